@@ -1,1 +1,3 @@
 //! An SMT solver for polynomial quantified entailments.
+
+mod algebra;

@@ -1,0 +1,295 @@
+//! Sparse polynomials with rational coefficients.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use itertools::Itertools;
+
+use super::{Monomial, Rational, Valuation, Var};
+
+/// A polynomial: distinct monomials in rising order, none with coefficient zero. The default is 0.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Poly(Vec<(Monomial, Rational)>);
+
+impl Poly {
+    pub fn zero() -> Self {
+        Poly::default()
+    }
+
+    pub fn one() -> Self {
+        Rational::ONE.into()
+    }
+
+    pub fn term(monomial: Monomial, coefficient: Rational) -> Self {
+        if coefficient.is_zero() {
+            Poly::zero()
+        } else {
+            Poly(vec![(monomial, coefficient)])
+        }
+    }
+
+    pub fn terms(&self) -> &[(Monomial, Rational)] {
+        &self.0
+    }
+
+    pub fn into_terms(self) -> Vec<(Monomial, Rational)> {
+        self.0
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn coefficient(&self, monomial: &Monomial) -> Rational {
+        match self.0.binary_search_by(|(m, _)| m.cmp(monomial)) {
+            Ok(index) => self.0[index].1.clone(),
+            Err(_) => Rational::ZERO,
+        }
+    }
+
+    pub fn constant_term(&self) -> Rational {
+        self.coefficient(&Monomial::one())
+    }
+
+    /// The terms other than the constant.
+    pub fn variable_terms(&self) -> &[(Monomial, Rational)] {
+        let has_constant = self.0.first().is_some_and(|(m, _)| m.is_one());
+        &self.0[usize::from(has_constant)..]
+    }
+
+    pub fn as_constant(&self) -> Option<Rational> {
+        (self.degree() == 0).then(|| self.constant_term())
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.last().map_or(0, |(m, _)| m.degree())
+    }
+
+    /// The degree in the bound variables.
+    pub fn bound_degree(&self) -> usize {
+        self.0
+            .iter()
+            .map(|(m, _)| m.bound_degree())
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Every occurrence of a variable.
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.0.iter().flat_map(|(m, _)| m.vars()).copied()
+    }
+
+    /// Whether all its variables are bound ones.
+    pub fn is_concrete(&self) -> bool {
+        self.vars().all(Var::is_bound)
+    }
+
+    /// Whether `self + other` is zero.
+    pub fn is_opposite(&self, other: &Poly) -> bool {
+        self.0.len() == other.0.len()
+            && self
+                .0
+                .iter()
+                .zip(&other.0)
+                .all(|((m, a), (n, b))| m == n && *a == -b)
+    }
+
+    pub fn scaled(&self, factor: &Rational) -> Poly {
+        if factor.is_zero() {
+            return Poly::zero();
+        }
+        Poly(
+            self.0
+                .iter()
+                .map(|(m, c)| (m.clone(), c * factor))
+                .collect(),
+        )
+    }
+
+    pub fn times_monomial(&self, monomial: &Monomial) -> Poly {
+        Poly(
+            self.0
+                .iter()
+                .map(|(m, c)| (m.times(monomial), c.clone()))
+                .collect(),
+        )
+    }
+
+    pub fn evaluate(&self, values: &Valuation) -> Rational {
+        self.0.iter().map(|(m, c)| c * m.evaluate(values)).sum()
+    }
+
+    /// Replaces each variable for which `value` has a number.
+    pub fn assign(&self, value: impl Fn(Var) -> Option<Rational>) -> Poly {
+        let assign_term = |(monomial, coefficient): &(Monomial, Rational)| {
+            let mut coefficient = coefficient.clone();
+            let vars = monomial.vars().iter().copied();
+            let kept = vars.filter(|var| value(*var).map(|v| coefficient *= &v).is_none());
+            (kept.collect(), coefficient)
+        };
+        self.0.iter().map(assign_term).collect()
+    }
+
+    /// Gives the unknowns and auxiliaries their values, which leaves the bound variables.
+    pub fn instantiate(&self, values: &Valuation) -> Poly {
+        self.assign(|var| (!var.is_bound()).then(|| values.get(var)))
+    }
+
+    /// Gives the bound variables their values, which leaves the others.
+    pub fn at_point(&self, point: &Valuation) -> Poly {
+        self.assign(|var| var.is_bound().then(|| point.get(var)))
+    }
+
+    /// Replaces, all at once, each variable for which `image` has a polynomial.
+    pub fn substitute<'a>(&self, image: impl Fn(Var) -> Option<&'a Poly>) -> Poly {
+        let substitute_term = |(monomial, coefficient): &(Monomial, Rational)| {
+            let vars = || monomial.vars().iter().copied();
+            let kept = vars().filter(|var| image(*var).is_none()).collect();
+            let start = Poly::term(kept, coefficient.clone());
+            vars()
+                .filter_map(&image)
+                .fold(start, |product, factor| &product * factor)
+        };
+        self.0.iter().map(substitute_term).sum()
+    }
+
+    /// `(q, r)` such that `self = var * q + r`, with `r` free of `var`.
+    pub fn divide_by(&self, var: Var) -> (Poly, Poly) {
+        let (mut quotient, mut remainder) = (Poly::zero(), Poly::zero());
+        for (monomial, coefficient) in &self.0 {
+            match monomial.without(var) {
+                Some(rest) => quotient.0.push((rest, coefficient.clone())),
+                None => remainder.0.push((monomial.clone(), coefficient.clone())),
+            }
+        }
+        (quotient, remainder)
+    }
+
+    /// For each monomial in the bound variables, its coefficient: a polynomial in the others.
+    pub fn bound_coefficients(&self) -> BTreeMap<Monomial, Poly> {
+        let mut coefficients = BTreeMap::<Monomial, Poly>::new();
+        for (monomial, coefficient) in &self.0 {
+            let (bound, rest) = monomial.split_bound();
+            coefficients
+                .entry(bound)
+                .or_default()
+                .0
+                .push((rest, coefficient.clone()));
+        }
+        coefficients
+    }
+
+    /// Ordinary notation, highest degree first: `x^2 - 3/2*x*y + 1`.
+    pub fn infix<N: fmt::Display>(&self, name: impl Fn(Var) -> N) -> String {
+        let mut text = String::new();
+        let terms = self
+            .0
+            .iter()
+            .sorted_by_key(|(m, _)| std::cmp::Reverse(m.degree()));
+        for (monomial, coefficient) in terms {
+            text += match (text.is_empty(), coefficient.is_negative()) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            let size = coefficient.abs();
+            let number = (monomial.is_one() || !size.is_one()).then(|| size.to_string());
+            let powers = monomial.powers().map(|(var, exponent)| match exponent {
+                1 => name(var).to_string(),
+                _ => format!("{}^{exponent}", name(var)),
+            });
+            text += &number.into_iter().chain(powers).join("*");
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+}
+
+impl From<Vec<(Monomial, Rational)>> for Poly {
+    fn from(mut terms: Vec<(Monomial, Rational)>) -> Self {
+        terms.sort_by(|a, b| a.0.cmp(&b.0));
+        terms.dedup_by(|later, first| {
+            let same = later.0 == first.0;
+            if same {
+                first.1 += &later.1;
+            }
+            same
+        });
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        if terms.capacity() > 2 * terms.len() + 4 {
+            terms.shrink_to_fit();
+        }
+        Poly(terms)
+    }
+}
+
+impl FromIterator<(Monomial, Rational)> for Poly {
+    fn from_iter<I: IntoIterator<Item = (Monomial, Rational)>>(terms: I) -> Self {
+        Vec::from_iter(terms).into()
+    }
+}
+
+impl From<Rational> for Poly {
+    fn from(constant: Rational) -> Self {
+        Poly::term(Monomial::one(), constant)
+    }
+}
+
+impl From<Monomial> for Poly {
+    fn from(monomial: Monomial) -> Self {
+        Poly::term(monomial, Rational::ONE)
+    }
+}
+
+impl From<Var> for Poly {
+    fn from(var: Var) -> Self {
+        Monomial::from(var).into()
+    }
+}
+
+impl Add for &Poly {
+    type Output = Poly;
+    fn add(self, other: &Poly) -> Poly {
+        self.0.iter().chain(&other.0).cloned().collect()
+    }
+}
+
+impl Sub for &Poly {
+    type Output = Poly;
+    fn sub(self, other: &Poly) -> Poly {
+        let negated = other.0.iter().map(|(m, c)| (m.clone(), -c));
+        self.0.iter().cloned().chain(negated).collect()
+    }
+}
+
+impl Mul for &Poly {
+    type Output = Poly;
+    fn mul(self, other: &Poly) -> Poly {
+        let mut terms = Vec::with_capacity(self.0.len() * other.0.len());
+        for (m, a) in &self.0 {
+            terms.extend(other.0.iter().map(|(n, b)| (m.times(n), a * b)));
+        }
+        terms.into()
+    }
+}
+
+impl Neg for &Poly {
+    type Output = Poly;
+    fn neg(self) -> Poly {
+        Poly(self.0.iter().map(|(m, c)| (m.clone(), -c)).collect())
+    }
+}
+
+impl Sum for Poly {
+    fn sum<I: Iterator<Item = Poly>>(polys: I) -> Poly {
+        polys.flat_map(|poly| poly.0).collect()
+    }
+}
+
+impl fmt::Debug for Poly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.infix(|var| var))
+    }
+}
