@@ -1,0 +1,134 @@
+"""Runs polyqent-smt beside PolyQEnt and plain z3, and has z3 confirm each of its models.
+
+Prints Markdown tables, and leaves them in the output folder with a cactus plot and the raw times.
+Exits with 1 if a known status, a peer or z3's check of a model contradicts one of our answers.
+"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from . import cactus, family, incremental, installation, problems, report, scaling
+from .comparison import Comparison, Result
+from .problems import Problem
+from .solvers import PolyQEnt, SmtSolver, Solver
+
+_PEERS: dict[str, Callable[[], Solver]] = {
+    "polyqent": lambda: PolyQEnt(installation.polyqent_python(), installation.backends()),
+    "z3": lambda: SmtSolver([installation.backends() / "z3"]),
+}
+_FAMILY_SIZES = (5, 15, 50, 150, 500, 1_500)
+
+
+def main() -> int:
+    options = _parse_arguments()
+    options.out.mkdir(parents=True, exist_ok=True)
+    installation.backends()
+    binary = options.binary.resolve() if options.binary else installation.release_binary()
+    ours = SmtSolver([binary, *shlex.split(options.flags)])
+
+    if options.incremental:
+        table = incremental.measure(ours, options.limit, options.repeat, options.seed)
+        _publish(table, options.out / "incremental.md")
+        return 0
+    if options.scaling:
+        files = [problem.path for problem in problems.collect(options.paths)]
+        table = scaling.measure(ours, files, options.limit, options.repeat)
+        _publish(table, options.out / "scaling.md")
+        return 0
+
+    results = _compare(ours, _choose_problems(options), options)
+    times = {
+        solver: [r.answers[solver].seconds for r in results if r.answers[solver].decided]
+        for solver in results[0].answers
+    }
+    (options.out / "cactus.svg").write_text(cactus.plot(times, options.limit))
+    _publish(report.summary(results), options.out / "summary.md")
+    return 1 if any(result.faults() for result in results) else 0
+
+
+def _choose_problems(options: argparse.Namespace) -> list[Problem]:
+    chosen = problems.collect(options.paths)
+    if options.sample and options.sample < len(chosen):
+        chosen = random.Random(options.seed).sample(chosen, options.sample)
+    if options.family:
+        folder = options.out.resolve() / "chain"
+        chosen += [Problem(family.write(folder, size), "sat") for size in _FAMILY_SIZES]
+    if not chosen:
+        raise SystemExit("bench: no .smt2 file to run; name a directory, or see --help")
+    return chosen
+
+
+def _compare(ours: SmtSolver, chosen: list[Problem], options: argparse.Namespace) -> list[Result]:
+    peers = {name: _PEERS[name]() for name in options.peers}
+    z3 = installation.backends() / "z3"
+    comparison = Comparison(ours, peers, options.limit, options.repeat, z3, options.confirm_limit)
+    # Unrecorded, so that no solver's first time includes loading it from disk.
+    comparison.run(Problem(family.write(options.out.resolve() / "chain", 5), "sat"))
+
+    results = []
+    with (options.out / "results.tsv").open("w", buffering=1) as tsv:
+        tsv.write(report.TSV_HEADER)
+        for number, problem in enumerate(chosen, 1):
+            result = comparison.run(problem)
+            results.append(result)
+            tsv.write(report.tsv_rows(result))
+            said = (f"{name} {a.verdict} {a.seconds:.3f}" for name, a in result.answers.items())
+            print(f"[{number}/{len(chosen)}] {problem.name}: {', '.join(said)}", file=sys.stderr)
+    return results
+
+
+def _publish(markdown: str, file: Path) -> None:
+    file.write_text(markdown)
+    print(markdown, end="")
+    print(f"bench: written to {file.parent}", file=sys.stderr)
+
+
+def _existing_path(text: str) -> Path:
+    if not Path(text).exists():
+        raise argparse.ArgumentTypeError(f"{text} does not exist")
+    return Path(text)
+
+
+def _peer_names(text: str) -> list[str]:
+    names = [] if text == "none" else text.split(",")
+    if not set(names) <= set(_PEERS):
+        raise argparse.ArgumentTypeError(f"expected none, or some of {','.join(_PEERS)}")
+    return names
+
+
+def _parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("paths", nargs="*", type=_existing_path, metavar="DIR", help="folders of .smt2, or files")
+    add("--limit", type=float, default=5, metavar="SECONDS", help="for each run (default 5)")
+    add("--sample", type=int, metavar="N", help="run N of the files, chosen at random")
+    add("--seed", type=int, default=0, help="of the sample and the incremental rounds (default 0)")
+    add("--repeat", type=int, default=1, metavar="N", help="take the median of N runs (default 1)")
+    add("--peers", type=_peer_names, default=list(_PEERS), help="polyqent,z3 (default) or none")
+    add(
+        "--confirm-limit",
+        type=float,
+        default=10,
+        metavar="SECONDS",
+        help="for z3's check of each model; 0 skips it (default 10)",
+    )
+    add("--flags", default="", help="for polyqent-smt, as in --flags='--backend z3'")
+    add("--binary", type=_existing_path, help="our executable (default: a new release build)")
+    add("--out", type=Path, default=installation.TARGET / "bench", help="default: target/bench")
+
+    modes = parser.add_argument_group("the generated family").add_mutually_exclusive_group()
+    add = modes.add_argument
+    add("--family", action="store_true", help="add chains of growing length to the files")
+    add("--incremental", action="store_true", help="time push/pop rounds against fresh runs")
+    add(
+        "--scaling",
+        action="store_true",
+        help="time and memory of encoding alone, as chains grow tenfold and on the files (Linux)",
+    )
+    return parser.parse_args()

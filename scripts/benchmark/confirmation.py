@@ -1,0 +1,72 @@
+"""Has z3 judge a model against the original file, with none of our solver's code involved."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Mapping
+from enum import Enum
+from fractions import Fraction
+from pathlib import Path
+
+from . import process, smtlib
+
+# Skolemising first lets z3 pick its complete procedure, which it would not do after a `push`.
+_CHECK = "(check-sat-using (then simplify snf default))"
+_EXPONENT_NUMERAL = re.compile(r"(?<=[\s()])(-?)(\d+\.?\d*[eE][-+]?\d+)(?=[\s()])")
+
+
+class Confirmation(Enum):
+    CONFIRMED = "confirmed"
+    TIMED_OUT = "z3 timed out"
+    REFUTED = "refuted"
+    UNCHECKED = "z3 could not tell"
+
+
+def confirm(script: str, model: Mapping[str, str], z3: Path, limit: float) -> Confirmation:
+    """Defines each constant as its value, then asks z3 to refute each assertion's negation."""
+    commands = [_with_value(command, model) for command in smtlib.first_query(script)]
+    context = smtlib.render([command for command in commands if command[0] != "assert"])
+    assertions = [command[1] for command in commands if command[0] == "assert"]
+
+    negations = "".join(f"(push)(assert (not {each})){_CHECK}(pop)\n" for each in assertions)
+    run = _ask(z3, context + negations, limit)
+    answers = run.output.splitlines()
+    if answers == ["unsat"] * len(assertions):
+        return Confirmation.CONFIRMED
+    if any(answer.startswith("(error") for answer in answers):
+        return Confirmation.UNCHECKED
+    if "sat" not in answers:
+        return Confirmation.TIMED_OUT if run.timed_out else Confirmation.UNCHECKED
+
+    # Functions and division by zero are left for z3 to interpret, so an assertion that can be
+    # false may still be true: the model stands if it is complete and some interpretation fits.
+    complete = not any(map(_declares_constant, commands))
+    if complete and _ask(z3, smtlib.render(commands) + "(check-sat)", limit).output == "sat\n":
+        return Confirmation.CONFIRMED
+    return Confirmation.REFUTED
+
+
+def _declares_constant(command: list[str]) -> bool:
+    kind = command[0]
+    return kind == "declare-const" or (kind == "declare-fun" and not smtlib.parts(command[2]))
+
+
+def _with_value(command: list[str], model: Mapping[str, str]) -> list[str]:
+    if _declares_constant(command) and (value := model.get(command[1].strip("|"))):
+        return ["define-fun", command[1], "()", command[-1], value]
+    return command
+
+
+def _as_quotient(numeral: re.Match[str]) -> str:
+    """Spells `-1.5e-3`, which z3 does not read, as a quotient."""
+    value = Fraction(numeral[2])
+    quotient = f"(/ {value.numerator}.0 {value.denominator}.0)"
+    return f"(- {quotient})" if numeral[1] else quotient
+
+
+def _ask(z3: Path, script: str, limit: float) -> process.Run:
+    with tempfile.NamedTemporaryFile("w", suffix=".smt2") as file:
+        file.write(_EXPONENT_NUMERAL.sub(_as_quotient, script))
+        file.flush()
+        return process.run([z3, file.name], limit)

@@ -1,0 +1,32 @@
+"""Builds or installs each solver, on first need."""
+
+from __future__ import annotations
+
+import functools
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+
+
+def release_binary() -> Path:
+    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
+    return TARGET / "release" / "polyqent-smt"
+
+
+@functools.cache
+def backends() -> Path:
+    """The folder that holds z3 and Yices."""
+    return _folder_printed_by("install-backends")
+
+
+def polyqent_python() -> Path:
+    """A Python that can import PolyQEnt."""
+    return _folder_printed_by("install-venv", "bench") / "python"
+
+
+def _folder_printed_by(script: str, *arguments: str) -> Path:
+    output = subprocess.check_output([ROOT / "scripts" / script, *arguments], text=True)
+    return Path(output.strip()).resolve()
