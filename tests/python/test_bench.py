@@ -1,0 +1,70 @@
+"""The benchmark's figures are only as good as its checks, so those are tested on wrong answers."""
+
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from benchmark import installation, process, smtlib
+from benchmark.confirmation import Confirmation, confirm
+
+SLOPE = """
+    (declare-const slope Real) ; (not a command)
+    (push) (assert false) (pop)
+    (assert (forall ((x Real)) (=> (>= x 3.) (>= (* slope x) 1.0e0))))
+    (check-sat)"""
+BY_ZERO = "(declare-fun a () Real) (assert (= (/ 1.0 a) 5.0)) (check-sat)"
+
+
+@pytest.mark.parametrize(
+    ("script", "model", "expected"),
+    [
+        (SLOPE, {"slope": "(/ 1.0 3.0)"}, Confirmation.CONFIRMED),
+        (SLOPE, {"slope": "0.333"}, Confirmation.REFUTED),
+        (SLOPE, {}, Confirmation.REFUTED),
+        (SLOPE, {"slope": "nonsense"}, Confirmation.UNCHECKED),
+        (BY_ZERO, {"a": "0.0"}, Confirmation.CONFIRMED),
+        (BY_ZERO, {"a": "1.0"}, Confirmation.REFUTED),
+    ],
+)
+def test_z3_judges_a_model(script, model, expected):
+    assert confirm(script, model, installation.backends() / "z3", limit=60) is expected
+
+
+def test_an_answer_after_an_error_does_not_count():
+    assert smtlib.verdict('(error "line 1")\nsat\n') == "error"
+    assert smtlib.verdict('unsat\n(error "no model")\n') == "unsat"
+
+
+def test_the_limit_ends_the_children_too(tmp_path):
+    # Opening a pipe waits for the other end, and reading it ends once no writer is left.
+    pipe = tmp_path / "pipe"
+    subprocess.run(["mkfifo", pipe], check=True)
+    with subprocess.Popen(["cat", pipe]) as reader:
+        assert process.run(["sh", "-c", f"sleep 600 > {pipe} & wait"], limit=1).timed_out
+        assert reader.wait(timeout=60) == 0
+
+
+@pytest.fixture
+def bench(root, binary):
+    def bench(*arguments):
+        command = [sys.executable, root / "scripts/bench", "--binary", binary, "--out", "out"]
+        return subprocess.run([*command, "--limit=60", *arguments], capture_output=True, text=True)
+
+    return bench
+
+
+@pytest.mark.parametrize(("status", "contradictions"), [("sat", 0), ("open", 0), ("unsat", 1)])
+def test_a_comparison_reports_contradictions(bench, tmp_path, status, contradictions):
+    (tmp_path / "slopes").mkdir()
+    (tmp_path / "slopes/third.smt2").write_text(SLOPE.replace("1.0e0", "1"))
+    (tmp_path / "status.tsv").write_text(f"file\tstatus\nslopes/third.smt2\t{status}\n")
+
+    finished = bench("slopes", "--peers", "z3")
+    assert "| slopes | 1 | 1 / 0 | 1 / 0 |" in finished.stdout
+    assert "confirmed 1," in finished.stdout
+    assert f"Contradictions: {contradictions}." in finished.stdout
+    assert finished.returncode == contradictions
+    assert len((tmp_path / "out/results.tsv").read_text().splitlines()) == 3
+    assert len(ElementTree.parse(tmp_path / "out/cactus.svg").findall("{*}polyline")) == 2
