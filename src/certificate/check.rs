@@ -1,0 +1,195 @@
+//! Does a certificate prove its answer?
+
+use std::sync::Arc;
+
+use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
+use crate::problem::{Assertion, Formula};
+
+/// A certificate that the checker accepted.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    certificate: Certificate,
+    trusted: Vec<String>,
+}
+
+impl Checked {
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    pub fn model(&self) -> Option<&Model> {
+        match &self.certificate {
+            Certificate::Sat(model) => Some(model),
+            Certificate::Unsat(_) => None,
+        }
+    }
+
+    /// The steps that rest on the word of a backend. With none, the answer is proved.
+    pub fn trusted_steps(&self) -> &[String] {
+        &self.trusted
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Invalid(pub String);
+
+pub fn check(certificate: Certificate, assertions: &[Arc<Assertion>]) -> Result<Checked, Invalid> {
+    let mut trusted = Vec::new();
+    match &certificate {
+        Certificate::Sat(model) => check_model(model, assertions, &mut trusted)?,
+        Certificate::Unsat(refutation) => {
+            let formulas = refutation.ground_formulas(assertions)?;
+            check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)?;
+        }
+    }
+    Ok(Checked {
+        certificate,
+        trusted,
+    })
+}
+
+/// How messages refer to the assertion at `position`.
+pub fn describe(position: usize, assertion: &Assertion) -> String {
+    format!("assertion {} (line {})", position + 1, assertion.place.line)
+}
+
+fn check_model(
+    model: &Model,
+    assertions: &[Arc<Assertion>],
+    trusted: &mut Vec<String>,
+) -> Result<(), Invalid> {
+    if model.values.fractional_integer().is_some() {
+        return Err(Invalid(
+            "an Int has a value that is not a whole number".into(),
+        ));
+    }
+    if model.support.len() > assertions.len() {
+        return Err(Invalid(format!(
+            "the script has only {} assertions",
+            assertions.len()
+        )));
+    }
+    for (position, assertion) in assertions.iter().enumerate() {
+        let name = || describe(position, assertion);
+        let mut trust = |part: &str| trusted.push(format!("{}{part}", name()));
+        let support = model
+            .support
+            .get(position)
+            .ok_or("the certificate does not cover it".into());
+        support
+            .and_then(|support| check_assertion(assertion, model, support, &mut trust))
+            .map_err(|reason| Invalid(format!("{}: {reason}", name())))?;
+    }
+    Ok(())
+}
+
+fn check_assertion(
+    assertion: &Assertion,
+    model: &Model,
+    support: &Support,
+    trust: &mut dyn FnMut(&str),
+) -> Result<(), String> {
+    let evidence = match support {
+        Support::Entailments(evidence) => evidence,
+        Support::Trusted => {
+            trust("");
+            return Ok(());
+        }
+    };
+    if let Some(reason) = &assertion.outside {
+        return Err(format!("it cannot be checked, because {reason}"));
+    }
+    if !model.irrational.is_empty()
+        && assertion
+            .unknowns()
+            .any(|var| model.irrational.contains_key(&var))
+    {
+        return Err("it cannot be checked on an irrational value".into());
+    }
+    for (&index, evidence) in evidence {
+        let number = index + 1;
+        let entailment = assertion
+            .entailments
+            .get(index)
+            .ok_or_else(|| format!("it has no entailment {number}"))?;
+        match evidence {
+            Evidence::Trusted => trust(&format!(", entailment {number}")),
+            Evidence::Lemma(lemma) => lemma
+                .refutes(entailment.instantiate(&model.values).hypotheses.iter())
+                .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
+        }
+    }
+    let mut missing = None;
+    let mut is_proved = |index| {
+        let is_proved = evidence.contains_key(&index);
+        missing = missing.or((!is_proved).then_some(index + 1));
+        is_proved
+    };
+    if assertion.formula.holds(&model.values, &mut is_proved) {
+        return Ok(());
+    }
+    Err(missing.map_or("it is false under the values".into(), |n| {
+        format!("entailment {n} has no proof")
+    }))
+}
+
+impl Refutation {
+    /// For each assertion a consequence: its formula, with each entailment replaced by its instances.
+    pub fn ground_formulas(&self, assertions: &[Arc<Assertion>]) -> Result<Vec<Formula>, Invalid> {
+        let mut consequences: Vec<_> = assertions
+            .iter()
+            .map(|assertion| vec![Vec::new(); assertion.entailments.len()])
+            .collect();
+        for instance in &self.instances {
+            let (position, index) = (instance.assertion, instance.entailment);
+            let assertion = assertions.get(position);
+            let assertion = assertion
+                .ok_or_else(|| Invalid(format!("there is no assertion {}", position + 1)))?;
+            let invalid =
+                |reason: &str| Invalid(format!("{}: {reason}", describe(position, assertion)));
+            let entailment = assertion
+                .entailments
+                .get(index)
+                .ok_or_else(|| invalid("it has no such entailment"))?;
+            consequences[position][index]
+                .push(instance.location.consequence(entailment).map_err(invalid)?);
+        }
+        let weaken = |(assertion, consequences): (&Arc<Assertion>, Vec<Vec<Formula>>)| {
+            assertion
+                .formula
+                .map_entailments(|index| Formula::and(consequences[index].clone()))
+        };
+        Ok(assertions.iter().zip(consequences).map(weaken).collect())
+    }
+}
+
+fn check_argument(
+    argument: &Argument,
+    facts: &Facts,
+    trusted: &mut Vec<String>,
+) -> Result<(), Invalid> {
+    let invalid = |reason: &str| Invalid(format!("the refutation fails: {reason}"));
+    match argument {
+        Argument::Evident if facts.is_absurd => {}
+        Argument::Evident => return Err(invalid("no contradiction is evident")),
+        Argument::Lemma(lemma) => {
+            lemma
+                .refutes(facts.constraints.iter().copied())
+                .map_err(|flaw| invalid(&flaw.to_string()))?;
+        }
+        Argument::Cases(index, arguments) => {
+            let cases = facts
+                .disjunctions
+                .get(*index)
+                .filter(|cases| cases.len() == arguments.len());
+            let cases =
+                cases.ok_or_else(|| invalid("its cases are not those of a known disjunction"))?;
+            for (case, argument) in cases.iter().zip(arguments) {
+                check_argument(argument, &facts.with(case), trusted)?;
+            }
+        }
+        Argument::Trusted(subject) => trusted.push(format!("the unsatisfiability of {subject}")),
+    }
+    Ok(())
+}

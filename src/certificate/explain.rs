@@ -1,0 +1,180 @@
+//! A certificate for people: ordinary notation, with the user's names and line numbers.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::check::describe;
+use super::{
+    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
+    Summand, Support,
+};
+use crate::algebra::{Poly, Rational, Sort};
+use crate::problem::Assertion;
+
+pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: &Names) -> String {
+    let mut lines = Vec::new();
+    match certificate {
+        Certificate::Sat(model) => explain_model(model, assertions, names, &mut lines),
+        Certificate::Unsat(refutation) => {
+            lines.push(match refutation.instances.is_empty() {
+                true => "No values satisfy the assertions.".into(),
+                false => "No values satisfy the assertions at all of these points together:".into(),
+            });
+            lines.extend(
+                refutation
+                    .instances
+                    .iter()
+                    .map(|it| instance(it, assertions, names)),
+            );
+            explain_argument(&refutation.argument, names, "", &mut lines);
+        }
+    }
+    lines.join("\n")
+}
+
+fn explain_model(
+    model: &Model,
+    assertions: &[Arc<Assertion>],
+    names: &Names,
+    lines: &mut Vec<String>,
+) {
+    lines.push("These values satisfy every assertion:".into());
+    for var in names.unknowns() {
+        let value = match (model.irrational.get(&var), var.sort()) {
+            (Some(text), _) => text.clone(),
+            (None, Sort::Bool) => model.values.is_true(var).to_string(),
+            (None, _) => model.values.get(var).to_string(),
+        };
+        lines.push(format!("  {} = {value}", names.symbol(var)));
+    }
+    for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
+        let title = describe(position, assertion);
+        let Support::Entailments(all) = support else {
+            lines.push(format!("{title}: trusted, on the word of a backend"));
+            continue;
+        };
+        if all.is_empty() {
+            lines.push(format!("{title}: true by evaluation"));
+        }
+        for (&index, evidence) in all {
+            let entailment = &assertion.entailments[index];
+            let names = names.within(assertion, entailment);
+            let claim = entailment.instantiate(&model.values);
+            let premises = claim.premises().iter();
+            let premises =
+                premises.map(|p| format!("{} {} 0", infix(&p.poly, &names), p.relation.symbol()));
+            let goal = claim
+                .goal()
+                .and_then(|goal| claim.hypotheses[goal].violations().next());
+            let goal = goal.map_or("false".into(), |g| {
+                format!("{} {} 0", infix(&g.poly, &names), g.relation.symbol())
+            });
+            let arrow = if claim.premises().is_empty() {
+                ""
+            } else {
+                "  =>  "
+            };
+            lines.push(format!("{title}:  {}{arrow}{goal}", premises.format(",  ")));
+            lines.push(match evidence {
+                Evidence::Trusted => "  trusted, on the word of a backend".into(),
+                Evidence::Lemma(lemma) => {
+                    let goal = claim.goal().map(|goal| &claim.hypotheses[goal]);
+                    let goal = lemma
+                        .hypotheses
+                        .iter()
+                        .position(|hypothesis| Some(hypothesis) == goal);
+                    format!("  because {}", identity(lemma, goal, &names))
+                }
+            });
+        }
+    }
+}
+
+fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -> String {
+    let assertion = &assertions[instance.assertion];
+    let entailment = &assertion.entailments[instance.entailment];
+    let names = names.within(assertion, entailment);
+    let point = |point: &Point| {
+        let value = |var| infix(&point.get(&var).cloned().unwrap_or_default(), &names);
+        entailment
+            .bound_vars()
+            .into_iter()
+            .map(|var| format!("{} = {}", names.symbol(var), value(var)))
+            .join(", ")
+    };
+    let location = match &instance.location {
+        Location::At(at) => format!("at {}", point(at)),
+        Location::Far { from, step } => {
+            format!("far from {}, in steps of {}", point(from), point(step))
+        }
+    };
+    format!("  {} {location}", describe(instance.assertion, assertion))
+}
+
+fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mut Vec<String>) {
+    match argument {
+        Argument::Evident => lines.push(format!("{indent}The contradiction is immediate.")),
+        Argument::Lemma(lemma) => lines.push(format!(
+            "{indent}They would make the right side positive in  {}",
+            identity(lemma, None, names)
+        )),
+        Argument::Cases(_, cases) => {
+            for (index, case) in cases.iter().enumerate() {
+                lines.push(format!("{indent}Case {} of {}:", index + 1, cases.len()));
+                explain_argument(case, names, &format!("{indent}  "), lines);
+            }
+        }
+        Argument::Trusted(subject) => lines.push(format!(
+            "{indent}Trusted: a backend found no model of {subject}."
+        )),
+    }
+}
+
+/// `goal = sum of multiplier * generator`, with the negated goal's summands moved to the left.
+fn identity(lemma: &Lemma, goal: Option<usize>, names: &Names) -> String {
+    let is_left = |summand: &&Summand| goal.is_some_and(|goal| summand.factors == [goal]);
+    let (left, right): (Vec<_>, Vec<_>) = lemma.proof.summands.iter().partition(is_left);
+    let side = |summands: Vec<&Summand>, sign: Rational| {
+        let product = |summand: &Summand| {
+            let factors = summand
+                .factors
+                .iter()
+                .map(|index| lemma.hypotheses[*index].poly.scaled(&sign));
+            let factors = factors.map(|factor| format!("({})", infix(&factor, names)));
+            let multiplier = Some(multiplier(&summand.multiplier, names));
+            multiplier
+                .filter(|text| text != "1" || summand.factors.is_empty())
+                .into_iter()
+                .chain(factors)
+                .join("*")
+        };
+        if summands.is_empty() {
+            "0".into()
+        } else {
+            summands.into_iter().map(product).join(" + ")
+        }
+    };
+    format!(
+        "{} = {}",
+        side(left, -Rational::ONE),
+        side(right, Rational::ONE)
+    )
+}
+
+fn multiplier(multiplier: &Multiplier, names: &Names) -> String {
+    let square = |(weight, base): &(Rational, Poly)| match base.as_constant() {
+        Some(constant) => (weight * &constant * &constant).to_string(),
+        None if weight.is_one() => format!("({})^2", infix(base, names)),
+        None => format!("{weight}*({})^2", infix(base, names)),
+    };
+    match multiplier {
+        Multiplier::Free(poly) => format!("({})", infix(poly, names)),
+        Multiplier::Squares(squares) if squares.len() == 1 => square(&squares[0]),
+        Multiplier::Squares(squares) => format!("({})", squares.iter().map(square).join(" + ")),
+    }
+}
+
+fn infix(poly: &Poly, names: &Names) -> String {
+    poly.infix(|var| names.symbol(var))
+}

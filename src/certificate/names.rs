@@ -1,0 +1,79 @@
+//! The names by which certificates and explanations refer to variables.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::algebra::{Role, Var};
+use crate::problem::{Assertion, Entailment};
+use crate::smtlib::{Signature, print};
+
+/// A one-to-one naming of the unknowns, or of those and one assertion's bound variables.
+#[derive(Default)]
+pub struct Names<'a> {
+    outer: Option<&'a Names<'a>>,
+    vars: Vec<Var>,
+    by_var: FxHashMap<Var, String>,
+    by_name: FxHashMap<String, Var>,
+}
+
+impl<'a> Names<'a> {
+    /// Constants keep their names. The second witness of the third assertion is `witness!3!2`.
+    pub fn of_unknowns(signature: &Signature, assertions: &[Arc<Assertion>]) -> Self {
+        let mut names = Names::default();
+        for (var, written) in signature.constants() {
+            names.add(var, written.trim_matches('|').to_owned());
+        }
+        for (position, assertion) in assertions.iter().enumerate() {
+            for (index, witness) in assertion.witnesses.iter().enumerate() {
+                names.add(*witness, format!("witness!{}!{}", position + 1, index + 1));
+            }
+        }
+        names
+    }
+
+    /// Adds the bound variables of an entailment of `assertion`.
+    pub fn within(&'a self, assertion: &Assertion, entailment: &Entailment) -> Names<'a> {
+        let mut names = Names {
+            outer: Some(self),
+            ..Names::default()
+        };
+        for var in entailment.bound_vars() {
+            names.add(var, assertion.bound_names[var.index()].to_string());
+        }
+        names
+    }
+
+    /// A name that is taken gets exclamation marks until it is not.
+    fn add(&mut self, var: Var, mut name: String) {
+        while self.var(&name).is_some() {
+            name.push('!');
+        }
+        self.vars.push(var);
+        self.by_name.insert(name.clone(), var);
+        self.by_var.insert(var, name);
+    }
+
+    pub fn unknowns(&self) -> impl Iterator<Item = Var> {
+        self.vars
+            .iter()
+            .copied()
+            .filter(|var| var.role() == Role::Unknown)
+    }
+
+    pub fn var(&self, name: &str) -> Option<Var> {
+        self.by_name
+            .get(name)
+            .copied()
+            .or_else(|| self.outer?.var(name))
+    }
+
+    /// The name as an SMT-LIB symbol.
+    pub fn symbol(&self, var: Var) -> String {
+        match (self.by_var.get(&var), self.outer) {
+            (Some(name), _) => print::symbol(name),
+            (None, Some(outer)) => outer.symbol(var),
+            (None, None) => var.to_string(),
+        }
+    }
+}

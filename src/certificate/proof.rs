@@ -1,0 +1,196 @@
+//! The one identity behind Farkas', Handelman's and Putinar's theorems.
+//!
+//! Suppose that a point satisfied all hypotheses. Then each summand would be non-negative there, and
+//! one of them positive. If the summands add up to the zero polynomial, there is no such point.
+
+use itertools::Itertools;
+
+use crate::algebra::{Constraint, Poly, Rational};
+
+/// The most terms, weighted by degree, that one product in a proof may expand to.
+const MAX_PRODUCT_SIZE: usize = 8_000_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    pub summands: Vec<Summand>,
+}
+
+/// A multiplier times a product of hypotheses.
+#[derive(Clone, Debug)]
+pub struct Summand {
+    /// Positions of hypotheses, with repeats. The empty product is 1.
+    pub factors: Vec<usize>,
+    pub multiplier: Multiplier,
+}
+
+#[derive(Clone, Debug)]
+pub enum Multiplier {
+    /// The sum of `weight * base^2` over these pairs. No weight may be negative.
+    Squares(Vec<(Rational, Poly)>),
+    /// Any polynomial. One of the factors must be an equality.
+    Free(Poly),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Flaw {
+    #[error("it uses a hypothesis that is not there")]
+    MissingHypothesis,
+    #[error("a square has a negative weight")]
+    NegativeWeight,
+    #[error("an inequality has a multiplier that may be negative")]
+    FreeMultiplier,
+    #[error("no summand is strictly positive")]
+    NotStrict,
+    #[error("the summands do not add up to zero")]
+    NotZero,
+    #[error("a product is too large to expand")]
+    TooLarge,
+}
+
+impl Multiplier {
+    pub fn weight(weight: Rational) -> Self {
+        Multiplier::Squares(vec![(weight, Poly::one())])
+    }
+
+    pub fn is_zero(&self) -> bool {
+        match self {
+            Multiplier::Squares(squares) => squares
+                .iter()
+                .all(|(w, base)| w.is_zero() || base.is_zero()),
+            Multiplier::Free(poly) => poly.is_zero(),
+        }
+    }
+
+    fn expand(&self) -> Result<Poly, Flaw> {
+        match self {
+            Multiplier::Free(poly) => Ok(poly.clone()),
+            Multiplier::Squares(squares) => {
+                squares
+                    .iter()
+                    .try_fold(Poly::zero(), |sum, (weight, base)| {
+                        let square = multiply(&base.scaled(weight), base)?;
+                        Ok(if sum.is_zero() {
+                            square
+                        } else {
+                            &sum + &square
+                        })
+                    })
+            }
+        }
+    }
+}
+
+impl Summand {
+    /// Whether the summand is positive, and not just non-negative, wherever the hypotheses hold.
+    fn is_strict(&self, hypotheses: &[Constraint]) -> Result<bool, Flaw> {
+        let factors = self.factors.iter().map(|index| hypotheses.get(*index));
+        let factors: Vec<_> = factors
+            .collect::<Option<_>>()
+            .ok_or(Flaw::MissingHypothesis)?;
+        match &self.multiplier {
+            Multiplier::Free(_) if factors.iter().any(|factor| factor.is_equality()) => Ok(false),
+            Multiplier::Free(_) => Err(Flaw::FreeMultiplier),
+            Multiplier::Squares(squares)
+                if squares.iter().any(|(weight, _)| weight.is_negative()) =>
+            {
+                Err(Flaw::NegativeWeight)
+            }
+            Multiplier::Squares(squares) => {
+                let is_positive = |(weight, base): &(Rational, Poly)| {
+                    weight.is_positive() && base.degree() == 0 && !base.is_zero()
+                };
+                Ok(squares.iter().any(is_positive)
+                    && factors.iter().all(|factor| factor.is_strict()))
+            }
+        }
+    }
+
+    fn expand(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
+        self.factors
+            .iter()
+            .try_fold(self.multiplier.expand()?, |product, index| {
+                multiply(
+                    &product,
+                    &hypotheses.get(*index).ok_or(Flaw::MissingHypothesis)?.poly,
+                )
+            })
+    }
+}
+
+impl Proof {
+    /// Succeeds only if the hypotheses have no common real solution.
+    pub fn check(&self, hypotheses: &[Constraint]) -> Result<(), Flaw> {
+        let mut strict = self
+            .summands
+            .iter()
+            .map(|summand| summand.is_strict(hypotheses));
+        if !strict.fold_ok(false, |any, is_strict| any || is_strict)? {
+            return Err(Flaw::NotStrict);
+        }
+        if self.sum(hypotheses)?.is_zero() {
+            Ok(())
+        } else {
+            Err(Flaw::NotZero)
+        }
+    }
+
+    pub fn sum(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
+        self.summands
+            .iter()
+            .map(|summand| summand.expand(hypotheses))
+            .sum()
+    }
+}
+
+fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
+    let size = a.terms().len() * b.terms().len() * (1 + (a.degree() + b.degree()) / 4);
+    if size > MAX_PRODUCT_SIZE {
+        Err(Flaw::TooLarge)
+    } else {
+        Ok(a * b)
+    }
+}
+
+/// A proof with the hypotheses that it uses, so that it can be read on its own.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub hypotheses: Vec<Constraint>,
+    pub proof: Proof,
+}
+
+impl Lemma {
+    /// Keeps what `proof` needs of the hypotheses, which `hypothesis` gives by position.
+    pub fn new(mut proof: Proof, hypothesis: impl Fn(usize) -> Constraint) -> Self {
+        proof
+            .summands
+            .retain(|summand| !summand.multiplier.is_zero());
+        let factors = proof.summands.iter().flat_map(|summand| &summand.factors);
+        let used = factors.copied().sorted_unstable().dedup().collect_vec();
+        for factor in proof
+            .summands
+            .iter_mut()
+            .flat_map(|summand| &mut summand.factors)
+        {
+            *factor = used.partition_point(|index| index < factor);
+        }
+        Lemma {
+            hypotheses: used.into_iter().map(hypothesis).collect(),
+            proof,
+        }
+    }
+
+    /// Succeeds only if the `known` constraints have no common real solution.
+    pub fn refutes<'a>(
+        &self,
+        known: impl Iterator<Item = &'a Constraint> + Clone,
+    ) -> Result<(), Flaw> {
+        if !self
+            .hypotheses
+            .iter()
+            .all(|hypothesis| known.clone().any(|fact| fact == hypothesis))
+        {
+            return Err(Flaw::MissingHypothesis);
+        }
+        self.proof.check(&self.hypotheses)
+    }
+}

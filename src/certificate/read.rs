@@ -1,0 +1,305 @@
+//! Text to a certificate. Nothing is believed here: [`check`](super::check) decides.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use super::{
+    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
+    Proof, Refutation, Summand, Support, VERSION,
+};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
+use crate::problem::{Assertion, Entailment};
+use crate::smtlib::{Kind, ScriptError, Sexp};
+
+const MAX_CASE_DEPTH: usize = 500;
+const MAX_NUMBER_BYTES: usize = 100_000;
+
+type Parsed<T> = Result<T, ScriptError>;
+
+/// Which `check-sat` of its script the certificate is for, counted from 1.
+pub fn check_number(text: Sexp) -> Parsed<u64> {
+    Ok(header(text)?.0)
+}
+
+pub fn read(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Certificate> {
+    let (_, answer, body) = header(text)?;
+    match (answer.text(), &body[..]) {
+        ("sat", _) => model(&body, assertions, names).map(Certificate::Sat),
+        ("unsat", [instances @ .., last]) => Ok(Certificate::Unsat(Refutation {
+            instances: all(instances, |it| instance(it, assertions, names))?,
+            argument: argument(*last, names, 0)?,
+        })),
+        _ => Err(expected(answer, "sat, or unsat with an argument")),
+    }
+}
+
+fn header(text: Sexp<'_>) -> Parsed<(u64, Sexp<'_>, Vec<Sexp<'_>>)> {
+    let ("certificate", parts) = tagged(text) else {
+        return Err(expected(text, "a certificate"));
+    };
+    let field =
+        |position: usize, name: &str| match parts.get(position).and_then(|part| part.exactly()) {
+            Some([key, value]) if key.text() == name => Ok(value),
+            _ => Err(expected(
+                text,
+                &format!("the {name} as part {}", position + 1),
+            )),
+        };
+    let version = field(0, "version")?;
+    if version.text() != VERSION.to_string() {
+        let found = version.brief();
+        return Err(version.error(format!(
+            "this release reads format version {VERSION}, not {found}"
+        )));
+    }
+    Ok((
+        position(field(1, "check")?)? as u64 + 1,
+        field(2, "answer")?,
+        parts[3..].to_vec(),
+    ))
+}
+
+fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {
+    let (mut model, mut values) = (Model::default(), BTreeMap::new());
+    for &part in body {
+        let (tag, arguments) = tagged(part);
+        match (tag, &arguments[..]) {
+            ("value" | "irrational", &[name, value]) => {
+                let var = variable(name, names)?;
+                let value = match (tag, var.sort(), value.text()) {
+                    ("irrational", Sort::Real, _) => {
+                        model.irrational.insert(var, value.content());
+                        Rational::ZERO
+                    }
+                    ("value", Sort::Bool, truth @ ("true" | "false")) => (truth == "true").into(),
+                    ("value", Sort::Real | Sort::Int, _) => number(value)?,
+                    (_, sort, _) => {
+                        return Err(expected(value, &format!("a value of sort {sort}")));
+                    }
+                };
+                if values.insert(var, value).is_some() {
+                    return Err(name.error(format!("{} has two values", name.text())));
+                }
+            }
+            ("assertion", [number, parts @ ..]) => {
+                let next = model.support.len();
+                if position(*number)? != next {
+                    return Err(number.error(format!("assertion {} is not covered", next + 1)));
+                }
+                model
+                    .support
+                    .push(support(parts, assertion(*number, assertions)?, names)?);
+            }
+            _ => return Err(expected(part, "a value or an assertion")),
+        }
+    }
+    if let Some(var) = names.unknowns().find(|var| !values.contains_key(var)) {
+        let place = body
+            .first()
+            .map_or(crate::smtlib::Place::START, |part| part.place());
+        return Err(place.error(format!("{} has no value", names.symbol(var))));
+    }
+    Ok(Model {
+        values: values.into_iter().collect(),
+        ..model
+    })
+}
+
+fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Support> {
+    if matches!(parts, [only] if only.head() == Some("trusted")) {
+        return Ok(Support::Trusted);
+    }
+    let evidence = |part: Sexp| {
+        let (Some("entailment"), Some([_, number, evidence])) = (part.head(), part.exactly())
+        else {
+            return Err(expected(
+                part,
+                "an entailment with its number and its evidence",
+            ));
+        };
+        let names = names.within(assertion, entailment(number, assertion)?);
+        Ok(match evidence.head() {
+            Some("trusted") => (position(number)?, Evidence::Trusted),
+            _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
+        })
+    };
+    Ok(Support::Entailments(
+        all(parts, evidence)?.into_iter().collect(),
+    ))
+}
+
+fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Instance> {
+    let (Some("instance"), Some([_, outer, inner, location])) = (text.head(), text.exactly())
+    else {
+        return Err(expected(
+            text,
+            "an instance with two numbers and a location",
+        ));
+    };
+    let assertion = assertion(outer, assertions)?;
+    let names = names.within(assertion, entailment(inner, assertion)?);
+    let point = |text: Sexp| -> Parsed<Point> {
+        let coordinate = |pair: Sexp| match pair.exactly() {
+            Some([name, value]) => Ok((variable(name, &names)?, poly(value, &names)?)),
+            None => Err(expected(pair, "a variable and its value")),
+        };
+        text.expect_list("coordinates")?
+            .items()
+            .map(coordinate)
+            .collect()
+    };
+    let (tag, arguments) = tagged(location);
+    let location = match (tag, &arguments[..]) {
+        ("at", &[at]) => Location::At(point(at)?),
+        ("far", &[from, step]) => Location::Far {
+            from: point(from)?,
+            step: point(step)?,
+        },
+        _ => return Err(expected(location, "a location")),
+    };
+    Ok(Instance {
+        assertion: position(outer)?,
+        entailment: position(inner)?,
+        location,
+    })
+}
+
+fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
+    let (tag, arguments) = tagged(text);
+    Ok(match (tag, &arguments[..]) {
+        _ if depth > MAX_CASE_DEPTH => return Err(text.error("the cases nest too deep")),
+        ("evident", []) => Argument::Evident,
+        ("trusted", [subject]) => Argument::Trusted(subject.content()),
+        ("cases", [number, cases @ ..]) => Argument::Cases(
+            position(*number)?,
+            all(cases, |case| argument(case, names, depth + 1))?,
+        ),
+        _ => Argument::Lemma(lemma(text, names)?),
+    })
+}
+
+fn lemma(text: Sexp, names: &Names) -> Parsed<Lemma> {
+    let ("lemma", parts) = tagged(text) else {
+        return Err(expected(text, "a lemma"));
+    };
+    let (mut hypotheses, mut summands) = (Vec::new(), Vec::new());
+    let square = |pair: Sexp| match pair.exactly() {
+        Some([weight, base]) => Ok((number(weight)?, poly(base, names)?)),
+        None => Err(expected(pair, "a weight and a polynomial")),
+    };
+    for part in parts {
+        let (tag, arguments) = tagged(part);
+        let (factors, multiplier) = match (tag, &arguments[..]) {
+            ("hypothesis", &[symbol, left]) => {
+                let mut relations = [Relation::Weak, Relation::Strict, Relation::Equal].into_iter();
+                let relation = relations.find(|relation| relation.symbol() == symbol.text());
+                let relation = relation.ok_or_else(|| expected(symbol, ">=, > or ="))?;
+                hypotheses.push(Constraint::new(poly(left, names)?, relation));
+                continue;
+            }
+            ("free", [factors, free]) => (factors, Multiplier::Free(poly(*free, names)?)),
+            ("squares", [factors, squares @ ..]) => {
+                (factors, Multiplier::Squares(all(squares, square)?))
+            }
+            _ => return Err(expected(part, "a hypothesis or a summand")),
+        };
+        let factors = factors
+            .expect_list("numbers")?
+            .items()
+            .map(position)
+            .collect::<Parsed<_>>()?;
+        summands.push(Summand {
+            factors,
+            multiplier,
+        });
+    }
+    Ok(Lemma {
+        hypotheses,
+        proof: Proof { summands },
+    })
+}
+
+fn poly(text: Sexp, names: &Names) -> Parsed<Poly> {
+    let term = |text: Sexp| {
+        let (tag, arguments) = tagged(text);
+        match (tag, &arguments[..]) {
+            ("*", [factor, vars @ ..]) => Ok((
+                Monomial::from_iter(all(vars, |var| variable(var, names))?),
+                number(*factor)?,
+            )),
+            _ => Ok((Monomial::one(), number(text)?)),
+        }
+    };
+    match tagged(text) {
+        ("+", terms) => Ok(all(&terms, term)?.into()),
+        _ => Ok(vec![term(text)?].into()),
+    }
+}
+
+fn number(text: Sexp) -> Parsed<Rational> {
+    let word = Some(text.text())
+        .filter(|word| text.kind() == Kind::Number && word.len() <= MAX_NUMBER_BYTES);
+    let value = word.and_then(|word| match word.parse::<i64>() {
+        Ok(whole) => Some(whole.into()),
+        Err(_) => word.parse::<BigRational>().ok().map(Rational::from),
+    });
+    value.ok_or_else(|| expected(text, "a whole number or a fraction"))
+}
+
+/// The text counts from 1.
+fn position(text: Sexp) -> Parsed<usize> {
+    let number = text
+        .text()
+        .parse::<u32>()
+        .ok()
+        .and_then(|number| number.checked_sub(1));
+    number
+        .map(|position| position as usize)
+        .ok_or_else(|| expected(text, "a number from 1 up"))
+}
+
+fn variable(text: Sexp, names: &Names) -> Parsed<Var> {
+    let name = text.expect_symbol()?;
+    names
+        .var(name)
+        .ok_or_else(|| text.error(format!("the script has no {name} here")))
+}
+
+fn assertion<'a>(number: Sexp, assertions: &'a [Arc<Assertion>]) -> Parsed<&'a Assertion> {
+    let missing = || number.error(format!("the script has no assertion {}", number.text()));
+    Ok(assertions.get(position(number)?).ok_or_else(missing)?)
+}
+
+fn entailment<'a>(number: Sexp, assertion: &'a Assertion) -> Parsed<&'a Entailment> {
+    let line = assertion.place.line;
+    let missing = || {
+        number.error(format!(
+            "the assertion on line {line} has no entailment {}",
+            number.text()
+        ))
+    };
+    assertion
+        .entailments
+        .get(position(number)?)
+        .ok_or_else(missing)
+}
+
+fn tagged(text: Sexp<'_>) -> (&str, Vec<Sexp<'_>>) {
+    (
+        text.head().unwrap_or_default(),
+        text.items().skip(1).collect(),
+    )
+}
+
+fn all<T>(parts: &[Sexp], read: impl Fn(Sexp) -> Parsed<T>) -> Parsed<Vec<T>> {
+    parts.iter().copied().map(read).collect()
+}
+
+fn expected(found: Sexp, what: &str) -> ScriptError {
+    found.error(format!(
+        "expected {what}, found {}",
+        found.head().unwrap_or(found.brief())
+    ))
+}

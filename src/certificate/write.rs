@@ -1,0 +1,152 @@
+//! A certificate as text, in the format of `docs/certificates.md`.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{
+    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
+    Support, VERSION,
+};
+use crate::algebra::{Monomial, Poly, Rational, Sort};
+use crate::problem::Assertion;
+use crate::smtlib::print;
+
+/// The certificate for the `check`-th `check-sat` of a script, counted from 1.
+pub fn write(
+    certificate: &Certificate,
+    check: u64,
+    assertions: &[Arc<Assertion>],
+    names: &Names,
+) -> String {
+    let (answer, lines) = match certificate {
+        Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
+        Certificate::Unsat(refutation) => {
+            let instances = refutation
+                .instances
+                .iter()
+                .map(|it| instance(it, assertions, names));
+            (
+                "unsat",
+                instances
+                    .chain([argument(&refutation.argument, names, 1)])
+                    .collect(),
+            )
+        }
+    };
+    let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
+    format!("(certificate (version {VERSION}) (check {check}) (answer {answer}){body})")
+}
+
+fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> Vec<String> {
+    let value = |var| match (model.irrational.get(&var), model.values.get(var)) {
+        (Some(text), _) => format!("(irrational {} {})", names.symbol(var), print::string(text)),
+        (None, value) if var.sort() == Sort::Bool => {
+            format!("(value {} {})", names.symbol(var), !value.is_zero())
+        }
+        (None, value) => format!("(value {} {value})", names.symbol(var)),
+    };
+    let mut lines = names.unknowns().map(value).collect_vec();
+    for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
+        let entailment = |(&index, evidence): (&usize, &Evidence)| {
+            let evidence = match evidence {
+                Evidence::Lemma(it) => lemma(
+                    it,
+                    &names.within(assertion, &assertion.entailments[index]),
+                    3,
+                ),
+                Evidence::Trusted => "(trusted)".into(),
+            };
+            format!("\n    (entailment {} {evidence})", index + 1)
+        };
+        let support = match support {
+            Support::Entailments(all) => all.iter().map(entailment).collect(),
+            Support::Trusted => " (trusted)".to_owned(),
+        };
+        lines.push(format!("(assertion {}{support})", position + 1));
+    }
+    lines
+}
+
+fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -> String {
+    let assertion = &assertions[instance.assertion];
+    let names = names.within(assertion, &assertion.entailments[instance.entailment]);
+    let point = |point: &Point| {
+        let pairs = point
+            .iter()
+            .map(|(var, value)| format!("({} {})", names.symbol(*var), poly(value, &names)));
+        format!("({})", pairs.format(" "))
+    };
+    let location = match &instance.location {
+        Location::At(at) => format!("(at {})", point(at)),
+        Location::Far { from, step } => format!("(far {} {})", point(from), point(step)),
+    };
+    format!(
+        "(instance {} {} {location})",
+        instance.assertion + 1,
+        instance.entailment + 1
+    )
+}
+
+fn argument(it: &Argument, names: &Names, depth: usize) -> String {
+    match it {
+        Argument::Evident => "(evident)".into(),
+        Argument::Lemma(it) => lemma(it, names, depth + 1),
+        Argument::Cases(index, cases) => {
+            let cases = cases
+                .iter()
+                .map(|case| new_line(depth + 1) + &argument(case, names, depth + 1));
+            format!("(cases {}{})", index + 1, cases.format(""))
+        }
+        Argument::Trusted(subject) => format!("(trusted {})", print::string(subject)),
+    }
+}
+
+fn lemma(lemma: &Lemma, names: &Names, depth: usize) -> String {
+    let hypotheses = lemma.hypotheses.iter();
+    let hypotheses = hypotheses.map(|h| {
+        format!(
+            "(hypothesis {} {})",
+            h.relation.symbol(),
+            poly(&h.poly, names)
+        )
+    });
+    let summands = lemma.proof.summands.iter().map(|summand| {
+        let factors = summand.factors.iter().map(|index| index + 1).format(" ");
+        let square =
+            |(weight, base): &(Rational, Poly)| format!("({weight} {})", poly(base, names));
+        match &summand.multiplier {
+            Multiplier::Free(it) => format!("(free ({factors}) {})", poly(it, names)),
+            Multiplier::Squares(all) => format!(
+                "(squares ({factors}) {})",
+                all.iter().map(square).format(" ")
+            ),
+        }
+    });
+    format!(
+        "(lemma{})",
+        hypotheses
+            .chain(summands)
+            .map(|line| new_line(depth) + &line)
+            .format("")
+    )
+}
+
+fn poly(poly: &Poly, names: &Names) -> String {
+    let term = |(monomial, factor): &(Monomial, Rational)| match monomial.vars() {
+        [] => factor.to_string(),
+        vars => format!(
+            "(* {factor} {})",
+            vars.iter().map(|var| names.symbol(*var)).format(" ")
+        ),
+    };
+    match poly.terms() {
+        [] => "0".into(),
+        [only] => term(only),
+        terms => format!("(+ {})", terms.iter().map(term).format(" ")),
+    }
+}
+
+fn new_line(depth: usize) -> String {
+    format!("\n{}", "  ".repeat(depth))
+}

@@ -1,0 +1,195 @@
+//! Numeric terms as polynomials, with a case for each way that their `ite`s can go.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Outside;
+use super::circuit::{Circuit, Wire, too_many_cases};
+use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
+use crate::smtlib::{MAX_BITS, Op};
+
+const MAX_DEGREE: usize = 1000;
+const MAX_CASES: usize = 4096;
+const MAX_PRODUCT_TERMS: usize = 1_000_000;
+/// With more cases than this, a term without bound variables is named by a witness.
+const FEW_CASES: usize = 4;
+
+/// Pairs of a guard and a value. Exactly one guard holds.
+pub type Cases = SmallVec<[(Wire, Poly); 1]>;
+
+pub fn plain(poly: Poly) -> Cases {
+    smallvec![(Wire::TRUE, poly)]
+}
+
+impl Circuit<'_> {
+    pub fn sum(&mut self, summands: Vec<Cases>, sort: Sort) -> Result<Cases, Outside> {
+        let (mut terms, mut branching) = (Vec::new(), Vec::new());
+        for mut summand in summands {
+            match summand.len() {
+                1 => terms.append(&mut summand.remove(0).1.into_terms()),
+                _ => branching.push(summand),
+            }
+        }
+        let start = plain(self.moderate(terms.into())?);
+        branching.iter().try_fold(start, |sum, summand| {
+            self.apply(&Op::Add, &sum, summand, sort)
+        })
+    }
+
+    pub fn choose(
+        &mut self,
+        condition: Wire,
+        branches: [Cases; 2],
+        sort: Sort,
+    ) -> Result<Cases, Outside> {
+        let mut cases = Cases::new();
+        for (side, branch) in [condition, !condition].into_iter().zip(branches) {
+            cases.extend(
+                branch
+                    .into_iter()
+                    .map(|(guard, value)| (self.and([side, guard]), value)),
+            );
+        }
+        self.condense(cases, sort)
+    }
+
+    /// Applies a binary operator to each pair of cases.
+    pub fn apply(
+        &mut self,
+        op: &Op,
+        left: &Cases,
+        right: &Cases,
+        sort: Sort,
+    ) -> Result<Cases, Outside> {
+        let mut cases = Cases::new();
+        for (guard, a, b) in self.pairs(left, right)? {
+            let value = self.compute(op, a, b)?;
+            cases.push((guard, self.moderate(value)?));
+        }
+        self.condense(cases, sort)
+    }
+
+    /// The wire for `left - right` standing in `relation` to zero.
+    pub fn compare(
+        &mut self,
+        left: &Cases,
+        relation: Relation,
+        right: &Cases,
+    ) -> Result<Wire, Outside> {
+        let mut cases = Vec::new();
+        for (guard, a, b) in self.pairs(left, right)? {
+            let difference = self.moderate(a - b)?;
+            cases.push((guard, self.atom(Constraint::new(difference, relation))));
+        }
+        Ok(self.cases(cases))
+    }
+
+    fn pairs<'c>(&mut self, left: &'c Cases, right: &'c Cases) -> Result<Pairs<'c>, Outside> {
+        if left.len() * right.len() > MAX_CASES {
+            return Err(too_many_cases());
+        }
+        let pairs =
+            itertools::iproduct!(left, right).map(|((g, a), (h, b))| (self.and([*g, *h]), a, b));
+        Ok(pairs.filter(|(guard, ..)| *guard != Wire::FALSE).collect())
+    }
+
+    fn compute(&mut self, op: &Op, a: &Poly, b: &Poly) -> Result<Poly, Outside> {
+        let outside = |what: &str| Err(Outside::Fragment(what.into()));
+        match (op, a.as_constant(), b.as_constant()) {
+            (Op::Add, ..) => Ok(a + b),
+            (Op::Multiply, ..) => self.multiply(a, b),
+            (Op::Power, base, Some(exponent)) if exponent.is_integer() => match base {
+                Some(base) if !(base.is_zero() && exponent.is_negative()) => op
+                    .compute(&[&base, &exponent])
+                    .map(Poly::from)
+                    .ok_or_else(too_many_bits),
+                _ if exponent.is_negative() => outside("a negative power"),
+                _ => self.power(a, &exponent),
+            },
+            (Op::Power, ..) => outside("a power that is not a whole number"),
+            (_, _, None) => outside("a division by a variable"),
+            (_, _, Some(divisor)) if divisor.is_zero() => outside("a division by zero"),
+            (Op::Divide, _, Some(divisor)) => Ok(a.scaled(&divisor.recip())),
+            (_, Some(a), Some(b)) => op
+                .compute(&[&a, &b])
+                .map(Poly::from)
+                .ok_or_else(too_many_bits),
+            _ => outside("div, mod or to_int of a variable"),
+        }
+    }
+
+    fn multiply(&mut self, a: &Poly, b: &Poly) -> Result<Poly, Outside> {
+        let degree = a.degree() + b.degree();
+        if degree > MAX_DEGREE {
+            return Err(too_high_a_degree());
+        }
+        let words = |poly: &Poly| 1 + most_bits(poly) as usize / 256;
+        let terms = a.terms().len() * b.terms().len();
+        let work = terms * (1 + degree / 8) * words(a) * words(b);
+        self.spend_on_terms(if terms > MAX_PRODUCT_TERMS {
+            usize::MAX
+        } else {
+            work
+        })?;
+        Ok(a * b)
+    }
+
+    fn power(&mut self, base: &Poly, exponent: &Rational) -> Result<Poly, Outside> {
+        let times = exponent
+            .to_i64()
+            .filter(|times| *times <= MAX_DEGREE as i64);
+        (0..times.ok_or_else(too_high_a_degree)?).try_fold(Poly::one(), |power, _| {
+            let product = self.multiply(&power, base)?;
+            self.moderate(product)
+        })
+    }
+
+    fn moderate(&mut self, poly: Poly) -> Result<Poly, Outside> {
+        let bits = most_bits(&poly);
+        if bits > MAX_BITS {
+            return Err(too_many_bits());
+        }
+        self.spend_on_terms(poly.terms().len() * (1 + bits as usize / 256))?;
+        Ok(poly)
+    }
+
+    /// Keeps the number of cases from doubling with every `ite` over unknowns.
+    fn condense(&mut self, mut cases: Cases, sort: Sort) -> Result<Cases, Outside> {
+        cases.retain(|(guard, _)| *guard != Wire::FALSE);
+        self.spend_on_structure(cases.len() - cases.len().min(1))?;
+        let has_bound = |(guard, value): &(Wire, Poly)| {
+            self.has_bound(*guard) || value.vars().any(Var::is_bound)
+        };
+        if cases.len() <= FEW_CASES || cases.iter().any(has_bound) {
+            return Ok(cases);
+        }
+        // A negative power of an Int is an Int by its sort, but not by its value.
+        let is_whole = |value: &Poly| value.terms().iter().all(|(_, factor)| factor.is_integer());
+        let sort = if cases.iter().all(|(_, value)| is_whole(value)) {
+            sort
+        } else {
+            Sort::Real
+        };
+        let name = plain(self.witness(sort).into());
+        let definition = self.compare(&name, Relation::Equal, &cases)?;
+        self.definitions.push(definition);
+        Ok(name)
+    }
+}
+
+type Pairs<'c> = SmallVec<[(Wire, &'c Poly, &'c Poly); 1]>;
+
+fn most_bits(poly: &Poly) -> u64 {
+    poly.terms()
+        .iter()
+        .map(|(_, factor)| factor.bits())
+        .max()
+        .unwrap_or(0)
+}
+
+fn too_high_a_degree() -> Outside {
+    Outside::Limit(format!("its degree is above {MAX_DEGREE}"))
+}
+
+fn too_many_bits() -> Outside {
+    Outside::Limit(format!("it computes a number of more than {MAX_BITS} bits"))
+}

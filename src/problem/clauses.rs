@@ -1,0 +1,66 @@
+//! The body of a `forall` in conjunctive normal form.
+
+use super::Outside;
+use super::circuit::{Circuit, Gate, Wire, too_many_cases};
+use crate::algebra::Constraint;
+
+const MAX_CLAUSES: usize = 50_000;
+const MAX_DEPTH: usize = 200;
+
+/// A disjunction of atoms, Bool variables, and wires of any shape without bound variables.
+/// Its wires keep the order of the text, and an equality over bound variables is always negated.
+pub type Clause = Vec<Wire>;
+
+impl Circuit<'_> {
+    /// An inner `forall` merges with the outer one, since no two bind the same variable.
+    pub fn clauses(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
+        if depth > MAX_DEPTH {
+            return Err(too_many_cases());
+        }
+        let equivalent = match self.gate(wire) {
+            _ if !self.has_bound(wire) => return Ok(vec![vec![wire]]),
+            Gate::And(_) if wire.positive => return self.conjoin(wire, depth),
+            Gate::And(_) => return self.distribute(wire, depth),
+            Gate::Forall(body) => *body,
+            Gate::Cases(cases) => self.implications(&cases.clone(), wire.positive),
+            Gate::Atom(atom) if atom.is_equality() && wire.positive => {
+                let sides = [atom.poly.clone(), -&atom.poly];
+                let sides = sides.map(|side| self.atom(Constraint::weak(side)));
+                self.and(sides)
+            }
+            Gate::Atom(_) | Gate::Bool(_) => return Ok(vec![vec![wire]]),
+        };
+        self.clauses(equivalent, depth + 1)
+    }
+
+    fn conjoin(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
+        let mut clauses = Vec::new();
+        for conjunct in self.conjuncts(wire)? {
+            clauses.append(&mut self.clauses(conjunct, depth + 1)?);
+            if clauses.len() > MAX_CLAUSES {
+                return Err(too_many_cases());
+            }
+        }
+        Ok(clauses)
+    }
+
+    fn distribute(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
+        let mut clauses = vec![Clause::new()];
+        for disjunct in self.disjuncts(wire)? {
+            let endings = self.clauses(disjunct, depth + 1)?;
+            if clauses.len() * endings.len() > MAX_CLAUSES {
+                return Err(too_many_cases());
+            }
+            let mut longer = Vec::new();
+            for (start, ending) in itertools::iproduct!(&clauses, &endings) {
+                self.spend_on_structure(1 + start.len() * ending.len() / 8)?;
+                if !ending.iter().any(|wire| start.contains(&!*wire)) {
+                    let kept = start.iter().filter(|wire| !ending.contains(wire));
+                    longer.push(kept.chain(ending).copied().collect());
+                }
+            }
+            clauses = longer;
+        }
+        Ok(clauses)
+    }
+}

@@ -1,0 +1,137 @@
+//! A circuit to a formula and its entailments.
+
+use rustc_hash::FxHashMap;
+
+use super::circuit::{Circuit, Gate, Wire};
+use super::clauses::Clause;
+use super::{Assertion, Entailment, Formula, Outside};
+use crate::algebra::{Constraint, Sort, Var};
+use crate::smtlib::Place;
+
+/// Deeper parts are named, so that walks over a formula may recurse.
+const MAX_DEPTH: usize = 60;
+
+pub fn to_assertion(circuit: Circuit, root: Wire, place: Place) -> Result<Assertion, Outside> {
+    let mut lowering = Lowering {
+        copies_left: 2 * circuit.len() + 1000,
+        circuit,
+        entailments: Vec::new(),
+        names: FxHashMap::default(),
+        undefined: Vec::new(),
+    };
+    let mut conjuncts = vec![lowering.formula(root, 0)?];
+    for definition in std::mem::take(&mut lowering.circuit.definitions) {
+        conjuncts.push(lowering.formula(definition, 0)?);
+    }
+    while let Some((name, wire)) = lowering.undefined.pop() {
+        conjuncts.push(Formula::or([
+            Formula::Literal(name, false),
+            lowering.spell_out(wire, 0)?,
+        ]));
+    }
+    Ok(Assertion {
+        place,
+        formula: Formula::and(conjuncts),
+        entailments: lowering.entailments,
+        witnesses: lowering.circuit.witnesses,
+        bound_names: lowering.circuit.bound_names,
+        outside: None,
+    })
+}
+
+struct Lowering<'a> {
+    circuit: Circuit<'a>,
+    entailments: Vec<Entailment>,
+    /// Shared gates are copied while this lasts. After that, each gets a Bool witness that implies it.
+    copies_left: usize,
+    names: FxHashMap<Wire, Var>,
+    undefined: Vec<(Var, Wire)>,
+}
+
+impl Lowering<'_> {
+    fn formula(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {
+        let is_leaf = matches!(self.circuit.gate(wire), Gate::Atom(_) | Gate::Bool(_));
+        if is_leaf || (depth < MAX_DEPTH && self.copies_left > 0) {
+            self.copies_left = self.copies_left.saturating_sub(usize::from(!is_leaf));
+            return self.spell_out(wire, depth);
+        }
+        let name = self.names.entry(wire).or_insert_with(|| {
+            let name = self.circuit.witness(Sort::Bool);
+            self.undefined.push((name, wire));
+            name
+        });
+        Ok(Formula::Literal(*name, true))
+    }
+
+    fn spell_out(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {
+        Ok(match self.circuit.gate(wire) {
+            Gate::Bool(var) => Formula::Literal(*var, wire.positive),
+            Gate::Atom(atom) => {
+                let atom = atom.clone();
+                self.circuit.spend_on_structure(atom.poly.terms().len())?;
+                if wire.positive {
+                    Formula::atom(atom.tightened())
+                } else {
+                    Formula::violated(&atom)
+                }
+            }
+            Gate::And(_) if wire.positive => {
+                let conjuncts = self.circuit.conjuncts(wire)?;
+                Formula::and(self.formulas(&conjuncts, depth)?)
+            }
+            Gate::And(_) => {
+                let disjuncts = self.circuit.disjuncts(wire)?;
+                Formula::or(self.formulas(&disjuncts, depth)?)
+            }
+            Gate::Cases(cases) => {
+                let implications = self.circuit.implications(&cases.clone(), wire.positive);
+                self.formula(implications, depth + 1)?
+            }
+            Gate::Forall(body) => {
+                let clauses = self.circuit.clauses(*body, 0)?.into_iter();
+                let claims = clauses.map(|clause| self.quantified(&clause, depth));
+                Formula::and(claims.collect::<Result<Vec<_>, _>>()?)
+            }
+        })
+    }
+
+    fn formulas(&mut self, wires: &[Wire], depth: usize) -> Result<Vec<Formula>, Outside> {
+        wires
+            .iter()
+            .map(|wire| self.formula(*wire, depth + 1))
+            .collect()
+    }
+
+    /// `forall x. a or c(x)` is `a or forall x. c(x)`. The last literal is the goal, which keeps
+    /// the user's own `=>`.
+    fn quantified(&mut self, clause: &Clause, depth: usize) -> Result<Formula, Outside> {
+        let (mut unquantified, mut premises, mut negated_goal) = (Vec::new(), Vec::new(), None);
+        for &wire in clause {
+            match self.circuit.gate(wire) {
+                _ if !self.circuit.has_bound(wire) => unquantified.push(wire),
+                Gate::Atom(atom) => {
+                    let negation = match wire.positive {
+                        true => Constraint::strict(-&atom.poly).tightened(),
+                        false => atom.clone().tightened(),
+                    };
+                    self.circuit
+                        .spend_on_structure(negation.poly.terms().len())?;
+                    if clause.last() == Some(&wire) && !negation.is_equality() {
+                        negated_goal = Some(negation);
+                    } else {
+                        premises.push(negation);
+                    }
+                }
+                // A bound Bool occurs once in a clause, so it can always be made false.
+                _ => {}
+            }
+        }
+        let mut disjuncts = self.formulas(&unquantified, depth)?;
+        if negated_goal.is_some() || !premises.is_empty() {
+            disjuncts.push(Formula::Entailment(self.entailments.len()));
+            self.entailments
+                .push(Entailment::new(premises, negated_goal));
+        }
+        Ok(Formula::or(disjuncts))
+    }
+}

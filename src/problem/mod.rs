@@ -1,0 +1,21 @@
+//! Terms to quantifier-free constraints and canonical entailments.
+//!
+//! A term first becomes a Boolean [`circuit`] over polynomial constraints. That is then read off as
+//! a [`Formula`], in which each `forall` is a conjunction of [`Entailment`]s, one for each clause of
+//! its body. The checker relies on this translation, so it simplifies next to nothing.
+
+mod arithmetic;
+mod assertion;
+mod circuit;
+mod clauses;
+mod entailment;
+mod formula;
+mod lower;
+mod polarity;
+mod stack;
+mod translate;
+
+pub use assertion::{Assertion, Outside};
+pub use entailment::Entailment;
+pub use formula::Formula;
+pub use stack::{Entry, Objective, Stack, StackMark, Statement};

@@ -1,0 +1,163 @@
+//! A term to a circuit, from the leaves up.
+
+use rustc_hash::FxHashMap;
+
+use super::Outside;
+use super::arithmetic::{Cases, plain};
+use super::circuit::{Circuit, Gate, Wire};
+use super::polarity::{self, Usage};
+use crate::algebra::{Poly, Relation, Sort, Var, VarSupply};
+use crate::smtlib::{Op, TermId, Terms};
+
+pub fn to_circuit<'a>(
+    terms: &Terms,
+    root: TermId,
+    supply: &'a mut VarSupply,
+) -> Result<(Circuit<'a>, Wire), Outside> {
+    let parts = terms.parts(root, |_| true);
+    let mut translator = Translator {
+        terms,
+        circuit: Circuit::new(supply),
+        usages: polarity::analyse(terms, &parts)?,
+        wires: FxHashMap::default(),
+        numbers: FxHashMap::default(),
+    };
+    for term in parts {
+        if terms.sort(term) == Sort::Bool {
+            let wire = translator.wire(term)?;
+            translator.wires.insert(term, wire);
+        } else if !translator.is_inner_sum(term) {
+            let number = translator.number(term)?;
+            translator.numbers.insert(term, number);
+        }
+    }
+    Ok((translator.circuit, translator.wires[&root]))
+}
+
+struct Translator<'t, 'a> {
+    terms: &'t Terms,
+    circuit: Circuit<'a>,
+    usages: FxHashMap<TermId, Usage>,
+    wires: FxHashMap<TermId, Wire>,
+    /// The numeric parts that some term has yet to use.
+    numbers: FxHashMap<TermId, Cases>,
+}
+
+impl Translator<'_, '_> {
+    fn wire(&mut self, term: TermId) -> Result<Wire, Outside> {
+        let arguments = self.terms.arguments(term);
+        let wires = &self.wires;
+        let inputs = arguments.iter().map(|argument| wires[argument]);
+        Ok(match (self.terms.op(term), arguments) {
+            (Op::Not, [input]) => !wires[input],
+            (Op::And, _) => self.circuit.and(inputs),
+            (Op::Or, _) => self.circuit.or(inputs),
+            (Op::Ite, [condition, a, b]) => {
+                let condition = wires[condition];
+                self.circuit
+                    .cases(vec![(condition, wires[a]), (!condition, wires[b])])
+            }
+            (Op::Equal, [a, b]) if self.terms.sort(*a) == Sort::Bool => self
+                .circuit
+                .cases(vec![(wires[a], wires[b]), (!wires[a], !wires[b])]),
+            (op @ (Op::Equal | Op::AtLeast), &[a, b]) => {
+                let relation = if *op == Op::Equal {
+                    Relation::Equal
+                } else {
+                    Relation::Weak
+                };
+                let (left, right) = (self.take(a)?, self.take(b)?);
+                self.circuit.compare(&left, relation, &right)?
+            }
+            (Op::Forall, [first, .., body]) if self.usages[first].is_universal => {
+                self.circuit.add(Gate::Forall(wires[body]))
+            }
+            (Op::Forall, [.., body]) => wires[body],
+            _ => {
+                let var = self.variable(term);
+                self.circuit.add(Gate::Bool(var))
+            }
+        })
+    }
+
+    fn number(&mut self, term: TermId) -> Result<Cases, Outside> {
+        let sort = self.terms.sort(term);
+        match (self.terms.op(term), self.terms.arguments(term)) {
+            (Op::Number(value), _) => Ok(plain(value.clone().into())),
+            (_, []) => Ok(plain(self.variable(term).into())),
+            (Op::Add, _) => {
+                let summands = self.summands(term)?;
+                self.circuit.sum(summands, sort)
+            }
+            (op @ (Op::Negate | Op::Floor), &[operand]) => {
+                let (op, other) = match op {
+                    Op::Negate => (Op::Multiply, -&Poly::one()),
+                    _ => (Op::IntegerDivide, Poly::one()),
+                };
+                let operand = self.take(operand)?;
+                self.circuit.apply(&op, &operand, &plain(other), sort)
+            }
+            (Op::Ite, &[condition, a, b]) => {
+                let branches = [self.take(a)?, self.take(b)?];
+                self.circuit.choose(self.wires[&condition], branches, sort)
+            }
+            (op, [first, rest @ ..]) => rest.iter().try_fold(self.take(*first)?, |left, right| {
+                let right = self.take(*right)?;
+                self.circuit.apply(op, &left, &right, sort)
+            }),
+        }
+    }
+
+    /// A declared constant is an unknown, and so is a variable that is in effect existential.
+    fn variable(&mut self, term: TermId) -> Var {
+        let sort = self.terms.sort(term);
+        match self.terms.op(term) {
+            Op::Constant(var) => *var,
+            Op::Variable(name) if self.usages[&term].is_universal => {
+                self.circuit.bound_variable(name.clone(), sort)
+            }
+            _ => self.circuit.witness(sort),
+        }
+    }
+
+    /// A sum that only another sum uses. Adding both in one go keeps long chains linear.
+    fn is_inner_sum(&self, term: TermId) -> bool {
+        *self.terms.op(term) == Op::Add
+            && matches!(
+                self.usages[&term],
+                Usage {
+                    count: 1,
+                    is_summand: true,
+                    ..
+                }
+            )
+            && !self.numbers.contains_key(&term)
+    }
+
+    fn summands(&mut self, sum: TermId) -> Result<Vec<Cases>, Outside> {
+        let (mut summands, mut pending) = (Vec::new(), self.terms.arguments(sum).to_vec());
+        while let Some(term) = pending.pop() {
+            match self.is_inner_sum(term) {
+                true => pending.extend(self.terms.arguments(term)),
+                false => summands.push(self.take(term)?),
+            }
+        }
+        Ok(summands)
+    }
+
+    /// The translation of a numeric part, which its last user takes away.
+    fn take(&mut self, term: TermId) -> Result<Cases, Outside> {
+        let usage = self.usages.entry(term).or_default();
+        usage.count -= 1;
+        if usage.count == 0 {
+            return Ok(self
+                .numbers
+                .remove(&term)
+                .expect("arguments are translated first"));
+        }
+        let cases = &self.numbers[&term];
+        self.circuit
+            .spend_on_terms(cases.iter().map(|(_, value)| value.terms().len()).sum())?;
+        Ok(cases.clone())
+    }
+}

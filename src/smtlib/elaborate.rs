@@ -1,0 +1,348 @@
+//! S-expressions to sorted terms: a machine with a stack of steps and a stack of results.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::operator::is_operator;
+use super::term::Macro;
+use super::theories::is_foreign_function;
+use super::{Kind, Meaning, Op, ScriptError, Sexp, Signature, TermId, Terms, parse_number};
+use crate::algebra::Sort;
+
+/// Why an expression is not one of our terms.
+#[derive(Debug)]
+pub enum Fault {
+    Invalid(ScriptError),
+    /// It uses this symbol of another theory.
+    Foreign(String),
+}
+
+impl From<ScriptError> for Fault {
+    fn from(error: ScriptError) -> Self {
+        Fault::Invalid(error)
+    }
+}
+
+enum Step<'a> {
+    Visit(Sexp<'a>),
+    /// Applies a function to the results from this position on.
+    Apply(Sexp<'a>, usize),
+    /// Gives the last results the names of a `let`.
+    Bind(Sexp<'a>),
+    Unbind(Sexp<'a>),
+    /// Closes a quantifier over the results from this position on.
+    Quantify(Sexp<'a>, usize),
+    Label(Sexp<'a>),
+}
+
+pub struct Elaborator<'s, 'a> {
+    signature: &'s mut Signature,
+    steps: Vec<Step<'a>>,
+    results: Vec<TermId>,
+    locals: FxHashMap<&'a str, Vec<TermId>>,
+    expansions: FxHashMap<(&'a str, Vec<TermId>), TermId>,
+    /// The variables and parameters in scope.
+    variables: Vec<TermId>,
+}
+
+impl<'s, 'a> Elaborator<'s, 'a> {
+    pub fn new(signature: &'s mut Signature) -> Self {
+        Elaborator {
+            signature,
+            steps: Vec::new(),
+            results: Vec::new(),
+            locals: FxHashMap::default(),
+            expansions: FxHashMap::default(),
+            variables: Vec::new(),
+        }
+    }
+
+    pub fn term(&mut self, sexp: Sexp<'a>) -> Result<TermId, Fault> {
+        self.steps.push(Step::Visit(sexp));
+        while let Some(step) = self.steps.pop() {
+            match step {
+                Step::Visit(sexp) if sexp.is_list() => self.visit_list(sexp)?,
+                Step::Visit(sexp) => self.atom(sexp).map(|term| self.results.push(term))?,
+                Step::Apply(function, first) => self.apply(function, first)?,
+                Step::Bind(bindings) => self.bind(bindings),
+                Step::Unbind(bindings) => self.unbind(bindings),
+                Step::Quantify(sexp, first) => self.quantify(sexp, first)?,
+                Step::Label(name) => self.label(name)?,
+            }
+            if self.signature.terms.is_overfull() {
+                let limit = Terms::MAX_NODES;
+                return Err(sexp
+                    .error(format!("the terms grow beyond {limit} nodes"))
+                    .into());
+            }
+        }
+        Ok(self.last_result())
+    }
+
+    pub fn definition(
+        mut self,
+        parameters: Option<Sexp<'a>>,
+        sort: Sexp<'a>,
+        body: Sexp<'a>,
+    ) -> Result<Meaning, Fault> {
+        let first = self.signature.terms.next_id();
+        parameters
+            .map(|parameters| self.bind_variables(parameters))
+            .transpose()?;
+        let expected = self.our_sort(sort)?;
+        let mut term = self.term(body)?;
+        let terms = &mut self.signature.terms;
+        let found = terms.sort(term);
+        if !terms.fits(term, expected) {
+            return Err(body
+                .error(format!("the body must be {expected}, not {found}"))
+                .into());
+        }
+        if found != expected {
+            term = terms.add(Op::Add, expected, &[term]);
+        }
+        let parameters = self
+            .variables
+            .iter()
+            .map(|term| terms.sort(*term))
+            .collect_vec();
+        Ok(match parameters.is_empty() {
+            true => Meaning::Term(term),
+            false => Meaning::Macro(Macro {
+                first,
+                end: terms.next_id(),
+                parameters,
+                body: term,
+            }),
+        })
+    }
+
+    fn last_result(&self) -> TermId {
+        self.results[self.results.len() - 1]
+    }
+
+    fn atom(&mut self, sexp: Sexp<'a>) -> Result<TermId, Fault> {
+        let name = sexp.text();
+        match sexp.kind() {
+            Kind::Number => {
+                let (value, sort) = parse_number(name).map_err(|cause| sexp.error(cause))?;
+                return Ok(self.signature.terms.add(Op::Number(value), sort, &[]));
+            }
+            Kind::String => return Err(Fault::Foreign("a string".into())),
+            Kind::Keyword => {
+                return Err(sexp.error(format!("expected a term, found {name}")).into());
+            }
+            _ => {}
+        }
+        if let Some(local) = self.locals.get(name).and_then(|shadows| shadows.last()) {
+            return Ok(*local);
+        }
+        let cause = match (self.signature.meaning(name), name) {
+            (Some(Meaning::Term(term)), _) => return Ok(*term),
+            (None, "true") => return Ok(self.signature.terms.connect(Op::And, &[])),
+            (None, "false") => return Ok(self.signature.terms.connect(Op::Or, &[])),
+            (Some(Meaning::Macro(_)), _) => format!("{name} needs arguments"),
+            (None, _) if !is_foreign_function(name) => format!("unknown constant {name}"),
+            _ => return Err(Fault::Foreign(name.into())),
+        };
+        Err(sexp.error(cause).into())
+    }
+
+    fn visit_list(&mut self, sexp: Sexp<'a>) -> Result<(), Fault> {
+        let malformed = |shape: &str| Fault::from(sexp.error(format!("expected {shape}")));
+        let function = sexp
+            .items()
+            .next()
+            .ok_or_else(|| malformed("a term, found an empty list"))?;
+        match sexp.head() {
+            Some("let") => {
+                let parts = sexp
+                    .exactly()
+                    .ok_or_else(|| malformed("(let ((name term) ...) term)"));
+                let [_, bindings, body] = parts?;
+                let values = pairs(bindings, "term")?
+                    .into_iter()
+                    .rev()
+                    .map(|(_, value)| value);
+                self.steps.extend([
+                    Step::Unbind(bindings),
+                    Step::Visit(body),
+                    Step::Bind(bindings),
+                ]);
+                self.steps.extend(values.map(Step::Visit));
+            }
+            Some(quantifier @ ("forall" | "exists")) => {
+                let shape = || malformed(&format!("({quantifier} ((name sort) ...) term)"));
+                let [_, variables, body] = sexp.exactly().ok_or_else(shape)?;
+                let close = Step::Quantify(sexp, self.results.len());
+                self.steps
+                    .extend([close, Step::Unbind(variables), Step::Visit(body)]);
+                self.bind_variables(variables)?;
+            }
+            Some("!") => {
+                let body = sexp
+                    .items()
+                    .nth(1)
+                    .ok_or_else(|| malformed("(! term attribute ...)"))?;
+                self.steps.extend(annotated_names(sexp).map(Step::Label));
+                self.steps.push(Step::Visit(body));
+            }
+            _ => {
+                self.check_function(function)?;
+                self.steps.push(Step::Apply(function, self.results.len()));
+                let first = self.steps.len();
+                self.steps.extend(sexp.items().skip(1).map(Step::Visit));
+                self.steps[first..].reverse();
+            }
+        }
+        Ok(())
+    }
+
+    fn check_function(&self, function: Sexp) -> Result<(), Fault> {
+        if let Some(head @ ("_" | "as")) = function.head() {
+            return Err(Fault::Foreign(format!("a function with {head}")));
+        }
+        let name = function.expect_symbol()?;
+        match self.signature.meaning(name) {
+            Some(Meaning::Foreign) => Err(Fault::Foreign(name.into())),
+            Some(Meaning::Macro(_)) => Ok(()),
+            _ if is_operator(name) => Ok(()),
+            _ if is_foreign_function(name) => Err(Fault::Foreign(name.into())),
+            Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
+            None => Err(function.error(format!("unknown function {name}")).into()),
+        }
+    }
+
+    fn apply(&mut self, function: Sexp<'a>, first: usize) -> Result<(), ScriptError> {
+        let name = function.text();
+        let term = match self.signature.meaning(name) {
+            Some(Meaning::Macro(definition)) => self.expand(name, &definition.clone(), first),
+            _ => self.signature.terms.apply(name, &self.results[first..]),
+        };
+        self.results.truncate(first);
+        self.results
+            .push(term.map_err(|cause| function.error(cause))?);
+        Ok(())
+    }
+
+    fn expand(
+        &mut self,
+        name: &'a str,
+        definition: &Macro,
+        first: usize,
+    ) -> Result<TermId, String> {
+        let (terms, arguments) = (&mut self.signature.terms, &self.results[first..]);
+        let (expected, found) = (definition.parameters.len(), arguments.len());
+        if expected != found {
+            return Err(format!(
+                "{name} has {expected} parameters, and is given {found}"
+            ));
+        }
+        for (position, sort) in definition.parameters.iter().enumerate() {
+            terms.check_argument(name, position, arguments[position], *sort)?;
+        }
+        let expansion = self.expansions.entry((name, arguments.to_vec()));
+        Ok(*expansion.or_insert_with(|| terms.expand(definition, arguments)))
+    }
+
+    fn our_sort(&self, sort: Sexp) -> Result<Sort, Fault> {
+        self.signature
+            .sort(sort)?
+            .ok_or_else(|| Fault::Foreign(format!("the sort {sort}")))
+    }
+
+    /// Makes a variable for each of a list, as a result and as the meaning of its name.
+    fn bind_variables(&mut self, variables: Sexp<'a>) -> Result<(), Fault> {
+        for (name, sort) in pairs(variables, "sort")? {
+            let sort = self.our_sort(sort)?;
+            let variable = self
+                .signature
+                .terms
+                .add(Op::Variable(name.into()), sort, &[]);
+            self.locals.entry(name).or_default().push(variable);
+            self.results.push(variable);
+            self.variables.push(variable);
+        }
+        Ok(())
+    }
+
+    fn bind(&mut self, bindings: Sexp<'a>) {
+        let first = self.results.len() - bindings.items().count();
+        for (name, value) in bound_names(bindings).zip(self.results.drain(first..)) {
+            self.locals.entry(name).or_default().push(value);
+        }
+    }
+
+    fn unbind(&mut self, bindings: Sexp<'a>) {
+        for name in bound_names(bindings) {
+            self.locals.entry(name).or_default().pop();
+        }
+    }
+
+    fn quantify(&mut self, sexp: Sexp, first: usize) -> Result<(), ScriptError> {
+        let (body, last) = (self.last_result(), self.results.len() - 1);
+        let terms = &mut self.signature.terms;
+        if terms.sort(body) != Sort::Bool {
+            let found = terms.sort(body);
+            return Err(sexp.error(format!(
+                "the body of a quantifier must be Bool, not {found}"
+            )));
+        }
+        let is_existential = sexp.head() == Some("exists");
+        if is_existential {
+            self.results[last] = terms.not(body);
+        }
+        let forall = terms.connect(Op::Forall, &self.results[first..]);
+        self.variables
+            .truncate(self.variables.len() - (last - first));
+        self.results.truncate(first);
+        self.results.push(if is_existential {
+            terms.not(forall)
+        } else {
+            forall
+        });
+        Ok(())
+    }
+
+    fn label(&mut self, name: Sexp) -> Result<(), ScriptError> {
+        let term = self.last_result();
+        if !self.variables.is_empty() {
+            let parts = self.signature.terms.parts(term, |_| true);
+            if self
+                .variables
+                .iter()
+                .any(|variable| parts.binary_search(variable).is_ok())
+            {
+                return Err(name.error("a named term may not hold a variable bound outside it"));
+            }
+        }
+        self.signature.label(name, Meaning::Term(term))
+    }
+}
+
+/// The names that `(! term ... :named name ...)` gives; none for any other expression.
+pub fn annotated_names(sexp: Sexp<'_>) -> impl Iterator<Item = Sexp<'_>> {
+    let attributes = sexp
+        .items()
+        .take_while(move |_| sexp.head() == Some("!"))
+        .skip(2);
+    attributes
+        .tuple_windows()
+        .filter(|(key, _)| key.text() == ":named")
+        .map(|(_, name)| name)
+}
+
+/// The entries of a list `((name what) ...)`.
+fn pairs<'a>(list: Sexp<'a>, what: &str) -> Result<Vec<(&'a str, Sexp<'a>)>, ScriptError> {
+    let pair = |entry: Sexp<'a>| match entry.exactly() {
+        Some([name, second]) => Ok((name.expect_symbol()?, second)),
+        None => Err(entry.error(format!("expected (name {what})"))),
+    };
+    list.expect_list("bindings")?.items().map(pair).collect()
+}
+
+fn bound_names(bindings: Sexp<'_>) -> impl Iterator<Item = &str> {
+    bindings
+        .items()
+        .filter_map(|binding| Some(binding.items().next()?.text()))
+}

@@ -1,0 +1,29 @@
+//! SMT-LIB text to commands and sorted terms, and back.
+//!
+//! Nothing here recurses on its input, so nesting is limited by memory alone.
+
+mod command;
+mod decode;
+mod elaborate;
+mod error;
+mod evaluate;
+mod number;
+mod operator;
+pub mod print;
+mod reader;
+mod sexp;
+mod signature;
+mod term;
+mod theories;
+mod token;
+pub mod verbatim;
+
+pub use command::{Command, Declaration, Direction};
+pub use decode::decode_all;
+pub use elaborate::{Fault, annotated_names};
+pub use error::{Place, ScriptError};
+pub use number::{MAX_BITS, parse_number, read_constant};
+pub use reader::Reader;
+pub use sexp::{Kind, Sexp, Tree};
+pub use signature::{Meaning, Signature, SignatureMark};
+pub use term::{Op, TermId, Terms};

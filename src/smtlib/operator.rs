@@ -1,0 +1,198 @@
+//! The built-in operators: their sorts, and how each is spelled with the basic ones.
+
+use itertools::Itertools;
+
+use super::{Op, TermId, Terms};
+use crate::algebra::{Rational, Sort};
+
+const MAX_DISTINCT: usize = 1000;
+
+/// What an operator takes.
+#[derive(Clone, Copy)]
+enum Operands {
+    Bools,
+    Numbers,
+    Integers,
+    /// All Bools, or all numbers.
+    Alike,
+    /// A Bool, then two that are alike.
+    Branches,
+}
+
+/// The operands of a built-in operator, and how many at least and at most.
+fn profile(name: &str) -> Option<(Operands, usize, usize)> {
+    const MANY: usize = usize::MAX;
+    Some(match name {
+        "+" | "-" | "*" => (Operands::Numbers, 1, MANY),
+        "<=" | "<" | ">=" | ">" | "/" => (Operands::Numbers, 2, MANY),
+        "and" | "or" => (Operands::Bools, 0, MANY),
+        "=>" | "implies" | "xor" | "iff" => (Operands::Bools, 2, MANY),
+        "not" => (Operands::Bools, 1, 1),
+        "=" => (Operands::Alike, 2, MANY),
+        "distinct" => (Operands::Alike, 1, MAX_DISTINCT),
+        "ite" => (Operands::Branches, 3, 3),
+        "abs" | "to_real" | "to_int" | "is_int" => (Operands::Numbers, 1, 1),
+        "^" | "pow" | "**" => (Operands::Numbers, 2, 2),
+        "div" => (Operands::Integers, 2, MANY),
+        "mod" => (Operands::Integers, 2, 2),
+        _ => return None,
+    })
+}
+
+pub fn is_operator(name: &str) -> bool {
+    profile(name).is_some()
+}
+
+impl Terms {
+    /// Applies a built-in operator, or says what is wrong with the operands.
+    pub(super) fn apply(&mut self, name: &str, operands: &[TermId]) -> Result<TermId, String> {
+        self.check_operands(name, operands)?;
+        let is_real = operands.iter().any(|term| self.sort(*term) == Sort::Real);
+        let number = if is_real { Sort::Real } else { Sort::Int };
+        Ok(match (name, operands) {
+            ("+", _) => self.add(Op::Add, number, operands),
+            ("*", _) => self.add(Op::Multiply, number, operands),
+            ("-", [_]) => self.add(Op::Negate, number, operands),
+            ("-", [first, rest @ ..]) => {
+                let negated = rest
+                    .iter()
+                    .map(|term| self.add(Op::Negate, number, &[*term]));
+                let summands: Vec<_> = [*first].into_iter().chain(negated).collect();
+                self.add(Op::Add, number, &summands)
+            }
+            ("/", _) => self.fold(operands, |terms, pair| {
+                terms.add(Op::Divide, Sort::Real, &pair)
+            }),
+            (">=" | "<=" | ">" | "<" | "=" | "iff", _) => {
+                self.compare_all(name, operands.iter().copied().tuple_windows())
+            }
+            ("distinct", _) => {
+                self.compare_all(name, operands.iter().copied().tuple_combinations())
+            }
+            ("and", _) => self.connect(Op::And, operands),
+            ("or", _) => self.connect(Op::Or, operands),
+            ("not", _) => self.connect(Op::Not, operands),
+            ("=>" | "implies", [premises @ .., goal]) => {
+                let negated = premises.iter().map(|premise| self.not(*premise));
+                let disjuncts: Vec<_> = negated.chain([*goal]).collect();
+                self.connect(Op::Or, &disjuncts)
+            }
+            ("xor", _) => self.fold(operands, |terms, [a, b]| terms.compare("distinct", a, b)),
+            ("ite", [_, then, _]) if self.sort(*then) == Sort::Bool => {
+                self.connect(Op::Ite, operands)
+            }
+            ("ite", _) => self.add(Op::Ite, number, operands),
+            ("abs", &[term]) => {
+                let zero = self.add(Op::Number(Rational::ZERO), number, &[]);
+                let positive = self.compare(">=", term, zero);
+                let negated = self.add(Op::Negate, number, operands);
+                self.add(Op::Ite, number, &[positive, term, negated])
+            }
+            ("to_real", _) => self.add(Op::Add, Sort::Real, operands),
+            ("to_int", _) => self.add(Op::Floor, Sort::Int, operands),
+            ("is_int", &[term]) => {
+                let floor = self.add(Op::Floor, Sort::Int, operands);
+                self.compare("=", term, floor)
+            }
+            ("div", _) => self.fold(operands, |terms, pair| {
+                terms.add(Op::IntegerDivide, number, &pair)
+            }),
+            ("mod", _) => self.add(Op::Modulo, number, operands),
+            _ => self.add(Op::Power, number, operands),
+        })
+    }
+
+    fn check_operands(&self, name: &str, operands: &[TermId]) -> Result<(), String> {
+        let (kind, least, most) =
+            profile(name).ok_or_else(|| format!("unknown function {name}"))?;
+        let count = operands.len();
+        if !(least..=most).contains(&count) {
+            let (side, limit) = match () {
+                () if least == most => ("exactly", least),
+                () if count < least => ("at least", least),
+                () => ("at most", most),
+            };
+            let plural = if limit == 1 { "" } else { "s" };
+            return Err(format!(
+                "{name} takes {side} {limit} argument{plural}, not {count}"
+            ));
+        }
+        let like = |term: TermId| {
+            if self.sort(term) == Sort::Bool {
+                Sort::Bool
+            } else {
+                Sort::Real
+            }
+        };
+        for (position, operand) in operands.iter().enumerate() {
+            let expected = match (kind, position) {
+                (Operands::Bools, _) | (Operands::Branches, 0) => Sort::Bool,
+                (Operands::Numbers, _) => Sort::Real,
+                (Operands::Integers, _) => Sort::Int,
+                (Operands::Alike, _) => like(operands[0]),
+                (Operands::Branches, _) => like(operands[1]),
+            };
+            self.check_argument(name, position, *operand, expected)?;
+        }
+        Ok(())
+    }
+
+    /// An Int may stand for a Real, but not the other way round.
+    pub(super) fn fits(&self, term: TermId, expected: Sort) -> bool {
+        self.sort(term) == expected || (self.sort(term), expected) == (Sort::Int, Sort::Real)
+    }
+
+    pub(super) fn check_argument(
+        &self,
+        function: &str,
+        position: usize,
+        argument: TermId,
+        expected: Sort,
+    ) -> Result<(), String> {
+        if self.fits(argument, expected) {
+            return Ok(());
+        }
+        let (position, found) = (position + 1, self.sort(argument));
+        let expected = if expected == Sort::Real {
+            "a number".into()
+        } else {
+            expected.to_string()
+        };
+        Err(format!(
+            "argument {position} of {function} must be {expected}, not {found}"
+        ))
+    }
+
+    fn fold(
+        &mut self,
+        operands: &[TermId],
+        join: impl Fn(&mut Terms, [TermId; 2]) -> TermId,
+    ) -> TermId {
+        operands[1..]
+            .iter()
+            .fold(operands[0], |left, right| join(self, [left, *right]))
+    }
+
+    fn compare_all(&mut self, name: &str, pairs: impl Iterator<Item = (TermId, TermId)>) -> TermId {
+        match &pairs
+            .map(|(left, right)| self.compare(name, left, right))
+            .collect_vec()[..]
+        {
+            [only] => *only,
+            several => self.connect(Op::And, several),
+        }
+    }
+
+    fn compare(&mut self, name: &str, left: TermId, right: TermId) -> TermId {
+        let comparison = match name {
+            ">=" | "<" => self.connect(Op::AtLeast, &[left, right]),
+            "<=" | ">" => self.connect(Op::AtLeast, &[right, left]),
+            _ => self.connect(Op::Equal, &[left, right]),
+        };
+        if matches!(name, "<" | ">" | "distinct") {
+            self.not(comparison)
+        } else {
+            comparison
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! What each name means, and the terms that definitions stand for.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::elaborate::{Elaborator, Fault, annotated_names};
+use super::term::Macro;
+use super::theories::{ForeignNames, is_foreign_sort};
+use super::{Declaration, Kind, Op, ScriptError, Sexp, TermId, Terms, print};
+use crate::algebra::{Role, Sort, Var, VarSupply};
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// A declared constant, a definition without parameters, or a `:named` term.
+    Term(TermId),
+    Macro(Macro),
+    /// Something that only a backend understands.
+    Foreign,
+}
+
+/// A name in the order of introduction.
+#[derive(Clone)]
+enum Entry {
+    Constant(Arc<str>, Var, String),
+    Label(Arc<str>),
+    Function(Arc<str>),
+    Sort(Arc<str>),
+}
+
+/// A state of the signature to come back to.
+#[derive(Clone, Copy)]
+pub struct SignatureMark {
+    entries: usize,
+    terms: TermId,
+}
+
+#[derive(Clone, Default)]
+pub struct Signature {
+    pub terms: Terms,
+    /// The source of unknowns. It never goes back, so no variable ever has two meanings.
+    pub supply: VarSupply,
+    functions: FxHashMap<Arc<str>, Meaning>,
+    /// `None` for a sort that only a backend understands.
+    sorts: FxHashMap<Arc<str>, Option<Sort>>,
+    entries: Vec<Entry>,
+}
+
+impl Signature {
+    pub fn mark(&self) -> SignatureMark {
+        SignatureMark {
+            entries: self.entries.len(),
+            terms: self.terms.next_id(),
+        }
+    }
+
+    /// Forgets every name and term that came after `mark`.
+    pub fn restore(&mut self, mark: SignatureMark) {
+        for entry in self.entries.drain(mark.entries.min(self.entries.len())..) {
+            match entry {
+                Entry::Sort(name) => drop(self.sorts.remove(&name)),
+                Entry::Constant(name, ..) | Entry::Label(name) | Entry::Function(name) => {
+                    self.functions.remove(&name);
+                }
+            }
+        }
+        self.terms.truncate(mark.terms);
+    }
+
+    pub fn has_names_since(&self, mark: SignatureMark) -> bool {
+        self.entries.len() > mark.entries
+    }
+
+    pub fn meaning(&self, name: &str) -> Option<&Meaning> {
+        self.functions.get(name)
+    }
+
+    pub fn is_sort(&self, name: &str) -> bool {
+        matches!(name, "Real" | "Int" | "Bool")
+            || self.sorts.contains_key(name)
+            || is_foreign_sort(name)
+    }
+
+    /// The declared constants, oldest first, each with its name as it was written.
+    pub fn constants(&self) -> impl Iterator<Item = (Var, &str)> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Constant(_, var, written) => Some((*var, written.as_str())),
+            _ => None,
+        })
+    }
+
+    /// The names given with `:named`, oldest first.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Label(name) => Some(&**name),
+            _ => None,
+        })
+    }
+
+    /// Introduces names. After an error the caller restores an earlier mark.
+    /// With `integers`, a constant declared as Real is an Int.
+    pub fn declare(&mut self, declaration: Declaration, integers: bool) -> Result<(), ScriptError> {
+        match declaration {
+            Declaration::Function {
+                name,
+                arguments,
+                sort,
+            } => {
+                for argument in arguments.iter().flat_map(|list| list.items()) {
+                    self.sort(argument)?;
+                }
+                match (arguments, self.sort(sort)?) {
+                    (None, Some(Sort::Real)) if integers => self.declare_constant(name, Sort::Int),
+                    (None, Some(sort)) => self.declare_constant(name, sort),
+                    _ => self.introduce(name, Meaning::Foreign, Entry::Function),
+                }
+            }
+            Declaration::Definition {
+                name,
+                parameters,
+                sort,
+                body,
+            } => {
+                let meaning = match Elaborator::new(self).definition(parameters, sort, body) {
+                    Ok(meaning) => meaning,
+                    Err(Fault::Foreign(_)) => Meaning::Foreign,
+                    Err(Fault::Invalid(error)) => return Err(error),
+                };
+                self.introduce(name, meaning, Entry::Function)
+            }
+            Declaration::SortAlias {
+                name,
+                parameters,
+                sort,
+            } => {
+                let is_plain = parameters.items().next().is_none();
+                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })
+            }
+            Declaration::Foreign(command) => {
+                let names = ForeignNames::of(command)?;
+                names
+                    .sorts
+                    .iter()
+                    .try_for_each(|name| self.introduce_sort(*name, None))?;
+                // Datatypes may share the name of a constructor or a selector.
+                for name in names.functions {
+                    if !matches!(self.meaning(name.text()), Some(Meaning::Foreign)) {
+                        self.introduce(name, Meaning::Foreign, Entry::Function)?;
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// Resolves a term, and introduces the names that it gives with `:named`.
+    pub fn term(&mut self, sexp: Sexp) -> Result<TermId, Fault> {
+        let mark = self.mark();
+        let outcome = Elaborator::new(self).term(sexp);
+        if let Err(Fault::Foreign(_)) = outcome {
+            self.restore(mark);
+            for name in sexp.descendants().flat_map(annotated_names) {
+                self.label(name, Meaning::Foreign)?;
+            }
+        }
+        outcome
+    }
+
+    /// One of our sorts, or `None` for a sort of another theory.
+    pub(super) fn sort(&self, sexp: Sexp) -> Result<Option<Sort>, ScriptError> {
+        let name = sexp.items().next().unwrap_or(sexp);
+        match (sexp.is_list(), name.symbol()) {
+            (false, Some("Real")) => Ok(Some(Sort::Real)),
+            (false, Some("Int")) => Ok(Some(Sort::Int)),
+            (false, Some("Bool")) => Ok(Some(Sort::Bool)),
+            (is_list, Some(name)) if self.sorts.contains_key(name) => {
+                Ok(self.sorts[name].filter(|_| !is_list))
+            }
+            (_, Some(name)) if is_foreign_sort(name) => Ok(None),
+            _ => Err(sexp.error(format!("unknown sort {}", name.brief()))),
+        }
+    }
+
+    pub(super) fn label(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
+        self.introduce(name, meaning, Entry::Label)
+    }
+
+    fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<(), ScriptError> {
+        let var = self.supply.fresh(Role::Unknown, sort);
+        let term = self.terms.add(Op::Constant(var), sort, &[]);
+        let written = match name.kind() {
+            Kind::Quoted => name.to_string(),
+            _ => print::symbol(name.text()),
+        };
+        self.introduce(name, Meaning::Term(term), |name| {
+            Entry::Constant(name, var, written)
+        })
+    }
+
+    fn introduce(
+        &mut self,
+        sexp: Sexp,
+        meaning: Meaning,
+        entry: impl FnOnce(Arc<str>) -> Entry,
+    ) -> Result<(), ScriptError> {
+        let name: Arc<str> = sexp.expect_symbol()?.into();
+        if self.functions.contains_key(&name) {
+            return Err(sexp.error(format!("{name} is already declared")));
+        }
+        if matches!(&*name, "true" | "false") {
+            return Err(sexp.error(format!("{name} is built in")));
+        }
+        self.functions.insert(name.clone(), meaning);
+        self.entries.push(entry(name));
+        Ok(())
+    }
+
+    fn introduce_sort(&mut self, sexp: Sexp, sort: Option<Sort>) -> Result<(), ScriptError> {
+        let name: Arc<str> = sexp.expect_symbol()?.into();
+        if matches!(&*name, "Real" | "Int" | "Bool") || self.sorts.contains_key(&name) {
+            return Err(sexp.error(format!("the sort {name} is already declared")));
+        }
+        self.sorts.insert(name.clone(), sort);
+        self.entries.push(Entry::Sort(name));
+        Ok(())
+    }
+}
