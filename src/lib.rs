@@ -1,7 +1,51 @@
-//! An SMT solver for polynomial quantified entailments.
+//! An SMT solver for polynomial quantified entailments: it finds values `t` such that every
+//! `forall x. premises(x, t) => goal(x, t)` holds.
+//!
+//! ```
+//! use polyqent_smt::{Answer, Solver, Value};
+//!
+//! let mut solver = Solver::new();
+//! solver.execute("(declare-const t Real)")?;
+//! solver.execute("(assert (forall ((x Real)) (=> (<= 0 x 3) (<= x t))))")?;
+//! solver.execute("(push) (assert (<= t 3))")?;
+//! assert_eq!(solver.check_sat()?, Answer::Sat);
+//! assert_eq!(solver.value("t")?, Value::Real(num_bigint::BigInt::from(3).into()));
+//!
+//! solver.execute("(pop) (assert (< t 3))")?;
+//! assert_eq!(solver.check_sat()?, Answer::Unsat);
+//! # Ok::<(), polyqent_smt::Error>(())
+//! ```
+//!
+//! # The pipeline
+//!
+//! Each module uses only those above it.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | `algebra` | exact numbers, polynomials, and linear algebra |
+//! | `smtlib` | text to commands and sorted terms, and back |
+//! | `problem` | terms to quantifier-free constraints and canonical entailments |
+//! | `certificate` | the evidence for an answer, and its checker |
+//! | `positivity` | an entailment to constraints on multipliers: Farkas, Handelman, Putinar |
+//! | `backend`, `sdp` | other solvers on persistent pipes; our numeric cone solver |
+//! | `search` | strategies, and the scheduler that races them |
+//! | `session` | options and commands |
+//! | `api`, `cli` | the library and the executable |
+
+#![warn(missing_docs)]
 
 mod algebra;
+mod api;
+mod backend;
 mod certificate;
+mod cli;
 mod positivity;
 mod problem;
+mod search;
+mod session;
 mod smtlib;
+
+pub use api::{Error, Solver, run_script};
+#[doc(hidden)]
+pub use cli::main;
+pub use session::{Answer, Reply, Value};

@@ -64,9 +64,9 @@ impl Var {
 impl fmt::Display for Var {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.role() {
-            Role::Bound => "x",
-            Role::Unknown => "t",
-            Role::Auxiliary => "y",
+            Role::Bound => "x!",
+            Role::Unknown => "t!",
+            Role::Auxiliary => "y!",
         })?;
         self.index().fmt(f)?;
         f.write_str(match self.sort() {

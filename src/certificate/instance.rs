@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Constraint, Poly, Rational, Relation, Role, Sort, Var};
+use crate::algebra::{Constraint, Poly, Relation, Role, Sort, Var};
 use crate::problem::{Entailment, Formula};
 
 /// The most terms that the hypotheses may expand to at one location.

@@ -87,6 +87,15 @@ impl Generator {
                 .all(|index| hypotheses[*index].is_strict())
     }
 
+    /// What the hypotheses say of the generator.
+    pub fn constraint(&self, hypotheses: &[Constraint]) -> Constraint {
+        match self.shape {
+            Shape::Free(_) => Constraint::equal(self.expand(hypotheses)),
+            _ if self.is_strict(hypotheses) => Constraint::strict(self.expand(hypotheses)),
+            _ => Constraint::weak(self.expand(hypotheses)),
+        }
+    }
+
     /// `weight` times what [`expand`](Self::expand) gives.
     pub fn summand(&self, weight: Rational) -> Summand {
         let multiplier = match &self.shape {

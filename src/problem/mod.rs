@@ -18,4 +18,4 @@ mod translate;
 pub use assertion::{Assertion, Outside};
 pub use entailment::Entailment;
 pub use formula::Formula;
-pub use stack::{Entry, Objective, Stack, StackMark, Statement};
+pub use stack::{Entry, Objective, Stack, Statement};

@@ -132,6 +132,13 @@ impl Stack {
         }
     }
 
+    /// Forgets everything but which variables have been used.
+    pub fn clear(&mut self) {
+        let supply = self.signature.supply.clone();
+        *self = Stack::default();
+        self.signature.supply = supply;
+    }
+
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth());
         self.entries.retain(|entry| entry.assertion().is_none());

@@ -23,6 +23,7 @@ pub use decode::decode_all;
 pub use elaborate::{Fault, annotated_names};
 pub use error::{Place, ScriptError};
 pub use number::{MAX_BITS, parse_number, read_constant};
+pub use operator::is_reserved;
 pub use reader::Reader;
 pub use sexp::{Kind, Sexp, Tree};
 pub use signature::{Meaning, Signature, SignatureMark};

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::theories::{is_foreign_function, is_foreign_sort};
 use super::{Op, TermId, Terms};
 use crate::algebra::{Rational, Sort};
 
@@ -41,6 +42,14 @@ fn profile(name: &str) -> Option<(Operands, usize, usize)> {
 
 pub fn is_operator(name: &str) -> bool {
     profile(name).is_some()
+}
+
+/// Whether some solver might have a meaning of its own for the name.
+pub fn is_reserved(name: &str) -> bool {
+    is_operator(name)
+        || is_foreign_function(name)
+        || is_foreign_sort(name)
+        || name.starts_with(['.', '@'])
 }
 
 impl Terms {

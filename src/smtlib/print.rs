@@ -81,15 +81,15 @@ pub fn decimal(value: &Rational, places: u32) -> String {
     }
 }
 
-/// A polynomial as a well-sorted term of the given sort, with `Name` writing the variables.
-pub struct Polynomial<'a, Name>(pub &'a Poly, pub Sort, pub Name);
+/// A polynomial as a well-sorted term of the given sort.
+pub struct Polynomial<'a>(pub &'a Poly, pub Sort);
 
-impl<Name: Fn(Var) -> N, N: Display> Polynomial<'_, Name> {
+impl Polynomial<'_> {
     fn term(&self, f: &mut Formatter<'_>, monomial: &Monomial, factor: &Rational) -> fmt::Result {
-        let Polynomial(_, sort, name) = self;
+        let Polynomial(_, sort) = self;
         let variable = |f: &mut Formatter<'_>, var: Var| match var.sort() == *sort {
-            true => name(var).fmt(f),
-            false => write!(f, "(to_real {})", name(var)),
+            true => var.fmt(f),
+            false => write!(f, "(to_real {var})"),
         };
         match monomial.vars() {
             [] => Value(factor, *sort).fmt(f),
@@ -107,7 +107,7 @@ impl<Name: Fn(Var) -> N, N: Display> Polynomial<'_, Name> {
     }
 }
 
-impl<Name: Fn(Var) -> N, N: Display> Display for Polynomial<'_, Name> {
+impl Display for Polynomial<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.0.terms() {
             [] => Value(&Rational::ZERO, self.1).fmt(f),
@@ -131,10 +131,7 @@ impl Display for Comparison<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Constraint { poly, relation } = self.0;
         let mut write = |poly: &Poly, sort| {
-            let (left, zero) = (
-                Polynomial(poly, sort, |var| var),
-                Value(&Rational::ZERO, sort),
-            );
+            let (left, zero) = (Polynomial(poly, sort), Value(&Rational::ZERO, sort));
             write!(f, "({} {left} {zero})", relation.symbol())
         };
         if poly.degree() == 0 || poly.vars().any(|var| var.sort() != Sort::Int) {

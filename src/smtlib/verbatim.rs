@@ -44,6 +44,20 @@ fn is_zeroth_power(list: Sexp, signature: &Signature) -> bool {
         && super::read_constant(exponent).is_some_and(|exponent| exponent.is_zero())
 }
 
+/// The name by which a backend knows one of our constants, given as it was written.
+pub fn constant(written: &str, signature: &Signature) -> String {
+    let name = written.trim_matches('|');
+    if signature.is_sort(name) {
+        print::symbol(name)
+    } else {
+        alias(name)
+    }
+}
+
+fn alias(name: &str) -> String {
+    print::symbol(&format!("{PREFIX}{}", escape(name)))
+}
+
 fn rename(symbol: Sexp, is_applied: bool, signature: &Signature) -> Option<String> {
     let name = symbol.text();
     let is_ours = match signature.meaning(name) {
@@ -53,15 +67,33 @@ fn rename(symbol: Sexp, is_applied: bool, signature: &Signature) -> Option<Strin
         _ if is_applied && matches!(name, "pow" | "**") => return Some("^".into()),
         _ => false,
     };
-    if (is_ours && !signature.is_sort(name)) || name.starts_with(PREFIX) || name.contains('\\') {
-        return Some(print::symbol(&format!("{PREFIX}{}", escape(name))));
+    if (is_ours && !signature.is_sort(name)) || looks_generated(name) || name.contains('\\') {
+        return Some(alias(name));
     }
     (symbol.kind() == Kind::Symbol && !name.is_ascii()).then(|| print::symbol(name))
+}
+
+/// Whether a name starts as our own do: with one letter and an exclamation mark.
+pub fn looks_generated(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'a'..=b'z', b'!', ..])
 }
 
 /// Solvers disagree on what a backslash in a name means.
 fn escape(name: &str) -> String {
     name.replace('%', "%25").replace('\\', "%5C")
+}
+
+/// Whether a name in a backend's reply stands for a symbol that we understand ourselves.
+pub fn is_ours(name: &str, signature: &Signature) -> bool {
+    let name = name.strip_prefix(PREFIX).map_or(name.to_owned(), unescape);
+    matches!(
+        signature.meaning(&name),
+        Some(Meaning::Term(_) | Meaning::Macro(_))
+    )
+}
+
+fn unescape(name: &str) -> String {
+    name.replace("%5C", "\\").replace("%25", "%")
 }
 
 pub fn from_backend(reply: Sexp) -> String {

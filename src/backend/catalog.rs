@@ -1,0 +1,205 @@
+//! Which backends there are, where they are, and what each is best at.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, OnceLock};
+
+/// What a query asks of a backend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Linear,
+    Nonlinear,
+    /// Unsat cores of nonlinear queries.
+    NonlinearCores,
+    Quantifiers,
+    /// A user's script, of any theory.
+    Anything,
+}
+
+pub struct Profile {
+    pub name: &'static str,
+    executable: &'static str,
+    flags: &'static [&'static str],
+    /// Its rank for each [`Need`], lowest first; `None` where it cannot serve.
+    ranks: [Option<u8>; 5],
+    /// Whether it is best left to find the logic of a quantified script itself.
+    pub infers_logic: bool,
+    pub seed_option: Option<&'static str>,
+}
+
+/// The ranks come from measurement, but for MathSAT's, whose profile is untested.
+const PROFILES: [Profile; 4] = [
+    Profile {
+        name: "z3",
+        executable: "z3",
+        flags: &["-in", "-smt2"],
+        ranks: [Some(1), Some(0), Some(0), Some(0), Some(0)],
+        infers_logic: true,
+        seed_option: Some("smt.random_seed"),
+    },
+    Profile {
+        name: "yices",
+        executable: "yices-smt2",
+        flags: &["--incremental"],
+        ranks: [Some(0), Some(1), None, None, Some(4)],
+        infers_logic: false,
+        seed_option: Some("random-seed"),
+    },
+    Profile {
+        name: "cvc5",
+        executable: "cvc5",
+        flags: &["--lang=smt2", "--incremental"],
+        ranks: [Some(3), Some(3), Some(1), Some(1), Some(1)],
+        infers_logic: false,
+        seed_option: Some("random-seed"),
+    },
+    Profile {
+        name: "mathsat",
+        executable: "mathsat",
+        flags: &[],
+        ranks: [Some(2), Some(2), Some(2), None, Some(3)],
+        infers_logic: false,
+        seed_option: None,
+    },
+];
+
+const OTHER: Profile = Profile {
+    name: "backend",
+    executable: "",
+    flags: &[],
+    ranks: [Some(4), Some(4), Some(4), Some(2), Some(2)],
+    infers_logic: false,
+    seed_option: None,
+};
+
+/// A backend that can be started.
+pub struct Program {
+    pub profile: &'static Profile,
+    pub command: Vec<String>,
+}
+
+impl Program {
+    /// Anything but a known solver's own executable might be a wrapper.
+    pub fn may_have_children(&self) -> bool {
+        let mut start = [0; 2];
+        let read =
+            std::fs::File::open(&self.command[0]).and_then(|mut file| file.read_exact(&mut start));
+        self.profile.executable.is_empty() || read.is_err() || start == *b"#!"
+    }
+}
+
+/// Running totals, for the statistics.
+#[derive(Default)]
+pub struct Usage {
+    pub starts: AtomicU64,
+    pub queries: AtomicU64,
+    pub nanoseconds: AtomicU64,
+}
+
+/// The backends that the options ask for. They are looked for when the first is needed.
+pub struct Backends {
+    requests: Vec<String>,
+    pub seed: u32,
+    pub usage: Arc<Usage>,
+    programs: OnceLock<Vec<Arc<Program>>>,
+}
+
+impl Backends {
+    /// Each request is a name, `none`, or a command line. No request means all that are installed.
+    pub fn new(requests: &[String], seed: u32, usage: Arc<Usage>) -> Self {
+        Backends {
+            requests: requests.to_vec(),
+            seed,
+            usage,
+            programs: OnceLock::new(),
+        }
+    }
+
+    /// Whether a request names something that exists.
+    pub fn can_find(request: &str) -> bool {
+        request == "none" || resolve(request).is_some()
+    }
+
+    /// The programs that can serve a need, best first.
+    pub(super) fn serving(&self, need: Need) -> Vec<Arc<Program>> {
+        let programs = self
+            .programs
+            .get_or_init(|| match self.requests.is_empty() {
+                true => PROFILES
+                    .iter()
+                    .filter_map(|profile| resolve(profile.name))
+                    .collect(),
+                false => self
+                    .requests
+                    .iter()
+                    .filter_map(|request| resolve(request))
+                    .collect(),
+            });
+        let rank = |program: &Arc<Program>| program.profile.ranks[need as usize];
+        let mut serving: Vec<_> = programs
+            .iter()
+            .filter(|program| rank(program).is_some())
+            .cloned()
+            .collect();
+        serving.sort_by_key(rank);
+        serving
+    }
+
+    pub fn count(&self, need: Need) -> usize {
+        self.serving(need).len()
+    }
+}
+
+fn resolve(request: &str) -> Option<Arc<Program>> {
+    let mut command = match PROFILES.iter().find(|profile| profile.name == request) {
+        Some(profile) => vec![profile.executable.to_owned()],
+        None if request == "none" => return None,
+        None if Path::new(request).is_file() => vec![request.to_owned()],
+        None => shlex::split(request)?,
+    };
+    let path = locate(command.first()?)?;
+    let profile = PROFILES.iter().find(|profile| {
+        path.file_stem()
+            .is_some_and(|stem| stem == profile.executable)
+    });
+    let profile = profile.unwrap_or(&OTHER);
+    command[0] = path.to_str()?.to_owned();
+    for flag in profile.flags {
+        if !command.iter().any(|given| given == flag) {
+            command.push((*flag).to_owned());
+        }
+    }
+    Some(Arc::new(Program { profile, command }))
+}
+
+fn locate(executable: &str) -> Option<PathBuf> {
+    if executable.contains(std::path::is_separator) {
+        return Path::new(executable).is_file().then(|| executable.into());
+    }
+    let own = std::env::current_exe().ok();
+    let beside = own.as_deref().and_then(Path::parent).map(Path::to_owned);
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let folders = beside
+        .into_iter()
+        .chain(install_folder())
+        .chain(std::env::split_paths(&path));
+    let files =
+        folders.map(|folder| folder.join(format!("{executable}{}", std::env::consts::EXE_SUFFIX)));
+    // Where we are installed under the name of another solver, that file is no backend.
+    files
+        .filter(|file| file.is_file())
+        .find(|file| file.canonicalize().ok() != own)
+}
+
+/// The folder that `scripts/install-backends` fills.
+fn install_folder() -> Option<PathBuf> {
+    let variable = |name| {
+        std::env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
+    let data =
+        || variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")));
+    variable("POLYQENT_SMT_BACKENDS").or_else(|| Some(data()?.join("polyqent-smt/bin")))
+}

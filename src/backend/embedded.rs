@@ -1,0 +1,164 @@
+//! The solver of last resort: the exact simplex method under a few case distinctions.
+//!
+//! It learns nothing and propagates nothing, on purpose. Anything hard is for a backend.
+
+use std::sync::Arc;
+
+use super::{Block, Choice, Outcome, Solution};
+use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
+use crate::certificate::{Argument, Facts, Lemma, Multiplier, Proof, Summand};
+use crate::problem::Formula;
+
+const MAX_WORK: usize = 3_000_000;
+const MAX_DEPTH: usize = 200;
+
+pub enum Decision {
+    Sat(Valuation),
+    /// With an argument, unless that would have to speak of integers.
+    Unsat(Option<Argument>),
+    Undecided,
+}
+
+pub fn decide(formulas: &[Formula]) -> Decision {
+    Search {
+        work_left: MAX_WORK,
+    }
+    .case(&Facts::of(formulas), Simplex::new(MAX_WORK), 0, 0)
+}
+
+pub(super) fn check<'a>(
+    blocks: impl Iterator<Item = &'a Arc<Block>>,
+    assumed: &[Var],
+) -> Option<Outcome> {
+    let mut formulas: Vec<_> = assumed
+        .iter()
+        .map(|var| Formula::Literal(*var, true))
+        .collect();
+    for block in blocks {
+        formulas.push(block.formula.clone());
+        formulas.extend(block.choices.iter().map(Choice::to_formula));
+    }
+    match decide(&formulas) {
+        Decision::Sat(values) => Some(Outcome::Sat(Solution {
+            values,
+            ..Solution::default()
+        })),
+        Decision::Unsat(_) => Some(Outcome::Unsat(assumed.to_vec())),
+        Decision::Undecided => None,
+    }
+}
+
+struct Search {
+    work_left: usize,
+}
+
+impl Search {
+    /// Decides `facts`, of whose constraints `simplex` has the first `known`.
+    fn case(
+        &mut self,
+        facts: &Facts,
+        mut simplex: Simplex,
+        known: usize,
+        depth: usize,
+    ) -> Decision {
+        if facts.is_absurd {
+            return Decision::Unsat(Some(Argument::Evident));
+        }
+        let size = facts.constraints.len() + facts.disjunctions.len();
+        if depth > MAX_DEPTH || self.work_left <= size || size > MAX_WORK.isqrt() * 4 {
+            return Decision::Undecided;
+        }
+        let work_before = simplex.work_left();
+        facts.constraints[known..]
+            .iter()
+            .for_each(|constraint| simplex.assert(constraint));
+        let feasibility = simplex.solve();
+        self.work_left = self
+            .work_left
+            .saturating_sub(10 * size + work_before - simplex.work_left());
+        let mut values = match feasibility {
+            Feasibility::Feasible => simplex.point(),
+            Feasibility::Infeasible(weights) => {
+                return Decision::Unsat(Some(lemma(&facts.constraints, weights)));
+            }
+            Feasibility::Undecided => return Decision::Undecided,
+        };
+        facts
+            .literals
+            .iter()
+            .for_each(|(var, truth)| values.set(*var, (*truth).into()));
+
+        let is_broken = |cases: &&[Formula]| !cases.iter().any(|case| case.holds_outright(&values));
+        if let Some(index) = facts.disjunctions.iter().position(is_broken) {
+            // The disjunction stays known, so that all keep their numbers. A case makes it true.
+            let decision = self.split(facts, facts.disjunctions[index], &simplex, depth);
+            return decision.unwrap_or_else(|arguments| {
+                Decision::Unsat(arguments.map(|all| Argument::Cases(index, all)))
+            });
+        }
+        if let Some(var) = values.fractional_integer() {
+            let above = &Poly::from(var) - &values.get(var).ceil().into();
+            let sides = [
+                Formula::violated(&Constraint::weak(above.clone())),
+                Formula::atom(Constraint::weak(above)),
+            ];
+            return self
+                .split(facts, &sides, &simplex, depth)
+                .unwrap_or(Decision::Unsat(None));
+        }
+        // The simplex method took products for variables of their own.
+        let is_solution = facts
+            .constraints
+            .iter()
+            .all(|constraint| constraint.holds(&values));
+        if is_solution {
+            Decision::Sat(values)
+        } else {
+            Decision::Undecided
+        }
+    }
+
+    /// The first decision that is not `Unsat`, or else the arguments of all cases.
+    fn split(
+        &mut self,
+        facts: &Facts,
+        cases: &[Formula],
+        simplex: &Simplex,
+        depth: usize,
+    ) -> Result<Decision, Option<Vec<Argument>>> {
+        let mut arguments = Vec::new();
+        for case in cases {
+            match self.case(
+                &facts.with(case),
+                simplex.clone(),
+                facts.constraints.len(),
+                depth + 1,
+            ) {
+                Decision::Unsat(argument) => arguments.push(argument),
+                decision => return Ok(decision),
+            }
+        }
+        Err(arguments.into_iter().collect())
+    }
+}
+
+fn lemma(constraints: &[&Constraint], weights: Vec<(usize, Rational)>) -> Argument {
+    let constant = weights
+        .iter()
+        .map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
+    let slack = Summand {
+        factors: Vec::new(),
+        multiplier: Multiplier::weight(-constant.sum::<Rational>()),
+    };
+    let summands = weights.into_iter().map(|(index, weight)| Summand {
+        factors: vec![index],
+        multiplier: match constraints[index].is_equality() {
+            true => Multiplier::Free(weight.into()),
+            false => Multiplier::weight(weight),
+        },
+    });
+    let proof = Proof {
+        summands: summands.chain([slack]).collect(),
+    };
+    Argument::Lemma(Lemma::new(proof, |index| constraints[index].clone()))
+}

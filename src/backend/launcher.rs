@@ -1,0 +1,186 @@
+//! Starting a backend so that it can be signalled, and dies with us.
+//!
+//! `rsmt2` reveals no process id and never drains stderr. So it is told to start our own executable
+//! in a hidden mode, which prints its id, takes a process group of its own, asks to die with its
+//! parent, and then becomes the backend.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+use std::sync::OnceLock;
+
+const FLAG: &str = "--launch-backend";
+/// The backend replaces the launcher.
+const DIRECT: &str = "direct";
+/// The launcher stays, to end whatever a wrapper script has started.
+const WATCHED: &str = "watched";
+
+/// Our executable, once it has shown that it knows the hidden mode.
+static LAUNCHER: OnceLock<String> = OnceLock::new();
+
+/// To be called first in `main`. It does not return if this process is to be a backend.
+pub fn run_launcher_if_asked() {
+    let mut arguments = std::env::args_os().skip(1);
+    if arguments.next().is_none_or(|first| first != FLAG) {
+        // This path stays good even if the file is replaced during a long run.
+        let own = std::path::PathBuf::from("/proc/self/exe");
+        let own = if own.exists() {
+            Some(own)
+        } else {
+            std::env::current_exe().ok()
+        };
+        if let Some(path) = own.as_ref().and_then(|path| path.to_str()) {
+            LAUNCHER.get_or_init(|| path.to_owned());
+        }
+        return;
+    }
+    let mut next = || arguments.next().unwrap_or_default();
+    let (mode, parent, mut backend) = (next(), next(), Command::new(next()));
+    backend.args(arguments).stderr(Stdio::null());
+    let parent = parent.to_string_lossy().parse().unwrap_or(0);
+    let error = system::launch(backend, parent, mode == WATCHED);
+    let _ = writeln!(std::io::stdout(), "(error \"cannot be started: {error}\")");
+    std::process::exit(1);
+}
+
+/// The command line that starts `backend` and prints its process id first.
+pub fn command_line(backend: &[String], may_have_children: bool) -> Vec<String> {
+    let (mode, parent) = (
+        if may_have_children { WATCHED } else { DIRECT },
+        std::process::id().to_string(),
+    );
+    let launcher = match LAUNCHER.get() {
+        Some(own) => [own, FLAG, mode, &parent],
+        // Inside another program, a fixed script stands in. It does not interpret its arguments.
+        None => ["sh", "-c", r#"echo $$; exec "$@" 2>/dev/null"#, "sh"],
+    };
+    launcher
+        .into_iter()
+        .map(String::from)
+        .chain(backend.iter().cloned())
+        .collect()
+}
+
+fn announce(pid: u32) {
+    let _ = writeln!(std::io::stdout(), "{pid}");
+}
+
+#[derive(Clone, Copy)]
+pub enum Signal {
+    Suspend,
+    Continue,
+    Kill,
+}
+
+pub use system::{await_exit, signal};
+
+#[cfg(unix)]
+mod system {
+    use std::io::Error;
+    use std::os::unix::process::{CommandExt, parent_id};
+    use std::process::Command;
+
+    use super::{Signal, announce};
+
+    /// Signals a child that has not been reaped, and its process group if it has one.
+    pub fn signal(pid: u32, signal: Signal) {
+        let number = match signal {
+            Signal::Suspend => libc::SIGSTOP,
+            Signal::Continue => libc::SIGCONT,
+            Signal::Kill => libc::SIGKILL,
+        };
+        // SAFETY: `kill` takes no pointers.
+        unsafe {
+            if libc::kill(-(pid as libc::pid_t), number) != 0 {
+                libc::kill(pid as libc::pid_t, number);
+            }
+        }
+    }
+
+    /// Waits for a killed child without reaping it, which spares `rsmt2` its polling.
+    pub fn await_exit(pid: u32) {
+        // SAFETY: the structure is plain data, and outlives the call.
+        unsafe {
+            let mut info: libc::siginfo_t = std::mem::zeroed();
+            libc::waitid(libc::P_PID, pid, &mut info, libc::WEXITED | libc::WNOWAIT);
+        }
+    }
+
+    pub fn launch(mut backend: Command, parent: u32, watched: bool) -> Error {
+        // SAFETY: `setpgid` takes no pointers.
+        unsafe { libc::setpgid(0, 0) };
+        announce(std::process::id());
+        #[cfg(target_os = "linux")]
+        {
+            if watched {
+                return watch(backend, parent);
+            }
+            on_parent_death(libc::SIGKILL);
+        }
+        let _ = watched;
+        if parent_id() == parent {
+            backend.exec()
+        } else {
+            Error::other("the solver is gone")
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    fn on_parent_death(signal: libc::c_int) {
+        // SAFETY: this `prctl` takes no pointers.
+        unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal) };
+    }
+
+    /// Kills the process group once the backend or the parent has ended. The parent's death is
+    /// signalled as `SIGCONT`, which also arrives while the group is suspended.
+    #[cfg(target_os = "linux")]
+    fn watch(mut backend: Command, parent: u32) -> Error {
+        let mut child = match backend.spawn() {
+            Ok(child) => child,
+            Err(error) => return error,
+        };
+        // SAFETY: the set is plain data and outlives the calls, and the two descriptors that are
+        // closed are not used again.
+        unsafe {
+            let mut events: libc::sigset_t = std::mem::zeroed();
+            libc::sigemptyset(&mut events);
+            for event in [libc::SIGCONT, libc::SIGCHLD, libc::SIGHUP] {
+                libc::sigaddset(&mut events, event);
+            }
+            libc::sigprocmask(libc::SIG_BLOCK, &events, std::ptr::null_mut());
+            on_parent_death(libc::SIGCONT);
+            libc::close(libc::STDIN_FILENO);
+            libc::close(libc::STDOUT_FILENO);
+            while parent_id() == parent && matches!(child.try_wait(), Ok(None)) {
+                libc::sigwait(&events, &mut 0);
+            }
+            libc::kill(0, libc::SIGKILL);
+        }
+        Error::last_os_error()
+    }
+}
+
+/// Without signals, a paused backend runs on until it has answered.
+#[cfg(not(unix))]
+mod system {
+    use std::io::Error;
+    use std::process::Command;
+
+    use super::{Signal, announce};
+
+    pub fn signal(pid: u32, signal: Signal) {
+        if matches!(signal, Signal::Kill) {
+            let _ = Command::new("taskkill")
+                .args(["/F", "/T", "/PID", &pid.to_string()])
+                .output();
+        }
+    }
+
+    pub fn await_exit(_pid: u32) {}
+
+    pub fn launch(mut backend: Command, _parent: u32, _watched: bool) -> Error {
+        announce(std::process::id());
+        backend
+            .status()
+            .map_or_else(|error| error, |_| std::process::exit(0))
+    }
+}

@@ -1,0 +1,108 @@
+//! Pausing and stopping a piece of work from outside, along with the backend that it waits for.
+
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::launcher::{Signal, signal};
+
+/// Why a piece of work ended without an answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("it was stopped")]
+    Stopped,
+    #[error("it has nothing more to try")]
+    Exhausted,
+    #[error("its encoding would be too large")]
+    TooLarge,
+    #[error("it needs a backend that is not installed")]
+    NoBackend,
+    /// A backend answered with this error.
+    #[error("{0}")]
+    Refused(String),
+    /// A backend died, or made no sense.
+    #[error("{0}")]
+    Broken(String),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Order {
+    #[default]
+    Run,
+    Pause,
+    Stop,
+}
+
+#[derive(Default)]
+struct State {
+    order: Order,
+    /// The process that is being waited for. It is not reaped while it is named here.
+    busy: Option<u32>,
+}
+
+#[derive(Default)]
+pub struct Leash {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+impl Leash {
+    /// Waits while the work is paused, and fails once it is stopped.
+    pub fn checkpoint(&self) -> Result<(), Failure> {
+        self.wait().map(drop)
+    }
+
+    pub fn pause(&self) {
+        self.order(Order::Pause, Signal::Suspend);
+    }
+
+    pub fn resume(&self) {
+        self.order(Order::Run, Signal::Continue);
+    }
+
+    /// This is final.
+    pub fn stop(&self) {
+        self.order(Order::Stop, Signal::Kill);
+    }
+
+    /// Runs `exchange` while orders also reach the process `pid`.
+    pub(super) fn attend<T>(
+        &self,
+        pid: u32,
+        exchange: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        self.wait()?.busy = Some(pid);
+        let outcome = exchange();
+        let mut state = self.lock();
+        state.busy = None;
+        match state.order {
+            Order::Run => {}
+            Order::Pause => signal(pid, Signal::Continue),
+            Order::Stop => return Err(Failure::Stopped),
+        }
+        outcome
+    }
+
+    fn order(&self, order: Order, for_process: Signal) {
+        let mut state = self.lock();
+        if state.order != order && state.order != Order::Stop {
+            state.order = order;
+            state.busy.inspect(|pid| signal(*pid, for_process));
+            self.changed.notify_all();
+        }
+    }
+
+    fn wait(&self) -> Result<MutexGuard<'_, State>, Failure> {
+        let state = self
+            .changed
+            .wait_while(self.lock(), |state| state.order == Order::Pause);
+        let state = state.unwrap_or_else(PoisonError::into_inner);
+        if state.order == Order::Stop {
+            Err(Failure::Stopped)
+        } else {
+            Ok(state)
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

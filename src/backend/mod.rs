@@ -1,0 +1,20 @@
+//! Backend solvers on persistent pipes, and their supervision.
+//!
+//! A backend only proposes: models are checked by the caller, and no backend sees a user's name
+//! unless a script is passed through.
+
+mod block;
+mod catalog;
+pub mod embedded;
+mod launcher;
+mod leash;
+mod link;
+mod oracle;
+mod pipe;
+
+pub use block::{Block, Choice, logic};
+pub use catalog::{Backends, Need, Usage};
+pub use launcher::run_launcher_if_asked;
+pub use leash::{Failure, Leash};
+pub use link::{Chunk, Link, Status};
+pub use oracle::{Oracle, Outcome, Solution};

@@ -1,0 +1,219 @@
+//! Answers to quantifier-free queries, from the best backend that works or from the embedded solver.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Backends, Block, Failure, Leash, Link, Need, Status, embedded, logic};
+use crate::algebra::{Rational, Sort, Valuation, Var};
+use crate::problem::Formula;
+use crate::smtlib::{Sexp, read_constant};
+
+/// What a backend proposes. It may be rounded, or plain wrong.
+#[derive(Default)]
+pub struct Solution {
+    pub values: Valuation,
+    /// The values that are not rational, as the backend wrote them.
+    pub irrational: BTreeMap<Var, String>,
+}
+
+pub enum Outcome {
+    Sat(Solution),
+    /// With the assumptions that are to blame.
+    Unsat(Vec<Var>),
+    Unknown,
+}
+
+pub struct Oracle {
+    backends: Arc<Backends>,
+    /// The backends that have been needed so far. Each has one process, whatever it is needed for.
+    links: Vec<Link>,
+    /// Which of the suitable backends to ask first.
+    choice: usize,
+}
+
+impl Oracle {
+    pub fn new(backends: &Arc<Backends>) -> Self {
+        Oracle {
+            backends: backends.clone(),
+            links: Vec::new(),
+            choice: 0,
+        }
+    }
+
+    /// An oracle that prefers the second best backend.
+    pub fn second_opinion(backends: &Arc<Backends>) -> Self {
+        Oracle {
+            choice: 1,
+            ..Oracle::new(backends)
+        }
+    }
+
+    /// Lets a backend start up while the caller prepares a query.
+    pub fn warm_up(&mut self, need: Need) {
+        if let Some(&first) = self.serving(need).first() {
+            self.links[first].warm_up();
+        }
+    }
+
+    /// Solves the blocks of all scopes with the Bool variables `assumed` true. Scopes are the levels
+    /// of the backend's stack: it keeps those, and those starts of one, that the last query had.
+    pub fn check(
+        &mut self,
+        scopes: &[Vec<Arc<Block>>],
+        assumed: Option<&[Var]>,
+        leash: &Leash,
+    ) -> Result<Outcome, Failure> {
+        let blocks = || scopes.iter().flatten();
+        if blocks().any(|block| block.formula == Formula::FALSE) {
+            return Ok(Outcome::Unsat(Vec::new()));
+        }
+        let need = match (blocks().all(|block| block.is_linear()), assumed) {
+            (true, _) => Need::Linear,
+            (false, None) => Need::Nonlinear,
+            (false, Some(_)) => Need::NonlinearCores,
+        };
+        let mut failure = Failure::NoBackend;
+        for index in self.serving(need) {
+            let link = &mut self.links[index];
+            // Only a first check without assumptions gets the best nonlinear engine of z3.
+            if need == Need::Nonlinear {
+                link.forget();
+            }
+            match ask(link, scopes, assumed, leash) {
+                Err(Failure::Stopped) => return Err(Failure::Stopped),
+                Err(cause) => failure = cause,
+                outcome => return outcome,
+            }
+            log::warn!("{failure}");
+        }
+        leash.checkpoint()?;
+        match need {
+            Need::Linear => embedded::check(blocks(), assumed.unwrap_or_default()).ok_or(failure),
+            _ => Err(failure),
+        }
+    }
+
+    /// The positions of the links that serve `need`, in the order in which to try them.
+    fn serving(&mut self, need: Need) -> Vec<usize> {
+        let position = |new: Link| {
+            self.links
+                .iter()
+                .position(|link| link.has_program_of(&new))
+                .unwrap_or_else(|| {
+                    self.links.push(new);
+                    self.links.len() - 1
+                })
+        };
+        let mut positions = Link::all(&self.backends, need)
+            .into_iter()
+            .map(position)
+            .collect_vec();
+        if self.choice < positions.len() {
+            positions.rotate_left(self.choice);
+        }
+        positions
+    }
+}
+
+fn ask(
+    link: &mut Link,
+    scopes: &[Vec<Arc<Block>>],
+    assumed: Option<&[Var]>,
+    leash: &Leash,
+) -> Result<Outcome, Failure> {
+    let chunks =
+        |scope: &Vec<Arc<Block>>| scope.iter().map(|block| block.chunk().clone()).collect();
+    let blocks = || scopes.iter().flatten();
+    let vars = blocks().flat_map(|block| &block.chunk().vars[..]).copied();
+    let logic = logic(blocks().all(|block| block.is_linear()), vars);
+    link.load(
+        Some(&logic),
+        assumed.is_some(),
+        &scopes.iter().map(chunks).collect_vec(),
+    );
+    // An assumption that no block mentions is not declared, and does not matter.
+    let assumed = assumed
+        .unwrap_or_default()
+        .iter()
+        .copied()
+        .filter(|var| link.is_declared(*var))
+        .collect_vec();
+    match link.check(&assumed.iter().join(" "), leash)? {
+        Status::Unknown => Ok(Outcome::Unknown),
+        Status::Unsat if assumed.is_empty() => Ok(Outcome::Unsat(assumed)),
+        Status::Unsat => {
+            let reply = link.ask("(get-unsat-assumptions)", leash)?;
+            if !reply.root().is_list() {
+                return Err(link.nonsense());
+            }
+            let names = assumed
+                .iter()
+                .map(|var| (var.to_string(), *var))
+                .collect::<BTreeMap<_, _>>();
+            let core = reply
+                .root()
+                .items()
+                .map(|name| names.get(name.text()).copied());
+            core.collect::<Option<_>>()
+                .map(Outcome::Unsat)
+                .ok_or_else(|| link.nonsense())
+        }
+        Status::Sat => {
+            let vars = link.declared().collect_vec();
+            let mut solution = link.values(
+                &vars.iter().map(|var| (*var, var.to_string())).collect_vec(),
+                leash,
+            )?;
+            for choice in blocks().flat_map(|block| &block.choices) {
+                choice.evaluate(&mut solution.values);
+            }
+            Ok(Outcome::Sat(solution))
+        }
+    }
+}
+
+impl Link {
+    /// After `sat`: the values of some variables, each given with the name that the backend knows.
+    pub fn values(&mut self, vars: &[(Var, String)], leash: &Leash) -> Result<Solution, Failure> {
+        let mut solution = Solution::default();
+        if vars.is_empty() {
+            return Ok(solution);
+        }
+        let reply = self.ask(
+            &format!(
+                "(get-value ({}))",
+                vars.iter().map(|(_, name)| name).join(" ")
+            ),
+            leash,
+        )?;
+        if reply.root().items().count() != vars.len() {
+            return Err(self.nonsense());
+        }
+        for ((var, _), pair) in vars.iter().zip(reply.root().items()) {
+            match pair
+                .exactly()
+                .map(|[_, value]| (read_constant(value), value))
+            {
+                Some((Some(number), _)) if var.sort() == Sort::Bool => {
+                    solution.values.set(*var, Rational::from(!number.is_zero()));
+                }
+                Some((Some(number), _)) => solution.values.set(*var, number),
+                Some((None, value)) if is_algebraic(value) => {
+                    drop(solution.irrational.insert(*var, value.to_string()))
+                }
+                _ => return Err(self.nonsense()),
+            }
+        }
+        Ok(solution)
+    }
+}
+
+fn is_algebraic(value: Sexp) -> bool {
+    value.head() == Some("root-obj")
+        || value
+            .items()
+            .nth(1)
+            .is_some_and(|name| name.text() == "real_algebraic_number")
+}

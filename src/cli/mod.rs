@@ -1,0 +1,118 @@
+//! The command line.
+
+mod arguments;
+mod conversation;
+mod polyqent;
+mod posing;
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::session::{Interrupt, Options, Session, audit};
+use arguments::{Invocation, Mode};
+
+/// A command failed, a file could not be written, or a certificate is invalid.
+const FAILURE: u8 = 1;
+const USAGE: u8 = 2;
+const VALID_BUT_TRUSTED: u8 = 3;
+const INTERRUPTED: i32 = 130;
+
+/// The whole of the `polyqent-smt` executable.
+pub fn main() -> ExitCode {
+    crate::backend::run_launcher_if_asked();
+    ExitCode::from(run().unwrap_or_else(|cause| {
+        say(&format!("error: {cause}"));
+        USAGE
+    }))
+}
+
+fn run() -> Result<u8, String> {
+    let Invocation {
+        mode,
+        file,
+        mut options,
+        verbosity,
+    } = arguments::parse(std::env::args_os())?;
+    if verbosity > 0 {
+        let level = log::LevelFilter::iter()
+            .nth(2 + usize::from(verbosity))
+            .unwrap_or(log::LevelFilter::Trace);
+        env_logger::Builder::new()
+            .filter_level(level)
+            .format_target(false)
+            .format_timestamp(None)
+            .init();
+    }
+    options.shows_progress = verbosity == 0 && io::stderr().is_terminal();
+    let input: Box<dyn Read> = match &file {
+        Some(path) => Box::new(open(path)?),
+        None => Box::new(io::stdin()),
+    };
+    let converse = match mode {
+        Mode::Check(certificate) => return Ok(check(open(&certificate)?, input, options)),
+        Mode::SmtLib => conversation::run,
+        Mode::PolyQEnt => polyqent::run,
+    };
+    let mut session = Session::new(options);
+    handle_interrupts(session.interrupt.clone());
+    let is_clean = converse(&mut session, input) && !session.has_failed_to_write;
+    Ok(if is_clean { 0 } else { FAILURE })
+}
+
+fn open(path: &Path) -> Result<File, String> {
+    let file = if path.is_dir() {
+        Err(io::ErrorKind::IsADirectory.into())
+    } else {
+        File::open(path)
+    };
+    file.map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+/// Ctrl-C ends a check, and outside a check the run. Without the handler it would always end the run.
+fn handle_interrupts(interrupt: Interrupt) {
+    let _ = ctrlc::set_handler(move || match interrupt.is_checking.load(Relaxed) {
+        true => interrupt.is_requested.store(true, Relaxed),
+        false => std::process::exit(INTERRUPTED),
+    });
+}
+
+fn check(certificate: File, script: impl Read, options: Options) -> u8 {
+    let mut errors = Vec::new();
+    let verdict = audit(certificate, script, options, &mut errors);
+    errors.iter().for_each(|error| {
+        say(&format!(
+            "warning: a command of the script is left out: {error}"
+        ))
+    });
+    let (report, code) = match verdict {
+        Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
+        Ok((checked, line)) => {
+            let answer = if checked.model().is_some() {
+                "sat"
+            } else {
+                "unsat"
+            };
+            let claim = format!("the check-sat on line {line} is {answer}");
+            match checked.trusted_steps() {
+                [] => (format!("proved: {claim}"), 0),
+                steps => (
+                    format!(
+                        "valid but for trusted steps: {claim}\ntrusted: {}",
+                        steps.join("\ntrusted: ")
+                    ),
+                    VALID_BUT_TRUSTED,
+                ),
+            }
+        }
+    };
+    let _ = writeln!(io::stdout(), "{report}");
+    code
+}
+
+/// A line on stderr. Unlike `eprintln!`, it does not mind if nobody listens.
+fn say(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}

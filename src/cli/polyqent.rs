@@ -1,0 +1,60 @@
+//! One answer for a whole file, in the layout of PolyQEnt's command line.
+
+use std::io::{self, Read, Write};
+
+use super::conversation::pass_on_diagnostics;
+use super::say;
+use crate::session::{Answer, Reply, Session};
+use crate::smtlib::{Command, Reader, ScriptError, Tree};
+
+/// Tells whether the file was free of errors. If it is not, there is no answer.
+pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
+    let _ = writeln!(io::stdout(), "Running solver...");
+    let answer = solve(session, input);
+    pass_on_diagnostics(session);
+    let Ok(answer) = answer.map_err(|error| say(&format!("error: {error}"))) else {
+        return false;
+    };
+    let mut text = format!("The system is {answer}\n");
+    if let Ok(constants) = session.constants() {
+        text += "Model:\n";
+        text.extend(
+            constants
+                .iter()
+                .map(|(name, _, value)| format!("{name}: {value}\n")),
+        );
+    }
+    let _ = io::stdout().write_all(text.as_bytes());
+    true
+}
+
+/// Answers the last `check-sat` of the file. A file without one gets one at its end.
+fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptError> {
+    let is_check = |tree: &Tree| matches!(Command::parse(tree.root()), Ok(Command::CheckSat(_)));
+    let mut commands = Reader::new(input).collect::<Result<Vec<_>, _>>()?;
+    let check = match commands.iter().rposition(is_check) {
+        Some(last) => commands.drain(last..).next().map(Ok),
+        None => Reader::new(&b"(check-sat)"[..]).next(),
+    };
+    let is_question = |tree: &Tree| {
+        is_check(tree)
+            || tree
+                .root()
+                .head()
+                .is_some_and(|name| name.starts_with("get-"))
+    };
+    let mut reply = Reply::Success;
+    for command in commands
+        .into_iter()
+        .filter(|tree| !is_question(tree))
+        .map(Ok)
+        .chain(check)
+    {
+        reply = session.execute(command?)?;
+    }
+    Ok(if let Reply::Answer(answer) = reply {
+        answer
+    } else {
+        Answer::Unknown
+    })
+}

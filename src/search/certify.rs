@@ -1,0 +1,101 @@
+//! Proofs for entailments whose unknowns already have values.
+
+use itertools::Itertools;
+
+use super::Task;
+use crate::algebra::{Constraint, Feasibility, Rational, Simplex, Valuation};
+use crate::backend::Failure;
+use crate::certificate::{Checked, Evidence, Proof};
+use crate::positivity::{Generator, theorems};
+use crate::problem::Entailment;
+
+const MAX_WORK: usize = 2_000_000;
+
+/// How hard to look for a proof.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// Linear programs only.
+    Light,
+    /// Semidefinite programs too.
+    Full,
+}
+
+/// `sat` with these values, if every entailment that matters can be proved here.
+pub fn model(task: &Task, values: &Valuation, effort: Effort) -> Result<Checked, Failure> {
+    task.satisfied(values, |position, index| {
+        evidence(task, position, index, values, effort)
+    })
+}
+
+/// Evidence for one entailment of one item.
+pub fn evidence(
+    task: &Task,
+    position: usize,
+    index: usize,
+    values: &Valuation,
+    effort: Effort,
+) -> Option<Evidence> {
+    let item = &task.problem.items[position];
+    let simplified = task.simplified(item);
+    let claim = simplified.entailments[index].entailment.instantiate(values);
+    simplified.restore(&item.assertion, index, prove(task, &claim, effort)?, values)
+}
+
+/// A proof of a claim without unknowns.
+pub fn prove(task: &Task, claim: &Entailment, effort: Effort) -> Option<Proof> {
+    let hypotheses = &claim.hypotheses;
+    if let Feasibility::Infeasible(weights) = Simplex::with(MAX_WORK, hypotheses).solve() {
+        return Some(combine(hypotheses, weights));
+    }
+    if claim.degree() <= 1 {
+        return None;
+    }
+    task.checkpoint().ok()?;
+    by_products(claim).or_else(|| {
+        // SOS CALL SITE: with `Effort::Full`, look for a sum-of-squares proof of `hypotheses`.
+        let _ = effort;
+        None
+    })
+}
+
+/// Handelman's products of all hypotheses, and simple squares.
+fn by_products(claim: &Entailment) -> Option<Proof> {
+    let (hypotheses, vars, degree) = (&claim.hypotheses, claim.bound_vars(), claim.degree());
+    let all = (0..hypotheses.len()).collect_vec();
+    let mut generators = theorems::monoid(hypotheses, &all, &vars, degree).ok()?;
+    generators.extend(theorems::simple_squares(&vars, degree).unwrap_or_default());
+    let constraints = generators
+        .iter()
+        .map(|generator| generator.constraint(hypotheses))
+        .collect_vec();
+    match Simplex::with(MAX_WORK, &constraints).solve() {
+        Feasibility::Infeasible(weights) => Some(weigh(&constraints, weights, |index| {
+            generators[index].clone()
+        })),
+        _ => None,
+    }
+}
+
+/// The proof that the simplex method's `weights` on the hypotheses stand for.
+pub fn combine(hypotheses: &[Constraint], weights: Vec<(usize, Rational)>) -> Proof {
+    weigh(hypotheses, weights, |index| {
+        Generator::single(hypotheses, index)
+    })
+}
+
+fn weigh(
+    constraints: &[Constraint],
+    weights: Vec<(usize, Rational)>,
+    generator: impl Fn(usize) -> Generator,
+) -> Proof {
+    let constant = weights
+        .iter()
+        .map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
+    let slack = Generator::unit(Vec::new()).summand(-constant.sum::<Rational>());
+    let summands = weights
+        .into_iter()
+        .map(|(index, weight)| generator(index).summand(weight));
+    Proof {
+        summands: summands.chain([slack]).collect(),
+    }
+}

@@ -1,0 +1,88 @@
+//! The paper's encoding: free multipliers, which make the query nonlinear.
+
+use std::sync::Arc;
+
+use super::{Encoded, is_linear_over_reals};
+use crate::algebra::VarSupply;
+use crate::backend::{Block, Failure};
+use crate::positivity::{Degrees, Identity, Theorem};
+use crate::problem::Formula;
+use crate::search::problem::Item;
+use crate::search::{Phase, Task};
+
+/// The most terms in the encoding of a whole problem.
+const MAX_TERMS: usize = 3_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Paper {
+    /// `None` picks a theorem for each entailment.
+    pub theorem: Option<Theorem>,
+    pub degrees: Degrees,
+    pub assume_sat: bool,
+}
+
+impl Paper {
+    pub fn of(task: &Task) -> Self {
+        let settings = &task.settings;
+        Paper {
+            theorem: settings.theorem,
+            degrees: settings.degrees(task.problem.degree()),
+            assume_sat: settings.assume_sat,
+        }
+    }
+
+    /// `terms` counts what the problem has taken so far.
+    pub fn encode(
+        self,
+        task: &Task,
+        item: &Item,
+        supply: &mut VarSupply,
+        terms: &mut usize,
+    ) -> Result<Arc<Encoded>, Failure> {
+        let simplified = task.simplified(item);
+        let mut identities: Vec<Vec<Identity>> =
+            simplified.entailments.iter().map(|_| Vec::new()).collect();
+        let mut formulas = vec![Formula::FALSE; identities.len()];
+        let mut is_complete = true;
+        for index in simplified.open() {
+            task.checkpoint()?;
+            let entailment = &simplified.entailments[index].entailment;
+            let theorem = self
+                .theorem
+                .unwrap_or_else(|| Theorem::suited_to(entailment));
+            is_complete &= theorem == Theorem::Farkas && !self.assume_sat;
+            is_complete &= is_linear_over_reals(&item.assertion.entailments[index]);
+            // Premises that are known to hold somewhere need no empty-premise case.
+            let is_concrete = entailment
+                .premises()
+                .iter()
+                .all(|premise| premise.poly.is_concrete());
+            let assume_sat =
+                self.assume_sat || (is_concrete && simplified.entailments[index].is_inhabited);
+            let mut cases = Vec::new();
+            for generators in theorem.cases(entailment, self.degrees, assume_sat) {
+                let generators = generators?;
+                let encode = || Identity::new(&entailment.hypotheses, generators, supply);
+                let (identity, case) = task.statistics.time(Phase::Encode, encode);
+                *terms += case
+                    .atoms()
+                    .map(|atom| atom.poly.terms().len())
+                    .sum::<usize>();
+                if *terms > MAX_TERMS {
+                    return Err(Failure::TooLarge);
+                }
+                identities[index].push(identity);
+                cases.push(case);
+            }
+            formulas[index] = Formula::or(cases);
+        }
+        let formula = simplified
+            .formula
+            .map_entailments(|index| std::mem::replace(&mut formulas[index], Formula::FALSE));
+        Ok(Arc::new(Encoded {
+            block: Block::of(formula),
+            identities,
+            is_complete,
+        }))
+    }
+}

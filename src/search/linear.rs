@@ -1,0 +1,63 @@
+//! The fast path: one linear query, on a backend that keeps the unchanged assertions.
+
+use std::sync::Arc;
+
+use super::encoding::{self, Encoded, Grid, Products, Relaxed};
+use super::problem::Cache;
+use super::{Strategy, Task};
+use crate::algebra::VarSupply;
+use crate::backend::{Backends, Failure, Need, Oracle, Outcome};
+use crate::certificate::Checked;
+
+pub struct Linear {
+    oracle: Oracle,
+    supply: VarSupply,
+    products: Cache<Products>,
+    /// The encodings are for this grid.
+    grid: Grid,
+    encodings: Cache<Arc<Encoded>>,
+}
+
+impl Linear {
+    pub fn new(backends: &Arc<Backends>) -> Self {
+        Linear {
+            oracle: Oracle::new(backends),
+            supply: VarSupply::default(),
+            products: Cache::default(),
+            grid: Grid::default(),
+            encodings: Cache::default(),
+        }
+    }
+}
+
+impl Strategy for Linear {
+    fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
+        task.report(format!("degree {}", task.problem.degree().max(1)));
+        self.oracle.warm_up(Need::Linear);
+        let grid = Grid::new(task, &mut self.products, &Grid::default())?;
+        if grid != self.grid {
+            (self.grid, self.encodings) = (grid, Cache::default());
+        }
+        let relaxed = Relaxed {
+            task,
+            grid: &self.grid,
+            level: 0,
+        };
+        let encoded = self.encodings.refresh(&task.problem, |item| {
+            relaxed.encode(item, &mut self.supply, None)
+        })?;
+        match self
+            .oracle
+            .check(&encoding::scopes(task, &encoded), None, &task.leash)?
+        {
+            Outcome::Sat(solution) => match &task.problem.descent {
+                Some(descent) => {
+                    encoding::solved(task, &encoded, &descent.improve(&encoded, solution))
+                }
+                None => encoding::solved(task, &encoded, &solution),
+            },
+            Outcome::Unsat(_) => encoding::refuted(task, &encoded),
+            Outcome::Unknown => Err(Failure::Exhausted),
+        }
+    }
+}

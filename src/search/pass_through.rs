@@ -1,0 +1,105 @@
+//! What is outside our fragment goes to a backend as the user wrote it.
+
+use std::sync::Arc;
+
+use super::counterexamples::Examiner;
+use super::problem::group_by_scope;
+use super::{Strategy, Task, lock};
+use crate::algebra::Var;
+use crate::backend::{Backends, Chunk, Failure, Leash, Link, Need, Status};
+use crate::certificate::Checked;
+use crate::smtlib::Tree;
+
+/// The user's commands, as text for a backend.
+#[derive(Clone, Default)]
+pub struct Script {
+    /// Each command that is in force, with its scope.
+    pub commands: Vec<(usize, Arc<str>)>,
+    /// The numeric and Bool constants, with their names in the text.
+    pub constants: Vec<(Var, String)>,
+}
+
+/// A backend with the user's own assertion stack. After `sat` it holds the model.
+pub struct Mirror {
+    backends: Arc<Backends>,
+    link: Option<Link>,
+}
+
+impl Mirror {
+    pub fn new(backends: &Arc<Backends>) -> Self {
+        Mirror {
+            backends: backends.clone(),
+            link: None,
+        }
+    }
+
+    fn load(&mut self, script: &Script) -> Result<&mut Link, Failure> {
+        self.link = self
+            .link
+            .take()
+            .or_else(|| Link::all(&self.backends, Need::Anything).into_iter().next());
+        let link = self.link.as_mut().ok_or(Failure::NoBackend)?;
+        let vars: Arc<[Var]> = Arc::new([]);
+        let chunk = |(scope, text): &(usize, Arc<str>)| {
+            (
+                *scope,
+                Chunk {
+                    text: text.clone(),
+                    vars: vars.clone(),
+                },
+            )
+        };
+        link.load(
+            None,
+            false,
+            &group_by_scope(script.commands.iter().map(chunk)),
+        );
+        Ok(link)
+    }
+
+    /// Fails if the backend refuses a command of the script.
+    pub fn validate(&mut self, script: &Script, leash: &Leash) -> Result<(), Failure> {
+        self.load(script)?.ask("(get-info :name)", leash).map(drop)
+    }
+
+    pub fn check(&mut self, script: &Script, leash: &Leash) -> Result<Status, Failure> {
+        self.load(script)?.check("", leash)
+    }
+
+    /// Asks about the model of a script that is satisfiable. If the backend has moved on since it
+    /// found one, it has to find one again.
+    pub fn ask(&mut self, script: &Script, command: &str, leash: &Leash) -> Result<Tree, Failure> {
+        let link = self.load(script)?;
+        if !link.has_model() && link.check("", leash)? != Status::Sat {
+            return Err(Failure::Exhausted);
+        }
+        link.ask(command, leash)
+    }
+}
+
+pub struct PassThrough(Examiner);
+
+impl PassThrough {
+    pub fn new(backends: &Arc<Backends>) -> Self {
+        PassThrough(Examiner::new(backends))
+    }
+}
+
+impl Strategy for PassThrough {
+    fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
+        let script = task.problem.script.as_ref().ok_or(Failure::Exhausted)?;
+        let mut mirror = lock(&task.mirror);
+        task.checkpoint()?;
+        match mirror.check(script, &task.leash)? {
+            Status::Sat => {
+                let solution = mirror
+                    .load(script)?
+                    .values(&script.constants, &task.leash)?;
+                drop(mirror);
+                self.0.confirm_constants(task, solution)
+            }
+            Status::Unsat => task.unsatisfiable("the script"),
+            Status::Unknown => Err(Failure::Exhausted),
+        }
+    }
+}

@@ -1,0 +1,309 @@
+//! The one table behind flags, `set-option`, config files and `--help`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use crate::positivity::Theorem;
+use crate::search::{CoreVariables, Settings, strategy_names};
+use crate::smtlib::print;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub search: Settings,
+    pub timeout: Option<Duration>,
+    pub total_timeout: Option<Duration>,
+    pub jobs: Option<usize>,
+    pub integer_arithmetic: bool,
+    pub emit: Option<PathBuf>,
+    pub emit_only: bool,
+    pub certificate: Option<PathBuf>,
+    pub explain: bool,
+    pub stats: bool,
+    pub shows_progress: bool,
+    pub print_success: bool,
+    pub global_declarations: bool,
+    pub decimal: bool,
+    pub decimal_places: Option<u32>,
+    pub regular_channel: Option<String>,
+    pub diagnostic_channel: Option<String>,
+    /// Each value as `get-option` gives it back, also for options that mean nothing to us.
+    pub(super) texts: BTreeMap<String, String>,
+}
+
+/// Where an option can be given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Everywhere,
+    /// As a flag, and in a config.
+    Outside,
+    /// With `set-option` only.
+    Script,
+}
+
+pub struct Spec {
+    pub name: &'static str,
+    /// What the value is called; `None` for a switch.
+    pub value: Option<&'static str>,
+    pub help: &'static str,
+    pub reach: Reach,
+    /// PolyQEnt's keys for it.
+    pub config_keys: &'static [&'static str],
+    default: &'static str,
+    set: fn(&mut Options, &str) -> Result<(), String>,
+}
+
+const fn option(
+    name: &'static str,
+    value: &'static str,
+    default: &'static str,
+    help: &'static str,
+    set: fn(&mut Options, &str) -> Result<(), String>,
+) -> Spec {
+    let value = if value.is_empty() { None } else { Some(value) };
+    Spec {
+        name,
+        value,
+        help,
+        reach: Reach::Everywhere,
+        config_keys: &[],
+        default,
+        set,
+    }
+}
+
+impl Spec {
+    const fn only(self, reach: Reach) -> Spec {
+        Spec { reach, ..self }
+    }
+
+    const fn keys(self, config_keys: &'static [&'static str]) -> Spec {
+        Spec {
+            config_keys,
+            ..self
+        }
+    }
+}
+
+const THEOREMS: [(&str, Option<Theorem>); 4] = [
+    ("auto", None),
+    ("farkas", Some(Theorem::Farkas)),
+    ("handelman", Some(Theorem::Handelman)),
+    ("putinar", Some(Theorem::Putinar)),
+];
+const CORE_VARIABLES: [(&str, CoreVariables); 3] = [
+    ("both", CoreVariables::Both),
+    ("multipliers", CoreVariables::Multipliers),
+    ("unknowns", CoreVariables::Unknowns),
+];
+const BACKEND_NAMES: [&str; 5] = ["z3", "yices", "cvc5", "mathsat", "none"];
+
+#[rustfmt::skip]
+pub const OPTIONS: &[Spec] = &[
+    option("timeout", "SECONDS", "0", "Wall-clock limit for each check-sat; 0 for none",
+        |o, v| duration(v, 1.0).map(|v| o.timeout = v)).only(Reach::Outside),
+    option("timeout", "MILLISECONDS", "0", "The same, in the unit that z3 has",
+        |o, v| duration(v, 1e-3).map(|v| o.timeout = v)).only(Reach::Script),
+    option("total-timeout", "SECONDS", "0", "Every check-sat answers unknown once the run is this old",
+        |o, v| duration(v, 1.0).map(|v| o.total_timeout = v)).only(Reach::Outside),
+    option("backend", "NAME|COMMAND", "auto", "z3, yices, cvc5, mathsat, none, or a command line; repeatable",
+        |o, v| backend(v).map(|v| o.search.backends.push(v))),
+    option("jobs", "N", "auto", "How many strategies run at a time [default: the number of cores]",
+        |o, v| number(v, 1, 1024).map(|v| o.jobs = Some(v))),
+    option("quick", "", "false", "Answer unknown as soon as the cheap strategies are exhausted",
+        |o, v| switch(v).map(|v| o.search.quick = v)),
+    option("strategy", "NAME", "auto", "Run only this strategy; repeatable",
+        |o, v| choice(v, strategy_names().map(|name| (name, name))).map(|v| o.search.strategies.push(v.into()))),
+    option("theorem", "NAME", "auto", "Confine the search to farkas, handelman or putinar [default: auto]",
+        |o, v| choice(v, THEOREMS).map(|v| o.search.theorem = v)).keys(&["theorem_name"]),
+    option("degree", "N", "auto", "Degree of Handelman's products and Putinar's multipliers",
+        |o, v| degree(v).map(|v| o.search.degree = v)).keys(&["degree_of_sat"]),
+    option("degree-of-nonstrict-unsat", "N", "auto", "Degree of the multipliers in Putinar's case U1",
+        |o, v| degree(v).map(|v| o.search.degree_of_nonstrict_unsat = v)),
+    option("degree-of-strict-unsat", "N", "auto", "Degree of the multipliers in Putinar's case U2",
+        |o, v| degree(v).map(|v| o.search.degree_of_strict_unsat = v)),
+    option("max-d-of-strict", "N", "auto", "Power of the strict premise in Putinar's case U2",
+        |o, v| degree(v).map(|v| o.search.strict_power = v)),
+    option("assume-sat", "", "false", "Leave out the cases in which a premise is empty",
+        |o, v| switch(v).map(|v| o.search.assume_sat = v)).keys(&["SAT_heuristic"]),
+    option("unsat-core-heuristic", "", "false", "Solve by UNSAT-core refinement alone",
+        |o, v| switch(v).map(|v| o.search.core_refinement = v)),
+    option("core-variables", "WHICH", "both", "What refinement assumes zero: multipliers, unknowns or both",
+        |o, v| choice(v, CORE_VARIABLES).map(|v| o.search.core_variables = v)),
+    option("integer-arithmetic", "", "false", "Make every unknown an integer, whatever its declared sort",
+        |o, v| switch(v).map(|v| o.integer_arithmetic = v)).keys(&["int_value"]),
+    option("random-seed", "N", "0", "Seed for the backends",
+        |o, v| number(v, 0, u32::MAX as usize).map(|v| o.search.seed = v as u32)),
+    option("emit", "FILE", "\"\"", "Write the paper's quantifier-free system at each check-sat",
+        |o, v| path(v).map(|v| o.emit = v)).keys(&["output_path"]),
+    option("emit-only", "", "false", "Write the system, and answer unknown without solving",
+        |o, v| switch(v).map(|v| o.emit_only = v)),
+    option("certificate", "FILE", "\"\"", "Write the evidence for the last answer",
+        |o, v| path(v).map(|v| o.certificate = v)),
+    option("explain", "", "false", "Explain each answer on stderr",
+        |o, v| switch(v).map(|v| o.explain = v)),
+    option("stats", "", "false", "Print statistics on stderr after each check-sat",
+        |o, v| switch(v).map(|v| o.stats = v)),
+    option("print-success", "", "false", "Answer success to every silent command",
+        |o, v| switch(v).map(|v| o.print_success = v)),
+    option("global-declarations", "", "false", "Declarations outlive pop and reset-assertions",
+        |o, v| switch(v).map(|v| o.global_declarations = v)).only(Reach::Script),
+    option("pp.decimal", "", "false", "Print Reals as decimals",
+        |o, v| switch(v).map(|v| o.decimal = v)).only(Reach::Script),
+    option("pp.decimal_precision", "N", "10", "The most digits after the point",
+        |o, v| number(v, 1, 10_000).map(|v| o.decimal_places = Some(v as u32))).only(Reach::Script),
+    option("regular-output-channel", "FILE", "\"stdout\"", "Where replies go",
+        |o, v| channel(v).map(|v| o.regular_channel = v)).only(Reach::Script),
+    option("diagnostic-output-channel", "FILE", "\"stderr\"", "Where explanations and statistics go",
+        |o, v| channel(v).map(|v| o.diagnostic_channel = v)).only(Reach::Script),
+];
+
+impl Options {
+    pub fn set(&mut self, spec: &Spec, value: &str) -> Result<(), String> {
+        (spec.set)(self, value)
+            .map_err(|expected| format!("{} takes {expected}, not {value}", spec.name))?;
+        let text = match (spec.name, spec.value) {
+            ("timeout", _) => self.timeout.unwrap_or_default().as_millis().to_string(),
+            (_, Some("FILE" | "NAME|COMMAND")) => print::string(value),
+            _ => value.to_owned(),
+        };
+        self.texts.insert(spec.name.to_owned(), text);
+        Ok(())
+    }
+
+    /// Options of other solvers are accepted and have no effect: clients abort on `unsupported`.
+    pub fn set_from_script(&mut self, key: &str, value: &str) -> Result<(), String> {
+        match find_in_script(key) {
+            Some(spec) if spec.name == "backend" && !BACKEND_NAMES.contains(&value) => {
+                Err(format!(
+                    "a script may not start commands: backend takes {}",
+                    BACKEND_NAMES.join(", ")
+                ))
+            }
+            Some(spec) => {
+                let mut changed = self.clone();
+                match spec.name {
+                    "backend" => changed.search.backends.clear(),
+                    "strategy" => changed.search.strategies.clear(),
+                    _ => {}
+                }
+                changed.set(spec, value).map(|()| *self = changed)
+            }
+            None if key.starts_with("produce-") && switch(value).is_err() => {
+                Err(format!("{key} takes true or false, not {value}"))
+            }
+            None => {
+                self.texts.insert(key.to_owned(), value.to_owned());
+                Ok(())
+            }
+        }
+    }
+
+    pub fn get(&self, key: &str) -> String {
+        let spec = find_in_script(key);
+        let default = match key {
+            // What they would allow is always there.
+            _ if key.starts_with("produce-") || key == "interactive-mode" => "true",
+            "verbosity" | "reproducible-resource-limit" => "0",
+            _ => spec.map_or("unsupported", |spec| spec.default),
+        };
+        self.texts
+            .get(spec.map_or(key, |spec| spec.name))
+            .map_or(default, String::as_str)
+            .to_owned()
+    }
+}
+
+fn find_in_script(key: &str) -> Option<&'static Spec> {
+    let key = match key {
+        "smt.random_seed" | "seed" => "random-seed",
+        "smtlib2_compliant" => "print-success",
+        "global-decls" => "global-declarations",
+        "tlimit-per" => "timeout",
+        _ => key,
+    };
+    OPTIONS
+        .iter()
+        .find(|spec| spec.reach != Reach::Outside && spec.answers_to(key))
+}
+
+impl Spec {
+    /// Hyphens and underscores are alike.
+    pub fn answers_to(&self, key: &str) -> bool {
+        let plain = |byte: u8| if byte == b'_' { b'-' } else { byte };
+        let mut names = self.config_keys.iter().chain([&self.name]);
+        names.any(|name| name.bytes().map(plain).eq(key.bytes().map(plain)))
+    }
+}
+
+fn switch(value: &str) -> Result<bool, String> {
+    choice(value, [("true", true), ("false", false)])
+}
+
+fn choice<T>(
+    value: &str,
+    choices: impl IntoIterator<Item = (&'static str, T)>,
+) -> Result<T, String> {
+    let mut choices = choices.into_iter().collect_vec();
+    match choices
+        .iter()
+        .position(|(name, _)| name.eq_ignore_ascii_case(value))
+    {
+        Some(position) => Ok(choices.swap_remove(position).1),
+        None => Err(format!(
+            "one of {}",
+            choices.iter().map(|(name, _)| name).join(", ")
+        )),
+    }
+}
+
+fn number(value: &str, least: usize, most: usize) -> Result<usize, String> {
+    let number = value
+        .trim_end_matches(".0")
+        .parse()
+        .ok()
+        .filter(|number| (least..=most).contains(number));
+    number.ok_or_else(|| format!("a whole number from {least} to {most}"))
+}
+
+fn degree(value: &str) -> Result<Option<usize>, String> {
+    if value == "auto" {
+        Ok(None)
+    } else {
+        number(value, 0, 1000).map(Some)
+    }
+}
+
+fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {
+    let duration = value
+        .parse::<f64>()
+        .ok()
+        .and_then(|count| Duration::try_from_secs_f64(count * unit).ok());
+    let duration = duration.ok_or("a number that is not negative")?;
+    Ok(Some(duration).filter(|duration| !duration.is_zero()))
+}
+
+fn backend(value: &str) -> Result<String, String> {
+    if value.trim().is_empty() {
+        Err("a name or a command line".into())
+    } else {
+        Ok(value.into())
+    }
+}
+
+fn path(value: &str) -> Result<Option<PathBuf>, String> {
+    Ok((!value.is_empty()).then(|| value.into()))
+}
+
+fn channel(value: &str) -> Result<Option<String>, String> {
+    if !matches!(value, "stdout" | "stderr") {
+        let opened = std::fs::File::options()
+            .append(true)
+            .create(true)
+            .open(value);
+        opened.map_err(|error| format!("a file that can be written ({error})"))?;
+    }
+    Ok(Some(value.into()))
+}
