@@ -1,0 +1,4 @@
+//! Tests through the real executable, with real backends. `scripts/test` installs those.
+
+mod cases;
+mod harness;
