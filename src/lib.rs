@@ -41,6 +41,7 @@ mod certificate;
 mod cli;
 mod positivity;
 mod problem;
+mod sdp;
 mod search;
 mod session;
 mod smtlib;

@@ -1,6 +1,8 @@
 //! Exact numbers, polynomials, and linear algebra over them.
 
 mod constraint;
+mod elimination;
+mod ldl;
 mod monomial;
 mod poly;
 mod rational;
@@ -8,6 +10,8 @@ mod simplex;
 mod var;
 
 pub use constraint::{Constraint, Relation};
+pub use elimination::{Echelon, SparseRow, sparse_row};
+pub use ldl::{RankOne, ldl};
 pub use monomial::Monomial;
 pub use poly::Poly;
 pub use rational::Rational;

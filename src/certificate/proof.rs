@@ -65,16 +65,10 @@ impl Multiplier {
         match self {
             Multiplier::Free(poly) => Ok(poly.clone()),
             Multiplier::Squares(squares) => {
-                squares
+                let squares = squares
                     .iter()
-                    .try_fold(Poly::zero(), |sum, (weight, base)| {
-                        let square = multiply(&base.scaled(weight), base)?;
-                        Ok(if sum.is_zero() {
-                            square
-                        } else {
-                            &sum + &square
-                        })
-                    })
+                    .map(|(weight, base)| multiply(&base.scaled(weight), base));
+                squares.process_results(|all| all.tree_reduce(|a, b| &a + &b).unwrap_or_default())
             }
         }
     }
@@ -82,7 +76,7 @@ impl Multiplier {
 
 impl Summand {
     /// Whether the summand is positive, and not just non-negative, wherever the hypotheses hold.
-    fn is_strict(&self, hypotheses: &[Constraint]) -> Result<bool, Flaw> {
+    pub fn is_strict(&self, hypotheses: &[Constraint]) -> Result<bool, Flaw> {
         let factors = self.factors.iter().map(|index| hypotheses.get(*index));
         let factors: Vec<_> = factors
             .collect::<Option<_>>()

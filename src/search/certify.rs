@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Task;
+use super::{Task, sos};
 use crate::algebra::{Constraint, Feasibility, Rational, Simplex, Valuation};
 use crate::backend::Failure;
 use crate::certificate::{Checked, Evidence, Proof};
@@ -51,11 +51,8 @@ pub fn prove(task: &Task, claim: &Entailment, effort: Effort) -> Option<Proof> {
         return None;
     }
     task.checkpoint().ok()?;
-    by_products(claim).or_else(|| {
-        // SOS CALL SITE: with `Effort::Full`, look for a sum-of-squares proof of `hypotheses`.
-        let _ = effort;
-        None
-    })
+    by_products(claim)
+        .or_else(|| (effort == Effort::Full).then(|| sos::refute(task, hypotheses))?)
 }
 
 /// Handelman's products of all hypotheses, and simple squares.

@@ -19,6 +19,7 @@ mod reuse;
 mod scheduler;
 mod settings;
 mod simplify;
+mod sos;
 mod statistics;
 mod task;
 mod widening;

@@ -8,6 +8,7 @@ use super::nonlinear::{Heuristic, Nonlinear};
 use super::pass_through::PassThrough;
 use super::quantified::Quantified;
 use super::reuse::Reuse;
+use super::sos::SumsOfSquares;
 use super::widening::Widening;
 use super::{Strategy, Task};
 use crate::backend::{Backends, Need, Oracle};
@@ -51,6 +52,13 @@ pub const PORTFOLIO: &[Member] = &[
         is_cheap: true,
         suits: is_free,
         make: |backends| Box::new(Linear::new(backends)),
+    },
+    Member {
+        name: "sums-of-squares",
+        share: 5,
+        is_cheap: false,
+        suits: |task| is_free(task) && task.problem.is_quantified(),
+        make: |_| Box::new(SumsOfSquares),
     },
     Member {
         name: "counterexamples",

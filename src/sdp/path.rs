@@ -1,0 +1,261 @@
+//! Mehrotra's predictor-corrector method on the self-dual pair
+//!
+//! ```text
+//! A x + F u = 0,  x in the cone          s = -A' y,  F' y = 0,  s in the cone
+//! ```
+//!
+//! Any such `x` and `s` are orthogonal, so `s` shows where every `x` vanishes. From `x = s = I`,
+//! each step shrinks both residuals and the gap `<x, s>` by the same factor. The iterates then
+//! stay bounded and tend to a solution of the highest rank, feasible or not, degenerate or not.
+
+use super::cone::{Cone, cones};
+use super::kkt::Kkt;
+use super::{Failure, Layout, Row, add_scaled, multiply, multiply_transposed, norm};
+
+const MAX_ITERATIONS: usize = 80;
+const MAX_REFINEMENTS: usize = 8;
+const FINAL_GAP: f64 = 1e-12;
+/// How far towards the boundary of the cone a step may go.
+const STEP_FRACTION: f64 = 0.95;
+/// On the central path a null space is accurate to the gap; off it, only to its square root.
+const CENTRING_STEPS: usize = 2;
+
+/// Where the path ended.
+pub(super) struct End {
+    pub point: Vec<f64>,
+    pub closest: Vec<f64>,
+    pub interior: bool,
+    pub gap: f64,
+    pub iterations: usize,
+}
+
+pub(super) fn follow(
+    layout: &Layout,
+    equations: &[Row],
+    one: Option<usize>,
+    stop: &dyn Fn() -> bool,
+) -> Result<End, Failure> {
+    let mut path = Path::new(layout, equations)?;
+    let point = path.point.clone();
+    let mut end = End {
+        closest: point.clone(),
+        point,
+        interior: false,
+        gap: 1.0,
+        iterations: 0,
+    };
+    let mut least_violation = f64::INFINITY;
+    let mut centred = 0;
+    while end.iterations < MAX_ITERATIONS && centred < CENTRING_STEPS {
+        if stop() {
+            return Err(Failure::Stopped);
+        }
+        if !path.kkt.factor(&path.cones, stop)? {
+            break;
+        }
+        end.iterations += 1;
+        let still = Step::zero(path.point.len());
+        let predictor = path.step(0.0, &still);
+        if let Some(point) = path.interior_point(&predictor) {
+            return Ok(End {
+                point,
+                interior: true,
+                ..end
+            });
+        }
+        let reach = path.length(&predictor, 1.0);
+        let centring = (1.0 - reach).powi(3).max(0.01);
+        let mut step = path.step(centring, &predictor);
+        if centred > 0 || end.gap < FINAL_GAP || !path.is_accurate(&step) {
+            centred += 1;
+            step = path.step(1.0, &still);
+        }
+        if !path.is_accurate(&step) || path.advance(&step).is_none() {
+            break;
+        }
+        end.gap = path.gap();
+        end.point.clone_from(&path.point);
+        let violation = one.map_or(0.0, |one| end.gap / end.point[one]);
+        if violation <= least_violation {
+            least_violation = violation;
+            end.closest.clone_from(&end.point);
+        }
+    }
+    Ok(end)
+}
+
+struct Path<'a> {
+    equations: &'a [Row],
+    free: Vec<usize>,
+    cones: Vec<Box<dyn Cone>>,
+    /// The sum of the orders of the blocks.
+    degree: f64,
+    kkt: Kkt<'a>,
+    /// `x` and `u`.
+    point: Vec<f64>,
+    /// The point where the path began.
+    identity: Vec<f64>,
+    /// The dual residual `s + A' y` is this multiple of the identity.
+    dual_residual: f64,
+    /// The norm of the primal residual where the path began, or 1 if that is more.
+    first_residual: f64,
+}
+
+/// A Newton step.
+struct Step {
+    /// The factor by which a full step multiplies the gap and the residuals.
+    centring: f64,
+    /// The changes of `x` and `s` in the scaled space.
+    primal: Vec<f64>,
+    dual: Vec<f64>,
+    /// The change of `x` and `u`.
+    change: Vec<f64>,
+    /// By how much the step misses the primal equations.
+    error: f64,
+}
+
+impl Step {
+    fn zero(size: usize) -> Self {
+        let zero = || vec![0.0; size];
+        Self {
+            centring: 1.0,
+            primal: zero(),
+            dual: zero(),
+            change: zero(),
+            error: 0.0,
+        }
+    }
+}
+
+impl<'a> Path<'a> {
+    fn new(layout: &'a Layout, equations: &'a [Row]) -> Result<Self, Failure> {
+        let kkt = Kkt::new(layout, equations)?;
+        let cones = cones(layout);
+        let mut identity = vec![0.0; layout.places().len()];
+        cones.iter().for_each(|cone| cone.primal(&mut identity));
+        Ok(Self {
+            free: layout.free_variables().collect(),
+            degree: identity.iter().sum::<f64>().max(1.0),
+            point: identity.clone(),
+            dual_residual: 1.0,
+            first_residual: norm(&multiply(equations, &identity)).max(1.0),
+            equations,
+            cones,
+            kkt,
+            identity,
+        })
+    }
+
+    fn gap(&self) -> f64 {
+        self.cones.iter().map(|cone| cone.gap()).sum::<f64>() / self.degree
+    }
+
+    /// Collects what each cone writes.
+    fn gather(&self, write: &dyn Fn(&dyn Cone, &mut [f64])) -> Vec<f64> {
+        let mut out = vec![0.0; self.point.len()];
+        self.cones
+            .iter()
+            .for_each(|cone| write(cone.as_ref(), &mut out));
+        out
+    }
+
+    /// The step that multiplies the gap and the residuals by `centring`.
+    fn step(&mut self, centring: f64, predictor: &Step) -> Step {
+        let target = centring * self.gap();
+        let sum =
+            self.gather(&|cone, out| cone.aim(target, &predictor.primal, &predictor.dual, out));
+        let mut primal = sum.clone();
+        let identity = self.gather(&|cone, out| cone.scale(&self.identity, out));
+        add_scaled(
+            &mut primal,
+            (1.0 - centring) * self.dual_residual,
+            &identity,
+        );
+        let mut change = self.gather(&|cone, out| cone.unscale(&primal, out));
+        let error = self.meet_equations(1.0 - centring, &mut primal, &mut change);
+        let mut dual = sum;
+        add_scaled(&mut dual, -1.0, &primal);
+        Step {
+            centring,
+            primal,
+            dual,
+            change,
+            error,
+        }
+    }
+
+    /// Corrects a step until it removes `share` of the primal residual. Returns what it still misses.
+    fn meet_equations(&mut self, share: f64, primal: &mut [f64], change: &mut [f64]) -> f64 {
+        let (rows, width) = (self.equations.len(), self.point.len());
+        let residual = multiply(self.equations, &self.point);
+        let miss = |change: &[f64]| {
+            let mut miss = multiply(self.equations, change);
+            add_scaled(&mut miss, share, &residual);
+            miss
+        };
+        let tolerance = 1e-6 * self.dual_residual * self.first_residual;
+        let mut vector = miss(change);
+        vector.resize(rows + self.free.len(), 0.0);
+        let mut dual_miss = vec![0.0; self.free.len()];
+        let mut error = f64::INFINITY;
+        for _ in 0..MAX_REFINEMENTS {
+            self.kkt.solve(&mut vector);
+            let pulled = multiply_transposed(self.equations, width, &vector);
+            let scaled = self.gather(&|cone, out| cone.scale(&pulled, out));
+            let mut correction = self.gather(&|cone, out| cone.unscale(&scaled, out));
+            for (k, &variable) in self.free.iter().enumerate() {
+                correction[variable] = vector[rows + k];
+                dual_miss[k] -= pulled[variable];
+            }
+            add_scaled(primal, -1.0, &scaled);
+            add_scaled(change, -1.0, &correction);
+            vector = miss(change);
+            let previous = std::mem::replace(&mut error, norm(&vector));
+            vector.extend(&dual_miss);
+            if error < tolerance || error > 0.5 * previous {
+                break;
+            }
+        }
+        error
+    }
+
+    /// Whether rounding errors are still small beside the residual that the step is to remove.
+    fn is_accurate(&self, step: &Step) -> bool {
+        step.error < 0.1 * self.dual_residual * self.first_residual
+    }
+
+    fn shrinkage(&self, step: &[f64]) -> f64 {
+        self.cones
+            .iter()
+            .map(|cone| cone.shrinkage(step))
+            .fold(0.0, f64::max)
+    }
+
+    /// How much of `step` to take so as to go at most `fraction` of the way to the boundary.
+    fn length(&self, step: &Step, fraction: f64) -> f64 {
+        (fraction / self.shrinkage(&step.primal).max(self.shrinkage(&step.dual))).min(1.0)
+    }
+
+    /// Where the predictor leads, if that solves the equations well inside the cone.
+    fn interior_point(&mut self, predictor: &Step) -> Option<Vec<f64>> {
+        if !self.is_accurate(predictor) || self.shrinkage(&predictor.primal) > 0.5 {
+            return None;
+        }
+        let (mut primal, mut change) = (predictor.primal.clone(), predictor.change.clone());
+        let error = self.meet_equations(1.0, &mut primal, &mut change);
+        add_scaled(&mut change, 1.0, &self.point);
+        let solved = error < 1e-3 * self.dual_residual * self.first_residual;
+        (solved && self.shrinkage(&primal) < 0.6).then_some(change)
+    }
+
+    fn advance(&mut self, step: &Step) -> Option<()> {
+        let length = Some(self.length(step, STEP_FRACTION)).filter(|&length| length > 1e-3)?;
+        add_scaled(&mut self.point, length, &step.change);
+        for cone in &mut self.cones {
+            cone.advance(length, &step.primal, &step.dual)?;
+            cone.primal(&mut self.point);
+        }
+        self.dual_residual *= 1.0 - length * (1.0 - step.centring);
+        self.point.iter().all(|x| x.is_finite()).then_some(())
+    }
+}

@@ -1,0 +1,185 @@
+//! Which monomials the squares need. A semidefinite program costs about the cube of their number.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::algebra::{Monomial, Var};
+
+/// The sign changes of variables that leave every given monomial as it is.
+///
+/// Averaging an identity over them loses nothing. Two monomials then meet in a square only if every
+/// change treats them alike, so a Gram matrix falls apart into blocks.
+#[derive(Default)]
+pub struct SignSymmetry {
+    /// A basis over GF(2) of the monomials' odd variables, each set under its greatest member.
+    odd_sets: BTreeMap<Var, BTreeSet<Var>>,
+}
+
+impl SignSymmetry {
+    pub fn of<'a>(monomials: impl Iterator<Item = &'a Monomial>) -> Self {
+        let mut symmetry = SignSymmetry::default();
+        for monomial in monomials {
+            let class = symmetry.class(monomial);
+            if let Some(&greatest) = class.last() {
+                symmetry.odd_sets.insert(greatest, class);
+            }
+        }
+        symmetry
+    }
+
+    pub fn is_invariant(&self, monomial: &Monomial) -> bool {
+        self.class(monomial).is_empty()
+    }
+
+    pub fn split(&self, basis: Vec<Monomial>) -> impl Iterator<Item = Vec<Monomial>> + use<> {
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        for monomial in basis {
+            classes
+                .entry(self.class(&monomial))
+                .or_default()
+                .push(monomial);
+        }
+        classes.into_values()
+    }
+
+    fn class(&self, monomial: &Monomial) -> BTreeSet<Var> {
+        let odd = monomial
+            .powers()
+            .filter(|(var, exponent)| var.is_bound() && exponent % 2 == 1);
+        let mut class: BTreeSet<Var> = odd.map(|(var, _)| var).collect();
+        while let Some(set) = class.iter().rev().find_map(|var| self.odd_sets.get(var)) {
+            class = &class ^ set;
+        }
+        class
+    }
+}
+
+/// Groups of variables such that each of `together` lies within one: the maximal cliques of a
+/// chordal graph, found by minimum-degree elimination. Each square then stays within one group.
+pub fn cliques(together: impl Iterator<Item = Vec<Var>>) -> Vec<Vec<Var>> {
+    let mut neighbours = BTreeMap::<Var, BTreeSet<Var>>::new();
+    for vars in together {
+        vars.iter()
+            .for_each(|&var| neighbours.entry(var).or_default().extend(&vars));
+    }
+    let mut cliques: Vec<BTreeSet<Var>> = Vec::new();
+    while let Some((&var, clique)) = neighbours.iter().min_by_key(|(_, clique)| clique.len()) {
+        let clique = clique.clone();
+        for other in &clique {
+            let theirs = neighbours.entry(*other).or_default();
+            theirs.extend(&clique);
+            theirs.remove(&var);
+        }
+        neighbours.remove(&var);
+        if !cliques.iter().any(|earlier| clique.is_subset(earlier)) {
+            cliques.push(clique);
+        }
+    }
+    cliques.into_iter().map(Vec::from_iter).collect()
+}
+
+/// The candidates that can occur in a sum of squares whose monomials all lie in `support`, or
+/// `None` if there are too many to tell.
+///
+/// The square of a monomial either is in the support or cancels against a product of two others.
+/// Dropping the rest until none is left to drop leaves at most half the Newton polytope.
+pub fn prune(
+    mut basis: Vec<Monomial>,
+    support: &FxHashSet<Monomial>,
+) -> Option<FxHashSet<Monomial>> {
+    const MAX_CANDIDATES: usize = 1000;
+    let mut highest = FxHashMap::<Var, usize>::default();
+    for (var, exponent) in support.iter().flat_map(Monomial::powers) {
+        highest
+            .entry(var)
+            .and_modify(|e| *e = exponent.max(*e))
+            .or_insert(exponent);
+    }
+    let (least, most) = support
+        .iter()
+        .map(Monomial::degree)
+        .minmax()
+        .into_option()
+        .unwrap_or((1, 0));
+    basis.retain(|monomial| {
+        (least..=most).contains(&(2 * monomial.degree()))
+            && monomial
+                .powers()
+                .all(|(var, e)| highest.get(&var).is_some_and(|&most| 2 * e <= most))
+    });
+    if basis.len() > MAX_CANDIDATES {
+        return None;
+    }
+    loop {
+        let members: FxHashSet<Monomial> = basis.iter().cloned().collect();
+        basis.retain(|monomial| {
+            let square = monomial.times(monomial);
+            let cancels =
+                |other| quotient(&square, other).is_some_and(|rest| members.contains(&rest));
+            support.contains(&square)
+                || members
+                    .iter()
+                    .filter(|&other| other != monomial)
+                    .any(cancels)
+        });
+        if basis.len() == members.len() {
+            return Some(members);
+        }
+    }
+}
+
+pub fn quotient(monomial: &Monomial, divisor: &Monomial) -> Option<Monomial> {
+    divisor
+        .vars()
+        .iter()
+        .try_fold(monomial.clone(), |rest, &var| rest.without(var))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::{Role, Sort};
+
+    fn vars(indices: &[usize]) -> Vec<Var> {
+        indices
+            .iter()
+            .map(|&i| Var::new(Role::Bound, Sort::Real, i))
+            .collect()
+    }
+
+    fn monomials<C: FromIterator<Monomial>>(factors: &[&[usize]]) -> C {
+        factors
+            .iter()
+            .map(|indices| Monomial::from_iter(vars(indices)))
+            .collect()
+    }
+
+    #[test]
+    fn motzkins_polynomial_keeps_half_its_newton_polytope() {
+        let support = monomials(&[&[], &[0, 0, 1, 1], &[0, 0, 0, 0, 1, 1], &[0, 0, 1, 1, 1, 1]]);
+        let candidates = Monomial::all_up_to(&vars(&[0, 1]), 3, 100).unwrap();
+        assert_eq!(
+            prune(candidates, &support),
+            Some(monomials(&[&[], &[0, 1], &[0, 0, 1], &[0, 1, 1]]))
+        );
+    }
+
+    #[test]
+    fn a_joint_sign_change_parts_odd_from_even() {
+        let given: Vec<_> = monomials(&[&[0, 1], &[0, 0]]);
+        let classes = SignSymmetry::of(given.iter()).split(monomials(&[&[], &[0], &[1], &[0, 1]]));
+        let expected: [Vec<_>; 2] = [monomials(&[&[], &[0, 1]]), monomials(&[&[0], &[1]])];
+        assert_eq!(classes.collect_vec(), expected);
+    }
+
+    #[test]
+    fn a_cycle_of_four_gets_one_chord() {
+        let edges = [[0, 1], [1, 2], [2, 3], [3, 0]].map(|edge| vars(&edge));
+        assert_eq!(
+            cliques(edges.into_iter()),
+            [vars(&[0, 1, 3]), vars(&[1, 2, 3])]
+        );
+    }
+}

@@ -1,0 +1,118 @@
+//! Exact solutions of homogeneous conic programs, found in floating point.
+//!
+//! A point well inside the cone survives rounding. A program without such a point is first
+//! restricted to the face of the cone where its solutions lie (*facial reduction*), as often as it
+//! takes. Guessing a wrong face loses solutions but never makes one up: whatever is returned
+//! satisfies the equations exactly, and its blocks are given as sums of squares.
+
+mod face;
+mod rounding;
+mod squares;
+#[cfg(test)]
+mod tests;
+
+use crate::algebra::{RankOne, Rational, SparseRow};
+use crate::sdp::{self, Block, Layout, Point};
+use face::Face;
+
+/// How often one program may be solved numerically, over all the faces tried.
+const MAX_SOLVES: usize = 24;
+
+/// The variable that stands for the number one. It is positive, and a solution is divided by it.
+pub const ONE: usize = 0;
+
+/// Equations `= 0` over free variables and positive semidefinite blocks.
+pub struct Program {
+    pub layout: Layout,
+    pub equations: Vec<SparseRow>,
+    /// Variables `1..=parameters` are free, and should get the shortest numbers.
+    parameters: usize,
+    /// In each of these groups of blocks, one must not be zero.
+    pub nonzero: Vec<Vec<Block>>,
+}
+
+pub struct Solution {
+    /// The value of each free variable, by its number.
+    pub values: Vec<Rational>,
+    /// Each block as a sum.
+    pub blocks: Vec<Vec<RankOne>>,
+}
+
+impl Program {
+    pub fn new(parameters: usize) -> Self {
+        let mut layout = Layout::default();
+        let one = layout.add_block(1);
+        for _ in 0..parameters {
+            layout.add_free();
+        }
+        Program {
+            layout,
+            equations: Vec::new(),
+            parameters,
+            nonzero: vec![vec![one]],
+        }
+    }
+
+    /// A solution, unless none is found or `stop` says so. Finding none proves nothing.
+    pub fn solve(&self, stop: &dyn Fn() -> bool) -> Option<Solution> {
+        Search {
+            stop,
+            solves_left: MAX_SOLVES,
+        }
+        .solve(self)
+    }
+
+    /// A point of the cone, in short numbers, that comes close to satisfying the equations.
+    pub fn approximate(&self, stop: &dyn Fn() -> bool) -> Option<Solution> {
+        let point = self.solve_numerically(stop)?;
+        rounding::approximate(self, &point)
+    }
+
+    fn solve_numerically(&self, stop: &dyn Fn() -> bool) -> Option<Point> {
+        let to_floats = |row: &SparseRow| row.iter().map(|(j, c)| (*j, c.to_f64())).collect();
+        let equations = self.equations.iter().map(to_floats).collect();
+        sdp::solve(
+            &sdp::System {
+                layout: &self.layout,
+                equations,
+                one: Some(ONE),
+            },
+            stop,
+        )
+        .ok()
+    }
+}
+
+/// A depth-first search through the faces that the numeric solutions suggest.
+struct Search<'a> {
+    stop: &'a dyn Fn() -> bool,
+    solves_left: usize,
+}
+
+impl Search<'_> {
+    fn solve(&mut self, program: &Program) -> Option<Solution> {
+        if let Some(face) = Face::from_signs(program) {
+            return self.solve_within(&face, program);
+        }
+        self.solves_left = self.solves_left.checked_sub(1)?;
+        let point = program.solve_numerically(self.stop)?;
+        let faces = Face::suggested_by(&point, &program.layout);
+        if (point.interior || faces.is_empty())
+            && let Some(solution) = rounding::round(program, &point, self.stop)
+        {
+            return Some(solution);
+        }
+        faces
+            .iter()
+            .find_map(|face| self.solve_within(face, program))
+    }
+
+    fn solve_within(&mut self, face: &Face, program: &Program) -> Option<Solution> {
+        if (self.stop)() {
+            return None;
+        }
+        let restricted = face.restrict(program)?;
+        let solution = self.solve(&restricted)?;
+        Some(face.lift(solution, &restricted.layout, &program.layout))
+    }
+}

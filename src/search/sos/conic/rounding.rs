@@ -1,0 +1,197 @@
+//! From floating point to rationals: round most variables, and derive the rest from the equations.
+
+use itertools::Itertools;
+use num_rational::BigRational;
+
+use super::{ONE, Program, Solution, squares};
+use crate::algebra::{Echelon, Rational, SparseRow};
+use crate::sdp::{Block, Estimate, Place, Point};
+
+/// The binary digits that the parameters keep, in the order tried.
+const PRECISIONS: [i32; 9] = [0, 2, 4, 7, 10, 14, 20, 30, 44];
+/// The other variables keep this many more, to leave the margin to the parameters.
+const GUARD_DIGITS: i32 = 6;
+/// The binary digits of a point that is only a hint.
+const HINT_PRECISION: i32 = 8;
+/// A pivot is at least this fraction of the largest candidate, or it would magnify rounding errors.
+const PIVOT_THRESHOLD: f64 = 0.1;
+/// Elimination gives up once its numbers take this many bits together.
+const MAX_ELIMINATION_BITS: u64 = 200_000_000;
+
+/// An exact solution near an interior point, in numbers as short as will do.
+pub fn round(program: &Program, point: &Point, stop: &dyn Fn() -> bool) -> Option<Solution> {
+    let estimates = estimates(program, &point.values, &point.units);
+    let echelon = eliminate(program, &estimates, stop)?;
+    PRECISIONS
+        .into_iter()
+        .take_while(|_| !stop())
+        .find_map(|precision| {
+            let digits = |variable| {
+                precision
+                    + if variable > program.parameters {
+                        GUARD_DIGITS
+                    } else {
+                        0
+                    }
+            };
+            let rounded = estimates
+                .iter()
+                .enumerate()
+                .map(|(variable, &x)| to_digits(x, digits(variable)));
+            let mut values: Vec<Rational> = rounded.collect::<Option<_>>()?;
+            echelon.complete(&mut values);
+            let blocks = program.layout.blocks();
+            let nonzero = |block: &Block| {
+                block
+                    .variables()
+                    .any(|variable| !values[variable].is_zero())
+            };
+            let plausible = program
+                .nonzero
+                .iter()
+                .all(|group| group.iter().any(nonzero))
+                && blocks
+                    .iter()
+                    .all(|&block| squares::looks_semidefinite(block, &values));
+            if !plausible {
+                return None;
+            }
+            let decompose = |&block: &Block| {
+                squares::decompose(block, &values).filter(|_| block.order == 1 || !stop())
+            };
+            let blocks = blocks.iter().map(decompose).collect::<Option<_>>()?;
+            Some(Solution { values, blocks })
+        })
+}
+
+/// The best iterate in short numbers, without regard to the equations.
+pub fn approximate(program: &Program, point: &Point) -> Option<Solution> {
+    let values = if point.interior {
+        &point.values
+    } else {
+        &point.closest
+    };
+    let rounded = estimates(program, values, &point.units)
+        .into_iter()
+        .map(|x| to_digits(x, HINT_PRECISION));
+    let values: Vec<Rational> = rounded.collect::<Option<_>>()?;
+    let blocks = program
+        .layout
+        .blocks()
+        .iter()
+        .map(|&block| squares::approximate(block, &values));
+    Some(Solution {
+        blocks: blocks.collect(),
+        values,
+    })
+}
+
+/// Each variable divided by [`ONE`], with the size of a change that would matter.
+fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> {
+    let estimate = |(variable, place): (usize, &Place)| {
+        let unit = match *place {
+            Place::Free => units[variable].max(values[variable].abs()),
+            Place::Entry { block, row, column } => {
+                let diagonal = |i| values[program.layout.blocks()[block].entry(i, i)];
+                (diagonal(row) * diagonal(column)).sqrt()
+            }
+        };
+        Estimate {
+            value: values[variable] / values[ONE],
+            unit: unit / values[ONE],
+        }
+    };
+    program
+        .layout
+        .places()
+        .iter()
+        .enumerate()
+        .map(estimate)
+        .collect()
+}
+
+/// Solves the equations for variables that can absorb a rounding error, and for a parameter only
+/// where nothing else is left. An entry of a Gram matrix often occurs in one equation only, and
+/// then costs nothing to solve for.
+fn eliminate(
+    program: &Program,
+    estimates: &[Estimate],
+    stop: &dyn Fn() -> bool,
+) -> Option<Echelon> {
+    let uses = program
+        .equations
+        .iter()
+        .flatten()
+        .map(|term| term.0)
+        .counts();
+    let pivot = |row: &SparseRow, first: usize| {
+        let size = |k: usize| row[k].1.to_f64().abs() * estimates[row[k].0].unit;
+        let candidates = (0..row.len()).filter(|&k| row[k].0 >= first);
+        let largest = candidates.clone().map(size).fold(0.0, f64::max);
+        let stable = candidates.filter(|&k| size(k) >= PIVOT_THRESHOLD * largest);
+        stable.min_by_key(|&k| (uses[&row[k].0], row[k].1.bits()))
+    };
+    let mut echelon = Echelon::default();
+    let mut rows = program.equations.clone();
+    let mut bits = 0;
+    for first in [program.parameters + 1, ONE + 1] {
+        rows.sort_by_key(Vec::len);
+        for row in std::mem::take(&mut rows) {
+            let row = echelon.reduce(row);
+            bits += row.iter().map(|term| 64 + term.1.bits()).sum::<u64>();
+            if bits > MAX_ELIMINATION_BITS || stop() {
+                return None;
+            }
+            match pivot(&row, first) {
+                Some(k) => echelon.define(row, k),
+                None => rows.extend((!row.is_empty()).then_some(row)),
+            }
+        }
+    }
+    rows.is_empty().then_some(echelon)
+}
+
+/// The exact value of a finite float.
+pub fn exact(x: f64) -> Option<Rational> {
+    const WORD: f64 = (1_u64 << 62) as f64;
+    if x.abs() < 1.0 && (x * WORD).fract() == 0.0 {
+        Some(Rational::new((x * WORD) as i64, WORD as i64))
+    } else if x.abs() < WORD && x.fract() == 0.0 {
+        Some(Rational::from(x as i64))
+    } else {
+        BigRational::from_float(x).map(Rational::from)
+    }
+}
+
+/// The greatest power of two that is at most `x`.
+pub fn power_of_two(x: f64) -> f64 {
+    x.log2().floor().exp2()
+}
+
+/// Rounds to a multiple of a power of two, about `digits` binary places below the unit.
+fn to_digits(estimate: Estimate, digits: i32) -> Option<Rational> {
+    let step = power_of_two(estimate.unit) * 0.5_f64.powi(digits);
+    exact((estimate.value / step).round() * step)
+}
+
+/// The first convergent of the continued fraction that is within `tolerance` units of the value.
+pub fn recognise(estimate: Estimate, tolerance: f64) -> Option<Rational> {
+    const MAX_DENOMINATOR: f64 = 1e12;
+    let (mut previous, mut current) = ((0.0, 1.0), (1.0, 0.0));
+    let mut rest = estimate.value;
+    while current.1 < MAX_DENOMINATOR {
+        let whole = rest.round();
+        let next = (
+            whole * current.0 + previous.0,
+            whole * current.1 + previous.1,
+        );
+        if (next.0 / next.1 - estimate.value).abs() <= tolerance * estimate.unit {
+            return Some(exact(next.0)? / exact(next.1)?);
+        }
+        // Keeping the denominator positive flips the sign of what is still to be expanded.
+        let sign = next.1.signum();
+        (previous, current) = (current, (sign * next.0, sign * next.1));
+        rest = sign / (rest - whole);
+    }
+    None
+}
