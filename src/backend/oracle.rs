@@ -42,7 +42,7 @@ impl Oracle {
         }
     }
 
-    /// An oracle that prefers the second best backend.
+    /// An oracle that prefers the second best backend for nonlinear queries.
     pub fn second_opinion(backends: &Arc<Backends>) -> Self {
         Oracle {
             choice: 1,
@@ -110,7 +110,7 @@ impl Oracle {
             .into_iter()
             .map(position)
             .collect_vec();
-        if self.choice < positions.len() {
+        if need == Need::Nonlinear && self.choice < positions.len() {
             positions.rotate_left(self.choice);
         }
         positions

@@ -9,7 +9,7 @@ use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
     Summand, Support,
 };
-use crate::algebra::{Poly, Rational, Sort};
+use crate::algebra::{Poly, Rational, Role, Sort, Var};
 use crate::problem::Assertion;
 
 pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: &Names) -> String {
@@ -95,8 +95,22 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     let assertion = &assertions[instance.assertion];
     let entailment = &assertion.entailments[instance.entailment];
     let names = names.within(assertion, entailment);
-    let point = |point: &Point| {
-        let value = |var| infix(&point.get(&var).cloned().unwrap_or_default(), &names);
+    let curve = |curve: &[Point]| {
+        let n = Var::new(Role::Auxiliary, Sort::Int, 0);
+        let term = |var, (power, point): (usize, &Point)| {
+            Some((
+                vec![n; power].into_iter().collect(),
+                point.get(&var)?.clone(),
+            ))
+        };
+        let value = |var| {
+            curve
+                .iter()
+                .enumerate()
+                .filter_map(|it| term(var, it))
+                .collect::<Poly>()
+                .infix(|_| "n")
+        };
         entailment
             .bound_vars()
             .into_iter()
@@ -104,9 +118,10 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
             .join(", ")
     };
     let location = match &instance.location {
-        Location::At(at) => format!("at {}", point(at)),
-        Location::Far { from, step } => {
-            format!("far from {}, in steps of {}", point(from), point(step))
+        Location::At(at) => format!("at {}", curve(std::slice::from_ref(at))),
+        Location::Far(far) => format!("at {} for a large n", curve(far)),
+        Location::Last { curve: orbit, .. } => {
+            format!("at {} for the last n that its steps reach", curve(orbit))
         }
     };
     format!("  {} {location}", describe(instance.assertion, assertion))

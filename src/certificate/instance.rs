@@ -1,18 +1,23 @@
 //! Instances of entailments: quantifier-free consequences, with which to refute.
 //!
-//! An instance says that the hypotheses do not all hold at one point. That point may depend on the
-//! unknowns, in ways chosen so that the consequence stays as linear as the entailment itself.
+//! An instance says that the hypotheses do not all hold at one point. Which point that is may depend
+//! on the unknowns, in ways chosen so that the consequence is as linear as the entailment itself.
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Constraint, Poly, Relation, Role, Sort, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Role, Sort, Var};
 use crate::problem::{Entailment, Formula};
 
 /// The most terms that the hypotheses may expand to at one location.
 const MAX_TERMS: f64 = 1e6;
+/// The highest degree in `n` of a curve, and of a hypothesis on one from which we take a last point.
+const MAX_DEGREE: usize = 32;
 
-/// A polynomial in the unknowns for each bound variable; zero where there is none.
-pub type Point = BTreeMap<Var, Poly>;
+/// A value for each bound variable; zero where there is none.
+pub type Point = BTreeMap<Var, Rational>;
+
+/// The points `p0 + p1 * n + p2 * n^2 + ...` for `n = 0, 1, 2, ...`.
+pub type Curve = Vec<Point>;
 
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -25,124 +30,163 @@ pub struct Instance {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Location {
     At(Point),
-    /// `from + n * step`, for a whole number `n` beyond which no hypothesis changes its sign.
-    Far {
-        from: Point,
-        step: Point,
+    /// A point so far along the curve that no hypothesis changes its sign beyond it.
+    Far(Curve),
+    /// The last point at which a premise holds, as `n` goes from 0 to `growth * n + 1` and so on.
+    /// The goal must be that premise one step later, so the instance says that there is no last point.
+    Last {
+        curve: Curve,
+        growth: Rational,
     },
 }
 
 impl Location {
     /// A formula over the unknowns that is true whenever the entailment is.
     pub fn consequence(&self, entailment: &Entailment) -> Result<Formula, &'static str> {
-        let hypotheses = &entailment.hypotheses;
         match self {
             Location::At(point) => {
-                let line = Line::new(point, &Point::new(), entailment)?;
-                Ok(Formula::or(
-                    hypotheses
-                        .iter()
-                        .map(|h| Formula::violated(&h.map(|p| line.restrict(p)))),
-                ))
+                let hypotheses = restrict(entailment, std::slice::from_ref(point))?;
+                Ok(Formula::or(hypotheses.iter().map(Formula::violated)))
             }
-            Location::Far { from, step } => {
-                let line = Line::new(from, step, entailment)?;
-                Ok(Formula::or(
-                    hypotheses.iter().map(|h| line.fails_in_the_end(h)),
-                ))
-            }
+            Location::Far(curve) => Ok(Formula::or(
+                restrict(entailment, curve)?.iter().map(fails_in_the_end),
+            )),
+            Location::Last { curve, growth } => induction(restrict(entailment, curve)?, growth),
         }
     }
 }
 
-/// The points `from + n * step`, as polynomials in `n` and the unknowns.
-struct Line(Point);
+/// The variable `n`.
+fn parameter() -> Var {
+    Var::new(Role::Auxiliary, Sort::Real, 0)
+}
 
-impl Line {
-    fn parameter() -> Var {
-        Var::new(Role::Auxiliary, Sort::Real, 0)
+/// The hypotheses on a curve, as constraints on `n` and the unknowns.
+fn restrict(entailment: &Entailment, curve: &[Point]) -> Result<Vec<Constraint>, &'static str> {
+    if curve
+        .iter()
+        .flatten()
+        .any(|(var, value)| var.sort() == Sort::Int && !value.is_integer())
+    {
+        return Err("an instance gives an Int a value that is not whole");
     }
-
-    fn new(from: &Point, step: &Point, entailment: &Entailment) -> Result<Line, &'static str> {
-        for (var, value) in from.iter().chain(step) {
-            let is_whole = value.terms().iter().all(|(_, factor)| factor.is_integer())
-                && value.vars().all(|unknown| unknown.sort() == Sort::Int);
-            if var.sort() == Sort::Int && !is_whole {
-                return Err("an instance gives an Int a value that may not be whole");
-            }
-            if value
-                .vars()
-                .any(|unknown| unknown.role() != Role::Unknown || unknown.sort() == Sort::Bool)
-            {
-                return Err("the values of an instance may hold numeric unknowns only");
-            }
-        }
-        let coordinate = |var: Var| {
-            let at = |point: &Point| point.get(&var).cloned().unwrap_or_default();
-            (
-                var,
-                &at(from) + &at(step).times_monomial(&Line::parameter().into()),
-            )
-        };
-        let line = Line(
-            entailment
-                .bound_vars()
-                .into_iter()
-                .map(coordinate)
+    let coordinate = |var: Var| {
+        let power = |exponent| Monomial::from_iter(std::iter::repeat_n(parameter(), exponent));
+        let terms = curve.iter().take(MAX_DEGREE + 1).enumerate();
+        (
+            var,
+            terms
+                .filter_map(|(exponent, point)| Some((power(exponent), point.get(&var)?.clone())))
                 .collect(),
-        );
-        let monomials = entailment.hypotheses.iter().flat_map(|h| h.poly.terms());
-        let size = |var: &Var| {
-            line.0
-                .get(var)
-                .map_or(1.0, |value| value.terms().len() as f64)
-        };
-        let terms: f64 = monomials
-            .map(|(monomial, _)| monomial.vars().iter().map(size).product::<f64>())
-            .sum();
-        if terms > MAX_TERMS {
-            Err("an instance is too large to expand")
-        } else {
-            Ok(line)
-        }
+        )
+    };
+    let coordinates: BTreeMap<Var, Poly> = entailment
+        .bound_vars()
+        .into_iter()
+        .map(coordinate)
+        .collect();
+    let size = |var: &Var| coordinates.get(var).map_or(1, |value| value.terms().len()) as f64;
+    let monomials = entailment
+        .hypotheses
+        .iter()
+        .flat_map(|hypothesis| hypothesis.poly.terms());
+    let terms: f64 = monomials
+        .map(|(monomial, _)| monomial.vars().iter().map(size).product::<f64>())
+        .sum();
+    if terms > MAX_TERMS || curve.len() > MAX_DEGREE + 1 {
+        return Err("an instance is too large to expand");
     }
-
-    fn restrict(&self, poly: &Poly) -> Poly {
-        poly.substitute(|var| self.0.get(&var))
-    }
-
-    /// The coefficients of `poly` on the line, by rising power of `n`.
-    fn coefficients(&self, poly: &Poly) -> Vec<Poly> {
-        let (mut coefficients, mut rest) = (Vec::new(), self.restrict(poly));
-        loop {
-            let (higher, lowest) = rest.divide_by(Line::parameter());
-            coefficients.push(lowest);
-            if higher.is_zero() {
-                return coefficients;
-            }
-            rest = higher;
-        }
-    }
-
-    /// `constraint` fails for all large `n`: the highest coefficient that is not zero decides.
-    fn fails_in_the_end(&self, constraint: &Constraint) -> Formula {
-        let coefficients = self.coefficients(&constraint.poly);
-        let at_start = Formula::violated(&Constraint::new(
-            coefficients[0].clone(),
-            constraint.relation,
-        ));
-        coefficients[1..]
-            .iter()
-            .fold(at_start, |lower, coefficient| {
-                let violated =
-                    |relation| Formula::violated(&Constraint::new(coefficient.clone(), relation));
-                match constraint.relation {
-                    Relation::Equal => Formula::or([violated(Relation::Equal), lower]),
-                    _ => Formula::or([
-                        violated(Relation::Weak),
-                        Formula::and([violated(Relation::Strict), lower]),
-                    ]),
-                }
-            })
-    }
+    let on_curve = |poly: &Poly| poly.substitute(|var| coordinates.get(&var));
+    Ok(entailment
+        .hypotheses
+        .iter()
+        .map(|hypothesis| hypothesis.map(on_curve))
+        .collect())
 }
+
+/// The coefficients of `poly` by rising power of `n`, of which there is at least one.
+fn coefficients(poly: &Poly) -> Vec<Poly> {
+    let (mut rest, lowest) = poly.divide_by(parameter());
+    let mut coefficients = vec![lowest];
+    while !rest.is_zero() {
+        let (higher, lowest) = rest.divide_by(parameter());
+        coefficients.push(lowest);
+        rest = higher;
+    }
+    coefficients
+}
+
+fn violated(poly: &Poly, relation: Relation) -> Formula {
+    Formula::violated(&Constraint::new(poly.clone(), relation))
+}
+
+/// `constraint` fails for all large `n`: the highest coefficient that is not zero decides.
+fn fails_in_the_end(constraint: &Constraint) -> Formula {
+    let coefficients = coefficients(&constraint.poly);
+    let at_start = violated(&coefficients[0], constraint.relation);
+    coefficients[1..]
+        .iter()
+        .fold(at_start, |lower, higher| match constraint.relation {
+            Relation::Equal => Formula::or([violated(higher, Relation::Equal), lower]),
+            _ => Formula::or([
+                violated(higher, Relation::Weak),
+                Formula::and([violated(higher, Relation::Strict), lower]),
+            ]),
+        })
+}
+
+/// True if `constraint` fails for some `n >= 0`, and perhaps even if it does not.
+fn may_fail(constraint: &Constraint) -> Formula {
+    let later = if constraint.is_equality() {
+        Relation::Equal
+    } else {
+        Relation::Weak
+    };
+    let relations = std::iter::once(constraint.relation).chain(std::iter::repeat(later));
+    Formula::or(
+        coefficients(&constraint.poly)
+            .iter()
+            .zip(relations)
+            .map(|(poly, relation)| violated(poly, relation)),
+    )
+}
+
+/// Let `p(n)` be a premise, and let the negation of `p(growth * n + 1)` be another hypothesis. If `p`
+/// holds at 0 and the remaining hypotheses hold all along, then `p` holds at ever larger `n`.
+fn induction(hypotheses: Vec<Constraint>, growth: &Rational) -> Result<Formula, &'static str> {
+    let (negated_goal, premises) = hypotheses
+        .split_last()
+        .filter(|(last, _)| !last.is_equality())
+        .ok_or(NOT_A_STEP)?;
+    if !growth.is_integer()
+        || !growth.is_positive()
+        || premises.iter().any(|it| it.poly.degree() > MAX_DEGREE)
+    {
+        return Err(NOT_A_STEP);
+    }
+    let next = &Poly::from(parameter()).scaled(growth) + &Poly::one();
+    let is_handed_on = |premise: &Constraint| {
+        let later =
+            premise.map(|poly| poly.substitute(|var| (var == parameter()).then_some(&next)));
+        negated_goal.violations().any(|goal| goal == later)
+    };
+    let inductive = premises.iter().position(is_handed_on).ok_or(NOT_A_STEP)?;
+    let others = premises
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| *index != inductive);
+    let premise = &premises[inductive];
+    let fails_at_start = violated(&coefficients(&premise.poly)[0], premise.relation);
+    let holds_in_the_end = premise
+        .violations()
+        .map(|negation| fails_in_the_end(&negation));
+    Ok(Formula::or(
+        others
+            .map(|(_, other)| may_fail(other))
+            .chain([fails_at_start])
+            .chain(holds_in_the_end),
+    ))
+}
+
+const NOT_A_STEP: &str =
+    "the goal of an instance is not a premise one step further along its curve";

@@ -142,7 +142,7 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     let names = names.within(assertion, entailment(inner, assertion)?);
     let point = |text: Sexp| -> Parsed<Point> {
         let coordinate = |pair: Sexp| match pair.exactly() {
-            Some([name, value]) => Ok((variable(name, &names)?, poly(value, &names)?)),
+            Some([name, value]) => Ok((variable(name, &names)?, number(value)?)),
             None => Err(expected(pair, "a variable and its value")),
         };
         text.expect_list("coordinates")?
@@ -153,9 +153,10 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     let (tag, arguments) = tagged(location);
     let location = match (tag, &arguments[..]) {
         ("at", &[at]) => Location::At(point(at)?),
-        ("far", &[from, step]) => Location::Far {
-            from: point(from)?,
-            step: point(step)?,
+        ("far", curve) => Location::Far(all(curve, point)?),
+        ("last", [growth, curve @ ..]) => Location::Last {
+            curve: all(curve, point)?,
+            growth: number(*growth)?,
         },
         _ => return Err(expected(location, "a location")),
     };

@@ -74,12 +74,15 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     let point = |point: &Point| {
         let pairs = point
             .iter()
-            .map(|(var, value)| format!("({} {})", names.symbol(*var), poly(value, &names)));
+            .map(|(var, value)| format!("({} {})", names.symbol(*var), value));
         format!("({})", pairs.format(" "))
     };
     let location = match &instance.location {
         Location::At(at) => format!("(at {})", point(at)),
-        Location::Far { from, step } => format!("(far {} {})", point(from), point(step)),
+        Location::Far(curve) => format!("(far {})", curve.iter().map(point).format(" ")),
+        Location::Last { curve, growth } => {
+            format!("(last {growth} {})", curve.iter().map(point).format(" "))
+        }
     };
     format!(
         "(instance {} {} {location})",

@@ -11,6 +11,9 @@ use crate::certificate::Checked;
 
 pub struct Linear {
     oracle: Oracle,
+    /// Without products, a polynomial entailment is matched monomial by monomial. That is far
+    /// cheaper, and enough where a polynomial template has a linear solution.
+    with_products: bool,
     supply: VarSupply,
     products: Cache<Products>,
     /// The encodings are for this grid.
@@ -19,8 +22,9 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new(backends: &Arc<Backends>) -> Self {
+    pub fn new(backends: &Arc<Backends>, with_products: bool) -> Self {
         Linear {
+            with_products,
             oracle: Oracle::new(backends),
             supply: VarSupply::default(),
             products: Cache::default(),
@@ -32,7 +36,14 @@ impl Linear {
 
 impl Strategy for Linear {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
-        task.report(format!("degree {}", task.problem.degree().max(1)));
+        task.report(format!(
+            "degree {}",
+            if self.with_products {
+                task.problem.degree()
+            } else {
+                1
+            }
+        ));
         self.oracle.warm_up(Need::Linear);
         let grid = Grid::new(task, &mut self.products, &Grid::default())?;
         if grid != self.grid {
@@ -42,6 +53,7 @@ impl Strategy for Linear {
             task,
             grid: &self.grid,
             level: 0,
+            with_products: self.with_products,
         };
         let encoded = self.encodings.refresh(&task.problem, |item| {
             relaxed.encode(item, &mut self.supply, None)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::counterexamples::Examiner;
+use super::counterexamples::confirm_constants;
 use super::problem::group_by_scope;
 use super::{Strategy, Task, lock};
 use crate::algebra::Var;
@@ -77,13 +77,7 @@ impl Mirror {
     }
 }
 
-pub struct PassThrough(Examiner);
-
-impl PassThrough {
-    pub fn new(backends: &Arc<Backends>) -> Self {
-        PassThrough(Examiner::new(backends))
-    }
-}
+pub struct PassThrough;
 
 impl Strategy for PassThrough {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
@@ -96,7 +90,7 @@ impl Strategy for PassThrough {
                     .load(script)?
                     .values(&script.constants, &task.leash)?;
                 drop(mirror);
-                self.0.confirm_constants(task, solution)
+                confirm_constants(task, solution)
             }
             Status::Unsat => task.unsatisfiable("the script"),
             Status::Unknown => Err(Failure::Exhausted),

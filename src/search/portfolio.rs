@@ -12,6 +12,7 @@ use super::sos::SumsOfSquares;
 use super::widening::Widening;
 use super::{Strategy, Task};
 use crate::backend::{Backends, Need, Oracle};
+use crate::positivity::Theorem;
 use crate::problem::Outside;
 
 pub struct Member {
@@ -44,14 +45,25 @@ pub const PORTFOLIO: &[Member] = &[
                     .outside()
                     .any(|it| matches!(it, Outside::Limit(_)))
         },
-        make: |backends| Box::new(PassThrough::new(backends)),
+        make: |_| Box::new(PassThrough),
     },
     Member {
         name: "linear",
         share: 6,
         is_cheap: true,
         suits: is_free,
-        make: |backends| Box::new(Linear::new(backends)),
+        make: |backends| Box::new(Linear::new(backends, false)),
+    },
+    Member {
+        name: "products",
+        share: 4,
+        is_cheap: true,
+        suits: |task| {
+            is_free(task)
+                && task.problem.degree() > 1
+                && task.settings.theorem != Some(Theorem::Farkas)
+        },
+        make: |backends| Box::new(Linear::new(backends, true)),
     },
     Member {
         name: "sums-of-squares",
@@ -114,7 +126,7 @@ pub const PORTFOLIO: &[Member] = &[
         suits: |task| {
             is_free(task) && (task.settings.theorem.is_none() || !task.problem.is_quantified())
         },
-        make: |backends| Box::new(Quantified::new(backends)),
+        make: |_| Box::new(Quantified::default()),
     },
     Member {
         name: "core-refinement",

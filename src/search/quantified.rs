@@ -1,33 +1,22 @@
 //! Handing the entailments, quantifiers and all, to a backend that takes them.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::counterexamples::Examiner;
+use super::counterexamples::confirm;
 use super::problem::Cache;
 use super::{Strategy, Task};
 use crate::algebra::Var;
-use crate::backend::{Backends, Chunk, Failure, Link, Need, Status};
+use crate::backend::{Chunk, Failure, Link, Need, Status};
 use crate::certificate::Checked;
 use crate::problem::{Assertion, Formula};
 use crate::smtlib::print::Comparison;
 
+#[derive(Default)]
 pub struct Quantified {
     link: Option<Link>,
     chunks: Cache<Chunk>,
-    examiner: Examiner,
-}
-
-impl Quantified {
-    pub fn new(backends: &Arc<Backends>) -> Self {
-        Quantified {
-            link: None,
-            chunks: Cache::default(),
-            examiner: Examiner::new(backends),
-        }
-    }
 }
 
 impl Strategy for Quantified {
@@ -51,7 +40,7 @@ impl Strategy for Quantified {
                     .map(|var| (var, var.to_string()))
                     .collect_vec();
                 let solution = link.values(&unknowns, &task.leash)?;
-                self.examiner.confirm(task, solution)
+                confirm(task, solution)
             }
             Status::Unsat => task.unsatisfiable("the quantified formula"),
             Status::Unknown => Err(Failure::Exhausted),

@@ -44,6 +44,7 @@ impl Strategy for Widening {
                 task,
                 grid: &grid,
                 level,
+                with_products: true,
             }
             .encode(&items[position], &mut supply, Some(guard))?;
             Ok::<_, Failure>((encoded, guard))

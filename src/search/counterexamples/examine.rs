@@ -1,50 +1,56 @@
 //! Does an entailment hold under some values, and if not, where does it fail?
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::abstraction::Key;
 use super::points;
 use crate::algebra::{Constraint, Valuation};
 use crate::backend::{Backends, Block, Failure, Oracle, Outcome, Solution};
-use crate::certificate::{Certificate, Checked, Evidence, Location, Model, Support};
+use crate::certificate::{Certificate, Checked, Evidence, Model, Point, Support};
 use crate::problem::{Assertion, Entailment, Formula};
 use crate::search::Task;
 use crate::search::certify::{self, Effort};
 
 pub enum Finding {
     Holds(Evidence),
-    /// At least one of these places refutes the values, unless they had to be rounded.
-    Fails(Vec<Location>),
+    Fails(Point),
     Unclear,
 }
 
 pub struct Examiner {
     oracle: Oracle,
+    last_failed: Key,
 }
 
 impl Examiner {
+    /// The queries are many and tiny, and z3 takes longer to reset than another takes to answer.
     pub fn new(backends: &Arc<Backends>) -> Self {
         Examiner {
-            oracle: Oracle::new(backends),
+            oracle: Oracle::second_opinion(backends),
+            last_failed: (0, 0),
         }
     }
 
+    /// Sorted `keys`, starting after the one that failed last, so that each gets its turn.
+    pub fn in_order(&self, keys: &[Key]) -> Vec<Key> {
+        let (earlier, later) = keys.split_at(keys.partition_point(|key| *key <= self.last_failed));
+        [later, earlier].concat()
+    }
+
+    /// `claim` is the entailment under `values`.
     pub fn examine(
         &mut self,
         task: &Task,
-        position: usize,
-        index: usize,
+        key: Key,
+        claim: &Entailment,
         values: &Valuation,
     ) -> Result<Finding, Failure> {
         task.checkpoint()?;
-        let entailment = &task.problem.items[position].assertion.entailments[index];
-        let claim = entailment.instantiate(values);
-        let locations = points::violations(entailment, &claim);
-        if !locations.is_empty() {
-            return Ok(Finding::Fails(locations));
-        }
-        if let Some(evidence) = certify::evidence(task, position, index, values, Effort::Light) {
+        let prove = |effort| certify::evidence(task, key.0, key.1, values, effort);
+        if let Some(evidence) = prove(Effort::Light) {
             return Ok(Finding::Holds(evidence));
         }
         let hypotheses = claim
@@ -56,102 +62,81 @@ impl Examiner {
         let query = [Vec::new(), vec![Block::of(Formula::and(hypotheses))]];
         Ok(match self.oracle.check(&query, None, &task.leash) {
             Ok(Outcome::Unsat(_)) => Finding::Holds(Evidence::Trusted),
-            Ok(Outcome::Sat(solution)) if solution.irrational.is_empty() => {
-                Finding::Fails(points::near(&claim, &solution.values))
+            Ok(Outcome::Sat(solution)) => {
+                self.last_failed = key;
+                points::simplest_near(claim, &solution.values)
+                    .map_or(Finding::Unclear, Finding::Fails)
             }
-            Ok(Outcome::Sat(_)) => Finding::Fails(Vec::new()),
             Err(Failure::Stopped) => return Err(Failure::Stopped),
             Ok(Outcome::Unknown) | Err(_) => {
-                certify::evidence(task, position, index, values, Effort::Full)
-                    .map_or(Finding::Unclear, Finding::Holds)
+                prove(Effort::Full).map_or(Finding::Unclear, Finding::Holds)
             }
         })
-    }
-
-    /// Checks a backend's model of the quantified formula, and trusts it only where we cannot tell.
-    pub fn confirm(&mut self, task: &Task, solution: Solution) -> Result<Checked, Failure> {
-        self.confirm_unless(task, solution, |_| false)
-    }
-
-    /// The same for a model that has no values for witnesses.
-    pub fn confirm_constants(
-        &mut self,
-        task: &Task,
-        solution: Solution,
-    ) -> Result<Checked, Failure> {
-        self.confirm_unless(task, solution, |assertion| {
-            assertion.outside.is_some() || !assertion.witnesses.is_empty()
-        })
-    }
-
-    fn confirm_unless(
-        &mut self,
-        task: &Task,
-        solution: Solution,
-        is_opaque: fn(&Assertion) -> bool,
-    ) -> Result<Checked, Failure> {
-        let Solution { values, irrational } = solution;
-        let mut support = Vec::new();
-        for (position, item) in task.problem.items.iter().enumerate() {
-            let assertion = &item.assertion;
-            if is_opaque(assertion)
-                || assertion
-                    .unknowns()
-                    .any(|var| irrational.contains_key(&var))
-            {
-                support.push(Support::Trusted);
-                continue;
-            }
-            let mut found = std::collections::BTreeMap::new();
-            assertion.formula.holds(&values, &mut |index| {
-                let evidence = light_verdict(
-                    task,
-                    position,
-                    index,
-                    &assertion.entailments[index],
-                    &values,
-                );
-                evidence
-                    .map(|evidence| found.insert(index, evidence))
-                    .is_some()
-            });
-            task.checkpoint()?;
-            support.push(Support::Entailments(found));
-        }
-        task.conclude(Certificate::Sat(Model {
-            values,
-            irrational,
-            support,
-        }))
     }
 }
 
-fn light_verdict(
-    task: &Task,
-    position: usize,
-    index: usize,
-    entailment: &Entailment,
-    values: &Valuation,
-) -> Option<Evidence> {
-    let fails = !points::violations(entailment, &entailment.instantiate(values)).is_empty();
-    (!fails).then(|| {
-        certify::evidence(task, position, index, values, Effort::Full).unwrap_or(Evidence::Trusted)
+/// Checks a backend's model of the quantified formula, and trusts it only where we cannot tell.
+pub fn confirm(task: &Task, solution: Solution) -> Result<Checked, Failure> {
+    confirm_unless(task, solution, |_| false)
+}
+
+/// The same for a model of the user's script, which has no values for witnesses.
+pub fn confirm_constants(task: &Task, solution: Solution) -> Result<Checked, Failure> {
+    confirm_unless(task, solution, |assertion| {
+        assertion.outside.is_some() || !assertion.witnesses.is_empty()
     })
+}
+
+fn confirm_unless(
+    task: &Task,
+    solution: Solution,
+    is_opaque: fn(&Assertion) -> bool,
+) -> Result<Checked, Failure> {
+    let Solution { values, irrational } = solution;
+    let mut support = Vec::new();
+    for (position, item) in task.problem.items.iter().enumerate() {
+        let assertion = &item.assertion;
+        if is_opaque(assertion)
+            || assertion
+                .unknowns()
+                .any(|var| irrational.contains_key(&var))
+        {
+            support.push(Support::Trusted);
+            continue;
+        }
+        let mut found = BTreeMap::new();
+        assertion.formula.holds(&values, &mut |index| {
+            let holds = points::most_violating(&assertion.entailments[index].instantiate(&values))
+                .is_empty();
+            found.extend(
+                holds.then(|| (index, proved_or_trusted(task, (position, index), &values))),
+            );
+            holds
+        });
+        task.checkpoint()?;
+        support.push(Support::Entailments(found));
+    }
+    task.conclude(Certificate::Sat(Model {
+        values,
+        irrational,
+        support,
+    }))
 }
 
 /// `sat`, after a last search for proofs of what a backend has vouched for.
 pub fn conclude(
     task: &Task,
     values: &Valuation,
-    mut evidence: FxHashMap<(usize, usize), Evidence>,
+    mut evidence: FxHashMap<Key, Evidence>,
 ) -> Result<Checked, Failure> {
     task.satisfied(values, |position, index| {
         match evidence.remove(&(position, index))? {
-            Evidence::Trusted => Some(
-                certify::evidence(task, position, index, values, Effort::Full)
-                    .unwrap_or(Evidence::Trusted),
-            ),
+            Evidence::Trusted => Some(proved_or_trusted(task, (position, index), values)),
             lemma => Some(lemma),
         }
     })
+}
+
+fn proved_or_trusted(task: &Task, (position, index): Key, values: &Valuation) -> Evidence {
+    certify::evidence(task, position, index, values, Effort::Full).unwrap_or(Evidence::Trusted)
 }

@@ -1,41 +1,44 @@
 //! The counterexample loop: propose values, find points where an entailment fails under them, assert
 //! those instances, and repeat. It proves `unsat`, and finds models that no fixed degree certifies.
 
+mod abstraction;
 mod examine;
 mod ground;
 mod points;
+mod pool;
+mod steps;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Strategy, Task, lock};
-use crate::algebra::{Sort, Valuation, Var, VarSupply};
+use crate::algebra::{Rational, Sort, Valuation};
 use crate::backend::{Backends, Block, Failure, Oracle, Outcome};
-use crate::certificate::{Argument, Certificate, Checked, Instance, Location, Refutation};
-use crate::problem::Formula;
-use examine::Finding;
+use crate::certificate::{Argument, Certificate, Checked, Location, Refutation};
+use abstraction::{Abstraction, Key};
+use examine::{Examiner, Finding};
+use pool::Pool;
 
-pub use examine::Examiner;
+pub use examine::{confirm, confirm_constants};
 pub use ground::shrink;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;
+/// Int unknowns are first sought within each of these distances from zero. A box has finitely many
+/// candidates, where an open range lets them creep.
+const RADII: [i64; 6] = [1, 2, 5, 16, 128, 4096];
 
 pub struct Counterexamples {
     oracle: Oracle,
     examiner: Examiner,
 }
 
-/// The assertions, with a Bool for each entailment that implies the instances found so far.
-struct Abstraction {
-    blocks: [Vec<Arc<Block>>; 1],
-    /// By the position of the item and the number of the entailment; none where it must hold anyway.
-    switches: FxHashMap<(usize, usize), Var>,
-    instances: Vec<Instance>,
+enum Verdict {
+    Model(Box<Checked>),
+    Refuted(Vec<(Key, Location)>),
 }
 
 impl Counterexamples {
@@ -45,128 +48,121 @@ impl Counterexamples {
             examiner: Examiner::new(backends),
         }
     }
+
+    /// Looks for counterexamples to a candidate: first where that is cheap, then everywhere.
+    fn judge(
+        &mut self,
+        task: &Task,
+        pool: &mut Pool,
+        relied: &[Key],
+        values: &Valuation,
+    ) -> Result<Verdict, Failure> {
+        let problem = &task.problem;
+        let claim = |(position, index): Key| {
+            problem.items[position].assertion.entailments[index].instantiate(values)
+        };
+        let mut found = Vec::new();
+        for &key in relied {
+            task.checkpoint()?;
+            found.extend(
+                pool.violations(problem, key, &claim(key), values)
+                    .into_iter()
+                    .map(|it| (key, it)),
+            );
+        }
+        if found.is_empty() {
+            for &key in relied {
+                task.checkpoint()?;
+                found.extend(
+                    points::most_violating(&claim(key))
+                        .into_iter()
+                        .map(|it| (key, it)),
+                );
+            }
+        }
+        let (mut evidence, mut resisting) = (FxHashMap::default(), BTreeSet::new());
+        for key in self.examiner.in_order(relied) {
+            if !found.is_empty() {
+                break;
+            }
+            match self.examiner.examine(task, key, &claim(key), values)? {
+                Finding::Holds(it) => drop(evidence.insert(key, it)),
+                Finding::Fails(point) => found.push((key, Location::At(point))),
+                Finding::Unclear => drop(resisting.insert(key.0)),
+            }
+        }
+        resisting.extend(found.iter().map(|(key, _)| key.0));
+        if resisting.is_empty() && problem.is_native() {
+            return examine::conclude(task, values, evidence)
+                .map(|checked| Verdict::Model(checked.into()));
+        }
+        *lock(&problem.resisting) = resisting;
+        Ok(Verdict::Refuted(found))
+    }
 }
 
 impl Strategy for Counterexamples {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
         let mut abstraction = Abstraction::new(task)?;
-        if let Some(argument) = ground::refute(task, &abstraction.instances) {
-            return task.conclude(Certificate::Unsat(Refutation {
-                instances: abstraction.instances,
+        let refuted = |instances, argument| {
+            task.conclude(Certificate::Unsat(Refutation {
+                instances,
                 argument,
-            }));
+            }))
+        };
+        if let Some(argument) = ground::refute(task, &abstraction.instances) {
+            return refuted(abstraction.instances, argument);
         }
+        let integers = task
+            .problem
+            .unknowns()
+            .into_iter()
+            .filter(|var| var.sort() == Sort::Int)
+            .collect_vec();
+        let boxes = RADII
+            .iter()
+            .filter(|_| !integers.is_empty() && task.problem.is_quantified());
+        let mut boxes = boxes
+            .map(|radius| Block::of(abstraction::within(&integers, &Rational::from(*radius))))
+            .peekable();
+        let mut pool = Pool::new(&task.problem);
         while abstraction.instances.len() < MAX_INSTANCES {
             task.report(format!("{} instances", abstraction.instances.len()));
-            let values = match self.oracle.check(&abstraction.blocks, None, &task.leash)? {
+            let blocks = boxes
+                .peek()
+                .into_iter()
+                .chain(&abstraction.blocks)
+                .cloned()
+                .collect();
+            let values = match self.oracle.check(&[blocks], None, &task.leash)? {
                 Outcome::Sat(solution) if solution.irrational.is_empty() => solution.values,
+                Outcome::Unsat(_) if boxes.next().is_some() => continue,
                 Outcome::Unsat(_) => {
                     let argument =
                         Argument::Trusted("the quantifier-free part with these instances".into());
-                    return task.conclude(Certificate::Unsat(Refutation {
-                        instances: abstraction.instances,
-                        argument,
-                    }));
+                    return refuted(abstraction.instances, argument);
                 }
                 _ => break,
             };
             let known = abstraction.instances.len();
-            let (mut evidence, mut resisting) = (FxHashMap::default(), BTreeSet::new());
-            for (position, index) in abstraction.relied_on(task, &values) {
-                match self.examiner.examine(task, position, index, &values)? {
-                    Finding::Holds(it) => drop(evidence.insert((position, index), it)),
-                    Finding::Fails(locations) => {
-                        resisting.insert(position);
-                        locations
-                            .into_iter()
-                            .for_each(|it| abstraction.learn(task, position, index, it));
+            match self.judge(
+                task,
+                &mut pool,
+                &abstraction.relied_on(task, &values),
+                &values,
+            )? {
+                Verdict::Model(checked) => return Ok(*checked),
+                Verdict::Refuted(found) => {
+                    for (key, location) in found {
+                        pool.remember(&task.problem, key, &location);
+                        abstraction.learn(task, key, location);
                     }
-                    Finding::Unclear => drop(resisting.insert(position)),
                 }
             }
-            if resisting.is_empty() && task.problem.is_native() {
-                return examine::conclude(task, &values, evidence);
-            }
-            *lock(&task.problem.resisting) = resisting;
             if abstraction.instances.len() == known {
                 break;
             }
         }
         Err(Failure::Exhausted)
-    }
-}
-
-impl Abstraction {
-    /// Starts from the instances that earlier checks have found.
-    fn new(task: &Task) -> Result<Self, Failure> {
-        let mut abstraction = Abstraction {
-            blocks: [Vec::new()],
-            switches: FxHashMap::default(),
-            instances: Vec::new(),
-        };
-        let mut supply = VarSupply::default();
-        for (position, item) in task.problem.items.iter().enumerate() {
-            task.checkpoint()?;
-            let conjuncts = task.simplified(item).formula.conjuncts().iter();
-            let optional = conjuncts.filter(|conjunct| !matches!(conjunct, Formula::Entailment(_)));
-            let formula = Formula::and(optional.cloned()).map_entailments(|index| {
-                let switch = supply.auxiliary(Sort::Bool);
-                abstraction.switches.insert((position, index), switch);
-                Formula::Literal(switch, true)
-            });
-            abstraction.blocks[0].push(Block::of(formula));
-            let known = lock(&item.instances).clone();
-            known
-                .into_iter()
-                .for_each(|(index, location)| abstraction.add(task, position, index, location));
-        }
-        Ok(abstraction)
-    }
-
-    /// The entailments that make the assertions true under a solution of the abstraction.
-    fn relied_on(&self, task: &Task, values: &Valuation) -> Vec<(usize, usize)> {
-        let mut relied = Vec::new();
-        for (position, item) in task.problem.items.iter().enumerate() {
-            task.simplified(item).formula.holds(values, &mut |index| {
-                let is_on = self
-                    .switches
-                    .get(&(position, index))
-                    .is_none_or(|switch| values.is_true(*switch));
-                relied.extend(is_on.then_some((position, index)));
-                is_on
-            });
-        }
-        relied.into_iter().unique().collect()
-    }
-
-    fn learn(&mut self, task: &Task, position: usize, index: usize, location: Location) {
-        let mut known = lock(&task.problem.items[position].instances);
-        if !known
-            .iter()
-            .any(|(other, place)| *other == index && *place == location)
-        {
-            known.push((index, location.clone()));
-            drop(known);
-            task.statistics.instances.fetch_add(1, Relaxed);
-            self.add(task, position, index, location);
-        }
-    }
-
-    fn add(&mut self, task: &Task, position: usize, index: usize, location: Location) {
-        let Ok(consequence) =
-            location.consequence(&task.problem.items[position].assertion.entailments[index])
-        else {
-            return;
-        };
-        let off = self
-            .switches
-            .get(&(position, index))
-            .map(|switch| Formula::Literal(*switch, false));
-        self.blocks[0].push(Block::of(Formula::or(off.into_iter().chain([consequence]))));
-        self.instances.push(Instance {
-            assertion: position,
-            entailment: index,
-            location,
-        });
     }
 }

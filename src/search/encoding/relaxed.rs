@@ -60,6 +60,7 @@ pub struct Relaxed<'a> {
     pub grid: &'a Grid,
     /// A position in [`LEVELS`].
     pub level: usize,
+    pub with_products: bool,
 }
 
 impl Relaxed<'_> {
@@ -217,6 +218,7 @@ impl Relaxed<'_> {
         let (settings, own) = (&self.task.settings, entailment.degree());
         match (settings.theorem, settings.degree) {
             (Some(Theorem::Farkas), _) => 1,
+            (_, degree) if !self.with_products => degree.unwrap_or(1).min(1),
             (_, Some(degree)) if own > 1 => degree,
             (_, Some(degree)) => degree.min(1),
             (None, None) if own > 1 => own + LEVELS[self.level].extra_degree,
