@@ -131,4 +131,8 @@ def _parse_arguments() -> argparse.Namespace:
         action="store_true",
         help="time and memory of encoding alone, as chains grow tenfold and on the files (Linux)",
     )
-    return parser.parse_args()
+
+    options = parser.parse_args()
+    if options.limit < 0.01 or options.repeat < 1:
+        parser.error("--limit must be at least 0.01, and --repeat at least 1")
+    return options

@@ -8,7 +8,6 @@ import signal
 import statistics
 import subprocess
 import tempfile
-import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,8 +26,8 @@ def run(
 ) -> Run:
     """Runs a command in a scratch directory, and ends its process group after `limit` seconds.
 
-    The wait blocks and a timer does the killing, because `Popen.wait(timeout)` polls, which
-    would round a run of 3 ms up by as much again.
+    The wait blocks and an alarm does the killing. `Popen.wait(timeout)` polls and a timer thread
+    competes for a core, and either would show in a run of 3 ms.
     """
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as output:
         start = time.perf_counter()
@@ -41,13 +40,14 @@ def run(
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-        timer = threading.Timer(limit, _end_group, [process.pid])
+        handler = signal.signal(signal.SIGALRM, lambda *_: _end_group(process.pid))
         try:
-            timer.start()
+            signal.setitimer(signal.ITIMER_REAL, limit)
             process.wait()
             seconds = time.perf_counter() - start
         finally:
-            timer.cancel()
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, handler)
             _end_group(process.pid)
         output.seek(0)
         return Run(output.read().decode(errors="replace"), seconds, timed_out=seconds >= limit)
