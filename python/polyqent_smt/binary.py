@@ -45,9 +45,7 @@ def run(arguments: Sequence[str], verbose: bool) -> str:
     )
     diagnostics = (finished.stderr or "").strip()
     if finished.returncode != 0:
-        errors = [line for line in finished.stdout.splitlines() if line.startswith("(error")]
-        cause = "\n".join([*errors, diagnostics]).strip()
-        raise SolverError(cause or f"{_NAME} ended with status {finished.returncode}")
+        raise SolverError(diagnostics or f"{_NAME} ended with status {finished.returncode}")
     if diagnostics:
         warnings.warn(diagnostics, RuntimeWarning, stacklevel=4)
     return finished.stdout
