@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::{Task, sos};
 use crate::algebra::{Constraint, Feasibility, Rational, Simplex, Valuation};
-use crate::backend::Failure;
-use crate::certificate::{Checked, Evidence, Proof};
+
+use crate::certificate::{Evidence, Proof};
 use crate::positivity::{Generator, theorems};
 use crate::problem::Entailment;
 
@@ -18,13 +18,6 @@ pub enum Effort {
     Light,
     /// Semidefinite programs too.
     Full,
-}
-
-/// `sat` with these values, if every entailment that matters can be proved here.
-pub fn model(task: &Task, values: &Valuation, effort: Effort) -> Result<Checked, Failure> {
-    task.satisfied(values, |position, index| {
-        evidence(task, position, index, values, effort)
-    })
 }
 
 /// Evidence for one entailment of one item.

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::encoding::{self, Encoded, Grid, Products, Relaxed};
 use super::problem::Cache;
 use super::{Strategy, Task};
-use crate::algebra::VarSupply;
+use crate::algebra::{Monomial, VarSupply};
+use crate::backend::Block;
 use crate::backend::{Backends, Failure, Need, Oracle, Outcome};
 use crate::certificate::Checked;
+use std::collections::BTreeSet;
 
 pub struct Linear {
     oracle: Oracle,
@@ -18,6 +20,8 @@ pub struct Linear {
     products: Cache<Products>,
     /// The encodings are for this grid.
     grid: Grid,
+    gridded: BTreeSet<Monomial>,
+    domains: Vec<Arc<Block>>,
     encodings: Cache<Arc<Encoded>>,
 }
 
@@ -29,6 +33,8 @@ impl Linear {
             supply: VarSupply::default(),
             products: Cache::default(),
             grid: Grid::default(),
+            gridded: BTreeSet::new(),
+            domains: Vec::new(),
             encodings: Cache::default(),
         }
     }
@@ -45,9 +51,16 @@ impl Strategy for Linear {
             }
         ));
         self.oracle.warm_up(Need::Linear);
-        let grid = Grid::new(task, &mut self.products, &Grid::default())?;
-        if grid != self.grid {
-            (self.grid, self.encodings) = (grid, Cache::default());
+        let products = Grid::products(task, &mut self.products)?;
+        if products != self.gridded {
+            self.grid = Grid::new(task, products.clone(), &Grid::default(), &mut self.supply)?;
+            self.domains = self
+                .grid
+                .confined
+                .keys()
+                .map(|var| Block::of(self.grid.domain(*var, 0)))
+                .collect();
+            (self.gridded, self.encodings) = (products, Cache::default());
         }
         let relaxed = Relaxed {
             task,
@@ -58,14 +71,15 @@ impl Strategy for Linear {
         let encoded = self.encodings.refresh(&task.problem, |item| {
             relaxed.encode(item, &mut self.supply, None)
         })?;
-        match self
-            .oracle
-            .check(&encoding::scopes(task, &encoded), None, &task.leash)?
-        {
+        let mut scopes = encoding::scopes(task, &encoded);
+        scopes[0].splice(..0, self.domains.iter().cloned());
+        match self.oracle.check(&scopes, None, &task.leash)? {
             Outcome::Sat(solution) => match &task.problem.descent {
-                Some(descent) => {
-                    encoding::solved(task, &encoded, &descent.improve(&encoded, solution))
-                }
+                Some(descent) => encoding::solved(
+                    task,
+                    &encoded,
+                    &descent.improve(scopes.iter().flatten(), solution),
+                ),
                 None => encoding::solved(task, &encoded, &solution),
             },
             Outcome::Unsat(_) => encoding::refuted(task, &encoded),

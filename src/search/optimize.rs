@@ -6,12 +6,11 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::encoding::Encoded;
 use super::{Decided, GaveUp, Limits, Problem, Search, lock};
 use crate::algebra::{
     Constraint, Feasibility, Optimum, Poly, Rational, Relation, Simplex, Sort, Valuation,
 };
-use crate::backend::Solution;
+use crate::backend::{Block, Solution};
 use crate::problem::{Assertion, Formula, Objective};
 use crate::smtlib::{Direction, Place};
 
@@ -57,9 +56,13 @@ fn tolerance(value: &Rational) -> Rational {
 
 impl Descent {
     /// The best solution that makes the same choices and satisfies the same disjuncts.
-    pub fn improve(&self, encoded: &[Arc<Encoded>], mut solution: Solution) -> Solution {
+    pub fn improve<'a>(
+        &self,
+        blocks: impl Iterator<Item = &'a Arc<Block>>,
+        mut solution: Solution,
+    ) -> Solution {
         let mut simplex = Simplex::new(MAX_WORK);
-        for block in encoded.iter().map(|it| &it.block) {
+        for block in blocks {
             assert_satisfied(&mut simplex, &block.formula, &solution.values);
             for choice in &block.choices {
                 assert_satisfied(&mut simplex, &choice.to_formula(), &solution.values);

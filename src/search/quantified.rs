@@ -7,11 +7,12 @@ use itertools::Itertools;
 use super::counterexamples::confirm;
 use super::problem::Cache;
 use super::{Strategy, Task};
-use crate::algebra::Var;
-use crate::backend::{Chunk, Failure, Link, Need, Status};
+use crate::algebra::{Constraint, Poly, Rational, Var};
+use crate::backend::{Block, Chunk, Failure, Link, Need, Solution, Status};
 use crate::certificate::Checked;
 use crate::problem::{Assertion, Formula};
 use crate::smtlib::print::Comparison;
+use crate::smtlib::{Reader, read_constant};
 
 #[derive(Default)]
 pub struct Quantified {
@@ -32,7 +33,7 @@ impl Strategy for Quantified {
         })?;
         // Solvers keep their best engines for a first check without `push`.
         link.forget();
-        link.load(None, false, &[chunks]);
+        link.load(None, false, std::slice::from_ref(&chunks));
         match link.check("", &task.leash)? {
             Status::Sat => {
                 let unknowns = link
@@ -40,11 +41,57 @@ impl Strategy for Quantified {
                     .map(|var| (var, var.to_string()))
                     .collect_vec();
                 let solution = link.values(&unknowns, &task.leash)?;
+                let solution =
+                    rationalize(link, chunks, &unknowns, &solution, task).unwrap_or(solution);
                 confirm(task, solution)
             }
             Status::Unsat => task.unsatisfiable("the quantified formula"),
             Status::Unknown => Err(Failure::Exhausted),
         }
+    }
+}
+
+/// Another model with rational values only, if one is nearby. It can be checked, and clients can read it.
+fn rationalize(
+    link: &mut Link,
+    mut chunks: Vec<Chunk>,
+    unknowns: &[(Var, String)],
+    solution: &Solution,
+    task: &Task,
+) -> Option<Solution> {
+    let mut var = *solution.irrational.keys().next()?;
+    loop {
+        let decimal = |on| format!("(set-option :pp.decimal {on})");
+        let reply = link
+            .ask(
+                &format!("{}(get-value ({var})){}", decimal(true), decimal(false)),
+                &task.leash,
+            )
+            .ok()?;
+        let text = reply
+            .root()
+            .items()
+            .next()?
+            .items()
+            .nth(1)?
+            .to_string()
+            .replace('?', "");
+        let near = read_constant(Reader::new(text.as_bytes()).next()?.ok()?.root())?;
+        let steps = [1, 1000, 1_000_000].map(|denominator| Rational::new(1, denominator));
+        let values = steps
+            .iter()
+            .flat_map(|step| [(&near / step).floor() * step, (&near / step).ceil() * step]);
+        let is =
+            |value: Rational| Formula::atom(Constraint::equal(&Poly::from(var) - &value.into()));
+        chunks.push(Block::of(Formula::or(values.map(is))).chunk().clone());
+        link.forget();
+        link.load(None, false, std::slice::from_ref(&chunks));
+        (link.check("", &task.leash).ok()? == Status::Sat).then_some(())?;
+        let solution = link.values(unknowns, &task.leash).ok()?;
+        let Some(next) = solution.irrational.keys().next() else {
+            return Some(solution);
+        };
+        var = Some(*next).filter(|next| *next != var)?;
     }
 }
 

@@ -197,9 +197,7 @@ impl Reduced {
         }
     }
 
-    /// Products of premises grow fast in number, so where they are needed it pays to look closely.
     fn drop_redundant_premises(&mut self) {
-        let look_closely = self.entailment.degree() > 1;
         for index in (0..self.entailment.premises().len()).rev() {
             let premises = self.entailment.premises();
             let is_implied = || {
@@ -213,8 +211,7 @@ impl Reduced {
                     .for_each(|violation| simplex.assert(&violation));
                 matches!(simplex.solve(), Feasibility::Infeasible(_))
             };
-            let is_candidate =
-                look_closely && is_plain(&premises[index]) && !premises[index].is_equality();
+            let is_candidate = is_plain(&premises[index]) && !premises[index].is_equality();
             if premises[index].truth() == Some(true) || (is_candidate && is_implied()) {
                 self.entailment.hypotheses.remove(index);
                 self.origins.remove(index);

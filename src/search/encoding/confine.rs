@@ -1,144 +1,107 @@
-//! Making a formula linear by confining one factor of each product to a few values.
+//! Making an identity linear by confining to a few values each multiplier that meets an unknown.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Role, Sort, Var, VarSupply};
-use crate::backend::{Block, Choice};
+use super::project::project;
+use crate::algebra::{Constraint, Poly, Rational, Sort, Var, VarSupply};
+use crate::backend::Choice;
 use crate::problem::Formula;
 
-/// The values that a variable may take. Each but the last has a condition that selects it.
-struct Domain {
-    cases: Vec<(Formula, Rational)>,
-    otherwise: Rational,
-}
+/// For each confined multiplier, the values that it may take beside zero.
+pub struct Domains(pub BTreeMap<Var, Vec<Rational>>);
 
-pub struct Confinement<'a> {
-    pub supply: &'a mut VarSupply,
-    domains: FxHashMap<Var, Domain>,
-    memberships: Vec<Formula>,
-    choices: Vec<Choice>,
-    products: FxHashMap<(Var, Poly), Var>,
-}
+impl Domains {
+    /// The number of ways to give all multipliers their values.
+    pub fn combinations(&self) -> usize {
+        self.0
+            .values()
+            .fold(1, |count, values| count.saturating_mul(values.len() + 1))
+    }
 
-impl<'a> Confinement<'a> {
-    pub fn new(supply: &'a mut VarSupply) -> Self {
-        Confinement {
-            supply,
-            domains: FxHashMap::default(),
-            memberships: Vec::new(),
-            choices: Vec::new(),
-            products: FxHashMap::default(),
+    /// One disjunct for each combination, with the `free` multipliers eliminated where that is cheap.
+    pub fn enumerate(&self, conditions: &Formula, free: &[Var]) -> Formula {
+        if let Some(truth) = conditions.truth() {
+            return Formula::constant(truth);
         }
-    }
-
-    /// Confines a variable to zero and the given values.
-    pub fn confine(&mut self, var: Var, values: impl Iterator<Item = Rational>) {
-        let is = |value: &Rational| {
-            Formula::atom(Constraint::equal(&Poly::from(var) - &value.clone().into()))
-        };
-        // An unknown is shared between blocks, so its own value selects. A multiplier is private.
-        let is_private = var.role() == Role::Auxiliary;
-        let case = |value| match is_private {
-            true => (
-                Formula::Literal(self.supply.auxiliary(Sort::Bool), true),
-                value,
-            ),
-            false => (is(&value), value),
-        };
-        let domain = Domain {
-            cases: values.map(case).collect(),
-            otherwise: Rational::ZERO,
-        };
-        if is_private {
-            self.choices.push(domain.times(var, &Poly::one()));
-        } else {
-            let conditions = domain.cases.iter().map(|(condition, _)| condition.clone());
-            self.memberships
-                .push(Formula::or(conditions.chain([is(&domain.otherwise)])));
-        }
-        self.domains.insert(var, domain);
-    }
-
-    /// The block for `formula`, which is linear if each product has at most one free factor.
-    /// It constrains nothing unless `guard` is true.
-    pub fn finish(mut self, formula: Formula, guard: Option<Var>) -> Arc<Block> {
-        let formula = match self.domains.is_empty() {
-            true => formula,
-            false => formula.map(&mut |leaf| match leaf {
-                Formula::Atom(atom) if atom.poly.degree() > 1 => {
-                    Formula::atom(atom.map(|poly| self.linearize(poly)))
-                }
-                _ => leaf.clone(),
-            }),
-        };
-        let formula = Formula::and(self.memberships.into_iter().chain([formula]));
-        let unless = guard.map(|guard| Formula::Literal(guard, false));
-        Block::new(
-            Formula::or(unless.into_iter().chain([formula])),
-            self.choices,
-        )
-    }
-
-    fn linearize(&mut self, poly: &Poly) -> Poly {
-        let confined = |monomial: &Monomial| {
-            monomial
-                .vars()
+        let conditions = project(conditions.atoms().cloned().collect(), free);
+        let choices = self.0.iter().map(|(var, values)| {
+            values
                 .iter()
-                .rev()
-                .copied()
-                .find(|var| self.domains.contains_key(var))
+                .chain([&Rational::ZERO])
+                .map(move |it| (*var, it))
+        });
+        let case = |combination: Vec<(Var, &Rational)>| {
+            let value = |var| {
+                combination
+                    .iter()
+                    .find(|(confined, _)| *confined == var)
+                    .map(|(_, it)| (*it).clone())
+            };
+            let assigned = conditions
+                .iter()
+                .map(|condition| condition.map(|poly| poly.assign(value)));
+            Formula::and(
+                project(assigned.collect(), free)
+                    .into_iter()
+                    .map(Formula::atom),
+            )
         };
-        let mut cofactors = BTreeMap::<Var, Vec<_>>::new();
-        for (monomial, _) in poly
-            .terms()
-            .iter()
-            .filter(|(monomial, _)| monomial.degree() > 1)
-        {
-            cofactors.extend(confined(monomial).map(|var| (var, Vec::new())));
+        Formula::or(choices.multi_cartesian_product().map(case))
+    }
+
+    /// Bools select the value of each multiplier, and each product with it is a new choice.
+    pub fn select(
+        &self,
+        conditions: &Formula,
+        supply: &mut VarSupply,
+        choices: &mut Vec<Choice>,
+    ) -> Formula {
+        let mut selector = |_| Formula::Literal(supply.auxiliary(Sort::Bool), true);
+        let selectors = self
+            .0
+            .values()
+            .map(|values| values.iter().map(&mut selector).collect_vec())
+            .collect_vec();
+        let mut define = |position: usize, values: &[Rational], var, factor: &Poly| {
+            let cases = selectors[position]
+                .iter()
+                .cloned()
+                .zip(values.iter().map(|value| factor.scaled(value)));
+            choices.push(Choice {
+                var,
+                cases: cases.collect(),
+                otherwise: Poly::zero(),
+            });
+        };
+        for (position, (var, values)) in self.0.iter().enumerate() {
+            define(position, values, *var, &Poly::one());
         }
-        let mut terms = Vec::new();
-        for (monomial, factor) in poly.terms() {
-            let group = confined(monomial)
-                .and_then(|var| Some((cofactors.get_mut(&var)?, monomial.without(var)?)));
-            match group {
-                Some((cofactor, rest)) => cofactor.push((rest, factor.clone())),
-                None => terms.push((monomial.clone(), factor.clone())),
+        let mut products = BTreeMap::<(Var, Poly), Var>::new();
+        let mut linearize = |condition: &Constraint| {
+            let mut rest = condition.poly.clone();
+            for (position, (var, values)) in self.0.iter().enumerate() {
+                let (factor, others) = rest.divide_by(*var);
+                if factor.degree() > 0 {
+                    let product =
+                        products
+                            .entry((*var, factor))
+                            .or_insert_with_key(|(_, factor)| {
+                                let product = supply.auxiliary(Sort::Real);
+                                define(position, values, product, factor);
+                                product
+                            });
+                    rest = &others + &(*product).into();
+                }
             }
-        }
-        for (var, cofactor) in cofactors {
-            terms.push((self.product(var, cofactor.into()).into(), Rational::ONE));
-        }
-        terms.into()
-    }
-
-    /// A variable that equals `var * cofactor`.
-    fn product(&mut self, var: Var, cofactor: Poly) -> Var {
-        let key = (var, cofactor);
-        if let Some(product) = self.products.get(&key) {
-            return *product;
-        }
-        let (cofactor, product) = (self.linearize(&key.1), self.supply.auxiliary(Sort::Real));
-        self.choices
-            .push(self.domains[&var].times(product, &cofactor));
-        self.products.insert(key, product);
-        product
-    }
-}
-
-impl Domain {
-    /// Defines `product` as the confined variable times `cofactor`.
-    fn times(&self, product: Var, cofactor: &Poly) -> Choice {
-        let cases = self
-            .cases
-            .iter()
-            .map(|(condition, value)| (condition.clone(), cofactor.scaled(value)));
-        Choice {
-            var: product,
-            cases: cases.collect(),
-            otherwise: cofactor.scaled(&self.otherwise),
-        }
+            Constraint::new(rest, condition.relation)
+        };
+        conditions.map(&mut |leaf| match leaf {
+            Formula::Atom(condition) if condition.poly.degree() > 1 => {
+                Formula::atom(linearize(condition))
+            }
+            _ => leaf.clone(),
+        })
     }
 }

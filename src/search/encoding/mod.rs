@@ -3,6 +3,7 @@
 mod confine;
 mod grid;
 mod paper;
+mod project;
 mod relaxed;
 
 use std::sync::Arc;
@@ -17,12 +18,12 @@ use crate::problem::Entailment;
 
 pub use grid::{Grid, Products};
 pub use paper::Paper;
-pub use relaxed::{LEVELS, Relaxed};
+pub use relaxed::Relaxed;
 
 /// One assertion without its quantifiers. Every solution of the block satisfies the assertion.
 pub struct Encoded {
     pub block: Arc<Block>,
-    /// For each entailment, the ways in which it may be proved.
+    /// For each entailment, the ways in which it may be proved; none if its multipliers were eliminated.
     pub identities: Vec<Vec<Identity>>,
     /// Whether, conversely, every model of the assertion is part of a solution.
     pub is_complete: bool,
@@ -101,6 +102,9 @@ fn certificate(
         match proof {
             Some(proof) => simplified.restore(&item.assertion, index, proof, values),
             None if doubt => certify::evidence(task, position, index, values, Effort::Full),
+            None if identities.is_empty() => {
+                certify::evidence(task, position, index, values, Effort::Light)
+            }
             None => None,
         }
     })

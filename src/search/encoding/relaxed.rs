@@ -1,5 +1,5 @@
 //! The linear encoding. Hypotheses with unknowns get their multipliers from a small set, all others
-//! keep real ones, and products of unknowns have one factor on a grid.
+//! keep real ones, and products of unknowns have one factor on a [`Grid`].
 //!
 //! The negated goal is a hypothesis like any other, so its multiplier 0 is the empty-premise case.
 
@@ -7,63 +7,48 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::confine::Confinement;
+use super::confine::Domains;
 use super::{Encoded, Grid, is_linear_over_reals};
-use crate::algebra::{Rational, Sort, Var, VarSupply};
-use crate::backend::Failure;
+use crate::algebra::{Constraint, Rational, Var, VarSupply};
+use crate::backend::{Block, Choice, Failure};
 use crate::positivity::{Generator, Identity, Shape, Theorem, theorems};
 use crate::problem::{Entailment, Formula};
 use crate::search::problem::Item;
 use crate::search::simplify::Reduced;
 use crate::search::{Phase, Task};
 
-/// How much freedom an encoding has. Each level adds to those before it.
-pub struct Level {
+/// Up to so many combinations of confined multipliers, and so many generators, are spelled out.
+const MAX_COMBINATIONS: usize = 64;
+const MAX_SPELLED_OUT: usize = 40;
+
+/// How much freedom an encoding has.
+struct Level {
+    /// Beside zero, and beside those of the levels before.
     multipliers: &'static [(i64, i64)],
-    /// Taken with both signs.
-    grid: &'static [(i64, i64)],
     /// Whether hypotheses with unknowns are also multiplied by the others.
     mixed_products: bool,
     extra_degree: usize,
 }
 
-pub const LEVELS: [Level; 4] = [
-    Level {
-        multipliers: &[(1, 1)],
-        grid: &[(1, 1), (2, 1), (1, 2)],
-        mixed_products: false,
-        extra_degree: 0,
-    },
-    Level {
-        multipliers: &[(2, 1), (1, 2)],
-        grid: &[(1, 8), (1, 64), (1, 1024), (10, 1)],
-        mixed_products: false,
-        extra_degree: 0,
-    },
-    Level {
-        multipliers: &[(3, 1), (1, 3), (4, 1)],
-        grid: &[(3, 1), (1, 4), (5, 1), (100, 1)],
-        mixed_products: true,
-        extra_degree: 0,
-    },
-    Level {
-        multipliers: &[(1, 4), (10, 1), (1, 10), (100, 1)],
-        grid: &[(4, 1), (1, 10), (1, 3), (1000, 1)],
-        mixed_products: true,
-        extra_degree: 1,
-    },
+#[rustfmt::skip]
+const LEVELS: [Level; 4] = [
+    Level { multipliers: &[(1, 1)], mixed_products: false, extra_degree: 0 },
+    Level { multipliers: &[(2, 1), (1, 2)], mixed_products: false, extra_degree: 0 },
+    Level { multipliers: &[(3, 1), (1, 3), (4, 1)], mixed_products: true, extra_degree: 0 },
+    Level { multipliers: &[(1, 4), (10, 1), (1, 10), (100, 1)], mixed_products: true, extra_degree: 1 },
 ];
 
 #[derive(Clone, Copy)]
 pub struct Relaxed<'a> {
     pub task: &'a Task,
     pub grid: &'a Grid,
-    /// A position in [`LEVELS`].
     pub level: usize,
     pub with_products: bool,
 }
 
 impl Relaxed<'_> {
+    pub const LEVELS: usize = LEVELS.len();
+
     /// With a `guard`, the block constrains nothing unless that Bool is true.
     pub fn encode(
         self,
@@ -72,47 +57,33 @@ impl Relaxed<'_> {
         guard: Option<Var>,
     ) -> Result<Arc<Encoded>, Failure> {
         let simplified = self.task.simplified(item);
-        self.task.statistics.time(Phase::Encode, || {
-            let mut confinement = Confinement::new(supply);
-            let mut identities: Vec<Vec<Identity>> =
-                simplified.entailments.iter().map(|_| Vec::new()).collect();
-            let mut formulas = vec![Formula::FALSE; identities.len()];
-            let mut is_complete = true;
-            for index in simplified.open() {
-                self.task.checkpoint()?;
-                let reduced = &simplified.entailments[index];
-                let (identity, formula) = self.identity(reduced, &mut confinement);
-                identities[index].push(identity);
-                formulas[index] = formula;
-                is_complete &= self.is_exact(&reduced.entailment)
-                    && is_linear_over_reals(&item.assertion.entailments[index]);
-            }
-            let formula = simplified
-                .formula
-                .map_entailments(|index| std::mem::replace(&mut formulas[index], Formula::FALSE));
-            if !self.grid.0.is_empty() {
-                for var in formula
-                    .vars()
-                    .filter(|var| self.grid.0.contains(var))
-                    .sorted()
-                    .dedup()
-                {
-                    let values = self
-                        .values(|level| level.grid)
-                        .flat_map(|value| [-&value, value]);
-                    confinement.confine(
-                        var,
-                        values.filter(|value| var.sort() != Sort::Int || value.is_integer()),
-                    );
-                    is_complete = false;
-                }
-            }
-            Ok(Arc::new(Encoded {
-                block: confinement.finish(formula, guard),
-                identities,
-                is_complete,
-            }))
-        })
+        let mut identities: Vec<Vec<Identity>> =
+            simplified.entailments.iter().map(|_| Vec::new()).collect();
+        let (mut formulas, mut choices) = (vec![Formula::FALSE; identities.len()], Vec::new());
+        let mut is_complete = simplified
+            .formula
+            .atoms()
+            .all(|atom| atom.poly.degree() <= 1);
+        for index in simplified.open() {
+            self.task.checkpoint()?;
+            let reduced = &simplified.entailments[index];
+            let encode = || self.conditions(reduced, supply, &mut identities[index], &mut choices);
+            formulas[index] = self.task.statistics.time(Phase::Encode, encode);
+            is_complete &= self.is_exact(&reduced.entailment)
+                && is_linear_over_reals(&item.assertion.entailments[index]);
+        }
+        let formula = simplified.formula.map(&mut |leaf| match leaf {
+            Formula::Entailment(index) => std::mem::replace(&mut formulas[*index], Formula::FALSE),
+            Formula::Atom(atom) => Formula::atom(self.grid.linearize(atom)),
+            _ => leaf.clone(),
+        });
+        let unless = guard.map(|guard| Formula::Literal(guard, false));
+        let block = Block::new(Formula::or(unless.into_iter().chain([formula])), choices);
+        Ok(Arc::new(Encoded {
+            block,
+            identities,
+            is_complete,
+        }))
     }
 
     /// A proof can be scaled until one multiplier is 0 or ±1, so confining just one loses nothing.
@@ -122,45 +93,80 @@ impl Relaxed<'_> {
             .hypotheses
             .iter()
             .filter(|hypothesis| !hypothesis.poly.is_concrete());
+        let mut terms = templated
+            .clone()
+            .flat_map(|hypothesis| hypothesis.poly.terms());
         templated.count() <= 1
+            && terms.all(|(monomial, _)| monomial.degree() <= monomial.bound_degree() + 1)
             && !settings.assume_sat
-            && settings.theorem.is_none_or(|it| it == Theorem::Farkas)
+            && settings
+                .theorem
+                .is_none_or(|theorem| theorem == Theorem::Farkas)
     }
 
-    fn values(self, of: fn(&Level) -> &'static [(i64, i64)]) -> impl Iterator<Item = Rational> {
-        LEVELS[..=self.level]
+    /// Linear conditions under which the entailment holds. Where they lose the multipliers, no
+    /// identity is kept, and a small linear program finds them again.
+    fn conditions(
+        self,
+        reduced: &Reduced,
+        supply: &mut VarSupply,
+        identities: &mut Vec<Identity>,
+        choices: &mut Vec<Choice>,
+    ) -> Formula {
+        let entailment = &reduced.entailment;
+        let hypotheses = entailment
+            .hypotheses
             .iter()
-            .flat_map(of)
-            .map(|&(n, d)| Rational::new(n, d))
+            .map(|it| self.grid.linearize(it))
+            .collect_vec();
+        let generators = self.generators(reduced);
+        let is_small = self.degree(entailment) <= 1 && generators.len() <= MAX_SPELLED_OUT;
+        let (identity, conditions) = Identity::new(&hypotheses, generators, supply);
+        let domain = |(weight, generator)| {
+            Some((
+                weight,
+                self.domain(generator, &hypotheses, entailment.goal())?,
+            ))
+        };
+        let domains = Domains(identity.weights().filter_map(domain).collect());
+        if is_small && domains.combinations() <= MAX_COMBINATIONS {
+            let free = identity
+                .weights()
+                .map(|(weight, _)| weight)
+                .filter(|weight| !domains.0.contains_key(weight));
+            return domains.enumerate(&conditions, &free.collect_vec());
+        }
+        identities.push(identity);
+        domains.select(&conditions, supply, choices)
     }
 
-    fn identity(self, reduced: &Reduced, confinement: &mut Confinement) -> (Identity, Formula) {
-        let hypotheses = &reduced.entailment.hypotheses;
-        let (identity, formula) =
-            Identity::new(hypotheses, self.generators(reduced), confinement.supply);
-        for (weight, generator) in identity.weights() {
-            if generator
-                .factors
-                .iter()
-                .all(|index| hypotheses[*index].poly.is_concrete())
-            {
-                continue;
-            }
-            let is_goal = reduced
-                .entailment
-                .goal()
-                .is_some_and(|goal| generator.factors == [goal]);
-            let values =
-                self.values(|level| level.multipliers)
-                    .take(if is_goal { 1 } else { usize::MAX });
-            match generator.shape {
-                Shape::Free(_) => {
-                    confinement.confine(weight, values.flat_map(|value| [-&value, value]))
-                }
-                _ => confinement.confine(weight, values),
-            }
+    /// The values beside zero for the multiplier of a generator, unless it can stay real.
+    fn domain(
+        self,
+        generator: &Generator,
+        hypotheses: &[Constraint],
+        goal: Option<usize>,
+    ) -> Option<Vec<Rational>> {
+        if generator
+            .factors
+            .iter()
+            .all(|index| hypotheses[*index].poly.is_concrete())
+        {
+            return None;
         }
-        (identity, formula)
+        let level = if goal.is_some_and(|goal| generator.factors == [goal]) {
+            0
+        } else {
+            self.level
+        };
+        let values = LEVELS[..=level]
+            .iter()
+            .flat_map(|it| it.multipliers)
+            .map(|&(n, d)| Rational::new(n, d));
+        Some(match generator.shape {
+            Shape::Free(_) => values.flat_map(|value| [-&value, value]).collect(),
+            _ => values.collect(),
+        })
     }
 
     fn generators(self, reduced: &Reduced) -> Vec<Generator> {
