@@ -2,3 +2,5 @@
 
 mod cases;
 mod harness;
+mod live;
+mod random;

@@ -1,0 +1,233 @@
+//! Seeded random problems and conversations, whose answers z3 and the way they were built must confirm.
+//!
+//! `docs/testing.md` says how to run more of them than the default.
+
+mod audit;
+mod conversations;
+mod disguise;
+mod draw;
+mod formulas;
+mod judge;
+mod planted;
+mod programs;
+mod sexp;
+mod shrink;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use crate::harness::{cases, solve};
+use crate::live::Live;
+use audit::{Auditor, Fault};
+use disguise::disguise;
+use sexp::{Sexp, lines, parse};
+
+/// Declarations and assertions, and their status if it is known by construction.
+pub struct Problem {
+    text: String,
+    status: Option<&'static str>,
+}
+
+const FAMILIES: &[fn(&mut Rng) -> Problem] = &[
+    formulas::problem,
+    formulas::problem,
+    planted::satisfiable,
+    planted::unsatisfiable,
+    programs::invariant,
+    programs::ranking,
+    programs::conserved,
+];
+
+impl Problem {
+    fn script(&self) -> Vec<Sexp> {
+        parse(&format!("{}(check-sat)", self.text))
+    }
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    let value = std::env::var(format!("POLYQENT_SMT_{name}"));
+    value.map_or(default, |value| value.parse().unwrap())
+}
+
+/// The flags for each strategy alone, each theorem, and each backend.
+fn narrowed_searches() -> Vec<String> {
+    let refusal = solve(&["--strategy", "?"], "").stderr;
+    let (_, names) = refusal.split_once("one of ").unwrap();
+    let (names, _) = names.split_once(", not ").unwrap();
+    let strategies = names.split(", ").map(|name| format!("--strategy={name}"));
+    let theorems = ["farkas", "handelman", "putinar"].map(|name| format!("--theorem={name}"));
+    let backends = ["z3", "yices"].map(|name| format!("--backend={name}"));
+    strategies.chain(theorems).chain(backends).collect()
+}
+
+struct Campaign {
+    name: &'static str,
+    auditor: Auditor,
+    limit: String,
+    /// A third of the seeds get the default search, and the others a narrowed one.
+    searches: Vec<String>,
+}
+
+impl Campaign {
+    /// Runs `trial` on `count` seeds, and on more while a loaded machine leaves too few decided.
+    fn run(name: &'static str, count: u64, mut trial: impl FnMut(&mut Campaign, u64)) {
+        let (first, milliseconds) = (setting("SEED", 0), setting("MILLISECONDS", 150));
+        let mut searches = narrowed_searches();
+        searches.extend(vec!["--theorem=auto".into(); searches.len() / 2]);
+        let mut campaign = Campaign {
+            name,
+            auditor: Auditor::new(milliseconds),
+            limit: format!("--timeout={}", milliseconds as f64 / 1000.0),
+            searches,
+        };
+        for done in 1..=100 * count {
+            trial(&mut campaign, first + done - 1);
+            let is_enough = done >= count && campaign.auditor.confirmed() as u64 > count / 8;
+            if is_enough || done % 500 == 0 {
+                println!("{done} {name}s: {:?}", campaign.auditor.tally);
+            }
+            if is_enough {
+                return;
+            }
+        }
+        panic!("too few answers: {:?}", campaign.auditor.tally);
+    }
+
+    fn flags(&self, seed: u64) -> [&str; 2] {
+        let search = Rng::with_seed(!seed).choice(&self.searches);
+        [search.unwrap(), &self.limit]
+    }
+
+    fn follow(
+        &mut self,
+        seed: u64,
+        solver: &mut Live,
+        script: &[Sexp],
+        planted: Option<&'static str>,
+    ) -> Vec<(String, Vec<Sexp>)> {
+        let answers = self.auditor.follow(solver, script, planted);
+        answers.unwrap_or_else(|fault| self.fail(seed, script, fault))
+    }
+
+    /// Two scripts ask the same, so their answers may differ only by an `unknown`.
+    fn compare(&self, seed: u64, answers: [&str; 2], scripts: [&[Sexp]; 2]) {
+        if answers.contains(&"sat") && answers.contains(&"unsat") {
+            let (kind, detail) = (
+                "a wrong unsat",
+                lines(scripts[usize::from(answers[1] == "sat")]),
+            );
+            let status = Some("sat");
+            let fault = Fault {
+                kind,
+                detail,
+                status,
+            };
+            self.fail(seed, scripts[usize::from(answers[1] == "unsat")], fault);
+        }
+    }
+
+    fn fail(&self, seed: u64, script: &[Sexp], fault: Fault) -> ! {
+        let name = format!("{}-{seed}", self.name);
+        println!("{name} gives {fault:?}:\n{}", lines(script));
+        shrink::report(&name, &self.flags(seed), script.to_vec(), fault)
+    }
+}
+
+/// One solver for each choice of flags, which serves problem after problem.
+#[derive(Default)]
+struct Solvers(std::collections::HashMap<String, Live>);
+
+impl Solvers {
+    fn answer(
+        &mut self,
+        campaign: &mut Campaign,
+        seed: u64,
+        script: &[Sexp],
+        planted: Option<&'static str>,
+    ) -> String {
+        let flags = campaign.flags(seed);
+        let entry = self.0.entry(flags.concat());
+        let solver = entry.or_insert_with(|| Live::solver(&flags));
+        solver.send("(push 1)");
+        let mut answers = campaign.follow(seed, solver, script, planted);
+        solver.send("(pop 1)");
+        answers.remove(0).0
+    }
+}
+
+/// Every fourth problem is also posed in disguise.
+#[test]
+fn problems_get_no_wrong_answer() {
+    let mut solvers = Solvers::default();
+    Campaign::run("problem", setting("PROBLEMS", 200), |campaign, seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = draw::pick(rng, FAMILIES)(rng);
+        let script = problem.script();
+        let answer = solvers.answer(campaign, seed, &script, problem.status);
+        if seed % 4 == 0 {
+            let twin = disguise(rng, &script);
+            let again = solvers.answer(campaign, seed, &twin, problem.status);
+            campaign.compare(seed, [&answer, &again], [&script, &twin]);
+        }
+    });
+}
+
+#[test]
+fn conversations_agree_with_fresh_runs() {
+    let count = setting("CONVERSATIONS", 15);
+    Campaign::run("conversation", count, |campaign, seed| {
+        let script = conversations::conversation(&mut Rng::with_seed(seed));
+        let mut solver = Live::solver(&campaign.flags(seed));
+        for (answer, question) in campaign.follow(seed, &mut solver, &script, None) {
+            if answer != "unknown" {
+                let fresh = solve(&campaign.flags(seed), lines(&question));
+                campaign.compare(seed, [&answer, fresh.answers()[0]], [&script, &question]);
+            }
+        }
+    });
+}
+
+/// Given time, `unknown` will not do.
+#[test]
+fn planted_problems_are_decided() {
+    let (mut auditor, mut solver) = (Auditor::new(1000), Live::solver(&["--timeout=120"]));
+    let problems = (0..40).map(|seed| {
+        let family = [planted::satisfiable, planted::unsatisfiable][seed as usize % 2];
+        family(&mut Rng::with_seed(seed))
+    });
+    for problem in problems {
+        solver.send("(reset)");
+        let answers = auditor.follow(&mut solver, &problem.script(), problem.status);
+        assert_eq!(
+            answers.unwrap()[0].0,
+            problem.status.unwrap(),
+            "{}",
+            problem.text
+        );
+    }
+}
+
+/// The status in a file is that of its last check.
+#[test]
+fn regressions_stay_fixed_under_every_strategy() {
+    let mut auditor = Auditor::new(1000);
+    let searches = narrowed_searches();
+    let mut solvers = (searches
+        .iter()
+        .map(|it| Live::solver(&[it, "--timeout=0.2"])))
+    .collect_vec();
+    solvers.push(Live::solver(&["--timeout=120"]));
+    for case in cases("regressions") {
+        let answers = solvers.iter_mut().map(|solver| {
+            solver.send("(reset)");
+            let answers = auditor.follow(solver, &parse(&case.script), None);
+            answers
+                .unwrap_or_else(|fault| panic!("{:?}: {fault:?}", case.path))
+                .pop()
+                .unwrap()
+                .0
+        });
+        let decided = answers.filter(|answer| answer != "unknown").dedup();
+        assert_eq!(decided.collect_vec(), [case.status], "{:?}", case.path);
+    }
+}
