@@ -2,21 +2,22 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// An exact rational number. Division by zero panics, as it does for integers.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Rational(Repr);
 
 /// Always in lowest terms with a positive denominator, and `Small` whenever both parts are within
 /// `±i64::MAX`. So equal numbers have equal representations, and negation cannot overflow.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Repr {
     Small(i64, i64),
     Big(Box<BigRational>),
@@ -56,6 +57,10 @@ impl Rational {
             Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
             Big(big) => (**big).clone(),
         }
+    }
+
+    fn parts(&self) -> (BigInt, BigInt) {
+        self.to_big().into_raw()
     }
 
     pub fn to_f64(&self) -> f64 {
@@ -161,8 +166,8 @@ impl Rational {
         if let (Small(a, 1), Small(b, 1)) = (&self.0, &other.0) {
             return a.gcd(b).into();
         }
-        let (a, b) = (self.to_big(), other.to_big());
-        BigRational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())).into()
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        BigRational::new_raw(gcd(&a, &c), &b / gcd(&b, &d) * d).into()
     }
 }
 
@@ -174,15 +179,35 @@ fn wide(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
+/// The binary method of `num-bigint` is slow unless both numbers are of a size.
+fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
+    if small.is_zero() {
+        return large.abs();
+    }
+    let rest = large % small;
+    match (small.magnitude().to_u64(), rest.magnitude().to_u64()) {
+        (Some(small), Some(rest)) => small.gcd(&rest).into(),
+        (None, Some(_)) => gcd(small, &rest),
+        _ => small.gcd(&rest),
+    }
+}
+
 fn sum(x: &Rational, y: &Rational) -> Rational {
     match (&x.0, &y.0) {
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *d) + wide(*c, *b), wide(*b, *d)),
         (Small(0, _), _) => y.clone(),
         (_, Small(0, _)) => x.clone(),
-        _ if x.is_integer() && y.is_integer() => {
-            (x.to_big().into_raw().0 + y.to_big().into_raw().0).into()
+        _ if x.is_integer() && y.is_integer() => (x.parts().0 + y.parts().0).into(),
+        // Only a factor that the denominators share can cancel (Knuth, TAOCP 4.5.1).
+        _ => {
+            let ((a, b), (c, d)) = (x.parts(), y.parts());
+            let shared = gcd(&b, &d);
+            let b = b / &shared;
+            let numerator = a * (&d / &shared) + c * &b;
+            let cancelled = gcd(&numerator, &shared);
+            BigRational::new_raw(numerator / &cancelled, b * (d / cancelled)).into()
         }
-        _ => (x.to_big() + y.to_big()).into(),
     }
 }
 
@@ -191,10 +216,12 @@ fn product(x: &Rational, y: &Rational) -> Rational {
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *c), wide(*b, *d)),
         (Small(1, 1), _) => y.clone(),
         (_, Small(1, 1)) => x.clone(),
-        _ if x.is_integer() && y.is_integer() => {
-            (x.to_big().into_raw().0 * y.to_big().into_raw().0).into()
+        _ if x.is_integer() && y.is_integer() => (x.parts().0 * y.parts().0).into(),
+        _ => {
+            let ((a, b), (c, d)) = (x.parts(), y.parts());
+            let (first, second) = (gcd(&a, &d), gcd(&c, &b));
+            BigRational::new_raw(a / &first * (c / &second), b / second * (d / first)).into()
         }
-        _ => (x.to_big() * y.to_big()).into(),
     }
 }
 
@@ -269,11 +296,24 @@ impl Product for Rational {
     }
 }
 
+/// `BigRational` hashes and compares by a recursion that is as deep as the numbers are long.
+impl Hash for Rational {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Small(n, d) => (n, d).hash(state),
+            Big(big) => (big.numer(), big.denom()).hash(state),
+        }
+    }
+}
+
 impl Ord for Rational {
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Small(a, b), Small(c, d)) => wide(*a, *d).cmp(&wide(*c, *b)),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => {
+                let ((a, b), (c, d)) = (self.parts(), other.parts());
+                (a * d).cmp(&(c * b))
+            }
         }
     }
 }
@@ -355,6 +395,10 @@ mod tests {
             assert_eq!(&x - &y, (&a - &b).into());
             assert_eq!(&x * &y, (&a * &b).into());
             assert_eq!(&x / &y, (&a / &b).into());
+            assert_eq!((&x + &y) - &x, y);
+            assert_eq!((&x * &y) / &x, y);
+            assert!((&x - &x).is_zero() && (&x * Rational::ZERO).denominator().is_one());
+            assert!((&x / x.gcd(&y)).gcd(&(&y / x.gcd(&y))).is_one());
             assert_eq!(x.cmp(&y), a.cmp(&b));
             assert_eq!(x.floor(), a.floor().into());
             assert_eq!(x.ceil(), a.ceil().into());
