@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
+use super::launcher::ancestors;
+
 /// What a query asks of a backend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
@@ -183,13 +185,25 @@ fn locate(executable: &str) -> Option<PathBuf> {
     let folders = beside
         .into_iter()
         .chain(install_folder())
-        .chain(std::env::split_paths(&path));
+        .chain(std::env::split_paths(&path))
+        .filter(|folder| !folder.as_os_str().is_empty());
     let files =
         folders.map(|folder| folder.join(format!("{executable}{}", std::env::consts::EXE_SUFFIX)));
-    // Where we are installed under the name of another solver, that file is no backend.
+    // Where a link, a copy or a script lets us pose as another solver, that file is no backend.
+    let ancestors = ancestors();
     files
-        .filter(|file| file.is_file())
+        .filter(|file| is_executable(file) && !ancestors.contains(file))
         .find(|file| file.canonicalize().ok() != own)
+}
+
+fn is_executable(file: &Path) -> bool {
+    file.metadata().is_ok_and(|metadata| {
+        #[cfg(unix)]
+        if std::os::unix::fs::MetadataExt::mode(&metadata) & 0o111 == 0 {
+            return false;
+        }
+        metadata.is_file()
+    })
 }
 
 /// The folder that `scripts/install-backends` fills.

@@ -5,6 +5,7 @@
 //! parent, and then becomes the backend.
 
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
 
@@ -13,6 +14,8 @@ const FLAG: &str = "--launch-backend";
 const DIRECT: &str = "direct";
 /// The launcher stays, to end whatever a wrapper script has started.
 const WATCHED: &str = "watched";
+/// The variable in which backends inherit [`ancestors`].
+const ANCESTORS: &str = "POLYQENT_SMT_ANCESTORS";
 
 /// Our executable, once it has shown that it knows the hidden mode.
 static LAUNCHER: OnceLock<String> = OnceLock::new();
@@ -22,7 +25,7 @@ pub fn run_launcher_if_asked() {
     let mut arguments = std::env::args_os().skip(1);
     if arguments.next().is_none_or(|first| first != FLAG) {
         // This path stays good even if the file is replaced during a long run.
-        let own = std::path::PathBuf::from("/proc/self/exe");
+        let own = PathBuf::from("/proc/self/exe");
         let own = if own.exists() {
             Some(own)
         } else {
@@ -36,10 +39,19 @@ pub fn run_launcher_if_asked() {
     let mut next = || arguments.next().unwrap_or_default();
     let (mode, parent, mut backend) = (next(), next(), Command::new(next()));
     backend.args(arguments).stderr(Stdio::null());
+    let lineage = ancestors()
+        .into_iter()
+        .chain([backend.get_program().into()]);
+    backend.env(ANCESTORS, std::env::join_paths(lineage).unwrap_or_default());
     let parent = parent.to_string_lossy().parse().unwrap_or(0);
     let error = system::launch(backend, parent, mode == WATCHED);
     let _ = writeln!(std::io::stdout(), "(error \"cannot be started: {error}\")");
     std::process::exit(1);
+}
+
+/// The backends from which this process descends. To start one of them again would never end.
+pub fn ancestors() -> Vec<PathBuf> {
+    std::env::var_os(ANCESTORS).map_or(Vec::new(), |list| std::env::split_paths(&list).collect())
 }
 
 /// The command line that starts `backend` and prints its process id first.

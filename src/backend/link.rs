@@ -12,7 +12,8 @@ use super::{Backends, Failure, Leash, Need};
 use crate::algebra::Var;
 use crate::smtlib::Tree;
 
-/// Solvers do not give back all that a `pop` frees, so after this many they are started anew.
+/// Solvers do not give back all that a `pop` or a `reset` frees, so after this many they are
+/// started anew.
 const MAX_POPS: usize = 1000;
 
 /// Some commands, and the variables that must be declared before them.
@@ -110,6 +111,7 @@ impl Link {
             *loaded = Loaded {
                 unsent: format!("{reset}{header}"),
                 header,
+                pops: loaded.pops + 1,
                 ..Loaded::default()
             };
             loaded.frames.push(Frame::default());
@@ -124,7 +126,9 @@ impl Link {
 
     fn header(&self, logic: Option<&str>, with_cores: bool) -> String {
         let profile = self.program.profile;
-        let mut header = String::from("(set-option :produce-models true)\n");
+        // A solver that acknowledges each command would fill its pipe while we are still writing.
+        let mut header = String::from("(set-option :print-success false)\n");
+        header += "(set-option :produce-models true)\n";
         if with_cores {
             header += "(set-option :produce-unsat-assumptions true)\n";
         }

@@ -125,6 +125,12 @@ impl Pipe {
                         without_place(&message.content())
                     )));
                 }
+                // A banner or a log line may well start with `unsat`.
+                _ if self.replies.has_more() => {
+                    return Err(Failure::Broken(format!(
+                        "{name} says more than it was asked"
+                    )));
+                }
                 _ => return Ok(reply),
             }
         }
