@@ -23,6 +23,7 @@ const INTERRUPTED: i32 = 130;
 /// The whole of the `polyqent-smt` executable.
 pub fn main() -> ExitCode {
     crate::backend::run_launcher_if_asked();
+    crate::search::memory::economize();
     ExitCode::from(run().unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
         USAGE

@@ -3,13 +3,15 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Outside;
-use super::circuit::{Circuit, Wire, too_many_cases};
+use super::circuit::{Circuit, Wire, too_many_cases, weight};
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
 use crate::smtlib::{MAX_BITS, Op};
 
 const MAX_DEGREE: usize = 1000;
 const MAX_CASES: usize = 4096;
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
+/// Summands with longer numbers are added one by one, so that the limits see each step.
+const SHORT_BITS: u64 = 1024;
 /// With more cases than this, a term without bound variables is named by a witness.
 const FEW_CASES: usize = 4;
 
@@ -22,15 +24,17 @@ pub fn plain(poly: Poly) -> Cases {
 
 impl Circuit<'_> {
     pub fn sum(&mut self, summands: Vec<Cases>, sort: Sort) -> Result<Cases, Outside> {
-        let (mut terms, mut branching) = (Vec::new(), Vec::new());
+        let (mut terms, mut costly) = (Vec::new(), Vec::new());
         for mut summand in summands {
-            match summand.len() {
-                1 => terms.append(&mut summand.remove(0).1.into_terms()),
-                _ => branching.push(summand),
+            match &summand[..] {
+                [(_, poly)] if most_bits(poly) <= SHORT_BITS => {
+                    terms.append(&mut summand.remove(0).1.into_terms());
+                }
+                _ => costly.push(summand),
             }
         }
         let start = plain(self.moderate(terms.into())?);
-        branching.iter().try_fold(start, |sum, summand| {
+        costly.iter().try_fold(start, |sum, summand| {
             self.apply(&Op::Add, &sum, summand, sort)
         })
     }
@@ -108,7 +112,7 @@ impl Circuit<'_> {
             (Op::Power, ..) => outside("a power that is not a whole number"),
             (_, _, None) => outside("a division by a variable"),
             (_, _, Some(divisor)) if divisor.is_zero() => outside("a division by zero"),
-            (Op::Divide, _, Some(divisor)) => Ok(a.scaled(&divisor.recip())),
+            (Op::Divide, _, Some(divisor)) => self.multiply(a, &divisor.recip().into()),
             (_, Some(a), Some(b)) => op
                 .compute(&[&a, &b])
                 .map(Poly::from)
@@ -144,11 +148,10 @@ impl Circuit<'_> {
     }
 
     fn moderate(&mut self, poly: Poly) -> Result<Poly, Outside> {
-        let bits = most_bits(&poly);
-        if bits > MAX_BITS {
+        if most_bits(&poly) > MAX_BITS {
             return Err(too_many_bits());
         }
-        self.spend_on_terms(poly.terms().len() * (1 + bits as usize / 256))?;
+        self.spend_on_terms(weight(&poly))?;
         Ok(poly)
     }
 
@@ -163,7 +166,10 @@ impl Circuit<'_> {
             return Ok(cases);
         }
         // A negative power of an Int is an Int by its sort, but not by its value.
-        let is_whole = |value: &Poly| value.terms().iter().all(|(_, factor)| factor.is_integer());
+        let is_whole = |value: &Poly| {
+            value.terms().iter().all(|(_, factor)| factor.is_integer())
+                && value.vars().all(|var| var.sort() == Sort::Int)
+        };
         let sort = if cases.iter().all(|(_, value)| is_whole(value)) {
             sort
         } else {

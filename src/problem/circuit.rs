@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Outside;
-use crate::algebra::{Constraint, Role, Sort, Var, VarSupply};
+use crate::algebra::{Constraint, Poly, Role, Sort, Var, VarSupply};
 
 /// The output of a gate, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,8 +67,8 @@ pub struct Circuit<'a> {
 }
 
 impl<'a> Circuit<'a> {
-    /// The steps that one assertion may take to translate, counted in terms of polynomials.
-    const MAX_WORK: usize = 6_000_000;
+    /// The steps that one assertion may take to translate, counted as [`weight`] counts.
+    const MAX_WORK: usize = 5_000_000;
 
     pub fn new(supply: &'a mut VarSupply) -> Self {
         Circuit {
@@ -195,6 +195,21 @@ impl<'a> Circuit<'a> {
         let implications: Vec<_> = cases.iter().map(implication).collect();
         self.and(implications)
     }
+}
+
+/// What a polynomial costs to keep or to add, where a term of ordinary size costs one.
+/// Reducing a fraction takes quadratic time.
+pub fn weight(poly: &Poly) -> usize {
+    let terms = poly.terms().iter().map(|(monomial, factor)| {
+        let words = 1 + factor.bits() as usize / 128;
+        monomial.degree() / 8
+            + if factor.is_integer() {
+                words
+            } else {
+                words * words
+            }
+    });
+    terms.sum()
 }
 
 pub fn too_many_cases() -> Outside {

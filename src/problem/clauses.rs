@@ -1,5 +1,7 @@
 //! The body of a `forall` in conjunctive normal form.
 
+use rustc_hash::FxHashSet;
+
 use super::Outside;
 use super::circuit::{Circuit, Gate, Wire, too_many_cases};
 use crate::algebra::Constraint;
@@ -18,19 +20,27 @@ impl Circuit<'_> {
             return Err(too_many_cases());
         }
         let equivalent = match self.gate(wire) {
-            _ if !self.has_bound(wire) => return Ok(vec![vec![wire]]),
+            _ if self.is_literal(wire) => return Ok(vec![vec![wire]]),
             Gate::And(_) if wire.positive => return self.conjoin(wire, depth),
             Gate::And(_) => return self.distribute(wire, depth),
             Gate::Forall(body) => *body,
             Gate::Cases(cases) => self.implications(&cases.clone(), wire.positive),
-            Gate::Atom(atom) if atom.is_equality() && wire.positive => {
+            Gate::Atom(atom) => {
                 let sides = [atom.poly.clone(), -&atom.poly];
                 let sides = sides.map(|side| self.atom(Constraint::weak(side)));
                 self.and(sides)
             }
-            Gate::Atom(_) | Gate::Bool(_) => return Ok(vec![vec![wire]]),
+            Gate::Bool(_) => return Ok(vec![vec![wire]]),
         };
         self.clauses(equivalent, depth + 1)
+    }
+
+    fn is_literal(&self, wire: Wire) -> bool {
+        match self.gate(wire) {
+            _ if !self.has_bound(wire) => true,
+            Gate::Atom(atom) => !(atom.is_equality() && wire.positive),
+            gate => matches!(gate, Gate::Bool(_)),
+        }
     }
 
     fn conjoin(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
@@ -45,15 +55,26 @@ impl Circuit<'_> {
     }
 
     fn distribute(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
-        let mut clauses = vec![Clause::new()];
-        for disjunct in self.disjuncts(wire)? {
+        // The leading literals, which are the premises as a rule, are taken in linear time.
+        let mut literals = self.disjuncts(wire)?;
+        let count = literals
+            .iter()
+            .take_while(|it| self.is_literal(**it))
+            .count();
+        let others = literals.split_off(count);
+        let present: FxHashSet<Wire> = literals.iter().copied().collect();
+        if literals.iter().any(|wire| present.contains(&!*wire)) {
+            return Ok(Vec::new());
+        }
+        let mut clauses = vec![literals];
+        for disjunct in others {
             let endings = self.clauses(disjunct, depth + 1)?;
             if clauses.len() * endings.len() > MAX_CLAUSES {
                 return Err(too_many_cases());
             }
             let mut longer = Vec::new();
             for (start, ending) in itertools::iproduct!(&clauses, &endings) {
-                self.spend_on_structure(1 + start.len() * ending.len() / 8)?;
+                self.spend_on_structure(1 + (1 + start.len()) * ending.len() / 4)?;
                 if !ending.iter().any(|wire| start.contains(&!*wire)) {
                     let kept = start.iter().filter(|wire| !ending.contains(wire));
                     longer.push(kept.chain(ending).copied().collect());

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Gate, Wire};
+use super::circuit::{Circuit, Gate, Wire, too_many_cases, weight};
 use super::clauses::Clause;
 use super::{Assertion, Entailment, Formula, Outside};
 use crate::algebra::{Constraint, Sort, Var};
@@ -10,11 +10,14 @@ use crate::smtlib::Place;
 
 /// Deeper parts are named, so that walks over a formula may recurse.
 const MAX_DEPTH: usize = 60;
+/// The total [`weight`] of the result, of which every strategy makes its own encoding.
+const MAX_SIZE: usize = 1_000_000;
 
 pub fn to_assertion(circuit: Circuit, root: Wire, place: Place) -> Result<Assertion, Outside> {
     let mut lowering = Lowering {
         copies_left: 2 * circuit.len() + 1000,
         circuit,
+        size: 0,
         entailments: Vec::new(),
         names: FxHashMap::default(),
         undefined: Vec::new(),
@@ -41,6 +44,7 @@ pub fn to_assertion(circuit: Circuit, root: Wire, place: Place) -> Result<Assert
 
 struct Lowering<'a> {
     circuit: Circuit<'a>,
+    size: usize,
     entailments: Vec<Entailment>,
     /// Shared gates are copied while this lasts. After that, each gets a Bool witness that implies it.
     copies_left: usize,
@@ -49,7 +53,15 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
+    fn grow(&mut self, weight: usize) -> Result<(), Outside> {
+        self.size += 1 + weight;
+        (self.size <= MAX_SIZE)
+            .then_some(())
+            .ok_or_else(too_many_cases)
+    }
+
     fn formula(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {
+        self.grow(0)?;
         let is_leaf = matches!(self.circuit.gate(wire), Gate::Atom(_) | Gate::Bool(_));
         if is_leaf || (depth < MAX_DEPTH && self.copies_left > 0) {
             self.copies_left = self.copies_left.saturating_sub(usize::from(!is_leaf));
@@ -68,7 +80,7 @@ impl Lowering<'_> {
             Gate::Bool(var) => Formula::Literal(*var, wire.positive),
             Gate::Atom(atom) => {
                 let atom = atom.clone();
-                self.circuit.spend_on_structure(atom.poly.terms().len())?;
+                self.grow(weight(&atom.poly))?;
                 if wire.positive {
                     Formula::atom(atom.tightened())
                 } else {
@@ -114,8 +126,7 @@ impl Lowering<'_> {
                         true => Constraint::strict(-&atom.poly).tightened(),
                         false => atom.clone().tightened(),
                     };
-                    self.circuit
-                        .spend_on_structure(negation.poly.terms().len())?;
+                    self.grow(weight(&negation.poly))?;
                     if clause.last() == Some(&wire) && !negation.is_equality() {
                         negated_goal = Some(negation);
                     } else {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Outside;
 use super::arithmetic::{Cases, plain};
-use super::circuit::{Circuit, Gate, Wire};
+use super::circuit::{Circuit, Gate, Wire, weight};
 use super::polarity::{self, Usage};
 use crate::algebra::{Poly, Relation, Sort, Var, VarSupply};
 use crate::smtlib::{Op, TermId, Terms};
@@ -157,7 +157,7 @@ impl Translator<'_, '_> {
         }
         let cases = &self.numbers[&term];
         self.circuit
-            .spend_on_terms(cases.iter().map(|(_, value)| value.terms().len()).sum())?;
+            .spend_on_terms(cases.iter().map(|(_, value)| weight(value)).sum())?;
         Ok(cases.clone())
     }
 }

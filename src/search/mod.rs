@@ -8,6 +8,7 @@ mod counterexamples;
 mod encoding;
 mod justify;
 mod linear;
+pub mod memory;
 mod minimize;
 mod nonlinear;
 mod optimize;

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::portfolio::Member;
-use super::{Decided, Strategy, Task};
+use super::{Decided, Strategy, Task, memory};
 use crate::backend::{Failure, Leash};
 use crate::certificate::Checked;
 
@@ -68,6 +68,7 @@ impl Limits {
 pub enum Reason {
     Timeout,
     Interrupted,
+    Memory,
     Exhausted,
 }
 
@@ -164,6 +165,9 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
     let reason = loop {
         if let Some(reason) = limits.reached() {
             break reason;
+        }
+        if start.elapsed() > HEAD_START && memory::is_short() {
+            break Reason::Memory;
         }
         if runners.iter().all(|runner| runner.failure.is_some()) {
             break Reason::Exhausted;

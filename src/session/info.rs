@@ -91,6 +91,7 @@ impl Session {
         lines.push(match gave_up.reason {
             Reason::Timeout => "Undecided when the time ran out. Tried:".into(),
             Reason::Interrupted => "Undecided when interrupted. Tried:".into(),
+            Reason::Memory => "Undecided when the memory ran out. Tried:".into(),
             Reason::Exhausted => "Undecided. Tried:".into(),
         });
         for Attempt {
@@ -168,6 +169,7 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
             reason: Reason::Timeout,
             ..
         }) => "timeout",
+        Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
         _ if last
             .problem
             .outside()

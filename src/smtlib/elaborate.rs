@@ -98,7 +98,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 .error(format!("the body must be {expected}, not {found}"))
                 .into());
         }
-        if found != expected {
+        // The body may be a bare parameter, for which an Int can stand.
+        if expected == Sort::Real && (found != expected || self.variables.contains(&term)) {
             term = terms.add(Op::Add, expected, &[term]);
         }
         let parameters = self
@@ -142,7 +143,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             (None, "true") => return Ok(self.signature.terms.connect(Op::And, &[])),
             (None, "false") => return Ok(self.signature.terms.connect(Op::Or, &[])),
             (Some(Meaning::Macro(_)), _) => format!("{name} needs arguments"),
-            (None, _) if !is_foreign_function(name) => format!("unknown constant {name}"),
+            (None, _) if !is_foreign_function(name) => unknown("constant", name),
             _ => return Err(Fault::Foreign(name.into())),
         };
         Err(sexp.error(cause).into())
@@ -209,7 +210,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             _ if is_operator(name) => Ok(()),
             _ if is_foreign_function(name) => Err(Fault::Foreign(name.into())),
             Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
-            None => Err(function.error(format!("unknown function {name}")).into()),
+            None => Err(function.error(unknown("function", name)).into()),
         }
     }
 
@@ -330,6 +331,24 @@ pub fn annotated_names(sexp: Sexp<'_>) -> impl Iterator<Item = Sexp<'_>> {
         .tuple_windows()
         .filter(|(key, _)| key.text() == ":named")
         .map(|(_, name)| name)
+}
+
+/// Text from a paper or a word processor has signs that only look like those of SMT-LIB.
+fn unknown(what: &str, name: &str) -> String {
+    let lookalike = name.chars().find_map(|c| match c {
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => Some((c, "-")),
+        '\u{2264}' => Some((c, "<=")),
+        '\u{2265}' => Some((c, ">=")),
+        '\u{D7}' | '\u{B7}' | '\u{2217}' => Some((c, "*")),
+        _ => None,
+    });
+    match lookalike {
+        Some((c, plain)) => format!(
+            "unknown {what} {name}: write {plain} for U+{:04X}",
+            c as u32
+        ),
+        None => format!("unknown {what} {name}"),
+    }
 }
 
 /// The entries of a list `((name what) ...)`.

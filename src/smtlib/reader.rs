@@ -7,8 +7,8 @@ use super::token::{Token, is_blank, token};
 use super::{Place, ScriptError, Tree};
 
 const MAX_DEPTH: usize = 1_000_000;
-const MAX_TREE_BYTES: usize = 120 << 20;
-const MAX_TOKEN_BYTES: usize = 4 << 20;
+const MAX_TREE_BYTES: usize = 64 << 20;
+const MAX_TOKEN_BYTES: usize = 1 << 20;
 const CHUNK_BYTES: usize = 32 << 10;
 
 /// Yields each expression as soon as its last parenthesis has arrived, and reads no further.
@@ -71,6 +71,12 @@ impl<R: Read> Reader<R> {
 
     pub fn input(&mut self) -> &mut R {
         &mut self.input
+    }
+
+    /// Whether more than blanks has arrived since the last expression.
+    pub fn has_more(&mut self) -> bool {
+        self.skip_blanks();
+        self.cursor.offset < self.text.len()
     }
 
     fn expression(&mut self) -> Result<Option<Tree>, ScriptError> {

@@ -61,7 +61,7 @@ pub struct Macro {
 }
 
 impl Terms {
-    pub const MAX_NODES: usize = 4_000_000;
+    pub const MAX_NODES: usize = 2_000_000;
 
     pub fn add(&mut self, op: Op, sort: Sort, arguments: &[TermId]) -> TermId {
         let (id, start) = (self.next_id(), self.arguments.len() as u32);

@@ -19,6 +19,9 @@ pub fn for_backend(sexp: Sexp, signature: &Signature) -> String {
                 Some("define-fun" | "define-fun-rec") => part.items().nth(2),
                 _ => None,
             };
+            // The name in `(_ extract 3 0)` is the backend's, too.
+            let indexed = part.items().nth(1).filter(|_| part.head() == Some("_"));
+            applied.extend(indexed.map(Sexp::id));
             binders.extend(bindings.iter().flat_map(|list| list.items()).map(Sexp::id));
             if !binders.remove(&part.id()) {
                 applied.extend(part.items().next().map(Sexp::id));
@@ -99,8 +102,6 @@ fn unescape(name: &str) -> String {
 pub fn from_backend(reply: Sexp) -> String {
     reply.print(|part| {
         let name = part.symbol()?.strip_prefix(PREFIX)?;
-        Some(print::symbol(
-            &name.replace("%5C", "\\").replace("%25", "%"),
-        ))
+        Some(print::symbol(&unescape(name)))
     })
 }
