@@ -39,6 +39,8 @@ mod api;
 mod backend;
 mod certificate;
 mod cli;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod positivity;
 mod problem;
 mod sdp;
