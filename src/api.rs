@@ -1,5 +1,7 @@
 //! The library's interface: SMT-LIB text in, typed replies out.
 
+use itertools::Itertools;
+
 use crate::session::{Answer, Options, Reply, Session, Value};
 use crate::smtlib::{Place, Reader, ScriptError, print};
 
@@ -17,7 +19,8 @@ impl Solver {
         Solver(Session::new(Options::default()))
     }
 
-    /// Carries out commands and returns a reply for each. It stops at the first that fails.
+    /// Carries out commands and returns a reply for each. It stops after `exit`, and at the
+    /// first that fails.
     ///
     /// ```
     /// use polyqent_smt::{Answer, Reply, Solver};
@@ -38,41 +41,33 @@ impl Solver {
 
     /// Decides the assertions that are in force.
     pub fn check_sat(&mut self) -> Result<Answer, Error> {
-        match self.execute("(check-sat)")?[..] {
-            [Reply::Answer(answer)] => Ok(answer),
-            _ => Ok(Answer::Unknown),
-        }
+        let answer = self.0.check_sat(None);
+        self.log_diagnostics();
+        answer.map_err(Error)
     }
 
     /// The value of one term, after [`Answer::Sat`].
     pub fn value(&mut self, term: &str) -> Result<Value, Error> {
-        let not_one = || Error(Place::START.error("expected one term"));
-        let terms = Reader::new(term.as_bytes())
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(Error)?;
-        let [term] = &terms[..] else {
-            return Err(not_one());
-        };
-        let values = self
-            .0
-            .get_values(term.root(), &[term.root()])
-            .map_err(Error)?;
-        values
-            .into_iter()
-            .map(|(_, value)| value)
-            .next()
-            .ok_or_else(not_one)
+        let terms: Result<Vec<_>, _> = Reader::new(term.as_bytes()).collect();
+        match &terms.map_err(Error)?[..] {
+            [term] => self.0.get_value(term.root(), term.root()).map_err(Error),
+            _ => Err(Error(Place::START.error("expected one term"))),
+        }
     }
 
     fn replies(&mut self, commands: &str) -> impl Iterator<Item = Result<Reply, ScriptError>> {
-        Reader::new(commands.as_bytes()).map(|command| {
+        let replies = Reader::new(commands.as_bytes()).map(|command| {
             let reply = self.0.execute(command?);
-            self.0
-                .diagnostics
-                .drain(..)
-                .for_each(|text| log::warn!("{text}"));
+            self.log_diagnostics();
             reply
-        })
+        });
+        replies.take_while_inclusive(|reply| *reply != Ok(Reply::Exit))
+    }
+
+    fn log_diagnostics(&mut self) {
+        for text in self.0.diagnostics.drain(..) {
+            log::warn!("{text}");
+        }
     }
 }
 
@@ -97,13 +92,10 @@ impl Default for Solver {
 /// ```
 pub fn run_script(script: &str) -> String {
     let mut solver = Solver::new();
-    let replies = solver
-        .replies(script)
-        .take_while(|reply| *reply != Ok(Reply::Exit));
-    let spoken = replies.filter(|reply| *reply != Ok(Reply::Success));
-    spoken
-        .map(|reply| {
-            reply.map_or_else(|error| print::error(&error), |reply| reply.to_string()) + "\n"
-        })
-        .collect()
+    let line = |reply| match reply {
+        Ok(Reply::Success | Reply::Exit) => String::new(),
+        Ok(reply) => format!("{reply}\n"),
+        Err(error) => print::error(&error) + "\n",
+    };
+    solver.replies(script).map(line).collect()
 }

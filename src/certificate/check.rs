@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
 use crate::problem::{Assertion, Formula};
 
+const FALSE: &str = "it is false under the values";
+
 /// A certificate that the checker accepted.
 #[derive(Clone, Debug)]
 pub struct Checked {
@@ -90,21 +92,21 @@ fn check_assertion(
     support: &Support,
     trust: &mut dyn FnMut(&str),
 ) -> Result<(), String> {
-    let evidence = match support {
-        Support::Entailments(evidence) => evidence,
-        Support::Trusted => {
-            trust("");
-            return Ok(());
+    let is_irrational = !model.irrational.is_empty()
+        && (assertion.unknowns()).any(|var| model.irrational.contains_key(&var));
+    let Support::Entailments(evidence) = support else {
+        // Trust is no excuse for what is plainly false. A backend gives no values for witnesses.
+        let has_values = !is_irrational && assertion.witnesses.is_empty();
+        if has_values && !assertion.formula.holds(&model.values, &mut |_| true) {
+            return Err(FALSE.into());
         }
+        trust("");
+        return Ok(());
     };
     if let Some(reason) = &assertion.outside {
         return Err(format!("it cannot be checked, because {reason}"));
     }
-    if !model.irrational.is_empty()
-        && assertion
-            .unknowns()
-            .any(|var| model.irrational.contains_key(&var))
-    {
+    if is_irrational {
         return Err("it cannot be checked on an irrational value".into());
     }
     for (&index, evidence) in evidence {
@@ -120,18 +122,17 @@ fn check_assertion(
                 .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
         }
     }
-    let mut missing = None;
-    let mut is_proved = |index| {
-        let is_proved = evidence.contains_key(&index);
-        missing = missing.or((!is_proved).then_some(index + 1));
-        is_proved
+    let holds = |is_proved: &dyn Fn(usize) -> bool| {
+        (assertion.formula).holds(&model.values, &mut |index| is_proved(index))
     };
-    if assertion.formula.holds(&model.values, &mut is_proved) {
+    if holds(&|index| evidence.contains_key(&index)) {
         return Ok(());
     }
-    Err(missing.map_or("it is false under the values".into(), |n| {
-        format!("entailment {n} has no proof")
-    }))
+    let unproved = (0..assertion.entailments.len()).find(|index| !evidence.contains_key(index));
+    Err(match unproved {
+        Some(index) if holds(&|_| true) => format!("entailment {} has no proof", index + 1),
+        _ => FALSE.into(),
+    })
 }
 
 impl Refutation {

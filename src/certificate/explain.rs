@@ -9,8 +9,8 @@ use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
     Summand, Support,
 };
-use crate::algebra::{Poly, Rational, Role, Sort, Var};
-use crate::problem::Assertion;
+use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
+use crate::problem::{Assertion, Entailment};
 
 pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: &Names) -> String {
     let mut lines = Vec::new();
@@ -61,33 +61,36 @@ fn explain_model(
             let entailment = &assertion.entailments[index];
             let names = names.within(assertion, entailment);
             let claim = entailment.instantiate(&model.values);
-            let premises = claim.premises().iter();
-            let premises =
-                premises.map(|p| format!("{} {} 0", infix(&p.poly, &names), p.relation.symbol()));
-            let goal = claim
-                .goal()
-                .and_then(|goal| claim.hypotheses[goal].violations().next());
-            let goal = goal.map_or("false".into(), |g| {
-                format!("{} {} 0", infix(&g.poly, &names), g.relation.symbol())
-            });
-            let arrow = if claim.premises().is_empty() {
-                ""
-            } else {
-                "  =>  "
-            };
-            lines.push(format!("{title}:  {}{arrow}{goal}", premises.format(",  ")));
+            lines.push(format!("{title}:  {}", implication(&claim, &names)));
             lines.push(match evidence {
                 Evidence::Trusted => "  trusted, on the word of a backend".into(),
-                Evidence::Lemma(lemma) => {
-                    let goal = claim.goal().map(|goal| &claim.hypotheses[goal]);
-                    let goal = lemma
-                        .hypotheses
-                        .iter()
-                        .position(|hypothesis| Some(hypothesis) == goal);
-                    format!("  because {}", identity(lemma, goal, &names))
-                }
+                Evidence::Lemma(lemma) => format!("  because {}", reason(lemma, &claim, &names)),
             });
         }
+    }
+}
+
+fn implication(claim: &Entailment, names: &Names) -> String {
+    let comparison =
+        |it: &Constraint| format!("{} {} 0", infix(&it.poly, names), it.relation.symbol());
+    let goal = (claim.goal()).and_then(|goal| claim.hypotheses[goal].violations().next());
+    let goal = goal.as_ref().map_or("false".into(), comparison);
+    match claim.premises() {
+        [] => goal,
+        premises => format!(
+            "{}  =>  {goal}",
+            premises.iter().map(comparison).join(",  ")
+        ),
+    }
+}
+
+fn reason(lemma: &Lemma, claim: &Entailment, names: &Names) -> String {
+    let negated_goal = claim.goal().map(|goal| &claim.hypotheses[goal]);
+    let used = (lemma.hypotheses.iter()).position(|hypothesis| Some(hypothesis) == negated_goal);
+    let identity = identity(lemma, used, names);
+    match used {
+        Some(_) => identity,
+        None => format!("the premises would make the right side positive in  {identity}"),
     }
 }
 

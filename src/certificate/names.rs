@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::{Role, Var};
 use crate::problem::{Assertion, Entailment};
-use crate::smtlib::{Signature, print};
+use crate::smtlib::print;
 
 /// A one-to-one naming of the unknowns, or of those and one assertion's bound variables.
 #[derive(Default)]
@@ -19,9 +19,12 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     /// Constants keep their names. The second witness of the third assertion is `witness!3!2`.
-    pub fn of_unknowns(signature: &Signature, assertions: &[Arc<Assertion>]) -> Self {
+    pub fn of_unknowns<'n>(
+        constants: impl Iterator<Item = (Var, &'n str)>,
+        assertions: &[Arc<Assertion>],
+    ) -> Self {
         let mut names = Names::default();
-        for (var, written) in signature.constants() {
+        for (var, written) in constants {
             names.add(var, written.trim_matches('|').to_owned());
         }
         for (position, assertion) in assertions.iter().enumerate() {

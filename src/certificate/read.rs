@@ -11,7 +11,7 @@ use super::{
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{Assertion, Entailment};
-use crate::smtlib::{Kind, ScriptError, Sexp};
+use crate::smtlib::{Kind, Place, ScriptError, Sexp};
 
 const MAX_CASE_DEPTH: usize = 500;
 const MAX_NUMBER_BYTES: usize = 100_000;
@@ -96,9 +96,7 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
         }
     }
     if let Some(var) = names.unknowns().find(|var| !values.contains_key(var)) {
-        let place = body
-            .first()
-            .map_or(crate::smtlib::Place::START, |part| part.place());
+        let place = body.first().map_or(Place::START, |part| part.place());
         return Err(place.error(format!("{} has no value", names.symbol(var))));
     }
     Ok(Model {

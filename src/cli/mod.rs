@@ -9,8 +9,8 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering::Relaxed;
 
+use crate::backend::run_launcher_if_asked;
 use crate::session::{Interrupt, Options, Session, audit};
 use arguments::{Invocation, Mode};
 
@@ -22,8 +22,12 @@ const INTERRUPTED: i32 = 130;
 
 /// The whole of the `polyqent-smt` executable.
 pub fn main() -> ExitCode {
+<<<<<<< HEAD
     crate::backend::run_launcher_if_asked();
     crate::search::memory::economize();
+=======
+    run_launcher_if_asked();
+>>>>>>> 012d07b (Split the session and the optimiser by job, and fix their faults)
     ExitCode::from(run().unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
         USAGE
@@ -74,38 +78,33 @@ fn open(path: &Path) -> Result<File, String> {
 
 /// Ctrl-C ends a check, and outside a check the run. Without the handler it would always end the run.
 fn handle_interrupts(interrupt: Interrupt) {
-    let _ = ctrlc::set_handler(move || match interrupt.is_checking.load(Relaxed) {
-        true => interrupt.is_requested.store(true, Relaxed),
-        false => std::process::exit(INTERRUPTED),
+    let _ = ctrlc::set_handler(move || {
+        if !interrupt.request() {
+            std::process::exit(INTERRUPTED);
+        }
     });
 }
 
 fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     let mut errors = Vec::new();
     let verdict = audit(certificate, script, options, &mut errors);
-    errors.iter().for_each(|error| {
+    for error in errors {
         say(&format!(
             "warning: a command of the script is left out: {error}"
-        ))
-    });
+        ));
+    }
     let (report, code) = match verdict {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
         Ok((checked, line)) => {
-            let answer = if checked.model().is_some() {
-                "sat"
-            } else {
-                "unsat"
-            };
+            let answer = checked.model().map_or("unsat", |_| "sat");
             let claim = format!("the check-sat on line {line} is {answer}");
             match checked.trusted_steps() {
                 [] => (format!("proved: {claim}"), 0),
-                steps => (
-                    format!(
-                        "valid but for trusted steps: {claim}\ntrusted: {}",
-                        steps.join("\ntrusted: ")
-                    ),
-                    VALID_BUT_TRUSTED,
-                ),
+                steps => {
+                    let list = steps.join("\ntrusted: ");
+                    let report = format!("valid but for trusted steps: {claim}\ntrusted: {list}");
+                    (report, VALID_BUT_TRUSTED)
+                }
             }
         }
     };

@@ -31,30 +31,20 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
 /// Answers the last `check-sat` of the file. A file without one gets one at its end.
 fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptError> {
     let is_check = |tree: &Tree| matches!(Command::parse(tree.root()), Ok(Command::CheckSat(_)));
-    let mut commands = Reader::new(input).collect::<Result<Vec<_>, _>>()?;
-    let check = match commands.iter().rposition(is_check) {
-        Some(last) => commands.drain(last..).next().map(Ok),
-        None => Reader::new(&b"(check-sat)"[..]).next(),
-    };
     let is_question = |tree: &Tree| {
-        is_check(tree)
-            || tree
-                .root()
-                .head()
-                .is_some_and(|name| name.starts_with("get-"))
+        let name = tree.root().head().unwrap_or_default();
+        is_check(tree) || name.starts_with("get-") || name == "eval"
     };
-    let mut reply = Reply::Success;
-    for command in commands
-        .into_iter()
-        .filter(|tree| !is_question(tree))
-        .map(Ok)
-        .chain(check)
-    {
-        reply = session.execute(command?)?;
+    let mut commands = Reader::new(input)
+        .take_while(|command| !matches!(command, Ok(tree) if tree.root().head() == Some("exit")))
+        .collect::<Result<Vec<_>, _>>()?;
+    let check =
+        (commands.iter().rposition(is_check)).and_then(|last| commands.drain(last..).next());
+    for command in commands.into_iter().filter(|tree| !is_question(tree)) {
+        session.execute(command)?;
     }
-    Ok(if let Reply::Answer(answer) = reply {
-        answer
-    } else {
-        Answer::Unknown
-    })
+    match check.map(|check| session.execute(check)).transpose()? {
+        Some(Reply::Answer(answer)) => Ok(answer),
+        _ => session.check_sat(None),
+    }
 }

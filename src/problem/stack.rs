@@ -55,10 +55,15 @@ impl Entry {
             .filter(|_| matches!(self.statement, Statement::Assertion(_)))
     }
 
-    /// The command as a backend should read it.
+    /// The command as a backend should read it. An objective is a constant that equals its term.
     pub fn text(&self, signature: &Signature) -> &Arc<str> {
-        self.text
-            .get_or_init(|| verbatim::for_backend(self.source.root(), signature).into())
+        self.text.get_or_init(|| match self.statement {
+            Statement::Objective(_, Objective { var, .. }) => {
+                let (sort, term) = (var.sort(), verbatim::for_backend(self.term(), signature));
+                format!("(declare-const {var} {sort})(assert (= {var} {term}))").into()
+            }
+            _ => verbatim::for_backend(self.source.root(), signature).into(),
+        })
     }
 }
 

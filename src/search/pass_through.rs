@@ -57,12 +57,21 @@ impl Mirror {
         Ok(link)
     }
 
-    /// Fails if the backend refuses a command of the script.
+    /// Fails if the backend refuses a command of the script. A backend that takes no quantifiers
+    /// is not asked: it refuses much that is valid.
     pub fn validate(&mut self, script: &Script, leash: &Leash) -> Result<(), Failure> {
+        if self.backends.count(Need::Quantifiers) == 0 {
+            return Err(Failure::NoBackend);
+        }
         self.load(script)?.ask("(get-info :name)", leash).map(drop)
     }
 
-    pub fn check(&mut self, script: &Script, leash: &Leash) -> Result<Status, Failure> {
+    /// Whether the backend has found a model of the script, and has not moved on since.
+    pub fn has_model_of(&mut self, script: &Script) -> bool {
+        self.load(script).is_ok_and(|link| link.has_model())
+    }
+
+    fn check(&mut self, script: &Script, leash: &Leash) -> Result<Status, Failure> {
         self.load(script)?.check("", leash)
     }
 

@@ -1,27 +1,26 @@
-//! `check-sat`, and the files and reports that come with its answer.
+//! `check-sat`, and what is kept of it for the questions that follow.
 
-use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::files::write_whole;
-use super::{Answer, Session, emit};
-use crate::backend::Failure;
-use crate::certificate::{self, Checked, Names};
-use crate::problem::{Assertion, Entry, Outside, Statement};
-use crate::search::{Claim, Decided, GaveUp, Limits, Optimality, Phase, Problem, Reason, Script};
+use super::{Answer, Session};
+use crate::certificate::Checked;
+use crate::problem::{Assertion, Entry, Objective, Statement};
+use crate::search::{Claim, Decided, GaveUp, Optimality, Phase, Problem, Reason, Script};
 use crate::smtlib::{ScriptError, Sexp, verbatim};
 
+pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
+
+/// A term of `check-sat-assuming`.
 #[derive(Clone)]
 pub struct Assumption {
     pub assertion: Arc<Assertion>,
     /// As the user wrote it.
     pub text: String,
     /// The command that asserts it on a backend.
-    command: Arc<str>,
+    pub command: Arc<str>,
 }
 
 pub struct LastCheck {
@@ -31,10 +30,10 @@ pub struct LastCheck {
     /// One for each objective, after `sat`.
     pub optimality: Vec<Optimality>,
     pub time: Duration,
-    /// How many commands were in force.
-    pub entries: usize,
-    /// The script with the model's values asserted, once a backend has had to evaluate a term.
-    pub pinned: Option<Arc<Script>>,
+    /// How many constants had been declared. More may follow while the answer stands.
+    pub constants: usize,
+    /// The script whose model a backend is asked about, and how many entries of the stack it covers.
+    pub mirrored: Option<(Arc<Script>, usize)>,
 }
 
 impl LastCheck {
@@ -45,24 +44,26 @@ impl LastCheck {
             Err(_) => Answer::Unknown,
         }
     }
+
+    pub fn checked(&self) -> Option<&Arc<Checked>> {
+        self.outcome.as_ref().ok().map(|decided| &decided.checked)
+    }
+
+    pub fn is_passed_through(&self) -> bool {
+        self.problem.script.is_some()
+    }
 }
 
 impl Session {
-    pub(super) fn check_sat(&mut self, assumptions: Option<Sexp>) -> Result<Answer, ScriptError> {
+    pub fn check_sat(&mut self, assumptions: Option<Sexp>) -> Result<Answer, ScriptError> {
         let (limits, start) = (self.limits(), Instant::now());
         let assumptions = self.assume(assumptions)?;
         self.update_search();
-        self.interrupt.is_checking.store(true, Relaxed);
+        self.interrupt.set_checking(true);
 
         let problem = self.problem(|_| true, &assumptions);
-        if let Some(path) = self.options.emit.clone() {
-            let text = self.emitted_script(&problem, &limits);
-            self.write(&path, text);
-        }
-        let objectives = self
-            .objectives()
-            .map(|(_, objective)| objective)
-            .collect_vec();
+        self.emit(&problem, &limits);
+        let objectives = self.objectives().map(|(_, it)| it).collect_vec();
         let optimized = match self.options.emit_only {
             true => Err(GaveUp {
                 reason: Reason::Exhausted,
@@ -72,88 +73,86 @@ impl Session {
                 self.search.optimize(problem.clone(), &objectives, &limits)
             }),
         };
-        let optimality = optimized
-            .as_ref()
-            .map_or(Vec::new(), |it| it.optimality.clone());
-        let (outcome, entries) = (optimized.map(|it| it.decided), self.stack.entries().len());
-        let last = LastCheck {
+        let (outcome, optimality) = match optimized {
+            Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
+            Err(gave_up) => (Err(gave_up), Vec::new()),
+        };
+        // With objectives, the backend's last model is that of some other script.
+        let found_model = problem.script.clone().filter(|_| objectives.is_empty());
+        let last = self.last.insert(LastCheck {
+            mirrored: found_model.map(|script| (script, self.stack.entries().len())),
             problem,
             assumptions,
             outcome,
             optimality,
             time: start.elapsed(),
-            entries,
-            pinned: None,
-        };
-        let answer = self.last.insert(last).answer();
+            constants: self.stack.signature.constants().count(),
+        });
+        let answer = last.answer();
         self.report(answer, &limits);
 
-        self.interrupt.is_checking.store(false, Relaxed);
-        self.interrupt.is_requested.store(false, Relaxed);
+        self.interrupt.set_checking(false);
         Ok(answer)
     }
 
-    /// Starts a check: translates its assumptions, and gives it a number.
-    pub(super) fn assume(&mut self, terms: Option<Sexp>) -> Result<Vec<Assumption>, ScriptError> {
+    /// The last check, if it answered `expected`, which is what it takes for there to be `what`.
+    pub(super) fn last_answer(&self, expected: Answer, what: &str) -> Result<&LastCheck, String> {
+        match &self.last {
+            Some(last) if last.answer() == expected => Ok(last),
+            Some(last) => Err(format!(
+                "there is no {what}, because the last answer was {}",
+                last.answer()
+            )),
+            None => Err(format!("there is no {what}, because {NO_CHECK}")),
+        }
+    }
+
+    /// Starts a check: translates its list of assumptions, and gives it a number.
+    pub(super) fn assume(&mut self, list: Option<Sexp>) -> Result<Vec<Assumption>, ScriptError> {
         let mark = self.stack.mark();
-        let assumption = |term: Sexp| {
-            let assertion = Arc::new(self.stack.assumption(term)?);
-            let command = format!(
-                "(assert {})",
-                verbatim::for_backend(term, &self.stack.signature)
-            )
-            .into();
-            Ok(Assumption {
-                assertion,
-                text: term.to_string(),
-                command,
-            })
-        };
-        let assumptions: Result<Vec<_>, ScriptError> = terms
-            .iter()
-            .flat_map(|list| list.items())
-            .map(assumption)
-            .collect();
-        let assumptions = assumptions.and_then(|all| match terms {
-            Some(list)
-                if all
-                    .iter()
-                    .any(|it| matches!(it.assertion.outside, Some(Outside::Theory(_)))) =>
-            {
-                self.validate(&all)
-                    .map(|()| all)
-                    .map_err(|cause| list.error(cause))
-            }
-            _ => Ok(all),
-        });
+        let assumptions = list.map_or(Ok(Vec::new()), |list| self.assumptions(list));
         assumptions
             .inspect(|_| self.checks += 1)
             .inspect_err(|_| self.stack.restore(mark))
     }
 
-    pub(super) fn objectives(&self) -> impl Iterator<Item = (&Entry, crate::problem::Objective)> {
-        self.stack
-            .entries()
-            .iter()
-            .filter_map(|entry| match entry.statement {
-                Statement::Objective(_, objective) => Some((entry, objective)),
-                _ => None,
-            })
+    fn assumptions(&mut self, list: Sexp) -> Result<Vec<Assumption>, ScriptError> {
+        let mut assumptions = Vec::new();
+        for term in list.items() {
+            let assertion = Arc::new(self.stack.assumption(term)?);
+            let verbatim = verbatim::for_backend(term, &self.stack.signature);
+            assumptions.push(Assumption {
+                assertion,
+                text: term.to_string(),
+                command: format!("(assert {verbatim})").into(),
+            });
+        }
+        self.validate_assumptions(&assumptions)
+            .map_err(|cause| list.error(cause))?;
+        Ok(assumptions)
     }
 
-    /// The assertions among the entries that `keeps` accepts by position, and then the assumptions.
+    pub(super) fn objectives(&self) -> impl Iterator<Item = (&Entry, Objective)> {
+        let entries = self.stack.entries().iter();
+        entries.filter_map(|entry| match entry.statement {
+            Statement::Objective(_, objective) => Some((entry, objective)),
+            _ => None,
+        })
+    }
+
+    /// The entries of the stack whose positions `keeps` accepts.
+    pub(super) fn entries(&self, keeps: impl Fn(usize) -> bool) -> impl Iterator<Item = &Entry> {
+        let entries = self.stack.entries().iter().enumerate();
+        entries.filter_map(move |(position, entry)| keeps(position).then_some(entry))
+    }
+
+    /// The assertions among the entries that `keeps` accepts, and then the assumptions.
     pub(super) fn claims(
         &self,
         keeps: impl Fn(usize) -> bool,
         assumptions: &[Assumption],
     ) -> Vec<Claim> {
-        let entries = self
-            .stack
-            .entries()
-            .iter()
-            .enumerate()
-            .filter(|(position, _)| keeps(*position));
-        let asserted = entries.filter_map(|(_, entry)| {
+        let asserted = self.entries(keeps).filter_map(|entry| {
             Some(Claim {
                 assertion: entry.assertion()?.clone(),
                 scope: entry.scope,
@@ -166,6 +165,7 @@ impl Session {
         asserted.chain(assumed).collect()
     }
 
+    /// The same as a problem for the search.
     pub(super) fn problem(
         &mut self,
         keeps: impl Fn(usize) -> bool,
@@ -175,119 +175,5 @@ impl Session {
         let is_foreign = claims.iter().any(|claim| claim.assertion.outside.is_some());
         let script = is_foreign.then(|| self.script(&keeps, assumptions));
         self.search.problem(claims, script)
-    }
-
-    /// The same for a backend. An objective is a constant there, which equals its term.
-    pub(super) fn script(
-        &self,
-        keeps: impl Fn(usize) -> bool,
-        assumptions: &[Assumption],
-    ) -> Script {
-        let signature = &self.stack.signature;
-        let entries = self
-            .stack
-            .entries()
-            .iter()
-            .enumerate()
-            .filter(|(position, _)| keeps(*position));
-        let commands = entries.map(|(_, entry)| (entry.scope, entry.text(signature).clone()));
-        let assumed = assumptions
-            .iter()
-            .map(|it| (Claim::TEMPORARY, it.command.clone()));
-        let constants = signature
-            .constants()
-            .map(|(var, written)| (var, verbatim::constant(written, signature)));
-        let objectives = self
-            .objectives()
-            .map(|(_, objective)| (objective.var, objective.var.to_string()));
-        Script {
-            commands: commands.chain(assumed).collect(),
-            constants: constants.chain(objectives).collect(),
-        }
-    }
-
-    fn emitted_script(&self, problem: &Problem, limits: &Limits) -> Result<String, String> {
-        if let Some(reason) = problem.outside().next() {
-            return Err(format!("an assertion has no encoding, because {reason}"));
-        }
-        let blocks = self
-            .search
-            .encode(problem.clone(), limits)
-            .map_err(|failure| format!("the problem is not encoded: {failure}"))?;
-        Ok(emit::script(&blocks, &self.stack.signature))
-    }
-
-    fn write(&mut self, path: &Path, text: Result<String, String>) -> bool {
-        let outcome =
-            text.and_then(|text| write_whole(path, &text).map_err(|error| error.to_string()));
-        if let Err(cause) = &outcome {
-            self.diagnostics
-                .push(format!("error: cannot write {}: {cause}", path.display()));
-            self.has_failed_to_write = true;
-        }
-        outcome.is_ok()
-    }
-
-    fn report(&mut self, answer: Answer, limits: &Limits) {
-        match self.options.certificate.clone() {
-            Some(path) if answer != Answer::Unknown => {
-                let text = self.certificate_text(limits).map(|text| text + "\n");
-                self.has_written_certificate |= self.write(&path, text);
-            }
-            // What is there would pass for evidence of this answer.
-            Some(path) if self.has_written_certificate && path.is_file() => {
-                drop(std::fs::remove_file(path))
-            }
-            _ => {}
-        }
-        if self.options.explain {
-            let explanation = self.explanation(limits);
-            self.diagnostics.push(explanation);
-        }
-        if self.options.stats {
-            self.diagnostics.push(self.statistics_text());
-        }
-        if let Some(hint) = self.backend_hint().filter(|_| !self.has_hinted) {
-            self.diagnostics.push(hint);
-            self.has_hinted = true;
-        }
-    }
-
-    /// After `unknown`: a line on backends, if there is none or none that works.
-    fn backend_hint(&self) -> Option<String> {
-        let attempts = &self.last.as_ref()?.outcome.as_ref().err()?.attempts;
-        let broken = attempts
-            .iter()
-            .find(|it| matches!(it.failure, Failure::Broken(_)));
-        match broken {
-            Some(attempt) => Some(format!("warning: {}", attempt.failure)),
-            None if self.search.has_backend() || attempts.is_empty() => None,
-            None => Some("hint: there is no backend solver; run scripts/install-backends, or put z3 on the PATH".into()),
-        }
-    }
-
-    /// The last answer's certificate, with as few trusted steps as can be had.
-    pub(super) fn justified(
-        &mut self,
-        limits: &Limits,
-    ) -> Result<(Arc<Checked>, Vec<Arc<Assertion>>), String> {
-        let last = self.last.as_mut().ok_or(super::model::NO_CHECK)?;
-        let decided = last
-            .outcome
-            .as_mut()
-            .map_err(|_| "there is no evidence, because the last answer was unknown")?;
-        decided.checked = self.search.justify(last.problem.clone(), decided, limits);
-        Ok((decided.checked.clone(), last.problem.assertions()))
-    }
-
-    pub(super) fn certificate_text(&mut self, limits: &Limits) -> Result<String, String> {
-        let (checked, assertions) = self.justified(limits)?;
-        let names = Names::of_unknowns(&self.stack.signature, &assertions);
-        Ok(certificate::write(
-            checked.certificate(),
-            self.checks,
-            &assertions,
-            &names,
-        ))
     }
 }

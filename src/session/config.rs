@@ -24,9 +24,10 @@ pub fn apply_config(bytes: &[u8], options: &mut Options) -> Result<Vec<String>, 
     let mut warnings = Vec::from_iter(choose_backend(&config, options)?);
     let has_theorem = ["theorem_name", "theorem"]
         .iter()
-        .any(|key| config.get(*key).is_some_and(|it| it != "auto"));
+        .filter_map(|key| config.get(*key)?.as_str())
+        .any(|name| !name.eq_ignore_ascii_case("auto"));
     for (key, value) in &config {
-        let is_idle = key.starts_with("solver_")
+        let is_idle = matches!(key.as_str(), "solver_name" | "solver_path")
             || value.is_null()
             || (DEGREE_KEYS.contains(&key.as_str()) && !has_theorem);
         match OPTIONS

@@ -9,8 +9,9 @@ use crate::search::minimize;
 
 /// One trial may take this long beyond a multiple of the check itself. If it fails, the core is
 /// larger than it need be, and no less unsatisfiable.
-const TRIAL_PATIENCE: Duration = Duration::from_millis(250);
-const TRIALS_IN_FULL: u32 = 20;
+const TRIAL_PATIENCE: Duration = Duration::from_secs(1);
+/// The whole may take as long as so many trials that fail.
+const TRIALS_IN_FULL: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Suspect {
@@ -20,45 +21,43 @@ enum Suspect {
 }
 
 impl Session {
-    /// The assumptions that are to blame, and with `with_names` the named assertions too.
-    pub(super) fn get_core(&mut self, with_names: bool) -> Result<Reply, String> {
+    /// Assumptions are part of the core too, as they are in z3.
+    pub(super) fn get_unsat_core(&mut self) -> Result<Reply, String> {
+        let entries = self.stack.entries().iter();
+        self.core(entries.positions(|it| it.label().is_some()).collect())
+    }
+
+    pub(super) fn get_unsat_assumptions(&mut self) -> Result<Reply, String> {
+        self.core(Vec::new())
+    }
+
+    /// Those that are to blame, of the assumptions and of the entries at the positions `named`.
+    fn core(&mut self, named: Vec<usize>) -> Result<Reply, String> {
         let last = self.last_answer(Answer::Unsat, "unsat core")?;
         let (assumptions, patience) = (last.assumptions.clone(), TRIAL_PATIENCE + last.time * 3);
-        let named = self
-            .stack
-            .entries()
-            .iter()
-            .positions(|entry| with_names && entry.label().is_some())
-            .collect_vec();
-        let suspects = named
-            .iter()
-            .map(|it| Suspect::Entry(*it))
+        let suspects = (named.iter().copied().map(Suspect::Entry))
             .chain((0..assumptions.len()).map(Suspect::Assumption));
 
         let limits = self.limits().at_most(patience * TRIALS_IN_FULL);
         let core = minimize(suspects.collect(), |kept| {
+            if limits.reached().is_some() {
+                return None;
+            }
             let is_kept = |suspect| kept.binary_search(&suspect).is_ok();
             let keeps = |position| {
                 named.binary_search(&position).is_err() || is_kept(Suspect::Entry(position))
             };
-            let assumed = assumptions
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| is_kept(Suspect::Assumption(*index)));
-            let problem = self.problem(keeps, &assumed.map(|(_, it)| it.clone()).collect_vec());
-            limits.reached().is_none().then(|| {
-                self.search
-                    .check(problem, &limits.at_most(patience))
-                    .is_ok_and(|it| it.checked.model().is_none())
-            })
+            let assumed = (0..assumptions.len())
+                .filter(|index| is_kept(Suspect::Assumption(*index)))
+                .map(|index| assumptions[index].clone());
+            let problem = self.problem(keeps, &assumed.collect_vec());
+            let outcome = self.search.check(problem, &limits.at_most(patience));
+            Some(outcome.is_ok_and(|decided| decided.checked.model().is_none()))
         });
-        Ok(Reply::list(core.into_iter().filter_map(|suspect| {
-            match suspect {
-                Suspect::Entry(position) => self.stack.entries()[position]
-                    .label()
-                    .map(|name| name.to_string()),
-                Suspect::Assumption(index) => Some(assumptions[index].text.clone()),
-            }
-        })))
+        let name = |suspect| match suspect {
+            Suspect::Entry(position) => Some(self.stack.entries()[position].label()?.to_string()),
+            Suspect::Assumption(index) => Some(assumptions[index].text.clone()),
+        };
+        Ok(Reply::list(core.into_iter().filter_map(name)))
     }
 }

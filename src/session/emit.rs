@@ -6,26 +6,49 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Session;
 use crate::backend::{Block, logic};
+use crate::search::{Limits, Problem};
 use crate::smtlib::{Signature, is_reserved, print, verbatim};
 
-/// Constants keep their names, but for those that a solver, or the encoding, has a meaning for.
-pub fn script(blocks: &[Arc<Block>], signature: &Signature) -> String {
+/// Words of the language that some solver refuses as a name, even between bars.
+const KEYWORDS: &str = "! _ as exists forall let match par assert echo exit pop push reset \
+    simplify include NUMERAL DECIMAL STRING BINARY HEXADECIMAL";
+const COMMAND_PREFIXES: &str = "check- declare- define- get- set- reset- block-";
+
+impl Session {
+    /// Writes the file of `--emit`, if one is asked for.
+    pub(super) fn emit(&mut self, problem: &Problem, limits: &Limits) {
+        let Some(path) = self.options.emit.clone() else {
+            return;
+        };
+        let blocks = match problem.outside().next() {
+            Some(reason) => Err(format!("an assertion has no encoding, because {reason}")),
+            None => (self.search.encode(problem.clone(), limits))
+                .map_err(|failure| format!("the problem is not encoded: {failure}")),
+        };
+        let text = blocks.map(|blocks| script(&blocks, &self.stack.signature));
+        self.write(&path, text);
+    }
+}
+
+/// Whether no solver, and no part of the encoding, has a meaning for the name.
+fn is_portable(name: &str, signature: &Signature) -> bool {
+    let is_taken = KEYWORDS.split(' ').contains(&name)
+        || COMMAND_PREFIXES.split(' ').any(|it| name.starts_with(it))
+        || verbatim::looks_generated(name)
+        || is_reserved(name)
+        || signature.is_sort(name);
+    let is_printable = name.chars().all(|c| (' '..='~').contains(&c) && c != '\\');
+    is_printable && !is_taken && !name.is_empty()
+}
+
+/// Constants keep their names where they can. A comment names each of the others.
+fn script(blocks: &[Arc<Block>], signature: &Signature) -> String {
     let (mut names, mut text) = (FxHashMap::default(), String::new());
     for (var, written) in signature.constants() {
         let name = written.trim_matches('|');
-        let is_generated = verbatim::looks_generated(name);
-        let is_word = matches!(
-            name,
-            "!" | "_" | "as" | "exists" | "forall" | "let" | "match" | "par"
-        );
-        let is_printable = name.chars().all(|c| (' '..='~').contains(&c) && c != '\\');
-        if is_printable
-            && !is_generated
-            && !is_word
-            && !is_reserved(name)
-            && !signature.is_sort(name)
-        {
+        if is_portable(name, signature) {
             names.insert(var.to_string(), print::symbol(name));
         } else {
             let _ = writeln!(text, "; {var} stands for {name:?}");

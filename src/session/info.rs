@@ -1,13 +1,11 @@
-//! What the solver says about itself and its last answer: `get-info`, `--stats` and `--explain`.
+//! What the solver says about itself and its last answer: `get-info` and `--stats`.
 
 use itertools::Itertools;
 
 use super::check::LastCheck;
 use super::{Answer, Reply, Session};
-use crate::backend::Failure;
-use crate::certificate::{self, Names};
 use crate::problem::Outside;
-use crate::search::{Attempt, GaveUp, Limits, Optimality, Reason, lock};
+use crate::search::{Optimality, Reason};
 use crate::smtlib::print;
 
 impl Session {
@@ -36,21 +34,16 @@ impl Session {
 
     pub(super) fn statistics_text(&self) -> String {
         let mut figures = vec![("checks", self.checks.to_string())];
-        if let Some(
-            last @ LastCheck {
-                outcome: Ok(decided),
-                ..
-            },
-        ) = &self.last
+        if let Some(last) = &self.last
+            && let Ok(decided) = &last.outcome
         {
+            let trusted = decided.checked.trusted_steps().len();
             figures.push(("strategy", decided.strategy.into()));
-            figures.push((
-                "trusted-steps",
-                decided.checked.trusted_steps().len().to_string(),
-            ));
+            figures.push(("trusted-steps", trusted.to_string()));
             figures.extend((!last.optimality.is_empty()).then(|| ("optimality", optimality(last))));
         }
         figures.extend(self.statistics.figures());
+<<<<<<< HEAD
         format!(
             "({})",
             figures
@@ -160,11 +153,17 @@ impl Session {
                 .filter(|(applies, _)| *applies)
                 .map(|(_, what)| format!("Try next: {what}.")),
         );
+=======
+        let pair = |(name, value): (&str, String)| format!(":{name} {value}");
+        Reply::list(figures.into_iter().map(pair)).to_string()
+>>>>>>> 012d07b (Split the session and the optimiser by job, and fix their faults)
     }
 }
 
 fn reason_unknown(last: &LastCheck) -> &'static str {
+    let is_limit = |reason: &Outside| matches!(reason, Outside::Limit(_));
     match &last.outcome {
+<<<<<<< HEAD
         Err(GaveUp {
             reason: Reason::Timeout,
             ..
@@ -177,21 +176,19 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
         {
             "memout"
         }
+=======
+        Err(gave_up) if gave_up.reason == Reason::Timeout => "timeout",
+        _ if last.problem.outside().any(is_limit) => "memout",
+>>>>>>> 012d07b (Split the session and the optimiser by job, and fix their faults)
         _ => "incomplete",
     }
 }
 
 fn optimality(last: &LastCheck) -> String {
-    format!(
-        "({})",
-        last.optimality.iter().map(|it| word(*it)).format(" ")
-    )
-}
-
-fn word(optimality: Optimality) -> &'static str {
-    match optimality {
+    let word = |optimality: &Optimality| match optimality {
         Optimality::Proved => "optimal",
         Optimality::BestFound => "best-found",
         Optimality::Unbounded => "unbounded",
-    }
+    };
+    format!("({})", last.optimality.iter().map(word).format(" "))
 }

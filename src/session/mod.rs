@@ -1,40 +1,36 @@
 //! Options, the assertion stack and commands: one conversation with a user.
+//!
+//! [`Session::execute`] dispatches each command. The other files add the methods that it calls.
 
 mod audit;
 mod check;
 mod config;
 mod cores;
 mod emit;
+mod explain;
 mod files;
 mod info;
+mod interrupt;
+mod mirror;
 mod model;
 mod options;
 mod reply;
+mod report;
+mod values;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use crate::backend::{Failure, Leash};
-use crate::problem::{Outside, Stack, Statement};
-use crate::search::{Limits, Phase, Search, Statistics, lock, supervise};
+use crate::problem::{Stack, Statement};
+use crate::search::{Limits, Phase, Search, Statistics};
 use crate::smtlib::{Command, ScriptError, Sexp, Tree};
 use check::LastCheck;
 
 pub use audit::audit;
 pub use config::apply_config;
+pub use interrupt::Interrupt;
 pub use options::{OPTIONS, Options, Reach};
 pub use reply::{Answer, Reply, Value};
-
-/// How long a backend may take to look over a command of another theory, if no time-out is set.
-const VALIDATION_PATIENCE: Duration = Duration::from_secs(10);
-
-/// Shared with whoever wants to interrupt a check.
-#[derive(Clone, Default)]
-pub struct Interrupt {
-    pub is_checking: Arc<AtomicBool>,
-    pub is_requested: Arc<AtomicBool>,
-}
 
 pub struct Session {
     pub options: Options,
@@ -51,6 +47,7 @@ pub struct Session {
     statistics: Arc<Statistics>,
     /// The last check, for as long as the assertions stay as they were.
     last: Option<LastCheck>,
+    /// How many checks there have been, `reset` or not. A certificate names its check by number.
     checks: u64,
     has_hinted: bool,
     has_written_certificate: bool,
@@ -86,56 +83,33 @@ impl Session {
         self.stack.global_declarations = self.options.global_declarations;
         self.stack.integer_unknowns = self.options.integer_arithmetic;
         let here = |cause: String| sexp.error(cause);
+        let silent = |()| Reply::Success;
         match command {
-            Command::SetLogic(logic) => self.set_logic(logic).map_err(here)?,
-            Command::SetOption { key, value } => self.set_option(key, value)?,
-            Command::SetInfo => {}
-            Command::Declare(_) => self.add(&source, command)?,
-            Command::Assert(_) | Command::Optimize(..) => {
-                self.add(&source, command)?;
-                self.last = None;
+            Command::SetLogic(logic) => self.set_logic(logic).map(silent).map_err(here),
+            Command::SetOption { key, value } => self.set_option(key, value).map(silent),
+            Command::SetInfo => Ok(Reply::Success),
+            Command::Declare(_) | Command::Assert(_) | Command::Optimize(..) => {
+                self.add(&source, command).map(silent)
             }
-            Command::Push(levels) => self.change_stack(|stack| stack.push(levels)),
-            Command::Pop(levels) if levels > self.stack.depth() => {
-                return Err(here(format!(
-                    "cannot pop {levels} of {} levels",
-                    self.stack.depth()
-                )));
-            }
-            Command::Pop(levels) => self.change_stack(|stack| stack.pop(levels)),
-            Command::ResetAssertions => self.change_stack(Stack::reset_assertions),
-            Command::Reset => self.reset(),
-            Command::CheckSat(assumptions) => {
-                return self.check_sat(assumptions).map(Reply::Answer);
-            }
-            Command::GetModel => return self.get_model().map_err(here),
-            Command::GetValue(terms) => {
-                return self
-                    .get_values(sexp, &terms.items().collect::<Vec<_>>())
-                    .map(Reply::Values);
-            }
-            Command::Eval(term) => {
-                return Ok(Reply::Text(
-                    self.get_values(sexp, &[term])?.remove(0).1.to_string(),
-                ));
-            }
-            Command::GetAssignment => return self.get_assignment(sexp),
-            Command::GetAssertions => return Ok(self.get_assertions()),
-            Command::GetUnsatCore => return self.get_core(true).map_err(here),
-            Command::GetUnsatAssumptions => return self.get_core(false).map_err(here),
-            Command::GetProof => {
-                return self
-                    .certificate_text(&self.limits())
-                    .map(Reply::Text)
-                    .map_err(here);
-            }
-            Command::GetObjectives => return self.get_objectives().map_err(here),
-            Command::GetInfo(key) => return self.get_info(key).map_err(here),
-            Command::GetOption(key) => return Ok(Reply::Text(self.options.get(key))),
-            Command::Echo(text) => return Ok(Reply::Text(text.text().to_owned())),
-            Command::Exit => return Ok(Reply::Exit),
+            Command::Push(levels) => Ok(self.change_stack(|stack| stack.push(levels))),
+            Command::Pop(levels) => self.pop(levels).map_err(here),
+            Command::ResetAssertions => Ok(self.change_stack(Stack::reset_assertions)),
+            Command::Reset => Ok(self.reset()),
+            Command::CheckSat(assumptions) => self.check_sat(assumptions).map(Reply::Answer),
+            Command::GetModel => self.get_model().map_err(here),
+            Command::GetValue(terms) => self.get_values(sexp, terms).map(Reply::Values),
+            Command::Eval(term) => Ok(Reply::Text(self.get_value(sexp, term)?.to_string())),
+            Command::GetAssignment => self.get_assignment().map_err(here),
+            Command::GetAssertions => Ok(self.get_assertions()),
+            Command::GetUnsatCore => self.get_unsat_core().map_err(here),
+            Command::GetUnsatAssumptions => self.get_unsat_assumptions().map_err(here),
+            Command::GetProof => self.get_proof().map_err(here),
+            Command::GetObjectives => self.get_objectives().map_err(here),
+            Command::GetInfo(key) => self.get_info(key).map_err(here),
+            Command::GetOption(key) => Ok(Reply::Text(self.options.get(key))),
+            Command::Echo(text) => Ok(Reply::Text(text.text().to_owned())),
+            Command::Exit => Ok(Reply::Exit),
         }
-        Ok(Reply::Success)
     }
 
     fn set_logic(&mut self, logic: &str) -> Result<(), String> {
@@ -163,49 +137,38 @@ impl Session {
         let mark = self.stack.mark();
         self.statistics
             .time(Phase::Translate, || self.stack.add(source, command))?;
-        let assertion = self
-            .stack
-            .entries()
-            .last()
-            .and_then(|entry| entry.assertion());
-        if matches!(
-            assertion.and_then(|it| it.outside.as_ref()),
-            Some(Outside::Theory(_))
-        ) {
-            self.validate(&[]).map_err(|cause| {
-                self.stack.restore(mark);
-                source.root().error(cause)
-            })?;
+        if let Err(cause) = self.validate_entry(command) {
+            self.stack.restore(mark);
+            return Err(source.root().error(cause));
+        }
+        if !matches!(command, Command::Declare(_)) {
+            self.last = None;
         }
         Ok(())
     }
 
-    /// Only a backend can tell whether terms of other theories are well sorted.
-    fn validate(&mut self, assumptions: &[check::Assumption]) -> Result<(), String> {
-        self.update_search();
-        let (script, leash) = (self.script(|_| true, assumptions), Leash::default());
-        let limits = self.limits().at_most(VALIDATION_PATIENCE);
-        match supervise(&limits, &leash, || {
-            lock(&self.search.mirror).validate(&script, &leash)
-        }) {
-            Err(Failure::Refused(cause)) => Err(cause),
-            _ => Ok(()),
+    fn pop(&mut self, levels: u64) -> Result<Reply, String> {
+        let depth = self.stack.depth();
+        if levels > depth {
+            return Err(format!("cannot pop {levels} of {depth} levels"));
         }
+        Ok(self.change_stack(|stack| stack.pop(levels)))
     }
 
-    fn change_stack(&mut self, change: impl FnOnce(&mut Stack)) {
+    fn change_stack(&mut self, change: impl FnOnce(&mut Stack)) -> Reply {
         change(&mut self.stack);
         self.last = None;
+        Reply::Success
     }
 
     /// The client waits for `success` as it did before, so that option stays, as it does in z3.
-    fn reset(&mut self) {
+    fn reset(&mut self) -> Reply {
         self.options = Options {
             print_success: self.options.print_success,
             ..self.initial_options.clone()
         };
         self.logic = None;
-        self.change_stack(Stack::clear);
+        self.change_stack(Stack::clear)
     }
 
     fn get_assertions(&self) -> Reply {
@@ -233,7 +196,7 @@ impl Session {
                 .into_iter()
                 .filter_map(|(from, limit)| from.checked_add(limit?))
                 .min(),
-            interrupt: self.interrupt.is_requested.clone(),
+            interrupt: self.interrupt.flag(),
             jobs: options.jobs,
             shows_progress: options.shows_progress,
         }

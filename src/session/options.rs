@@ -98,7 +98,7 @@ const CORE_VARIABLES: [(&str, CoreVariables); 3] = [
     ("multipliers", CoreVariables::Multipliers),
     ("unknowns", CoreVariables::Unknowns),
 ];
-const BACKEND_NAMES: [&str; 5] = ["z3", "yices", "cvc5", "mathsat", "none"];
+const BACKEND_NAMES: [&str; 6] = ["auto", "z3", "yices", "cvc5", "mathsat", "none"];
 
 #[rustfmt::skip]
 pub const OPTIONS: &[Spec] = &[
@@ -109,13 +109,13 @@ pub const OPTIONS: &[Spec] = &[
     option("total-timeout", "SECONDS", "0", "Every check-sat answers unknown once the run is this old",
         |o, v| duration(v, 1.0).map(|v| o.total_timeout = v)).only(Reach::Outside),
     option("backend", "NAME|COMMAND", "auto", "z3, yices, cvc5, mathsat, none, or a command line; repeatable",
-        |o, v| backend(v).map(|v| o.search.backends.push(v))),
+        |o, v| or_auto(v, backend).map(|v| add_to(&mut o.search.backends, v))),
     option("jobs", "N", "auto", "How many strategies run at a time [default: the number of cores]",
-        |o, v| number(v, 1, 1024).map(|v| o.jobs = Some(v))),
+        |o, v| or_auto(v, |v| number(v, 1, 1024)).map(|v| o.jobs = v)),
     option("quick", "", "false", "Answer unknown as soon as the cheap strategies are exhausted",
         |o, v| switch(v).map(|v| o.search.quick = v)),
     option("strategy", "NAME", "auto", "Run only this strategy; repeatable",
-        |o, v| choice(v, strategy_names().map(|name| (name, name))).map(|v| o.search.strategies.push(v.into()))),
+        |o, v| or_auto(v, strategy).map(|v| add_to(&mut o.search.strategies, v))),
     option("theorem", "NAME", "auto", "Confine the search to farkas, handelman or putinar [default: auto]",
         |o, v| choice(v, THEOREMS).map(|v| o.search.theorem = v)).keys(&["theorem_name"]),
     option("degree", "N", "auto", "Degree of Handelman's products and Putinar's multipliers",
@@ -154,6 +154,8 @@ pub const OPTIONS: &[Spec] = &[
         |o, v| switch(v).map(|v| o.decimal = v)).only(Reach::Script),
     option("pp.decimal_precision", "N", "10", "The most digits after the point",
         |o, v| number(v, 1, 10_000).map(|v| o.decimal_places = Some(v as u32))).only(Reach::Script),
+    option("opt.priority", "ORDER", "lex", "How several objectives combine; only lex is there",
+        |_, v| choice(v, [("lex", ())])).only(Reach::Script),
     option("regular-output-channel", "FILE", "\"stdout\"", "Where replies go",
         |o, v| channel(v).map(|v| o.regular_channel = v)).only(Reach::Script),
     option("diagnostic-output-channel", "FILE", "\"stderr\"", "Where explanations and statistics go",
@@ -199,6 +201,12 @@ impl Options {
                 Ok(())
             }
         }
+    }
+
+    /// Whether an option of a script has a bearing on what its assertions say.
+    pub fn changes_meaning(key: &str) -> bool {
+        find_in_script(key)
+            .is_some_and(|spec| matches!(spec.name, "integer-arithmetic" | "global-declarations"))
     }
 
     pub fn get(&self, key: &str) -> String {
@@ -268,12 +276,25 @@ fn number(value: &str, least: usize, most: usize) -> Result<usize, String> {
     number.ok_or_else(|| format!("a whole number from {least} to {most}"))
 }
 
-fn degree(value: &str) -> Result<Option<usize>, String> {
-    if value == "auto" {
-        Ok(None)
-    } else {
-        number(value, 0, 1000).map(Some)
+/// `None` leaves the choice to the solver.
+fn or_auto<T>(value: &str, parse: fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
+    (value != "auto").then(|| parse(value)).transpose()
+}
+
+/// For a repeatable option, whose empty list means `auto`.
+fn add_to(list: &mut Vec<String>, value: Option<String>) {
+    match value {
+        Some(value) => list.push(value),
+        None => list.clear(),
     }
+}
+
+fn degree(value: &str) -> Result<Option<usize>, String> {
+    or_auto(value, |value| number(value, 0, 1000))
+}
+
+fn strategy(value: &str) -> Result<String, String> {
+    choice(value, strategy_names().map(|name| (name, name.to_owned())))
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {
@@ -281,7 +302,7 @@ fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {
         .parse::<f64>()
         .ok()
         .and_then(|count| Duration::try_from_secs_f64(count * unit).ok());
-    let duration = duration.ok_or("a number that is not negative")?;
+    let duration = duration.ok_or("a number from 0 to 1e18")?;
     Ok(Some(duration).filter(|duration| !duration.is_zero()))
 }
 

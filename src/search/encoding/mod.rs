@@ -36,7 +36,7 @@ impl From<TooLarge> for Failure {
 }
 
 /// Whether Farkas' lemma, with its empty-premise cases, is exact for the entailment.
-fn is_linear_over_reals(entailment: &Entailment) -> bool {
+pub fn is_linear_over_reals(entailment: &Entailment) -> bool {
     entailment.degree() <= 1
         && entailment
             .vars()

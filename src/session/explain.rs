@@ -1,0 +1,90 @@
+//! `--explain`: the last answer, for people.
+
+use itertools::Itertools;
+
+use super::Session;
+use crate::backend::Failure;
+use crate::certificate;
+use crate::search::{Attempt, GaveUp, Limits, Optimality, Problem, Reason, lock};
+
+impl Session {
+    pub(super) fn explanation(&mut self, limits: &Limits) -> String {
+        let mut lines = Vec::new();
+        if let Ok(it) = self.justified(limits) {
+            let certificate = it.checked.certificate();
+            lines.push(certificate::explain(certificate, &it.assertions, &it.names));
+        }
+        if let Some(last) = &self.last {
+            for ((entry, _), optimality) in self.objectives().zip(&last.optimality) {
+                let verdict = match optimality {
+                    Optimality::Proved => "is optimal",
+                    Optimality::BestFound => "has the best value found; a better one may exist",
+                    Optimality::Unbounded => "is unbounded",
+                };
+                lines.push(format!("The objective {} {verdict}.", entry.term()));
+            }
+            if let Err(gave_up) = &last.outcome {
+                lines.extend(attempts(gave_up));
+                lines.extend(obstacles(&last.problem));
+                lines.extend(self.advice(gave_up));
+            }
+        }
+        lines.join("\n")
+    }
+
+    fn advice(&self, gave_up: &GaveUp) -> impl Iterator<Item = String> {
+        let settings = &self.options.search;
+        let mut failures = gave_up.attempts.iter().map(|attempt| &attempt.failure);
+        #[rustfmt::skip]
+        let advice = [
+            (gave_up.reason == Reason::Timeout, "a longer --timeout"),
+            (failures.contains(&Failure::NoBackend), "z3 and Yices as backends (scripts/install-backends)"),
+            (settings.theorem.is_some(), "a higher --degree, or no forced theorem"),
+            (settings.assume_sat || settings.core_refinement, "no forced heuristic"),
+            (!settings.strategies.is_empty(), "no forced strategy"),
+            (settings.quick, "the full search, without --quick"),
+            (true, "bounds on the variables, a richer template, or fewer unknowns in premises"),
+        ];
+        let applicable = advice.into_iter().filter(|(applies, _)| *applies);
+        applicable.map(|(_, what)| format!("Try next: {what}."))
+    }
+}
+
+fn attempts(gave_up: &GaveUp) -> impl Iterator<Item = String> {
+    let title = match gave_up.reason {
+        Reason::Timeout => "Undecided when the time ran out. Tried:",
+        Reason::Interrupted => "Undecided when interrupted. Tried:",
+        Reason::Exhausted => "Undecided. Tried:",
+    };
+    let line = |attempt: &Attempt| {
+        let name = match attempt.stage.as_str() {
+            "" => attempt.strategy.to_owned(),
+            stage => format!("{} ({stage})", attempt.strategy),
+        };
+        let seconds = attempt.time.as_secs_f64();
+        format!("  {name}, for {seconds:.2} s: {}", attempt.failure)
+    };
+    std::iter::once(title.to_owned()).chain(gave_up.attempts.iter().map(line))
+}
+
+/// The assertions that have no translation, and those that the last candidate model failed.
+fn obstacles(problem: &Problem) -> Vec<String> {
+    let (assertions, mut lines) = (problem.assertions(), Vec::new());
+    for assertion in &assertions {
+        if let Some(reason) = &assertion.outside {
+            let line = assertion.place.line;
+            lines.push(format!(
+                "The assertion on line {line} is not translated: {reason}."
+            ));
+        }
+    }
+    let resisting = (lock(&problem.resisting).iter())
+        .filter_map(|position| Some(assertions.get(*position)?.place.line))
+        .join(", ");
+    if !resisting.is_empty() {
+        lines.push(format!(
+            "The assertions that resisted are on lines {resisting}."
+        ));
+    }
+    lines
+}
