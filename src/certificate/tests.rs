@@ -1,1 +1,377 @@
+//! One good certificate of each kind, and the ways in which one can be wrong.
 
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Names, check, read, write};
+use crate::problem::{Assertion, Stack};
+use crate::smtlib::{Command, Reader};
+
+fn load(script: &str) -> (Vec<Arc<Assertion>>, Names<'static>) {
+    let mut stack = Stack::default();
+    for source in Reader::new(script.as_bytes()) {
+        let source = Arc::new(source.unwrap());
+        let command = Command::parse(source.root()).unwrap();
+        stack.add(&source, command).unwrap();
+    }
+    let assertions = stack.entries().iter().filter_map(|it| it.assertion());
+    let assertions = assertions.cloned().collect_vec();
+    let names = Names::of_unknowns(stack.signature.constants(), &assertions);
+    (assertions, names)
+}
+
+/// A script with a certificate, whose text starts at the answer.
+#[derive(Clone, Copy)]
+struct Example(&'static str, &'static str);
+
+/// The trusted steps, or the reason for a refusal.
+fn verdict(script: &str, body: &str) -> Result<Vec<String>, String> {
+    let (assertions, names) = load(script);
+    let text = format!("(certificate (version 1) (check 1) {body})");
+    let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
+    let certificate = read(text.root(), &assertions, &names).map_err(|error| error.cause)?;
+    let checked = check(certificate, &assertions).map_err(|invalid| invalid.0)?;
+    Ok(checked.trusted_steps().to_vec())
+}
+
+#[track_caller]
+fn refuses(script: &str, body: &str, reason: &str) {
+    let cause = verdict(script, body).expect_err("the certificate was accepted");
+    assert!(cause.contains(reason), "{cause}");
+}
+
+#[track_caller]
+fn replace(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "{old} is not there");
+    text.replace(old, new)
+}
+
+impl Example {
+    #[track_caller]
+    fn refuses_edit(self, old: &str, new: &str, reason: &str) {
+        refuses(self.0, &replace(self.1, old, new), reason);
+    }
+
+    #[track_caller]
+    fn refuses_other_script(self, old: &str, new: &str, reason: &str) {
+        refuses(&replace(self.0, old, new), self.1, reason);
+    }
+}
+
+const FARKAS: Example = Example(
+    "(declare-const t Real)
+     (assert (<= t 3))
+     (assert (forall ((x Real)) (=> (<= x 2) (<= x t))))",
+    "(answer sat) (value t 3) (assertion 1)
+     (assertion 2 (entailment 1 (lemma
+       (hypothesis >= (+ 2 (* -1 x))) (hypothesis > (+ -3 (* 1 x)))
+       (squares (1) (1 1)) (squares (2) (1 1)) (squares () (1 1)))))",
+);
+
+const HANDELMAN: Example = Example(
+    "(assert (forall ((x Real) (y Real)) (=> (and (> x 0) (> y 0)) (> (* x y) 0))))",
+    "(answer sat)
+     (assertion 1 (entailment 1 (lemma
+       (hypothesis > (* 1 x)) (hypothesis > (* 1 y)) (hypothesis >= (* -1 x y))
+       (squares (1 2) (1 1)) (squares (3) (1 1)))))",
+);
+
+const PUTINAR: Example = Example(
+    "(assert (forall ((x Real) (y Real)) (=> (= y x) (>= (* x y) 0))))",
+    "(answer sat)
+     (assertion 1 (entailment 1 (lemma
+       (hypothesis = (+ (* 1 y) (* -1 x))) (hypothesis > (* -1 x y))
+       (free (1) (* 1 x)) (squares (2) (1 1)) (squares () (1 (* 1 x))))))",
+);
+
+const INSTANCE: Example = Example(
+    "(declare-const t Real)
+     (assert (< t 2))
+     (assert (forall ((x Int)) (=> (<= x 2) (<= x t))))",
+    "(answer unsat) (instance 2 1 (at ((x 2))))
+     (lemma (hypothesis > (+ 2 (* -1 t))) (hypothesis >= (+ -2 (* 1 t)))
+       (squares (1) (1 1)) (squares (2) (1 1)))",
+);
+
+const FAR: Example = Example(
+    "(declare-const t Real) (assert (forall ((x Real)) (=> (>= x 0) (<= x t))))",
+    "(answer unsat) (instance 1 1 (far () ((x 1)))) (evident)",
+);
+
+const CASES: Example = Example(
+    "(declare-const p Bool) (declare-const q Bool)
+     (assert (or p q)) (assert (not p)) (assert (not q))",
+    "(answer unsat) (cases 1 (evident) (evident))",
+);
+
+const EXAMPLES: [Example; 6] = [FARKAS, HANDELMAN, PUTINAR, INSTANCE, FAR, CASES];
+
+#[test]
+fn good_certificates_are_proofs() {
+    for Example(script, body) in EXAMPLES {
+        assert_eq!(verdict(script, body), Ok(Vec::new()), "{script}");
+    }
+}
+
+#[test]
+fn what_is_written_reads_back_the_same() {
+    for Example(script, body) in EXAMPLES {
+        let (assertions, names) = load(script);
+        let parse = |text: &str| {
+            let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
+            read(text.root(), &assertions, &names).unwrap()
+        };
+        let first = parse(&format!("(certificate (version 1) (check 1) {body})"));
+        let second = parse(&write(&first, 1, &assertions, &names));
+        assert_eq!(format!("{first:?}"), format!("{second:?}"));
+    }
+}
+
+#[test]
+fn value_that_breaks_a_plain_assertion() {
+    let reason = "assertion 1 (line 2): it is false";
+    FARKAS.refuses_edit("(value t 3)", "(value t 4)", reason);
+}
+
+#[test]
+fn value_that_the_proof_is_not_about() {
+    let reason = "assertion 2 (line 3): the proof of entailment 1 fails: it uses a hypothesis";
+    FARKAS.refuses_edit("(value t 3)", "(value t 1)", reason);
+}
+
+#[test]
+fn missing_value() {
+    FARKAS.refuses_edit("(value t 3)", "", "t has no value");
+}
+
+#[test]
+fn two_values() {
+    FARKAS.refuses_edit("(value t 3)", "(value t 3) (value t 4)", "two values");
+}
+
+#[test]
+fn value_of_an_undeclared_name() {
+    FARKAS.refuses_edit("(value t 3)", "(value t 3) (value x 0)", "has no x");
+}
+
+#[test]
+fn value_of_the_wrong_sort() {
+    FARKAS.refuses_edit("(value t 3)", "(value t true)", "a whole number or");
+    let body = "(answer sat) (value p 1)";
+    refuses("(declare-const p Bool)", body, "sort Bool");
+}
+
+#[test]
+fn zero_denominator() {
+    FARKAS.refuses_edit("(value t 3)", "(value t 3/0)", "a whole number or");
+}
+
+#[test]
+fn fraction_for_an_int() {
+    let script = "(declare-const n Int) (declare-const t Real) (assert (= n t))";
+    let body = "(answer sat) (value n 1/2) (value t 1/2) (assertion 1)";
+    refuses(script, body, "not a whole number");
+}
+
+#[test]
+fn irrational_value_passed_off_as_checked() {
+    FARKAS.refuses_edit("(value t 3)", "(irrational t \"9\")", "irrational");
+}
+
+#[test]
+fn skipped_assertion() {
+    FARKAS.refuses_edit("(assertion 1)", "", "assertion 1 is not covered");
+}
+
+#[test]
+fn assertion_added_to_the_script() {
+    let script = format!("{} (assert (> t 0))", FARKAS.0);
+    let reason = "assertion 3 (line 3): the certificate does not cover it";
+    refuses(&script, FARKAS.1, reason);
+}
+
+#[test]
+fn missing_entailment() {
+    let body = "(answer sat) (value t 3) (assertion 1) (assertion 2)";
+    refuses(FARKAS.0, body, "entailment 1 has no proof");
+}
+
+#[test]
+fn one_of_two_goals_proved() {
+    FARKAS.refuses_other_script("(<= x t)", "(and (<= x t) (<= x 0))", "entailment");
+}
+
+#[test]
+fn entailment_that_is_not_there() {
+    FARKAS.refuses_edit("(entailment 1", "(entailment 2", "has no entailment 2");
+}
+
+#[test]
+fn changed_multiplier() {
+    FARKAS.refuses_edit("(squares (1) (1 1))", "(squares (1) (2 1))", "add up");
+}
+
+#[test]
+fn negative_weight() {
+    // The sum is zero, but x <= 2 does not give x <= 1.
+    let body = replace(FARKAS.1, "(value t 3)", "(value t 1)");
+    let body = replace(&body, "(+ -3", "(+ -1");
+    let body = replace(&body, "(squares () (1 1))", "(squares () (-1 1))");
+    refuses(FARKAS.0, &body, "negative weight");
+}
+
+#[test]
+fn free_multiplier_on_an_inequality() {
+    let script = replace(PUTINAR.0, "(= y x)", "(>= y x)");
+    let body = replace(PUTINAR.1, "hypothesis =", "hypothesis >=");
+    refuses(&script, &body, "may be negative");
+}
+
+#[test]
+fn free_multiplier_on_nothing() {
+    FARKAS.refuses_edit("(squares () (1 1))", "(free () 1)", "may be negative");
+}
+
+#[test]
+fn inequality_passed_off_as_an_equality() {
+    PUTINAR.refuses_other_script("(= y x)", "(>= y x)", "hypothesis that is not");
+}
+
+#[test]
+fn weak_premise_passed_off_as_strict() {
+    HANDELMAN.refuses_other_script("(> y 0)", "(>= y 0)", "hypothesis that is not");
+}
+
+#[test]
+fn product_with_a_weak_factor_taken_for_strict() {
+    let script = replace(HANDELMAN.0, "(> y 0)", "(>= y 0)");
+    let body = replace(HANDELMAN.1, "> (* 1 y)", ">= (* 1 y)");
+    refuses(&script, &body, "no summand is strictly positive");
+}
+
+#[test]
+fn square_that_can_vanish_taken_for_strict() {
+    let script = "(assert (forall ((x Real)) (> (* x x) 0)))";
+    let body = "(answer sat) (assertion 1 (entailment 1 (lemma (hypothesis >= (* -1 x x))
+        (squares (1) (1 1)) (squares () (1 (* 1 x))))))";
+    refuses(script, body, "no summand is strictly positive");
+}
+
+#[test]
+fn zero_taken_for_positive() {
+    for summands in [
+        "",
+        "(squares () (0 1))",
+        "(squares () (1 0))",
+        "(squares ())",
+    ] {
+        let body = format!("(answer unsat) (lemma {summands})");
+        refuses("", &body, "no summand is strictly positive");
+    }
+}
+
+#[test]
+fn factor_that_is_not_listed() {
+    HANDELMAN.refuses_edit("(1 2)", "(1 4)", "hypothesis that is not");
+    HANDELMAN.refuses_edit("(1 2)", "(0 2)", "a number from 1 up");
+}
+
+#[test]
+fn product_that_would_exhaust_memory() {
+    let sum = (1..=3000).map(|n| format!("(* 1{})", " t".repeat(n % 60) + &" u".repeat(n / 60)));
+    let sum = sum.format(" ");
+    let body = format!("(answer unsat) (lemma (squares () (1 1) (1 (+ {sum}))))");
+    let script = "(declare-const t Real) (declare-const u Real)";
+    refuses(script, &body, "too large");
+}
+
+#[test]
+fn assertion_of_another_theory_passed_off_as_checked() {
+    let script = "(declare-fun f (Real) Real) (assert (> (f 0) (f 0)))";
+    refuses(script, "(answer sat) (assertion 1)", "cannot be checked");
+}
+
+#[test]
+fn trust_in_an_assertion_that_is_plainly_false() {
+    let body = "(answer sat) (value t 4) (assertion 1 (trusted)) (assertion 2 (trusted))";
+    refuses(FARKAS.0, body, "assertion 1 (line 2): it is false");
+}
+
+#[test]
+fn trusted_steps_are_listed() {
+    let body = "(answer sat) (value t 3)
+        (assertion 1 (trusted)) (assertion 2 (entailment 1 (trusted)))";
+    let steps = ["assertion 1 (line 2)", "assertion 2 (line 3), entailment 1"];
+    assert_eq!(verdict(FARKAS.0, body).unwrap(), steps);
+    let body = "(answer unsat) (cases 1 (evident) (trusted \"q\"))";
+    let steps = ["the unsatisfiability of q"];
+    assert_eq!(verdict(CASES.0, body).unwrap(), steps);
+}
+
+#[test]
+fn missing_instance() {
+    INSTANCE.refuses_edit("(instance 2 1 (at ((x 2))))", "", "hypothesis that is not");
+}
+
+#[test]
+fn instance_outside_the_premises() {
+    let body = replace(INSTANCE.1, "(x 2)", "(x 3)");
+    let body = replace(
+        &body,
+        "(+ -2 (* 1 t)))",
+        "(+ -3 (* 1 t))) (squares () (1 1))",
+    );
+    refuses(INSTANCE.0, &body, "hypothesis that is not");
+}
+
+#[test]
+fn instance_with_a_fraction_for_an_int() {
+    INSTANCE.refuses_edit("(x 2)", "(x 3/2)", "not whole");
+}
+
+#[test]
+fn instance_of_an_assertion_that_is_not_there() {
+    INSTANCE.refuses_edit("(instance 2", "(instance 3", "has no assertion 3");
+}
+
+#[test]
+fn instance_of_an_entailment_that_need_not_hold() {
+    let entailment = "(forall ((x Int)) (=> (<= x 2) (<= x t)))";
+    let optional = format!("(or (< t 0) {entailment})");
+    INSTANCE.refuses_other_script(entailment, &optional, "hypothesis that is not");
+}
+
+#[test]
+fn far_instance_that_leaves_the_premises() {
+    FAR.refuses_edit("(x 1)", "(x -1)", "no contradiction is evident");
+    FAR.refuses_other_script("(>= x 0)", "(<= 0 x 99)", "no contradiction is evident");
+}
+
+#[test]
+fn missing_case() {
+    CASES.refuses_edit("(evident) (evident)", "(evident)", "known disjunction");
+    CASES.refuses_edit("(evident) (evident)", "", "known disjunction");
+}
+
+#[test]
+fn cases_of_a_disjunction_that_is_not_there() {
+    CASES.refuses_edit("(cases 1", "(cases 2", "known disjunction");
+}
+
+#[test]
+fn fact_of_one_case_used_in_another() {
+    let script = "(declare-const p Bool) (declare-const q Bool) (assert (or p q)) (assert (not p))";
+    refuses(script, CASES.1, "no contradiction is evident");
+}
+
+#[test]
+fn cases_that_would_exhaust_the_stack() {
+    let body = "(cases 1 (evident) ".repeat(100_000) + "(evident)" + &")".repeat(100_000);
+    refuses(CASES.0, &format!("(answer unsat) {body}"), "too deep");
+}
+
+#[test]
+fn refutation_without_an_argument() {
+    refuses(CASES.0, "(answer unsat)", "unsat with an argument");
+}
