@@ -328,3 +328,33 @@ fn channel(value: &str) -> Result<Option<String>, String> {
     }
     Ok(Some(value.into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_names_every_option() {
+        let manual = include_str!("../../docs/options.md");
+        for spec in OPTIONS {
+            let prefix = if spec.reach == Reach::Script {
+                ":"
+            } else {
+                "--"
+            };
+            let value = spec.value.map_or(String::new(), |it| format!(" {it}"));
+            let entry = format!("`{prefix}{}{}`", spec.name, value.replace('|', "\\|"));
+            assert!(manual.contains(&entry), "{entry}");
+        }
+    }
+
+    #[test]
+    fn every_option_takes_its_default() {
+        for spec in OPTIONS {
+            let default = spec.default.trim_matches('"');
+            let mut options = Options::default();
+            assert_eq!(options.set(spec, default), Ok(()));
+            assert_eq!(options.search, Settings::default(), "{}", spec.name);
+        }
+    }
+}
