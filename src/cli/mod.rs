@@ -11,6 +11,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use crate::backend::run_launcher_if_asked;
+use crate::search::memory;
 use crate::session::{Interrupt, Options, Session, audit};
 use arguments::{Invocation, Mode};
 
@@ -22,12 +23,8 @@ const INTERRUPTED: i32 = 130;
 
 /// The whole of the `polyqent-smt` executable.
 pub fn main() -> ExitCode {
-<<<<<<< HEAD
-    crate::backend::run_launcher_if_asked();
-    crate::search::memory::economize();
-=======
     run_launcher_if_asked();
->>>>>>> 012d07b (Split the session and the optimiser by job, and fix their faults)
+    memory::economize();
     ExitCode::from(run().unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
         USAGE

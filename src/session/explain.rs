@@ -54,6 +54,7 @@ fn attempts(gave_up: &GaveUp) -> impl Iterator<Item = String> {
     let title = match gave_up.reason {
         Reason::Timeout => "Undecided when the time ran out. Tried:",
         Reason::Interrupted => "Undecided when interrupted. Tried:",
+        Reason::Memory => "Undecided when the memory ran out. Tried:",
         Reason::Exhausted => "Undecided. Tried:",
     };
     let line = |attempt: &Attempt| {
