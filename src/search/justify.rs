@@ -59,6 +59,9 @@ fn refute(task: &Task, checked: &Checked) -> Result<Checked, Failure> {
         Certificate::Unsat(refutation) => {
             task.conclude(Certificate::Unsat(shrink(task, refutation.clone())))
         }
-        Certificate::Sat(_) => Err(Failure::Exhausted),
+        Certificate::Sat(_) => {
+            log::warn!("a backend has refuted assertions that have a model");
+            Err(Failure::Exhausted)
+        }
     }
 }
