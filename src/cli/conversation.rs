@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 
+use super::say;
 use crate::session::{Reply, Session};
 use crate::smtlib::{Reader, print};
 
@@ -26,7 +27,7 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
         match text.map_or(Ok(()), |text| send(channel, text)) {
             Ok(()) if reply != Ok(Reply::Exit) => {}
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                super::say(&format!("error: cannot write to {channel}: {error}"));
+                say(&format!("error: cannot write to {channel}: {error}"));
                 return false;
             }
             _ => break,

@@ -144,6 +144,17 @@ fn a_product_does_not_make_a_bounded_objective_look_unbounded() {
 }
 
 #[test]
+fn an_irrational_value_does_not_end_the_search() {
+    for objective in ["(maximize a)", "(minimize a)", "(maximize (- a 99))"] {
+        let commands = format!("(assert (or (= (* a a) 2) (= (* a a) 3))) {objective}");
+        let sign = if objective.contains("max") { ">" } else { "<" };
+        let is_best = format!("(and (= (* a a) 3) ({sign} a 0))");
+        let found = optimum(&mut start(&[]), &commands, &is_best);
+        assert_eq!(found, ("true".into(), "best-found".into()), "{objective}");
+    }
+}
+
+#[test]
 fn objectives_are_lexicographic_and_scoped() {
     expect(
         &[],

@@ -14,11 +14,8 @@ pub fn backends() -> Vec<&'static str> {
     // The test runner would swallow what `eprintln!` says.
     let test = std::thread::current();
     let test = test.name().unwrap_or_default();
-    writeln!(
-        std::io::stderr(),
-        "{test}: skipped on cvc5, which is not installed"
-    )
-    .unwrap();
+    let note = format!("{test}: skipped on cvc5, which is not installed\n");
+    std::io::stderr().write_all(note.as_bytes()).unwrap();
     vec!["z3", "yices"]
 }
 

@@ -32,6 +32,8 @@ pub struct Climb<'a> {
     gain: Poly,
     is_integer: bool,
     pub best: Decided,
+    /// The gain in the best model. If that is irrational, the last bound that it met, if any.
+    floor: Option<Rational>,
     /// What lies around the best model, for as long as that is worth a probe.
     sight: Option<Sight>,
     /// The least gain at which no model was found.
@@ -73,7 +75,7 @@ impl<'a> Climb<'a> {
         limits: &'a Limits,
     ) -> Self {
         let term = Poly::from(objective.var);
-        Climb {
+        let mut climb = Climb {
             search,
             problem,
             limits,
@@ -84,102 +86,114 @@ impl<'a> Climb<'a> {
             is_integer: objective.var.sort() == Sort::Int,
             winners: vec![best.strategy],
             best,
+            floor: None,
             // The first probe asks for anything better, as it would at a vertex.
             sight: Some(Sight::Vertex),
             ceiling: None,
             stride: Rational::ONE,
             patience: SHORTEST_PROBE.max(time * PATIENCE_FACTOR),
-        }
+        };
+        climb.floor = climb.value();
+        climb
     }
 
     pub fn run(&mut self) -> Optimality {
-        self.verdict().unwrap_or(Optimality::BestFound)
-    }
-
-    /// Says that the gain is no worse than in the best model, unless it is irrational there.
-    pub fn achievement(&self) -> Option<Arc<Assertion>> {
-        Some(self.bound(&self.value()?, Relation::Weak))
-    }
-
-    /// `None` if nothing is proved.
-    fn verdict(&mut self) -> Option<Optimality> {
         let mut restarts = 0;
-        while self.limits.reached().is_none() {
-            match self.sight.take() {
-                Some(Sight::Vertex) if self.improve(Field::Narrow)? == Probe::Impossible => {
-                    return Some(Optimality::Proved);
-                }
-                Some(Sight::Supremum(limit)) if self.is_below_ceiling(&limit) => {
-                    self.reach(limit, Field::Narrow);
-                }
-                Some(Sight::Unbounded) => return Some(Optimality::Unbounded),
-                _ => {}
+        while self.limits.reached().is_none() && self.sight != Some(Sight::Unbounded) {
+            if self.follow_sight() == Probe::Impossible {
+                return Optimality::Proved;
             }
-            if self.sight == Some(Sight::Unbounded) {
-                continue;
-            }
-            if let Some(target) = self.next_target()? {
+            if let Some(target) = self.next_target() {
                 self.reach(target, Field::Narrow);
             } else if self.sight.is_none() {
-                // The gap is closed. What the narrow field could not do, another strategy may.
-                let doubted = self.ceiling.as_ref().filter(|ceiling| !ceiling.is_proved);
-                let doubted = doubted.map(|ceiling| ceiling.gain.clone());
-                if doubted.is_none_or(|gain| self.reach(gain, Field::All) != Probe::Better) {
-                    match self.improve(Field::All)? {
-                        Probe::Impossible => return Some(Optimality::Proved),
-                        Probe::Better if self.has_a_lead() => {}
-                        _ => return None,
-                    }
-                }
                 restarts += 1;
-                (restarts <= MAX_RESTARTS).then_some(())?;
+                match self.last_resort() {
+                    Probe::Impossible => return Optimality::Proved,
+                    Probe::Better if restarts <= MAX_RESTARTS => {}
+                    _ => break,
+                }
             }
         }
-        (self.sight == Some(Sight::Unbounded)).then_some(Optimality::Unbounded)
-    }
-
-    /// Whether there is more to try than a step that is too small to matter.
-    fn has_a_lead(&self) -> bool {
-        match &self.sight {
-            Some(Sight::Supremum(limit)) => self.is_below_ceiling(limit),
-            Some(Sight::Vertex | Sight::Unbounded) => true,
-            None => self.ceiling.is_none(),
+        match self.sight {
+            Some(Sight::Unbounded) => Optimality::Unbounded,
+            _ => Optimality::BestFound,
         }
     }
 
-    /// The next bound of the gallop or the bisection: `Some(None)` once the gap is closed, and
-    /// `None` if the climb cannot go on.
-    fn next_target(&mut self) -> Option<Option<Rational>> {
-        let value = self.value()?;
-        let Some(ceiling) = &self.ceiling else {
-            self.stride = (&self.stride * Rational::from(4)).max(value.abs());
-            let is_moderate = value.floor().bits() < MAX_BITS;
-            return match self.sight {
-                Some(_) if !is_moderate => Some(None),
-                _ => is_moderate.then(|| Some((&value + &self.stride).floor())),
-            };
+    /// Says that the gain is as good as it has been made.
+    pub fn achievement(&self) -> Option<Arc<Assertion>> {
+        Some(self.bound(self.floor.as_ref()?, Relation::Weak))
+    }
+
+    /// Looks beyond the neighbourhood of the best model. `Impossible` means that it is optimal.
+    fn follow_sight(&mut self) -> Probe {
+        match self.sight.take() {
+            Some(Sight::Vertex) => self.improve(Field::Narrow),
+            Some(Sight::Supremum(limit)) if self.is_below_ceiling(&limit) => {
+                match self.reach(limit, Field::Narrow) {
+                    Probe::Better => Probe::Better,
+                    _ => Probe::Failed,
+                }
+            }
+            _ => Probe::Failed,
+        }
+    }
+
+    /// The next bound of the gallop or the bisection, unless there is nowhere left to go.
+    fn next_target(&mut self) -> Option<Rational> {
+        if self.sight == Some(Sight::Unbounded) {
+            return None;
+        }
+        let (from, direction) = match (&self.floor, &self.ceiling) {
+            (Some(floor), Some(ceiling)) => {
+                let slack = match (self.is_integer, ceiling.is_proved) {
+                    (true, true) => Rational::ONE,
+                    (true, false) => tolerance(floor).max(Rational::ONE),
+                    (false, _) => tolerance(floor),
+                };
+                return (&ceiling.gain - floor > slack).then(|| between(floor, &ceiling.gain));
+            }
+            (Some(floor), None) => (floor, Rational::ONE),
+            // Where an irrational gain lies shows by the first bound that a model meets.
+            (None, Some(ceiling)) => (&ceiling.gain, -Rational::ONE),
+            (None, None) => return Some(Rational::ZERO),
         };
-        let slack = match (self.is_integer, ceiling.is_proved) {
-            (true, true) => Rational::ONE,
-            (true, false) => tolerance(&value).max(Rational::ONE),
-            (false, _) => tolerance(&value),
-        };
-        Some((&ceiling.gain - &value > slack).then(|| between(&value, &ceiling.gain)))
+        self.stride = (&self.stride * Rational::from(4)).max(from.abs());
+        (from.floor().bits() < MAX_BITS).then(|| (from + &self.stride * direction).floor())
+    }
+
+    /// Asks all strategies what the narrow field could not do. `Impossible` means that the best
+    /// model is optimal, and `Better` that there is more to gain than a step too small to matter.
+    fn last_resort(&mut self) -> Probe {
+        let doubted = self.ceiling.as_ref().filter(|ceiling| !ceiling.is_proved);
+        let doubted = doubted.map(|ceiling| ceiling.gain.clone());
+        if doubted.is_some_and(|gain| self.reach(gain, Field::All) == Probe::Better) {
+            return Probe::Better;
+        }
+        match (self.improve(Field::All), &self.sight) {
+            (Probe::Better, Some(Sight::Supremum(limit))) if !self.is_below_ceiling(limit) => {
+                Probe::Failed
+            }
+            (Probe::Better, None) if self.ceiling.is_some() => Probe::Failed,
+            (probe, _) => probe,
+        }
     }
 
     fn is_below_ceiling(&self, gain: &Rational) -> bool {
         (self.ceiling.as_ref()).is_none_or(|ceiling| *gain < ceiling.gain)
     }
 
-    /// Looks for a model that is better at all.
-    fn improve(&mut self, field: Field) -> Option<Probe> {
-        let bound = self.bound(&self.value()?, Relation::Strict);
-        Some(self.probe(bound, field))
+    /// Looks for a model that is better at all. There is no such bound on an irrational gain.
+    fn improve(&mut self, field: Field) -> Probe {
+        match self.value() {
+            Some(value) => self.probe(&value, Relation::Strict, field),
+            None => Probe::Failed,
+        }
     }
 
     /// Looks for a model with at least this gain, which becomes the ceiling if none is found.
     fn reach(&mut self, gain: Rational, field: Field) -> Probe {
-        let probe = self.probe(self.bound(&gain, Relation::Weak), field);
+        let probe = self.probe(&gain, Relation::Weak, field);
         if probe != Probe::Better {
             let is_proved = probe == Probe::Impossible;
             self.ceiling = Some(Ceiling { gain, is_proved });
@@ -187,7 +201,8 @@ impl<'a> Climb<'a> {
         probe
     }
 
-    fn probe(&mut self, bound: Arc<Assertion>, field: Field) -> Probe {
+    fn probe(&mut self, target: &Rational, relation: Relation, field: Field) -> Probe {
+        let bound = self.bound(target, relation);
         let descent = Arc::new(Descent::new(self.gain.clone()));
         let mut problem = self.problem.with(self.search.items.create(bound));
         problem.descent = Some(descent.clone());
@@ -211,11 +226,12 @@ impl<'a> Climb<'a> {
         self.patience = self.patience.max(start.elapsed() * PATIENCE_FACTOR);
         self.winners.push(decided.strategy);
         self.best = decided;
-        let value = self.value();
-        self.sight = value.as_ref().and_then(|value| descent.sight(value));
-        if value.is_some_and(|value| !self.is_below_ceiling(&value)) {
+        self.sight = self.value().and_then(|value| descent.sight(&value));
+        let floor = self.value().unwrap_or_else(|| target.clone());
+        if !self.is_below_ceiling(&floor) {
             (self.ceiling, self.stride) = (None, Rational::ONE);
         }
+        self.floor = Some(floor);
         Probe::Better
     }
 
