@@ -29,6 +29,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         layout: &layout,
         equations,
         one: Some(one),
+        units: None,
     };
     let start = Instant::now();
     let point = sdp::solve(&system, &|| false).map_err(|failure| format!("{failure:?}"))?;

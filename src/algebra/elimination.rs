@@ -58,6 +58,15 @@ impl Echelon {
         self.definitions.push((variable, row));
     }
 
+    /// Independent equations with the same solutions as those that were solved.
+    pub fn into_equations(self) -> Vec<SparseRow> {
+        let equation = |(variable, mut definition): (usize, SparseRow)| {
+            definition.push((variable, -Rational::ONE));
+            sparse_row(definition)
+        };
+        self.definitions.into_iter().map(equation).collect()
+    }
+
     /// Overwrites the values of the defined variables so that every equation holds.
     pub fn complete(&self, values: &mut [Rational]) {
         for (variable, definition) in self.definitions.iter().rev() {

@@ -9,6 +9,9 @@ use faer::Mat;
 use super::cone::eigen;
 use super::{Block, Point, add_scaled};
 
+/// A path that stalled at a wider gap shows nothing.
+const MAX_GAP: f64 = 1e-4;
+
 /// A number that is known to be `value`, give or take a small fraction of `unit`.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -22,12 +25,23 @@ impl Point {
     }
 
     fn is_negligible(&self, scaled: f64) -> bool {
-        scaled < self.gap.powf(0.7)
+        self.gap < MAX_GAP && scaled < self.gap.powf(0.7)
     }
 
     /// Whether a diagonal entry is zero in every solution.
     pub fn vanishes(&self, variable: usize) -> bool {
         self.is_negligible(self.scaled(variable))
+    }
+
+    /// Whether a diagonal entry is too close to the dividing line to trust [`Point::vanishes`].
+    pub fn is_unclear(&self, variable: usize) -> bool {
+        (self.gap.powf(0.85)..self.gap.powf(0.55)).contains(&self.scaled(variable))
+    }
+
+    /// The size of each variable, as far as it is known.
+    pub fn magnitudes(&self) -> Vec<f64> {
+        let magnitude = |(value, unit): (&f64, &f64)| value.abs().max(self.gap * unit);
+        self.values.iter().zip(&self.units).map(magnitude).collect()
     }
 
     /// Vectors that span the range of `block`, or `None` if it has full rank. They are in reduced

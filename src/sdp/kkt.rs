@@ -195,16 +195,28 @@ impl<'a> Kkt<'a> {
         Ok(())
     }
 
-    /// Scales the diagonal of `M` and the longest entry of each column of `F` to 1.
+    /// Scales to 1 the diagonal of `M`, then the columns of `F`, then the rows that `M` lacks.
     fn equilibrate(&mut self) {
-        let reciprocal = |size: f64| if size > 0.0 { size.recip() } else { 1.0 };
+        let reciprocal = |size: f64, otherwise| if size > 0.0 { size.recip() } else { otherwise };
         let equations = self.touched.len();
-        for j in 0..equations {
-            self.scales[j] = reciprocal(self.values[self.upper.column(j).end - 1].sqrt());
+        for i in 0..equations {
+            self.scales[i] = reciprocal(self.values[self.upper.column(i).end - 1].sqrt(), 0.0);
         }
+        let mut largest = vec![0.0; equations];
         for (j, terms) in (equations..).zip(&self.free) {
             let scaled = terms.iter().map(|&(i, a)| (a * self.scales[i]).abs());
-            self.scales[j] = reciprocal(scaled.fold(0.0, f64::max));
+            self.scales[j] = reciprocal(scaled.fold(0.0, f64::max), 1.0);
+            terms
+                .iter()
+                .for_each(|&(i, a)| largest[i] = (a * self.scales[j]).abs().max(largest[i]));
+        }
+        for (scale, largest) in self
+            .scales
+            .iter_mut()
+            .zip(largest)
+            .filter(|(scale, _)| **scale == 0.0)
+        {
+            *scale = reciprocal(largest, 1.0);
         }
         for (j, scale) in self.scales.iter().enumerate() {
             for k in self.upper.column(j) {

@@ -24,6 +24,8 @@ pub struct System<'a> {
     pub equations: Vec<Vec<(usize, f64)>>,
     /// A non-negative variable that plays the part of the number one, if there is such a variable.
     pub one: Option<usize>,
+    /// The magnitude of each variable, if more is known of it than the coefficients tell.
+    pub units: Option<&'a [f64]>,
 }
 
 /// The point at which the solver stopped.

@@ -19,6 +19,8 @@ const FINAL_GAP: f64 = 1e-12;
 const STEP_FRACTION: f64 = 0.95;
 /// On the central path a null space is accurate to the gap; off it, only to its square root.
 const CENTRING_STEPS: usize = 2;
+/// An iterate whose `one` is smaller is on its way to infinity, and no good as the closest.
+const LEAST_ONE: f64 = 0.03;
 
 /// Where the path ended.
 pub(super) struct End {
@@ -44,7 +46,7 @@ pub(super) fn follow(
         gap: 1.0,
         iterations: 0,
     };
-    let mut least_violation = f64::INFINITY;
+    let mut best_ratio = 0.0;
     let mut centred = 0;
     while end.iterations < MAX_ITERATIONS && centred < CENTRING_STEPS {
         if stop() {
@@ -75,10 +77,15 @@ pub(super) fn follow(
         }
         end.gap = path.gap();
         end.point.clone_from(&path.point);
-        let violation = one.map_or(0.0, |one| end.gap / end.point[one]);
-        if violation <= least_violation {
-            least_violation = violation;
-            end.closest.clone_from(&end.point);
+        // Less its share of the starting point, an iterate satisfies the equations.
+        if let Some(one) = one
+            && let size = end.point[one] - path.dual_residual
+            && size > LEAST_ONE
+            && size > best_ratio * path.dual_residual
+        {
+            best_ratio = size / path.dual_residual;
+            end.closest = end.point.iter().map(|x| x / size).collect();
+            end.closest[one] = 1.0;
         }
     }
     Ok(end)
@@ -193,11 +200,10 @@ impl<'a> Path<'a> {
             add_scaled(&mut miss, share, &residual);
             miss
         };
-        let tolerance = 1e-6 * self.dual_residual * self.first_residual;
         let mut vector = miss(change);
         vector.resize(rows + self.free.len(), 0.0);
         let mut dual_miss = vec![0.0; self.free.len()];
-        let mut error = f64::INFINITY;
+        let (mut error, mut defect) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..MAX_REFINEMENTS {
             self.kkt.solve(&mut vector);
             let pulled = multiply_transposed(self.equations, width, &vector);
@@ -210,9 +216,20 @@ impl<'a> Path<'a> {
             add_scaled(primal, -1.0, &scaled);
             add_scaled(change, -1.0, &correction);
             vector = miss(change);
-            let previous = std::mem::replace(&mut error, norm(&vector));
+            error = norm(&vector);
             vector.extend(&dual_miss);
-            if error < tolerance || error > 0.5 * previous {
+            // A dual miss counts for as much as it adds to the gap.
+            let drift = self
+                .free
+                .iter()
+                .zip(&dual_miss)
+                .map(|(&j, miss)| (self.point[j] + change[j]) * miss);
+            let drift: f64 = drift.map(f64::abs).sum();
+            let previous = std::mem::replace(
+                &mut defect,
+                error / self.first_residual + drift / self.degree,
+            );
+            if defect < 1e-6 * self.dual_residual || defect > 0.5 * previous {
                 break;
             }
         }

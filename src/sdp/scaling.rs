@@ -35,7 +35,12 @@ pub(super) fn equilibrate(system: &System) -> Option<(Vec<Row>, Vec<f64>)> {
             });
         }
     }
-    let exponents = least_squares(&coefficients, rows + places.len());
+    let exponents = match system.units {
+        Some(units) => std::iter::repeat_n(0.0, rows)
+            .chain(units.iter().map(|unit| unit.log2() / 2.0))
+            .collect(),
+        None => least_squares(&coefficients, rows + places.len()),
+    };
     let unit = |variable| {
         exponents_of(variable)
             .iter()

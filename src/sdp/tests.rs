@@ -53,6 +53,7 @@ impl Planted {
                 layout: &self.layout,
                 equations: self.equations.clone(),
                 one: None,
+                units: None,
             },
             stop,
         )
@@ -106,6 +107,7 @@ fn the_range_of_a_singular_block_is_found() {
             layout: &layout,
             equations,
             one: None,
+            units: None,
         },
         &|| false,
     )
@@ -134,6 +136,7 @@ fn a_coefficient_out_of_range_is_refused() {
             layout: &layout,
             equations,
             one: None,
+            units: None,
         },
         &|| false,
     );

@@ -88,7 +88,7 @@ impl<'a> Alternation<'a> {
                 return Some((witness, guess));
             }
             let closest = relaxation.approximate(stop)?;
-            if visited.contains(&closest.values) {
+            if !pins_first && visited.contains(&closest.values) {
                 return None;
             }
             pins_first = !pins_first;

@@ -74,7 +74,7 @@ impl Ansatz {
             .iter()
             .map(|(monomial, _)| monomial.split_bound().0)
             .collect();
-        let terms = settled_sum.terms().len();
+        let terms = weight(&settled_sum);
         let mut builder = Builder {
             open: Vec::new(),
             support,
@@ -161,7 +161,7 @@ fn products(
             if shorter.poly.degree() + factor.degree() > degree {
                 continue;
             }
-            work += shorter.poly.terms().len() * factor.terms().len();
+            work += weight(&shorter.poly) * weight(factor);
             if products.len() == MAX_GENERATORS || work > MAX_TERMS {
                 return products;
             }
@@ -174,6 +174,14 @@ fn products(
         next += 1;
     }
     products
+}
+
+/// The number of terms, with a long coefficient counted several times.
+fn weight(poly: &Poly) -> usize {
+    poly.terms()
+        .iter()
+        .map(|(_, coefficient)| 1 + coefficient.bits() as usize / 64)
+        .sum()
 }
 
 /// Collects summands for as long as the identity stays small enough.
@@ -192,7 +200,7 @@ impl Builder {
         } else {
             basis.len() * (basis.len() + 1) / 2
         };
-        self.terms += entries * generator.poly.terms().len();
+        self.terms += entries * weight(&generator.poly);
         if self.terms > MAX_TERMS {
             return None;
         }

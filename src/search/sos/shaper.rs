@@ -8,7 +8,7 @@ use super::level::{Level, MAX_DEGREE, Multipliers};
 use crate::algebra::{Constraint, Monomial, Poly, Var};
 
 const MAX_MONOMIALS: usize = 20_000;
-const MAX_VARIABLES: usize = 500;
+const MAX_VARIABLES: usize = 200;
 
 pub struct Shaper<'a> {
     hypotheses: &'a [Constraint],

@@ -7,7 +7,8 @@ use crate::algebra::{RankOne, Rational, SparseRow, sparse_row};
 use crate::sdp::{Block, Estimate, Layout, Place, Point};
 
 /// How far the entries of a computed range may be from the rationals that they stand for.
-const TOLERANCES: [f64; 4] = [1e-5, 1e-3, 1e-7, 3e-2];
+const TOLERANCES: [f64; 5] = [1e-7, 1e-5, 1e-3, 1e-9, 3e-2];
+const MAX_DENOMINATOR_BITS: u64 = 40;
 
 /// Restriction makes equations dense, so their size needs a bound of its own.
 const MAX_TERMS: usize = 3_000_000;
@@ -58,18 +59,8 @@ impl Face {
             return Vec::new();
         }
         let rationalised = |tolerance: &f64| {
-            let recognise = |vector: &Vec<Estimate>| {
-                let entries = vector.iter().map(|&x| rounding::recognise(x, *tolerance));
-                Some(sparse_row(
-                    entries
-                        .collect::<Option<Vec<_>>>()?
-                        .into_iter()
-                        .enumerate()
-                        .collect(),
-                ))
-            };
             let basis = |(block, range): (&Block, &Option<Vec<_>>)| match range {
-                Some(vectors) => vectors.iter().map(recognise).collect(),
+                Some(vectors) => recognise(vectors, *tolerance),
                 None => Some((0..block.order).map(unit_vector).collect()),
             };
             layout
@@ -159,11 +150,19 @@ impl Face {
             .iter()
             .map(|equation| combine(equation, &images));
         let equations = equations.filter(|equation| !equation.is_empty()).collect();
+        let units = program.units.as_ref().map(|units| {
+            let survivors = units
+                .iter()
+                .zip(&images)
+                .filter(|(_, image)| !image.is_empty());
+            survivors.map(|(unit, _)| *unit).collect()
+        });
         Some(Program {
             layout,
             equations,
             nonzero,
             parameters: program.parameters,
+            units,
         })
     }
 
@@ -190,6 +189,25 @@ impl Face {
             blocks: self.0.iter().map(lift_block).collect(),
         }
     }
+}
+
+/// The rational vectors that these estimate. If they are right, their entries share a denominator.
+fn recognise(vectors: &[Vec<Estimate>], tolerance: f64) -> Option<Vec<SparseRow>> {
+    let mut step = Rational::ONE;
+    let mut entry = |(i, estimate): (usize, &Estimate)| {
+        let entry = rounding::recognise(*estimate, tolerance)?;
+        step = step.gcd(&entry);
+        (step.bits() <= MAX_DENOMINATOR_BITS).then_some((i, entry))
+    };
+    let vector = |vector: &Vec<Estimate>| {
+        vector
+            .iter()
+            .enumerate()
+            .map(&mut entry)
+            .collect::<Option<_>>()
+            .map(sparse_row)
+    };
+    vectors.iter().map(vector).collect()
 }
 
 fn unit_vector(i: usize) -> SparseRow {

@@ -6,6 +6,7 @@
 //! satisfies the equations exactly, and its blocks are given as sums of squares.
 
 mod face;
+mod pivoting;
 mod rounding;
 mod squares;
 #[cfg(test)]
@@ -17,11 +18,14 @@ use face::Face;
 
 /// How often one program may be solved numerically, over all the faces tried.
 const MAX_SOLVES: usize = 24;
+const MAX_BALANCINGS: usize = 3;
+const MAX_COPIES: usize = 2000;
 
 /// The variable that stands for the number one. It is positive, and a solution is divided by it.
 pub const ONE: usize = 0;
 
 /// Equations `= 0` over free variables and positive semidefinite blocks.
+#[derive(Clone)]
 pub struct Program {
     pub layout: Layout,
     pub equations: Vec<SparseRow>,
@@ -29,6 +33,8 @@ pub struct Program {
     parameters: usize,
     /// In each of these groups of blocks, one must not be zero.
     pub nonzero: Vec<Vec<Block>>,
+    /// The magnitude of each variable, once a linear program has been balanced.
+    units: Option<Vec<f64>>,
 }
 
 pub struct Solution {
@@ -49,6 +55,7 @@ impl Program {
             layout,
             equations: Vec::new(),
             parameters,
+            units: None,
             nonzero: vec![vec![one]],
         }
     }
@@ -58,14 +65,44 @@ impl Program {
         Search {
             stop,
             solves_left: MAX_SOLVES,
+            balancings_left: MAX_BALANCINGS,
         }
         .solve(self)
     }
 
     /// A point of the cone, in short numbers, that comes close to satisfying the equations.
+    ///
+    /// The solver's path keeps each block equally far from its boundary. Many copies of [`ONE`]
+    /// outweigh the rest, so it makes that large beside the violation, and the violation least.
     pub fn approximate(&self, stop: &dyn Fn() -> bool) -> Option<Solution> {
-        let point = self.solve_numerically(stop)?;
-        rounding::approximate(self, &point)
+        if let Some(face) = Face::from_signs(self)
+            && let Some(restricted) = face.restrict(self)
+        {
+            return Some(face.lift(
+                restricted.approximate(stop)?,
+                &restricted.layout,
+                &self.layout,
+            ));
+        }
+        let mut weighted = self.clone();
+        let degree: usize = self.layout.blocks().iter().map(|block| block.order).sum();
+        for _ in 0..(8 * degree).min(MAX_COPIES) {
+            let copy = weighted.layout.add_block(1).entry(0, 0);
+            weighted
+                .equations
+                .push(vec![(ONE, Rational::ONE), (copy, -Rational::ONE)]);
+        }
+        rounding::approximate(self, &weighted.solve_numerically(stop)?)
+    }
+
+    /// The same linear program, posed in the magnitudes that `point` has.
+    fn balanced(&self, point: &Point, stop: &dyn Fn() -> bool) -> Option<Program> {
+        let units = point.magnitudes();
+        Some(Program {
+            equations: pivoting::without_cancellation(self, &units, stop)?,
+            units: Some(units),
+            ..self.clone()
+        })
     }
 
     fn solve_numerically(&self, stop: &dyn Fn() -> bool) -> Option<Point> {
@@ -76,6 +113,7 @@ impl Program {
                 layout: &self.layout,
                 equations,
                 one: Some(ONE),
+                units: self.units.as_deref(),
             },
             stop,
         )
@@ -87,6 +125,7 @@ impl Program {
 struct Search<'a> {
     stop: &'a dyn Fn() -> bool,
     solves_left: usize,
+    balancings_left: usize,
 }
 
 impl Search<'_> {
@@ -101,6 +140,16 @@ impl Search<'_> {
             && let Some(solution) = rounding::round(program, &point, self.stop)
         {
             return Some(solution);
+        }
+        // In a linear program, a variable that is neither large nor vanishing is a matter of scale.
+        let mut blocks = program.layout.blocks().iter();
+        if self.balancings_left > 0
+            && blocks.clone().all(|block| block.order == 1)
+            && blocks.any(|block| point.is_unclear(block.entry(0, 0)))
+            && (point.is_unclear(ONE) || !point.vanishes(ONE))
+        {
+            self.balancings_left -= 1;
+            return self.solve(&program.balanced(&point, self.stop)?);
         }
         faces
             .iter()

@@ -1,10 +1,9 @@
 //! From floating point to rationals: round most variables, and derive the rest from the equations.
 
-use itertools::Itertools;
 use num_rational::BigRational;
 
-use super::{ONE, Program, Solution, squares};
-use crate::algebra::{Echelon, Rational, SparseRow};
+use super::{ONE, Program, Solution, pivoting, squares};
+use crate::algebra::Rational;
 use crate::sdp::{Block, Estimate, Place, Point};
 
 /// The binary digits that the parameters keep, in the order tried.
@@ -13,15 +12,12 @@ const PRECISIONS: [i32; 9] = [0, 2, 4, 7, 10, 14, 20, 30, 44];
 const GUARD_DIGITS: i32 = 6;
 /// The binary digits of a point that is only a hint.
 const HINT_PRECISION: i32 = 8;
-/// A pivot is at least this fraction of the largest candidate, or it would magnify rounding errors.
-const PIVOT_THRESHOLD: f64 = 0.1;
-/// Elimination gives up once its numbers take this many bits together.
-const MAX_ELIMINATION_BITS: u64 = 200_000_000;
 
 /// An exact solution near an interior point, in numbers as short as will do.
 pub fn round(program: &Program, point: &Point, stop: &dyn Fn() -> bool) -> Option<Solution> {
     let estimates = estimates(program, &point.values, &point.units);
-    let echelon = eliminate(program, &estimates, stop)?;
+    let units: Vec<f64> = estimates.iter().map(|estimate| estimate.unit).collect();
+    let echelon = pivoting::for_repair(program, &units, stop)?;
     PRECISIONS
         .into_iter()
         .take_while(|_| !stop())
@@ -108,47 +104,6 @@ fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> 
         .enumerate()
         .map(estimate)
         .collect()
-}
-
-/// Solves the equations for variables that can absorb a rounding error, and for a parameter only
-/// where nothing else is left. An entry of a Gram matrix often occurs in one equation only, and
-/// then costs nothing to solve for.
-fn eliminate(
-    program: &Program,
-    estimates: &[Estimate],
-    stop: &dyn Fn() -> bool,
-) -> Option<Echelon> {
-    let uses = program
-        .equations
-        .iter()
-        .flatten()
-        .map(|term| term.0)
-        .counts();
-    let pivot = |row: &SparseRow, first: usize| {
-        let size = |k: usize| row[k].1.to_f64().abs() * estimates[row[k].0].unit;
-        let candidates = (0..row.len()).filter(|&k| row[k].0 >= first);
-        let largest = candidates.clone().map(size).fold(0.0, f64::max);
-        let stable = candidates.filter(|&k| size(k) >= PIVOT_THRESHOLD * largest);
-        stable.min_by_key(|&k| (uses[&row[k].0], row[k].1.bits()))
-    };
-    let mut echelon = Echelon::default();
-    let mut rows = program.equations.clone();
-    let mut bits = 0;
-    for first in [program.parameters + 1, ONE + 1] {
-        rows.sort_by_key(Vec::len);
-        for row in std::mem::take(&mut rows) {
-            let row = echelon.reduce(row);
-            bits += row.iter().map(|term| 64 + term.1.bits()).sum::<u64>();
-            if bits > MAX_ELIMINATION_BITS || stop() {
-                return None;
-            }
-            match pivot(&row, first) {
-                Some(k) => echelon.define(row, k),
-                None => rows.extend((!row.is_empty()).then_some(row)),
-            }
-        }
-    }
-    rows.is_empty().then_some(echelon)
 }
 
 /// The exact value of a finite float.
