@@ -14,6 +14,7 @@ mod peers;
 mod polyqent;
 mod random;
 mod search;
+mod sos;
 mod terms;
 mod theorems;
 mod transcript;

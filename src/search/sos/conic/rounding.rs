@@ -6,10 +6,20 @@ use super::{ONE, Program, Solution, pivoting, squares};
 use crate::algebra::Rational;
 use crate::sdp::{Block, Estimate, Place, Point};
 
-/// The binary digits that the parameters keep, in the order tried.
-const PRECISIONS: [i32; 9] = [0, 2, 4, 7, 10, 14, 20, 30, 44];
-/// The other variables keep this many more, to leave the margin to the parameters.
-const GUARD_DIGITS: i32 = 6;
+/// The binary digits that the parameters keep, and those that the other variables keep, in the order
+/// tried. The others keep more, to leave the margin to the parameters.
+const PRECISIONS: [(i32, i32); 10] = [
+    (0, 1),
+    (0, 6),
+    (2, 8),
+    (4, 10),
+    (7, 13),
+    (10, 16),
+    (14, 20),
+    (20, 26),
+    (30, 36),
+    (44, 50),
+];
 /// The binary digits of a point that is only a hint.
 const HINT_PRECISION: i32 = 8;
 
@@ -21,14 +31,13 @@ pub fn round(program: &Program, point: &Point, stop: &dyn Fn() -> bool) -> Optio
     PRECISIONS
         .into_iter()
         .take_while(|_| !stop())
-        .find_map(|precision| {
+        .find_map(|(coarse, fine)| {
             let digits = |variable| {
-                precision
-                    + if variable > program.parameters {
-                        GUARD_DIGITS
-                    } else {
-                        0
-                    }
+                if variable > program.parameters {
+                    fine
+                } else {
+                    coarse
+                }
             };
             let rounded = estimates
                 .iter()
