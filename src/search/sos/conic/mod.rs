@@ -142,18 +142,24 @@ impl Search<'_> {
             return Some(solution);
         }
         // In a linear program, a variable that is neither large nor vanishing is a matter of scale.
+        // So is a face without solutions, unless the whole program has none.
         let mut blocks = program.layout.blocks().iter();
-        if self.balancings_left > 0
+        let may_balance = self.balancings_left > 0
             && blocks.clone().all(|block| block.order == 1)
-            && blocks.any(|block| point.is_unclear(block.entry(0, 0)))
-            && (point.is_unclear(ONE) || !point.vanishes(ONE))
+            && (point.is_unclear(ONE) || !point.vanishes(ONE));
+        let must_balance = may_balance && blocks.any(|block| point.is_unclear(block.entry(0, 0)));
+        if !must_balance
+            && let Some(solution) = faces
+                .iter()
+                .find_map(|face| self.solve_within(face, program))
         {
-            self.balancings_left -= 1;
-            return self.solve(&program.balanced(&point, self.stop)?);
+            return Some(solution);
         }
-        faces
-            .iter()
-            .find_map(|face| self.solve_within(face, program))
+        self.balancings_left = self
+            .balancings_left
+            .checked_sub(1)
+            .filter(|_| may_balance)?;
+        self.solve(&program.balanced(&point, self.stop)?)
     }
 
     fn solve_within(&mut self, face: &Face, program: &Program) -> Option<Solution> {

@@ -108,3 +108,26 @@ fn fractions_are_recognised_through_noise() {
         assert_eq!(rounding::recognise(estimate, 1e-6), Some(fraction));
     }
 }
+
+#[test]
+fn a_tiny_difference_of_large_variables_is_not_taken_for_zero() {
+    // Dense equations, whose coefficients do not betray that the last variable is tiny.
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut solution: Vec<Rational> = (0..6).map(|_| rng.i64(1..4).into()).collect();
+    solution.push(Rational::new(1, 1_000_000_000));
+    let mut program = Program::new(0);
+    let variables: Vec<usize> = solution
+        .iter()
+        .map(|_| program.layout.add_block(1).entry(0, 0))
+        .collect();
+    for _ in &solution {
+        let mut terms: Vec<(usize, Rational)> = variables
+            .iter()
+            .map(|&j| (j, rng.i64(-9..=9).into()))
+            .collect();
+        let value: Rational = terms.iter().zip(&solution).map(|((_, c), x)| c * x).sum();
+        terms.push((ONE, -value));
+        program.equations.push(sparse_row(terms));
+    }
+    assert_solves(&program, program.solve(&|| false).unwrap());
+}
