@@ -190,3 +190,86 @@ fn induction(hypotheses: Vec<Constraint>, growth: &Rational) -> Result<Formula, 
 
 const NOT_A_STEP: &str =
     "the goal of an instance is not a premise one step further along its curve";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Valuation;
+
+    fn x(sort: Sort) -> Var {
+        Var::new(Role::Bound, sort, 0)
+    }
+
+    fn t() -> Var {
+        Var::new(Role::Unknown, Sort::Real, 0)
+    }
+
+    /// `x <= t  and  guard >= 0  =>  x + shift <= t`
+    fn step(sort: Sort, guard: Poly, shift: i64) -> Entailment {
+        let room = &Poly::from(t()) - &x(sort).into();
+        let negated_goal = Constraint::strict(&Poly::from(Rational::from(shift)) - &room);
+        Entailment::new(
+            vec![Constraint::weak(room), Constraint::weak(guard)],
+            Some(negated_goal),
+        )
+    }
+
+    fn last(sort: Sort, stride: Rational, growth: i64) -> Location {
+        let curve = vec![Point::new(), Point::from([(x(sort), stride)])];
+        Location::Last {
+            curve,
+            growth: growth.into(),
+        }
+    }
+
+    fn allows(location: &Location, entailment: &Entailment, value: i64) -> bool {
+        let values = Valuation::from_iter([(t(), value.into())]);
+        location
+            .consequence(entailment)
+            .unwrap()
+            .holds_outright(&values)
+    }
+
+    #[test]
+    fn an_invariant_that_holds_at_the_start_holds_in_the_end() {
+        let (entailment, location) = (
+            step(Sort::Real, x(Sort::Real).into(), 1),
+            last(Sort::Real, Rational::ONE, 1),
+        );
+        assert!(allows(&location, &entailment, -1));
+        assert!(!allows(&location, &entailment, 0) && !allows(&location, &entailment, 1000));
+    }
+
+    #[test]
+    fn a_guard_that_ends_the_orbit_leaves_no_consequence() {
+        let guard = &Poly::from(Rational::from(5)) - &x(Sort::Real).into();
+        assert!(allows(
+            &last(Sort::Real, Rational::ONE, 1),
+            &step(Sort::Real, guard, 1),
+            6
+        ));
+    }
+
+    #[test]
+    fn a_curve_that_is_not_the_orbit_is_refused() {
+        let entailment = step(Sort::Real, Poly::one(), 1);
+        for (stride, growth) in [(2, 1), (-1, 1), (1, 2), (1, 0)] {
+            let location = last(Sort::Real, stride.into(), growth);
+            assert_eq!(location.consequence(&entailment), Err(NOT_A_STEP));
+        }
+    }
+
+    #[test]
+    fn an_int_may_not_take_a_fraction() {
+        let (entailment, half) = (
+            step(Sort::Int, Poly::one(), 1),
+            Point::from([(x(Sort::Int), Rational::new(1, 2))]),
+        );
+        for location in [
+            Location::At(half.clone()),
+            Location::Far(vec![Point::new(), half]),
+        ] {
+            assert!(location.consequence(&entailment).is_err());
+        }
+    }
+}

@@ -34,6 +34,16 @@ pub fn evidence(
     simplified.restore(&item.assertion, index, prove(task, &claim, effort)?, values)
 }
 
+/// For an entailment that a backend has vouched for.
+pub fn proved_or_trusted(
+    task: &Task,
+    position: usize,
+    index: usize,
+    values: &Valuation,
+) -> Evidence {
+    evidence(task, position, index, values, Effort::Full).unwrap_or(Evidence::Trusted)
+}
+
 /// A proof of a claim without unknowns.
 pub fn prove(task: &Task, claim: &Entailment, effort: Effort) -> Option<Proof> {
     let hypotheses = &claim.hypotheses;

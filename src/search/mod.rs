@@ -4,6 +4,7 @@
 //! that the checker has accepted.
 
 mod certify;
+mod confirm;
 mod counterexamples;
 mod encoding;
 mod justify;
@@ -48,6 +49,15 @@ pub use statistics::{Phase, Statistics};
 pub struct Decided {
     pub checked: Arc<Checked>,
     pub strategy: &'static str,
+}
+
+impl Decided {
+    /// Whether no other strategy could give a better answer: it is not a model with irrational values.
+    fn is_final(&self) -> bool {
+        self.checked
+            .model()
+            .is_none_or(|model| model.irrational.is_empty())
+    }
 }
 
 /// All that outlives one check: the strategies with their backends, and what they have learned.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::counterexamples::confirm_constants;
+use super::confirm::confirm_constants;
 use super::problem::group_by_scope;
 use super::{Strategy, Task, lock};
 use crate::algebra::Var;
@@ -99,7 +99,7 @@ impl Strategy for PassThrough {
                     .load(script)?
                     .values(&script.constants, &task.leash)?;
                 drop(mirror);
-                confirm_constants(task, solution)
+                confirm_constants(task, &solution)
             }
             Status::Unsat => task.unsatisfiable("the script"),
             Status::Unknown => Err(Failure::Exhausted),

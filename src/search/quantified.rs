@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::counterexamples::confirm;
+use super::confirm::confirm;
 use super::problem::Cache;
 use super::{Strategy, Task};
 use crate::algebra::{Constraint, Poly, Rational, Var};
@@ -43,7 +43,7 @@ impl Strategy for Quantified {
                 let solution = link.values(&unknowns, &task.leash)?;
                 let solution =
                     rationalize(link, chunks, &unknowns, &solution, task).unwrap_or(solution);
-                confirm(task, solution)
+                confirm(task, &solution)
             }
             Status::Unsat => task.unsatisfiable("the quantified formula"),
             Status::Unknown => Err(Failure::Exhausted),

@@ -22,6 +22,8 @@ const HEAD_START: Duration = Duration::from_millis(20);
 /// With one job it is longer, so that the model does not depend on the clock.
 const HEAD_START_ALONE: Duration = Duration::from_secs(1);
 const SHORTEST_SLICE: Duration = Duration::from_millis(10);
+/// The least time that others get to find a rational model, once there is an irrational one.
+const GRACE: Duration = Duration::from_millis(100);
 /// How often the interrupt is looked at.
 const POLL: Duration = Duration::from_millis(20);
 const PROGRESS_AFTER: Duration = Duration::from_secs(2);
@@ -162,6 +164,8 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
     let (sender, reports) = mpsc::channel();
     let (start, mut progress) = (Instant::now(), Progress::default());
     let (mut slice_end, mut counted) = (start, start);
+    // A model with irrational values cannot be checked, and some clients cannot read it.
+    let mut reserve: Option<(Decided, Instant)> = None;
     let reason = loop {
         if let Some(reason) = limits.reached() {
             break reason;
@@ -169,7 +173,10 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
         if start.elapsed() > HEAD_START && memory::is_short() {
             break Reason::Memory;
         }
-        if runners.iter().all(|runner| runner.failure.is_some()) {
+        let is_due = reserve
+            .as_ref()
+            .is_some_and(|(_, due)| Instant::now() >= *due);
+        if is_due || runners.iter().all(|runner| runner.failure.is_some()) {
             break Reason::Exhausted;
         }
         if Instant::now() >= slice_end {
@@ -192,31 +199,32 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
             continue;
         };
         let strategy = runners[index].contender.member.name;
-        match outcome {
-            Ok(checked) => {
-                return Ok(Decided {
-                    checked: Arc::new(checked),
-                    strategy,
-                });
+        let failure = match outcome.map(|checked| Decided {
+            checked: Arc::new(checked),
+            strategy,
+        }) {
+            Ok(decided) if decided.is_final() => return Ok(decided),
+            Ok(decided) => {
+                reserve.get_or_insert((decided, Instant::now() + GRACE.max(start.elapsed())));
+                Failure::Exhausted
             }
-            Err(failure) => {
-                log::info!(
-                    "{strategy} ended after {:.0?}: {failure}",
-                    runners[index].time
-                );
-                (runners[index].failure, runners[index].is_running) = (Some(failure), false);
-                slice_end = start;
-            }
-        }
+            Err(failure) => failure,
+        };
+        log::info!(
+            "{strategy} ended after {:.0?}: {failure}",
+            runners[index].time
+        );
+        (runners[index].failure, runners[index].is_running) = (Some(failure), false);
+        slice_end = start;
     };
-    Err(GaveUp {
-        reason,
-        attempts: runners
-            .iter()
-            .filter(|runner| runner.is_started)
-            .map(Runner::attempt)
-            .collect(),
-    })
+    let attempts = runners
+        .iter()
+        .filter(|runner| runner.is_started)
+        .map(Runner::attempt)
+        .collect();
+    reserve
+        .map(|(decided, _)| decided)
+        .ok_or(GaveUp { reason, attempts })
 }
 
 /// Lets those run that are furthest behind their share, and says for how long. Slices grow with time.

@@ -15,6 +15,7 @@ mod polyqent;
 mod random;
 mod search;
 mod sos;
+mod strategies;
 mod terms;
 mod theorems;
 mod transcript;

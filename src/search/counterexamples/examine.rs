@@ -1,6 +1,5 @@
 //! Does an entailment hold under some values, and if not, where does it fail?
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -8,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::abstraction::Key;
 use super::points;
 use crate::algebra::{Constraint, Valuation};
-use crate::backend::{Backends, Block, Failure, Oracle, Outcome, Solution};
-use crate::certificate::{Certificate, Checked, Evidence, Model, Point, Support};
-use crate::problem::{Assertion, Entailment, Formula};
+use crate::backend::{Backends, Block, Failure, Oracle, Outcome};
+use crate::certificate::{Checked, Evidence, Point};
+use crate::problem::{Entailment, Formula};
 use crate::search::Task;
 use crate::search::certify::{self, Effort};
 
@@ -75,54 +74,6 @@ impl Examiner {
     }
 }
 
-/// Checks a backend's model of the quantified formula, and trusts it only where we cannot tell.
-pub fn confirm(task: &Task, solution: Solution) -> Result<Checked, Failure> {
-    confirm_unless(task, solution, |_| false)
-}
-
-/// The same for a model of the user's script, which has no values for witnesses.
-pub fn confirm_constants(task: &Task, solution: Solution) -> Result<Checked, Failure> {
-    confirm_unless(task, solution, |assertion| {
-        assertion.outside.is_some() || !assertion.witnesses.is_empty()
-    })
-}
-
-fn confirm_unless(
-    task: &Task,
-    solution: Solution,
-    is_opaque: fn(&Assertion) -> bool,
-) -> Result<Checked, Failure> {
-    let Solution { values, irrational } = solution;
-    let mut support = Vec::new();
-    for (position, item) in task.problem.items.iter().enumerate() {
-        let assertion = &item.assertion;
-        if is_opaque(assertion)
-            || assertion
-                .unknowns()
-                .any(|var| irrational.contains_key(&var))
-        {
-            support.push(Support::Trusted);
-            continue;
-        }
-        let mut found = BTreeMap::new();
-        assertion.formula.holds(&values, &mut |index| {
-            let holds = points::most_violating(&assertion.entailments[index].instantiate(&values))
-                .is_empty();
-            found.extend(
-                holds.then(|| (index, proved_or_trusted(task, (position, index), &values))),
-            );
-            holds
-        });
-        task.checkpoint()?;
-        support.push(Support::Entailments(found));
-    }
-    task.conclude(Certificate::Sat(Model {
-        values,
-        irrational,
-        support,
-    }))
-}
-
 /// `sat`, after a last search for proofs of what a backend has vouched for.
 pub fn conclude(
     task: &Task,
@@ -131,12 +82,8 @@ pub fn conclude(
 ) -> Result<Checked, Failure> {
     task.satisfied(values, |position, index| {
         match evidence.remove(&(position, index))? {
-            Evidence::Trusted => Some(proved_or_trusted(task, (position, index), values)),
+            Evidence::Trusted => Some(certify::proved_or_trusted(task, position, index, values)),
             lemma => Some(lemma),
         }
     })
-}
-
-fn proved_or_trusted(task: &Task, (position, index): Key, values: &Valuation) -> Evidence {
-    certify::evidence(task, position, index, values, Effort::Full).unwrap_or(Evidence::Trusted)
 }

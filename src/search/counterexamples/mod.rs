@@ -22,8 +22,8 @@ use abstraction::{Abstraction, Key};
 use examine::{Examiner, Finding};
 use pool::Pool;
 
-pub use examine::{confirm, confirm_constants};
 pub use ground::shrink;
+pub use points::most_violating;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;

@@ -10,10 +10,11 @@ use std::sync::Arc;
 
 use super::Task;
 use super::certify::{self, Effort};
+use super::confirm::confirm;
 use crate::algebra::{Role, Sort, Valuation};
 use crate::backend::{Block, Failure, Solution};
 use crate::certificate::Checked;
-use crate::positivity::{Identity, TooLarge};
+use crate::positivity::Identity;
 use crate::problem::Entailment;
 
 pub use grid::{Grid, Products};
@@ -27,12 +28,6 @@ pub struct Encoded {
     pub identities: Vec<Vec<Identity>>,
     /// Whether, conversely, every model of the assertion is part of a solution.
     pub is_complete: bool,
-}
-
-impl From<TooLarge> for Failure {
-    fn from(_: TooLarge) -> Self {
-        Failure::TooLarge
-    }
 }
 
 /// Whether Farkas' lemma, with its empty-premise cases, is exact for the entailment.
@@ -69,7 +64,7 @@ pub fn solved(
         .keys()
         .any(|var| var.role() == Role::Unknown)
     {
-        return Err(Failure::Exhausted);
+        return confirm(task, solution);
     }
     // The multipliers are nearly always right, and looking twice costs time.
     match certificate(task, encoded, &solution.values, false) {

@@ -60,8 +60,12 @@ impl Paper {
             let assume_sat =
                 self.assume_sat || (is_concrete && simplified.entailments[index].is_inhabited);
             let mut cases = Vec::new();
-            for generators in theorem.cases(entailment, self.degrees, assume_sat) {
-                let generators = generators?;
+            // Farkas' cases are never too large, so leaving one out spoils no complete encoding.
+            for generators in theorem
+                .cases(entailment, self.degrees, assume_sat)
+                .into_iter()
+                .flatten()
+            {
                 let encode = || Identity::new(&entailment.hypotheses, generators, supply);
                 let (identity, case) = task.statistics.time(Phase::Encode, encode);
                 *terms += case
@@ -73,6 +77,9 @@ impl Paper {
                 }
                 identities[index].push(identity);
                 cases.push(case);
+            }
+            if cases.is_empty() {
+                return Err(Failure::TooLarge);
             }
             formulas[index] = Formula::or(cases);
         }
