@@ -25,6 +25,12 @@ const INTERRUPTED: i32 = 130;
 pub fn main() -> ExitCode {
     run_launcher_if_asked();
     memory::economize();
+    // A write beyond `ulimit -f` is to fail like any other, and not to end the run half way.
+    // SAFETY: no handler is installed.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     ExitCode::from(run().unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
         USAGE
