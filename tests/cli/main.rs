@@ -1,21 +1,33 @@
 //! Tests through the real executable, with real backends. `scripts/test` installs those.
 
+#[cfg(target_os = "linux")]
+mod bad_backends;
 mod cases;
 mod certificates;
 mod commands;
 mod emit;
+#[cfg(target_os = "linux")]
+mod endings;
 mod flags;
 mod harness;
 mod layers;
+#[cfg(target_os = "linux")]
+mod limits;
 mod live;
+#[cfg(target_os = "linux")]
+mod long_runs;
 mod optimisation;
 mod pass_through;
 mod peers;
 mod polyqent;
+#[cfg(target_os = "linux")]
+mod processes;
 mod random;
+mod saved_files;
 mod search;
 mod sos;
 mod strategies;
+mod symbols;
 mod terms;
 mod theorems;
 mod transcript;
