@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{OPTIONS, Options, Reach};
 use crate::backend::Backends;
-use crate::smtlib::decode_all;
+use crate::smtlib::{decode_all, is_blank};
 
 /// PolyQEnt reads these only with a named theorem, and fills them with zeros otherwise.
 const DEGREE_KEYS: [&str; 4] = [
@@ -88,7 +88,7 @@ fn with_plain_spaces(text: &str) -> String {
     let plain = |c: char| {
         in_string ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
-        if !in_string && c.is_whitespace() && !c.is_ascii() {
+        if !in_string && is_blank(c) && !c.is_ascii_whitespace() {
             ' '
         } else {
             c

@@ -28,3 +28,4 @@ pub use reader::Reader;
 pub use sexp::{Kind, Sexp, Tree};
 pub use signature::{Meaning, Signature, SignatureMark};
 pub use term::{Op, TermId, Terms};
+pub use token::is_blank;

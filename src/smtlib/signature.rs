@@ -176,6 +176,7 @@ impl Signature {
             (is_list, Some(name)) if self.sorts.contains_key(name) => {
                 Ok(self.sorts[name].filter(|_| !is_list))
             }
+            (true, Some("_")) => Ok(None),
             (_, Some(name)) if is_foreign_sort(name) => Ok(None),
             _ => Err(sexp.error(format!("unknown sort {}", name.brief()))),
         }

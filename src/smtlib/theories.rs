@@ -3,7 +3,7 @@
 use super::{ScriptError, Sexp};
 
 const SORTS: &str = "Array BitVec FloatingPoint Float16 Float32 Float64 Float128 RoundingMode \
-    String RegLan RegEx Seq Set FiniteSet Bag List Tuple Unicode Char _ ->";
+    String RegLan RegEx Seq Set FiniteSet Bag List Tuple Unicode Char ->";
 
 const FUNCTIONS: &str = "select store concat const default map ext subset union intersection \
     complement setminus nil cons head tail insert tuple lambda match as _ if rem div0 mod0 /0 \
