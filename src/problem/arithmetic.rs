@@ -66,7 +66,7 @@ impl Circuit<'_> {
     ) -> Result<Cases, Outside> {
         let mut cases = Cases::new();
         for (guard, a, b) in self.pairs(left, right)? {
-            let value = self.compute(op, a, b)?;
+            let value = self.compute(op, a, b, sort)?;
             cases.push((guard, self.moderate(value)?));
         }
         self.condense(cases, sort)
@@ -96,11 +96,14 @@ impl Circuit<'_> {
         Ok(pairs.filter(|(guard, ..)| *guard != Wire::FALSE).collect())
     }
 
-    fn compute(&mut self, op: &Op, a: &Poly, b: &Poly) -> Result<Poly, Outside> {
+    fn compute(&mut self, op: &Op, a: &Poly, b: &Poly, sort: Sort) -> Result<Poly, Outside> {
         let outside = |what: &str| Err(Outside::Fragment(what.into()));
         match (op, a.as_constant(), b.as_constant()) {
             (Op::Add, ..) => Ok(a + b),
             (Op::Multiply, ..) => self.multiply(a, b),
+            (Op::Power, _, Some(exponent)) if sort == Sort::Int && exponent.is_negative() => {
+                outside("a negative power of an Int")
+            }
             (Op::Power, base, Some(exponent)) if exponent.is_integer() => match base {
                 Some(base) if !(base.is_zero() && exponent.is_negative()) => op
                     .compute(&[&base, &exponent])
@@ -165,16 +168,6 @@ impl Circuit<'_> {
         if cases.len() <= FEW_CASES || cases.iter().any(has_bound) {
             return Ok(cases);
         }
-        // A negative power of an Int is an Int by its sort, but not by its value.
-        let is_whole = |value: &Poly| {
-            value.terms().iter().all(|(_, factor)| factor.is_integer())
-                && value.vars().all(|var| var.sort() == Sort::Int)
-        };
-        let sort = if cases.iter().all(|(_, value)| is_whole(value)) {
-            sort
-        } else {
-            Sort::Real
-        };
         let name = plain(self.witness(sort).into());
         let definition = self.compare(&name, Relation::Equal, &cases)?;
         self.definitions.push(definition);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{MAX_BITS, Op, TermId, Terms};
-use crate::algebra::{Rational, Valuation};
+use crate::algebra::{Rational, Sort, Valuation};
 
 impl Terms {
     /// The exact value of a closed term, with Bools as 0 and 1; `None` if it is too large or not
@@ -26,6 +26,9 @@ impl Terms {
                     op.compute(&operands.collect::<Vec<_>>())?
                 }
             };
+            if self.sort(term) == Sort::Int && !value.is_integer() {
+                return None;
+            }
             values.insert(term, value);
         }
         values.remove(&root)

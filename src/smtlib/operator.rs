@@ -107,8 +107,21 @@ impl Terms {
                 terms.add(Op::IntegerDivide, number, &pair)
             }),
             ("mod", _) => self.add(Op::Modulo, number, operands),
+            (_, [_, exponent]) if !is_real && self.is_negative_numeral(*exponent) => {
+                return Err(
+                    "a negative power of an Int is ambiguous: write the base as a Real".into(),
+                );
+            }
             _ => self.add(Op::Power, number, operands),
         })
+    }
+
+    fn is_negative_numeral(&self, term: TermId) -> bool {
+        match (self.op(term), self.arguments(term)) {
+            (Op::Number(value), _) => value.is_negative(),
+            (Op::Negate, [size]) => matches!(self.op(*size), Op::Number(it) if it.is_positive()),
+            _ => false,
+        }
     }
 
     fn check_operands(&self, name: &str, operands: &[TermId]) -> Result<(), String> {
