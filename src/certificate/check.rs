@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
+use crate::algebra::Valuation;
 use crate::problem::{Assertion, Formula};
 
 const FALSE: &str = "it is false under the values";
@@ -11,6 +12,7 @@ const FALSE: &str = "it is false under the values";
 #[derive(Clone, Debug)]
 pub struct Checked {
     certificate: Certificate,
+    assertions: Vec<Arc<Assertion>>,
     trusted: Vec<String>,
 }
 
@@ -30,6 +32,22 @@ impl Checked {
     pub fn trusted_steps(&self) -> &[String] {
         &self.trusted
     }
+
+    /// The support with which this answer proved `assertion` at `position`, if that is a proof under
+    /// `values` too, because they agree on its unknowns.
+    pub fn lasting_support(
+        &self,
+        position: usize,
+        assertion: &Arc<Assertion>,
+        values: &Valuation,
+    ) -> Option<&Support> {
+        let model = self.model().filter(|_| self.trusted.is_empty())?;
+        let is_unchanged = Arc::ptr_eq(self.assertions.get(position)?, assertion)
+            && assertion
+                .unknowns()
+                .all(|var| values.get(var) == model.values.get(var));
+        model.support.get(position).filter(|_| is_unchanged)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,9 +55,18 @@ impl Checked {
 pub struct Invalid(pub String);
 
 pub fn check(certificate: Certificate, assertions: &[Arc<Assertion>]) -> Result<Checked, Invalid> {
+    check_since(None, certificate, assertions)
+}
+
+/// The same, but what the checker accepted in an `earlier` answer is not gone through again.
+pub fn check_since(
+    earlier: Option<&Checked>,
+    certificate: Certificate,
+    assertions: &[Arc<Assertion>],
+) -> Result<Checked, Invalid> {
     let mut trusted = Vec::new();
     match &certificate {
-        Certificate::Sat(model) => check_model(model, assertions, &mut trusted)?,
+        Certificate::Sat(model) => check_model(model, assertions, earlier, &mut trusted)?,
         Certificate::Unsat(refutation) => {
             let formulas = refutation.ground_formulas(assertions)?;
             check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)?;
@@ -47,6 +74,7 @@ pub fn check(certificate: Certificate, assertions: &[Arc<Assertion>]) -> Result<
     }
     Ok(Checked {
         certificate,
+        assertions: assertions.to_vec(),
         trusted,
     })
 }
@@ -59,6 +87,7 @@ pub fn describe(position: usize, assertion: &Assertion) -> String {
 fn check_model(
     model: &Model,
     assertions: &[Arc<Assertion>],
+    earlier: Option<&Checked>,
     trusted: &mut Vec<String>,
 ) -> Result<(), Invalid> {
     if model.values.fractional_integer().is_some() {
@@ -73,6 +102,15 @@ fn check_model(
         )));
     }
     for (position, assertion) in assertions.iter().enumerate() {
+        let accepted =
+            earlier.and_then(|it| it.lasting_support(position, assertion, &model.values));
+        if let (Some(Support::Entailments(old)), Some(Support::Entailments(new))) =
+            (accepted, model.support.get(position))
+            && Arc::ptr_eq(old, new)
+            && model.irrational.is_empty()
+        {
+            continue;
+        }
         let name = || describe(position, assertion);
         let mut trust = |part: &str| trusted.push(format!("{}{part}", name()));
         let support = model
@@ -109,7 +147,7 @@ fn check_assertion(
     if is_irrational {
         return Err("it cannot be checked on an irrational value".into());
     }
-    for (&index, evidence) in evidence {
+    for (&index, evidence) in evidence.iter() {
         let number = index + 1;
         let entailment = assertion
             .entailments

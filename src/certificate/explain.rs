@@ -57,7 +57,7 @@ fn explain_model(
         if all.is_empty() {
             lines.push(format!("{title}: true by evaluation"));
         }
-        for (&index, evidence) in all {
+        for (&index, evidence) in all.iter() {
             let entailment = &assertion.entailments[index];
             let names = names.within(assertion, entailment);
             let claim = entailment.instantiate(&model.values);

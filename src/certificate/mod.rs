@@ -15,10 +15,11 @@ mod tests;
 mod write;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::algebra::{Valuation, Var};
 
-pub use check::{Checked, Invalid, check};
+pub use check::{Checked, Invalid, check, check_since};
 pub use explain::explain;
 pub use facts::Facts;
 pub use instance::{Instance, Location, Point};
@@ -49,7 +50,7 @@ pub struct Model {
 #[derive(Clone, Debug)]
 pub enum Support {
     /// Evidence for as many of its entailments as the formula needs, by their numbers.
-    Entailments(BTreeMap<usize, Evidence>),
+    Entailments(Arc<BTreeMap<usize, Evidence>>),
     /// A backend said that the whole assertion holds.
     Trusted,
 }

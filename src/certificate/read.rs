@@ -124,7 +124,7 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
         })
     };
     Ok(Support::Entailments(
-        all(parts, evidence)?.into_iter().collect(),
+        BTreeMap::from_iter(all(parts, evidence)?).into(),
     ))
 }
 

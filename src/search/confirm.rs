@@ -59,7 +59,7 @@ fn confirm_unless(
         });
         task.checkpoint()?;
         support.push(match is_proved {
-            true => Support::Entailments(found),
+            true => Support::Entailments(found.into()),
             false if assertion.formula.holds(&values, &mut is_unrefuted) => Support::Trusted,
             false => return Err(Failure::Exhausted),
         });

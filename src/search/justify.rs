@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::certify::{self, Effort};
+use super::certify;
 use super::counterexamples::{Counterexamples, shrink};
 use super::{Decided, Limits, Problem, Search, Strategy, Task, supervise};
 use crate::backend::Failure;
@@ -36,13 +36,12 @@ fn prove_more(task: &Task, mut model: Model) -> Result<Checked, Failure> {
         let Support::Entailments(all) = support else {
             continue;
         };
-        for (index, evidence) in all
+        for (index, evidence) in Arc::make_mut(all)
             .iter_mut()
             .filter(|(_, it)| matches!(it, Evidence::Trusted))
             .collect_vec()
         {
-            *evidence = certify::evidence(task, position, *index, &model.values, Effort::Full)
-                .unwrap_or(Evidence::Trusted);
+            *evidence = certify::proved_or_trusted(task, position, *index, &model.values);
         }
     }
     task.conclude(Certificate::Sat(model))

@@ -69,7 +69,7 @@ pub struct Search {
     strategies: Vec<Arc<Mutex<Box<dyn Strategy>>>>,
     items: Items,
     pub mirror: Arc<Mutex<Mirror>>,
-    last_model: Option<Arc<reuse::LastModel>>,
+    last_model: Option<Arc<Checked>>,
 }
 
 impl Search {
@@ -132,10 +132,7 @@ impl Search {
         });
         let decided = scheduler::race(contenders.collect(), &task, limits)?;
         if decided.checked.model().is_some() {
-            self.last_model = Some(Arc::new(reuse::LastModel::new(
-                &task.problem,
-                &decided.checked,
-            )));
+            self.last_model = Some(decided.checked.clone());
         }
         Ok(decided)
     }

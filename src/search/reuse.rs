@@ -1,71 +1,39 @@
 //! Trying the last model first. Assertions that have not changed keep their evidence.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::certify::{self, Effort};
-use super::{Problem, Strategy, Task};
+use super::{Strategy, Task};
 use crate::backend::Failure;
-use crate::certificate::{Checked, Support};
-
-pub struct LastModel {
-    checked: Arc<Checked>,
-    /// Where each item stood in the problem, by its id.
-    positions: FxHashMap<u64, usize>,
-}
-
-impl LastModel {
-    pub fn new(problem: &Problem, checked: &Arc<Checked>) -> Self {
-        let positions = problem
-            .items
-            .iter()
-            .enumerate()
-            .map(|(position, item)| (item.id, position));
-        LastModel {
-            checked: checked.clone(),
-            positions: positions.collect(),
-        }
-    }
-}
+use crate::certificate::Checked;
 
 pub struct Reuse;
 
 impl Strategy for Reuse {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
-        let last = task.last_model.as_ref().ok_or(Failure::Exhausted)?;
-        let model = last.checked.model().ok_or(Failure::Exhausted)?;
-        let items = &task.problem.items;
-        let support =
-            |position: usize| model.support.get(*last.positions.get(&items[position].id)?);
+        let model = task.last_model.as_ref().and_then(|last| last.model());
+        let values = &model.ok_or(Failure::Exhausted)?.values;
 
-        // What is new is most likely to fail, so it goes first.
+        // What is newest is most likely to fail, so it goes first.
         let mut found = FxHashMap::default();
-        for position in (0..items.len())
-            .rev()
-            .filter(|position| support(*position).is_none())
+        let items = task.problem.items.iter().enumerate().rev();
+        for (position, item) in
+            items.take_while(|(at, _)| task.lasting_support(*at, values).is_none())
         {
+            task.checkpoint()?;
             let mut is_proved = |index| {
-                let evidence =
-                    certify::evidence(task, position, index, &model.values, Effort::Light);
+                let evidence = certify::evidence(task, position, index, values, Effort::Light);
                 evidence
                     .map(|evidence| found.insert((position, index), evidence))
                     .is_some()
             };
-            task.checkpoint()?;
-            if !task
-                .simplified(&items[position])
-                .formula
-                .holds(&model.values, &mut is_proved)
-            {
+            if !task.simplified(item).formula.holds(values, &mut is_proved) {
                 return Err(Failure::Exhausted);
             }
         }
-        task.satisfied(&model.values, |position, index| match support(position) {
-            Some(Support::Entailments(evidence)) if model.irrational.is_empty() => {
-                evidence.get(&index).cloned()
-            }
-            _ => found.remove(&(position, index)),
+        task.satisfied(values, |position, index| {
+            let found = found.remove(&(position, index));
+            found.or_else(|| certify::evidence(task, position, index, values, Effort::Light))
         })
     }
 }

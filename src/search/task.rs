@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use super::problem::Item;
-use super::reuse::LastModel;
+
 use super::simplify::Simplified;
 use super::{Mirror, Phase, Problem, Settings, Statistics, lock};
 use crate::algebra::{Role, Valuation};
@@ -25,7 +25,7 @@ pub struct Task {
     pub backends: Arc<Backends>,
     pub statistics: Arc<Statistics>,
     pub mirror: Arc<Mutex<Mirror>>,
-    pub last_model: Option<Arc<LastModel>>,
+    pub last_model: Option<Arc<Checked>>,
     pub leash: Arc<Leash>,
     /// How far the strategy has come, in a few words.
     pub stage: Arc<Mutex<String>>,
@@ -71,6 +71,10 @@ impl Task {
         let mut support = Vec::with_capacity(self.problem.items.len());
         for (position, item) in self.problem.items.iter().enumerate() {
             self.checkpoint()?;
+            if let Some(lasting) = self.lasting_support(position, values) {
+                support.push(lasting.clone());
+                continue;
+            }
             let mut found = BTreeMap::new();
             let holds = item.assertion.formula.holds(values, &mut |index| {
                 let known = self
@@ -85,7 +89,7 @@ impl Task {
                 self.checkpoint()?;
                 return Err(Failure::Exhausted);
             }
-            support.push(Support::Entailments(found));
+            support.push(Support::Entailments(found.into()));
         }
         let unknowns = values.iter().filter(|(var, _)| var.role() == Role::Unknown);
         let values = unknowns.map(|(var, value)| (var, value.clone())).collect();
@@ -96,13 +100,28 @@ impl Task {
         }))
     }
 
+    /// The last model's support for an item, if that is still good under `values`.
+    pub fn lasting_support(&self, position: usize, values: &Valuation) -> Option<&Support> {
+        self.last_model.as_ref()?.lasting_support(
+            position,
+            &self.problem.items[position].assertion,
+            values,
+        )
+    }
+
     /// `unsat` on the word of a backend.
     pub fn unsatisfiable(&self, subject: &str) -> Result<Checked, Failure> {
         self.conclude(Certificate::Unsat(Refutation::trusted(subject)))
     }
 
     pub fn conclude(&self, certificate: Certificate) -> Result<Checked, Failure> {
-        let check = || certificate::check(certificate, &self.problem.assertions());
+        let check = || {
+            certificate::check_since(
+                self.last_model.as_deref(),
+                certificate,
+                &self.problem.assertions(),
+            )
+        };
         self.statistics
             .time(Phase::Check, check)
             .map_err(|invalid| {
