@@ -10,52 +10,42 @@ use crate::algebra::{Constraint, Poly, Sort, Valuation, Var};
 use crate::problem::Formula;
 use crate::smtlib::print::Polynomial;
 
-/// `var` is the value of the first case whose condition holds, or else `otherwise`.
+/// `var` is the value of the first case whose Bool is true, and zero if none is.
 pub struct Choice {
     pub var: Var,
-    pub cases: Vec<(Formula, Poly)>,
-    pub otherwise: Poly,
+    pub cases: Vec<(Var, Poly)>,
 }
 
 impl Choice {
     fn values(&self) -> impl Iterator<Item = &Poly> {
-        self.cases
-            .iter()
-            .map(|(_, value)| value)
-            .chain([&self.otherwise])
+        self.cases.iter().map(|(_, value)| value)
     }
 
     pub fn evaluate(&self, values: &mut Valuation) {
         let case = self
             .cases
             .iter()
-            .find(|(condition, _)| condition.holds_outright(values));
-        let value = case
-            .map_or(&self.otherwise, |(_, value)| value)
-            .evaluate(values);
-        values.set(self.var, value);
+            .find(|(selector, _)| values.is_true(*selector));
+        values.set(
+            self.var,
+            case.map(|(_, value)| value.evaluate(values))
+                .unwrap_or_default(),
+        );
     }
 
     pub fn to_formula(&self) -> Formula {
-        let is = |value| Formula::atom(Constraint::equal(&Poly::from(self.var) - value));
+        let is = |value: &Poly| Formula::atom(Constraint::equal(&Poly::from(self.var) - value));
         self.cases
             .iter()
-            .rfold(is(&self.otherwise), |later, (condition, value)| {
-                let fails = condition.map(&mut |leaf| match leaf {
-                    Formula::Atom(constraint) => Formula::violated(constraint),
-                    Formula::Literal(var, truth) => Formula::Literal(*var, !truth),
-                    _ => leaf.clone(),
-                });
-                Formula::or([
-                    Formula::and([condition.clone(), is(value)]),
-                    Formula::and([fails, later]),
-                ])
+            .rfold(is(&Poly::zero()), |later, (selector, value)| {
+                let given = |truth, then| Formula::and([Formula::Literal(*selector, truth), then]);
+                Formula::or([given(true, is(value)), given(false, later)])
             })
     }
 }
 
 /// A formula without entailments, and the choices that define some of its variables.
-/// A choice uses only earlier ones, and its conditions are single atoms or literals.
+
 pub struct Block {
     pub choices: Vec<Choice>,
     pub formula: Formula,
@@ -96,12 +86,7 @@ impl Block {
     fn free_vars(&self) -> Vec<Var> {
         let mut vars = self.formula.vars().collect_vec();
         for choice in &self.choices {
-            vars.extend(
-                choice
-                    .cases
-                    .iter()
-                    .flat_map(|(condition, _)| condition.vars()),
-            );
+            vars.extend(choice.cases.iter().map(|(selector, _)| *selector));
             vars.extend(choice.values().flat_map(Poly::vars));
         }
         let defined = self
@@ -119,22 +104,12 @@ impl Block {
 
     fn text(&self) -> String {
         let mut text = String::new();
-        for Choice {
-            var,
-            cases,
-            otherwise,
-        } in &self.choices
-        {
+        for Choice { var, cases } in &self.choices {
             let _ = write!(text, "(define-fun {var} () Real ");
             for (condition, value) in cases {
                 let _ = write!(text, "(ite {condition} {} ", Polynomial(value, Sort::Real));
             }
-            let _ = writeln!(
-                text,
-                "{}{})",
-                Polynomial(otherwise, Sort::Real),
-                ")".repeat(cases.len())
-            );
+            let _ = writeln!(text, "0.0{})", ")".repeat(cases.len()));
         }
         for conjunct in self.formula.conjuncts() {
             let _ = writeln!(text, "(assert {conjunct})");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Block, Choice, Outcome, Solution};
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
-use crate::certificate::{Argument, Facts, Lemma, Multiplier, Proof, Summand};
+use crate::certificate::{Argument, Facts, Lemma, Proof};
 use crate::problem::Formula;
 
 const MAX_WORK: usize = 3_000_000;
@@ -20,7 +20,7 @@ pub enum Decision {
 }
 
 pub fn decide(formulas: &[Formula]) -> Decision {
-    Search {
+    Splitter {
         work_left: MAX_WORK,
     }
     .case(&Facts::of(formulas), Simplex::new(MAX_WORK), 0, 0)
@@ -48,11 +48,11 @@ pub(super) fn check<'a>(
     }
 }
 
-struct Search {
+struct Splitter {
     work_left: usize,
 }
 
-impl Search {
+impl Splitter {
     /// Decides `facts`, of whose constraints `simplex` has the first `known`.
     fn case(
         &mut self,
@@ -91,10 +91,13 @@ impl Search {
         let is_broken = |cases: &&[Formula]| !cases.iter().any(|case| case.holds_outright(&values));
         if let Some(index) = facts.disjunctions.iter().position(is_broken) {
             // The disjunction stays known, so that all keep their numbers. A case makes it true.
-            let decision = self.split(facts, facts.disjunctions[index], &simplex, depth);
-            return decision.unwrap_or_else(|arguments| {
-                Decision::Unsat(arguments.map(|all| Argument::Cases(index, all)))
-            });
+            return self.split(
+                facts,
+                facts.disjunctions[index],
+                Some(index),
+                &simplex,
+                depth,
+            );
         }
         if let Some(var) = values.fractional_integer() {
             let above = &Poly::from(var) - &values.get(var).ceil().into();
@@ -102,9 +105,7 @@ impl Search {
                 Formula::violated(&Constraint::weak(above.clone())),
                 Formula::atom(Constraint::weak(above)),
             ];
-            return self
-                .split(facts, &sides, &simplex, depth)
-                .unwrap_or(Decision::Unsat(None));
+            return self.split(facts, &sides, None, &simplex, depth);
         }
         // The simplex method took products for variables of their own.
         let is_solution = facts
@@ -118,14 +119,15 @@ impl Search {
         }
     }
 
-    /// The first decision that is not `Unsat`, or else the arguments of all cases.
+    /// Decides `facts` by cases. Those of a known disjunction come with its number.
     fn split(
         &mut self,
         facts: &Facts,
         cases: &[Formula],
+        number: Option<usize>,
         simplex: &Simplex,
         depth: usize,
-    ) -> Result<Decision, Option<Vec<Argument>>> {
+    ) -> Decision {
         let mut arguments = Vec::new();
         for case in cases {
             match self.case(
@@ -135,30 +137,19 @@ impl Search {
                 depth + 1,
             ) {
                 Decision::Unsat(argument) => arguments.push(argument),
-                decision => return Ok(decision),
+                decision => return decision,
             }
         }
-        Err(arguments.into_iter().collect())
+        let arguments: Option<_> = arguments.into_iter().collect();
+        Decision::Unsat(
+            number
+                .zip(arguments)
+                .map(|(number, all)| Argument::Cases(number, all)),
+        )
     }
 }
 
 fn lemma(constraints: &[&Constraint], weights: Vec<(usize, Rational)>) -> Argument {
-    let constant = weights
-        .iter()
-        .map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
-    let slack = Summand {
-        factors: Vec::new(),
-        multiplier: Multiplier::weight(-constant.sum::<Rational>()),
-    };
-    let summands = weights.into_iter().map(|(index, weight)| Summand {
-        factors: vec![index],
-        multiplier: match constraints[index].is_equality() {
-            true => Multiplier::Free(weight.into()),
-            false => Multiplier::weight(weight),
-        },
-    });
-    let proof = Proof {
-        summands: summands.chain([slack]).collect(),
-    };
+    let proof = Proof::linear(weights, |index| constraints[index]);
     Argument::Lemma(Lemma::new(proof, |index| constraints[index].clone()))
 }

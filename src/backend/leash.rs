@@ -11,6 +11,8 @@ pub enum Failure {
     Stopped,
     #[error("it has nothing more to try")]
     Exhausted,
+    #[error("the checker refused what it found")]
+    Rejected,
     #[error("its encoding would be too large")]
     TooLarge,
     #[error("it needs a backend that is not installed")]
@@ -48,6 +50,11 @@ impl Leash {
     /// Waits while the work is paused, and fails once it is stopped.
     pub fn checkpoint(&self) -> Result<(), Failure> {
         self.wait().map(drop)
+    }
+
+    /// For work that others may be waiting on, and that therefore must not pause.
+    pub fn is_stopped(&self) -> bool {
+        self.lock().order == Order::Stop
     }
 
     pub fn pause(&self) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
-use crate::algebra::Valuation;
+use crate::algebra::{Sort, Valuation};
 use crate::problem::{Assertion, Formula};
 
 const FALSE: &str = "it is false under the values";
@@ -90,7 +90,8 @@ fn check_model(
     earlier: Option<&Checked>,
     trusted: &mut Vec<String>,
 ) -> Result<(), Invalid> {
-    if model.values.fractional_integer().is_some() {
+    let is_irrational_int = model.irrational.keys().any(|var| var.sort() != Sort::Real);
+    if is_irrational_int || model.values.fractional_integer().is_some() {
         return Err(Invalid(
             "an Int has a value that is not a whole number".into(),
         ));

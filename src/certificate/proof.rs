@@ -112,6 +112,30 @@ impl Summand {
 }
 
 impl Proof {
+    /// The proof by a weighted sum of hypotheses that is constant, as the simplex method finds them.
+    pub fn linear<'a>(
+        weights: Vec<(usize, Rational)>,
+        hypothesis: impl Fn(usize) -> &'a Constraint,
+    ) -> Proof {
+        let constants = weights
+            .iter()
+            .map(|(index, weight)| hypothesis(*index).poly.constant_term() * weight);
+        let slack = Summand {
+            factors: Vec::new(),
+            multiplier: Multiplier::weight(-constants.sum::<Rational>()),
+        };
+        let summands = weights.into_iter().map(|(index, weight)| Summand {
+            factors: vec![index],
+            multiplier: match hypothesis(index).is_equality() {
+                true => Multiplier::Free(weight.into()),
+                false => Multiplier::weight(weight),
+            },
+        });
+        Proof {
+            summands: summands.chain([slack]).collect(),
+        }
+    }
+
     /// Succeeds only if the hypotheses have no common real solution.
     pub fn check(&self, hypotheses: &[Constraint]) -> Result<(), Flaw> {
         let mut strict = self

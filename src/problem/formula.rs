@@ -115,6 +115,22 @@ impl Formula {
         }
     }
 
+    /// Replaces every entailment, unless that fails for one.
+    pub fn try_map_entailments<E>(
+        &self,
+        mut replace: impl FnMut(usize) -> Result<Formula, E>,
+    ) -> Result<Formula, E> {
+        let mut error = None;
+        // Once there is an error the result is dropped, so any formula will do.
+        let formula = self.map_entailments(|index| match error {
+            None => replace(index)
+                .map_err(|it| error = Some(it))
+                .unwrap_or(Formula::FALSE),
+            Some(_) => Formula::FALSE,
+        });
+        error.map_or(Ok(formula), Err)
+    }
+
     pub fn map_entailments(&self, mut replace: impl FnMut(usize) -> Formula) -> Formula {
         self.map(&mut |leaf| match leaf {
             Formula::Entailment(index) => replace(*index),

@@ -17,6 +17,9 @@ pub struct Objective {
 }
 
 pub enum Statement {
+    /// The declaration of a constant of one of our sorts.
+    Constant(Var),
+    /// Any other declaration or definition.
     Declaration,
     Assertion(Arc<Assertion>),
     Objective(Arc<Assertion>, Objective),
@@ -34,7 +37,7 @@ pub struct Entry {
 impl Entry {
     pub fn assertion(&self) -> Option<&Arc<Assertion>> {
         match &self.statement {
-            Statement::Declaration => None,
+            Statement::Constant(_) | Statement::Declaration => None,
             Statement::Assertion(assertion) | Statement::Objective(assertion, _) => Some(assertion),
         }
     }
@@ -61,6 +64,11 @@ impl Entry {
             Statement::Objective(_, Objective { var, .. }) => {
                 let (sort, term) = (var.sort(), verbatim::for_backend(self.term(), signature));
                 format!("(declare-const {var} {sort})(assert (= {var} {term}))").into()
+            }
+            // Its sort may differ from the one that is written.
+            Statement::Constant(var) => {
+                let name = verbatim::constant(self.term().text(), signature);
+                format!("(declare-const {name} {})", var.sort()).into()
             }
             _ => verbatim::for_backend(self.source.root(), signature).into(),
         })
@@ -208,8 +216,8 @@ impl Stack {
     fn enter(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         let statement = match command {
             Command::Declare(declaration) => {
-                self.signature.declare(declaration, self.integer_unknowns)?;
-                Statement::Declaration
+                let constant = self.signature.declare(declaration, self.integer_unknowns)?;
+                constant.map_or(Statement::Declaration, Statement::Constant)
             }
             Command::Assert(term) => {
                 let assertion = Assertion {

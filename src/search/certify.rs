@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Task, sos};
-use crate::algebra::{Constraint, Feasibility, Rational, Simplex, Valuation};
+use crate::algebra::{Feasibility, Rational, Simplex, Valuation};
 
 use crate::certificate::{Evidence, Proof};
 use crate::positivity::{Generator, theorems};
@@ -48,7 +48,7 @@ pub fn proved_or_trusted(
 pub fn prove(task: &Task, claim: &Entailment, effort: Effort) -> Option<Proof> {
     let hypotheses = &claim.hypotheses;
     if let Feasibility::Infeasible(weights) = Simplex::with(MAX_WORK, hypotheses).solve() {
-        return Some(combine(hypotheses, weights));
+        return Some(Proof::linear(weights, |index| &hypotheses[index]));
     }
     if claim.degree() <= 1 {
         return None;
@@ -68,34 +68,17 @@ fn by_products(claim: &Entailment) -> Option<Proof> {
         .iter()
         .map(|generator| generator.constraint(hypotheses))
         .collect_vec();
-    match Simplex::with(MAX_WORK, &constraints).solve() {
-        Feasibility::Infeasible(weights) => Some(weigh(&constraints, weights, |index| {
-            generators[index].clone()
-        })),
-        _ => None,
-    }
-}
-
-/// The proof that the simplex method's `weights` on the hypotheses stand for.
-pub fn combine(hypotheses: &[Constraint], weights: Vec<(usize, Rational)>) -> Proof {
-    weigh(hypotheses, weights, |index| {
-        Generator::single(hypotheses, index)
-    })
-}
-
-fn weigh(
-    constraints: &[Constraint],
-    weights: Vec<(usize, Rational)>,
-    generator: impl Fn(usize) -> Generator,
-) -> Proof {
-    let constant = weights
+    let Feasibility::Infeasible(weights) = Simplex::with(MAX_WORK, &constraints).solve() else {
+        return None;
+    };
+    let constants = weights
         .iter()
         .map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
-    let slack = Generator::unit(Vec::new()).summand(-constant.sum::<Rational>());
+    let slack = Generator::unit(Vec::new()).summand(-constants.sum::<Rational>());
     let summands = weights
         .into_iter()
-        .map(|(index, weight)| generator(index).summand(weight));
-    Proof {
+        .map(|(index, weight)| generators[index].summand(weight));
+    Some(Proof {
         summands: summands.chain([slack]).collect(),
-    }
+    })
 }

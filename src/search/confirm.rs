@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Task;
 use super::certify::{self, Effort};
-use super::counterexamples::most_violating;
+use super::points::most_violating;
 use crate::algebra::{Role, Valuation, Var};
 use crate::backend::{Failure, Solution};
 use crate::certificate::{Certificate, Checked, Model, Support};
@@ -61,7 +61,7 @@ fn confirm_unless(
         support.push(match is_proved {
             true => Support::Entailments(found.into()),
             false if assertion.formula.holds(&values, &mut is_unrefuted) => Support::Trusted,
-            false => return Err(Failure::Exhausted),
+            false => return Err(Failure::Rejected),
         });
     }
     task.conclude(Certificate::Sat(Model {

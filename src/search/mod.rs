@@ -1,7 +1,7 @@
 //! Strategies behind one small trait, and the scheduler that runs them.
 //!
 //! [`portfolio`] lists the strategies. Each gets a [`Task`], and can answer only with a certificate
-//! that the checker has accepted.
+//! that has been through the checker, in which each step on a backend's word is marked as trusted.
 
 mod certify;
 mod confirm;
@@ -14,6 +14,7 @@ mod minimize;
 mod nonlinear;
 mod optimize;
 mod pass_through;
+mod points;
 mod portfolio;
 mod problem;
 mod quantified;
@@ -29,7 +30,8 @@ mod widening;
 use std::sync::{Arc, Mutex};
 
 use crate::backend::{Backends, Block, Failure, Need};
-use crate::certificate::Checked;
+use crate::certificate::{Argument, Certificate, Checked, Refutation};
+use crate::problem::Formula;
 use portfolio::{Member, PORTFOLIO};
 use problem::Items;
 use scheduler::Contender;
@@ -124,6 +126,23 @@ impl Search {
         admits: impl Fn(&Member) -> bool,
     ) -> Result<Decided, GaveUp> {
         let task = self.task(problem);
+        if task
+            .problem
+            .items
+            .iter()
+            .any(|item| item.assertion.formula == Formula::FALSE)
+        {
+            let refutation = Refutation {
+                instances: Vec::new(),
+                argument: Argument::Evident,
+            };
+            if let Ok(checked) = task.conclude(Certificate::Unsat(refutation)) {
+                return Ok(Decided {
+                    checked: checked.into(),
+                    strategy: "evaluation",
+                });
+            }
+        }
         let members = PORTFOLIO.iter().zip(&self.strategies);
         let members = members.filter(|(member, _)| admits(member) && member.takes_part(&task));
         let contenders = members.map(|(member, strategy)| Contender {

@@ -49,14 +49,14 @@ pub const PORTFOLIO: &[Member] = &[
     },
     Member {
         name: "linear",
-        share: 6,
+        share: 4,
         is_cheap: true,
         suits: is_free,
         make: |backends| Box::new(Linear::new(backends, false)),
     },
     Member {
         name: "products",
-        share: 4,
+        share: 2,
         is_cheap: true,
         suits: |task| {
             is_free(task)
@@ -67,7 +67,7 @@ pub const PORTFOLIO: &[Member] = &[
     },
     Member {
         name: "sums-of-squares",
-        share: 5,
+        share: 4,
         is_cheap: false,
         suits: |task| is_free(task) && task.problem.is_quantified(),
         make: |_| Box::new(SumsOfSquares),
@@ -95,7 +95,7 @@ pub const PORTFOLIO: &[Member] = &[
     },
     Member {
         name: "assume-sat",
-        share: 2,
+        share: 1,
         is_cheap: false,
         suits: |task| is_free(task) && task.problem.is_quantified() && !task.settings.assume_sat,
         make: |backends| Nonlinear::boxed(Heuristic::AssumeSat, backends),
@@ -109,7 +109,7 @@ pub const PORTFOLIO: &[Member] = &[
     },
     Member {
         name: "second-opinion",
-        share: 2,
+        share: 3,
         is_cheap: false,
         suits: |task| is_free(task) && task.backends.count(Need::Nonlinear) > 1,
         make: |backends| {

@@ -2,11 +2,13 @@
 
 use itertools::Itertools;
 
-use super::certify::combine;
+use crate::backend::Leash;
+
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Evidence, Lemma, Multiplier, Proof, Summand};
 use crate::problem::{Assertion, Entailment, Formula};
 
+/// For the simplex method: once to prove an entailment, and once to thin out its premises.
 const MAX_WORK: usize = 100_000;
 const MAX_HYPOTHESES: usize = 200;
 /// Substitution is left out where it could expand a hypothesis to more terms than this.
@@ -39,8 +41,13 @@ struct Substitution {
 }
 
 impl Simplified {
-    pub fn new(assertion: &Assertion) -> Self {
-        let entailments = assertion.entailments.iter().map(Reduced::new).collect_vec();
+    /// Once `leash` is stopped, the remaining entailments stay as they are.
+    pub fn new(assertion: &Assertion, leash: &Leash) -> Self {
+        let entailments = assertion
+            .entailments
+            .iter()
+            .map(|it| Reduced::new(it, leash))
+            .collect_vec();
         let formula = assertion
             .formula
             .map_entailments(|index| match entailments[index].proof {
@@ -118,7 +125,7 @@ impl Simplified {
 }
 
 impl Reduced {
-    fn new(original: &Entailment) -> Self {
+    fn new(original: &Entailment, leash: &Leash) -> Self {
         let mut reduced = Reduced {
             entailment: original.clone(),
             origins: (0..original.hypotheses.len()).collect(),
@@ -126,13 +133,15 @@ impl Reduced {
             proof: None,
             is_inhabited: false,
         };
-        if original.hypotheses.len() > MAX_HYPOTHESES {
+        if original.hypotheses.len() > MAX_HYPOTHESES || leash.is_stopped() {
             return reduced;
         }
         reduced.substitute_equalities();
         let hypotheses = &reduced.entailment.hypotheses;
         match Simplex::with(MAX_WORK, hypotheses).solve() {
-            Feasibility::Infeasible(weights) => reduced.proof = Some(combine(hypotheses, weights)),
+            Feasibility::Infeasible(weights) => {
+                reduced.proof = Some(Proof::linear(weights, |index| &hypotheses[index]))
+            }
             Feasibility::Feasible => {
                 let mut concrete = reduced
                     .entailment
@@ -198,18 +207,24 @@ impl Reduced {
     }
 
     fn drop_redundant_premises(&mut self) {
+        let mut work_left = MAX_WORK;
         for index in (0..self.entailment.premises().len()).rev() {
             let premises = self.entailment.premises();
-            let is_implied = || {
+            let mut is_implied = || {
+                if work_left == 0 {
+                    return false;
+                }
                 let others = premises
                     .iter()
                     .enumerate()
                     .filter(|(other, p)| *other != index && is_plain(p));
-                let mut simplex = Simplex::with(MAX_WORK, others.map(|(_, premise)| premise));
+                let mut simplex = Simplex::with(work_left, others.map(|(_, premise)| premise));
                 premises[index]
                     .violations()
                     .for_each(|violation| simplex.assert(&violation));
-                matches!(simplex.solve(), Feasibility::Infeasible(_))
+                let feasibility = simplex.solve();
+                work_left = simplex.work_left().saturating_sub(10 * premises.len());
+                matches!(feasibility, Feasibility::Infeasible(_))
             };
             let is_candidate = is_plain(&premises[index]) && !premises[index].is_equality();
             if premises[index].truth() == Some(true) || (is_candidate && is_implied()) {

@@ -56,8 +56,9 @@ impl Task {
 
     pub fn simplified<'a>(&self, item: &'a Item) -> &'a Simplified {
         item.simplified.get_or_init(|| {
-            self.statistics
-                .time(Phase::Simplify, || Simplified::new(&item.assertion))
+            self.statistics.time(Phase::Simplify, || {
+                Simplified::new(&item.assertion, &self.leash)
+            })
         })
     }
 
@@ -87,7 +88,7 @@ impl Task {
             });
             if !holds {
                 self.checkpoint()?;
-                return Err(Failure::Exhausted);
+                return Err(Failure::Rejected);
             }
             support.push(Support::Entailments(found.into()));
         }
@@ -126,7 +127,7 @@ impl Task {
             .time(Phase::Check, check)
             .map_err(|invalid| {
                 log::debug!("the checker refused a proposal: {invalid}");
-                Failure::Exhausted
+                Failure::Rejected
             })
     }
 }

@@ -97,10 +97,14 @@ impl Signature {
         })
     }
 
-    /// Introduces names. After an error the caller restores an earlier mark.
+    /// Introduces names, and gives the variable of a new constant. After an error the caller restores an earlier mark.
     /// With `integers`, a constant declared as Real is an Int.
-    pub fn declare(&mut self, declaration: Declaration, integers: bool) -> Result<(), ScriptError> {
-        match declaration {
+    pub fn declare(
+        &mut self,
+        declaration: Declaration,
+        integers: bool,
+    ) -> Result<Option<Var>, ScriptError> {
+        let introduced = match declaration {
             Declaration::Function {
                 name,
                 arguments,
@@ -110,8 +114,10 @@ impl Signature {
                     self.sort(argument)?;
                 }
                 match (arguments, self.sort(sort)?) {
-                    (None, Some(Sort::Real)) if integers => self.declare_constant(name, Sort::Int),
-                    (None, Some(sort)) => self.declare_constant(name, sort),
+                    (None, Some(Sort::Real)) if integers => {
+                        return self.declare_constant(name, Sort::Int).map(Some);
+                    }
+                    (None, Some(sort)) => return self.declare_constant(name, sort).map(Some),
                     _ => self.introduce(name, Meaning::Foreign, Entry::Function),
                 }
             }
@@ -150,7 +156,8 @@ impl Signature {
                 }
                 Ok(())
             }
-        }
+        };
+        introduced.map(|()| None)
     }
 
     /// Resolves a term, and introduces the names that it gives with `:named`.
@@ -186,7 +193,7 @@ impl Signature {
         self.introduce(name, meaning, Entry::Label)
     }
 
-    fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<(), ScriptError> {
+    fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<Var, ScriptError> {
         let var = self.supply.fresh(Role::Unknown, sort);
         let term = self.terms.add(Op::Constant(var), sort, &[]);
         let written = match name.kind() {
@@ -195,7 +202,8 @@ impl Signature {
         };
         self.introduce(name, Meaning::Term(term), |name| {
             Entry::Constant(name, var, written)
-        })
+        })?;
+        Ok(var)
     }
 
     fn introduce(

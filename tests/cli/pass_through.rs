@@ -106,3 +106,13 @@ fn an_assertion_is_not_blamed_for_an_earlier_declaration() {
         (assert (> (f 0) (f 0))) (check-sat)";
     assert_eq!(solve(&["--backend", "z3"], script).stdout, "unknown\n");
 }
+
+#[test]
+fn integer_arithmetic_reaches_the_backend() {
+    expect(
+        &["--integer-arithmetic"],
+        "(declare-const a Real) (declare-const b Real) (assert (= b 1))
+        (assert (= (/ (* 2 a) b) 1)) (check-sat)
+        > unsat",
+    );
+}

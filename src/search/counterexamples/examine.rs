@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::Key;
-use super::points;
 use crate::algebra::{Constraint, Valuation};
 use crate::backend::{Backends, Block, Failure, Oracle, Outcome};
 use crate::certificate::{Checked, Evidence, Point};
 use crate::problem::{Entailment, Formula};
 use crate::search::Task;
 use crate::search::certify::{self, Effort};
+use crate::search::points;
 
 pub enum Finding {
     Holds(Evidence),

@@ -4,7 +4,7 @@
 mod abstraction;
 mod examine;
 mod ground;
-mod points;
+
 mod pool;
 mod steps;
 
@@ -14,7 +14,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Strategy, Task, lock};
+use super::{Strategy, Task, lock, points};
 use crate::algebra::{Rational, Sort, Valuation};
 use crate::backend::{Backends, Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Certificate, Checked, Location, Refutation};
@@ -23,7 +23,6 @@ use examine::{Examiner, Finding};
 use pool::Pool;
 
 pub use ground::shrink;
-pub use points::most_violating;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;

@@ -7,12 +7,12 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::points;
 use super::steps::{State, Step, Templates};
 use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 use crate::certificate::{Location, Point};
 use crate::problem::{Assertion, Entailment, Formula};
 use crate::search::Problem;
+use crate::search::points;
 
 const MAX_PLACES: usize = 3000;
 /// For so many variables of an entailment, corners are looked for.

@@ -58,7 +58,7 @@ impl Domains {
         supply: &mut VarSupply,
         choices: &mut Vec<Choice>,
     ) -> Formula {
-        let mut selector = |_| Formula::Literal(supply.auxiliary(Sort::Bool), true);
+        let mut selector = |_| supply.auxiliary(Sort::Bool);
         let selectors = self
             .0
             .values()
@@ -67,12 +67,11 @@ impl Domains {
         let mut define = |position: usize, values: &[Rational], var, factor: &Poly| {
             let cases = selectors[position]
                 .iter()
-                .cloned()
+                .copied()
                 .zip(values.iter().map(|value| factor.scaled(value)));
             choices.push(Choice {
                 var,
                 cases: cases.collect(),
-                otherwise: Poly::zero(),
             });
         };
         for (position, (var, values)) in self.0.iter().enumerate() {

@@ -6,6 +6,7 @@ mod paper;
 mod project;
 mod relaxed;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Task;
@@ -21,11 +22,14 @@ pub use grid::{Grid, Products};
 pub use paper::Paper;
 pub use relaxed::Relaxed;
 
+/// For an entailment, by number, the ways in which it may be proved; none if its multipliers were
+/// eliminated.
+type Identities = BTreeMap<usize, Vec<Identity>>;
+
 /// One assertion without its quantifiers. Every solution of the block satisfies the assertion.
 pub struct Encoded {
     pub block: Arc<Block>,
-    /// For each entailment, the ways in which it may be proved; none if its multipliers were eliminated.
-    pub identities: Vec<Vec<Identity>>,
+    pub identities: Identities,
     /// Whether, conversely, every model of the assertion is part of a solution.
     pub is_complete: bool,
 }
@@ -68,7 +72,7 @@ pub fn solved(
     }
     // The multipliers are nearly always right, and looking twice costs time.
     match certificate(task, encoded, &solution.values, false) {
-        Err(Failure::Exhausted) => certificate(task, encoded, &solution.values, true),
+        Err(Failure::Rejected) => certificate(task, encoded, &solution.values, true),
         outcome => outcome,
     }
 }
@@ -84,7 +88,7 @@ fn certificate(
     task.satisfied(values, |position, index| {
         let (item, identities) = (
             &task.problem.items[position],
-            &encoded[position].identities[index],
+            encoded[position].identities.get(&index)?,
         );
         let simplified = task.simplified(item);
         let mut proofs = identities.iter().map(|identity| identity.proof(values));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Encoded, is_linear_over_reals};
+use super::{Encoded, Identities, is_linear_over_reals};
 use crate::algebra::VarSupply;
 use crate::backend::{Block, Failure};
 use crate::positivity::{Degrees, Identity, Theorem};
@@ -40,11 +40,8 @@ impl Paper {
         terms: &mut usize,
     ) -> Result<Arc<Encoded>, Failure> {
         let simplified = task.simplified(item);
-        let mut identities: Vec<Vec<Identity>> =
-            simplified.entailments.iter().map(|_| Vec::new()).collect();
-        let mut formulas = vec![Formula::FALSE; identities.len()];
-        let mut is_complete = true;
-        for index in simplified.open() {
+        let (mut identities, mut is_complete) = (Identities::default(), true);
+        let formula = simplified.formula.try_map_entailments(|index| {
             task.checkpoint()?;
             let entailment = &simplified.entailments[index].entailment;
             let theorem = self
@@ -75,17 +72,14 @@ impl Paper {
                 if *terms > MAX_TERMS {
                     return Err(Failure::TooLarge);
                 }
-                identities[index].push(identity);
+                identities.entry(index).or_default().push(identity);
                 cases.push(case);
             }
             if cases.is_empty() {
                 return Err(Failure::TooLarge);
             }
-            formulas[index] = Formula::or(cases);
-        }
-        let formula = simplified
-            .formula
-            .map_entailments(|index| std::mem::replace(&mut formulas[index], Formula::FALSE));
+            Ok(Formula::or(cases))
+        })?;
         Ok(Arc::new(Encoded {
             block: Block::of(formula),
             identities,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::confine::Domains;
-use super::{Encoded, Grid, is_linear_over_reals};
+use super::{Encoded, Grid, Identities, is_linear_over_reals};
 use crate::algebra::{Constraint, Rational, Var, VarSupply};
 use crate::backend::{Block, Choice, Failure};
 use crate::positivity::{Generator, Identity, Shape, Theorem, theorems};
@@ -57,26 +57,31 @@ impl Relaxed<'_> {
         guard: Option<Var>,
     ) -> Result<Arc<Encoded>, Failure> {
         let simplified = self.task.simplified(item);
-        let mut identities: Vec<Vec<Identity>> =
-            simplified.entailments.iter().map(|_| Vec::new()).collect();
-        let (mut formulas, mut choices) = (vec![Formula::FALSE; identities.len()], Vec::new());
+        let mut identities = Identities::default();
+        let mut choices = Vec::new();
         let mut is_complete = simplified
             .formula
             .atoms()
             .all(|atom| atom.poly.degree() <= 1);
-        for index in simplified.open() {
-            self.task.checkpoint()?;
-            let reduced = &simplified.entailments[index];
-            let encode = || self.conditions(reduced, supply, &mut identities[index], &mut choices);
-            formulas[index] = self.task.statistics.time(Phase::Encode, encode);
-            is_complete &= self.is_exact(&reduced.entailment)
-                && is_linear_over_reals(&item.assertion.entailments[index]);
-        }
-        let formula = simplified.formula.map(&mut |leaf| match leaf {
-            Formula::Entailment(index) => std::mem::replace(&mut formulas[*index], Formula::FALSE),
+        let linear = simplified.formula.map(&mut |leaf| match leaf {
             Formula::Atom(atom) => Formula::atom(self.grid.linearize(atom)),
             _ => leaf.clone(),
         });
+        let formula = linear.try_map_entailments(|index| {
+            self.task.checkpoint()?;
+            let reduced = &simplified.entailments[index];
+            is_complete &= self.is_exact(&reduced.entailment)
+                && is_linear_over_reals(&item.assertion.entailments[index]);
+            let encode = || {
+                self.conditions(
+                    reduced,
+                    supply,
+                    identities.entry(index).or_default(),
+                    &mut choices,
+                )
+            };
+            Ok::<_, Failure>(self.task.statistics.time(Phase::Encode, encode))
+        })?;
         let unless = guard.map(|guard| Formula::Literal(guard, false));
         let block = Block::new(Formula::or(unless.into_iter().chain([formula])), choices);
         Ok(Arc::new(Encoded {

@@ -187,9 +187,18 @@ impl Attempt<'_> {
                 .get(&(position, index))
                 .copied()
                 .or(self.proofs.get(&(position, index)))?;
-            self.task
-                .simplified(item)
-                .restore(&item.assertion, index, proof.clone(), &values)
+            let simplified = self.task.simplified(item);
+            let goal = simplified.entailments[index].entailment.goal();
+            let uses = |goal| {
+                proof
+                    .summands
+                    .iter()
+                    .any(|it| it.factors.contains(&goal) && !it.multiplier.is_zero())
+            };
+            if self.task.settings.assume_sat && !goal.is_none_or(uses) {
+                return None;
+            }
+            simplified.restore(&item.assertion, index, proof.clone(), &values)
         };
         self.task.satisfied(&values, evidence).ok()
     }
