@@ -105,7 +105,9 @@ impl Nonlinear {
 impl Strategy for Nonlinear {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
         let encoded = self.encode(task)?;
-        let scopes = encoding::scopes(task, &encoded);
+        let mut scopes = encoding::scopes(task, &encoded);
+        let learned = Formula::and(task.problem.items.iter().map(|item| item.learned()));
+        scopes.extend((learned != Formula::TRUE).then(|| vec![Block::of(learned)]));
         let refined = (self.heuristic == Heuristic::CoreRefinement)
             .then(|| self.refine(task, scopes.clone()));
         let outcome = match refined {

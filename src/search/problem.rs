@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Script;
 use super::optimize::Descent;
 use super::simplify::Simplified;
+use super::{Script, lock};
 use crate::algebra::Var;
 use crate::certificate::Location;
-use crate::problem::{Assertion, Entailment, Outside};
+use crate::problem::{Assertion, Entailment, Formula, Outside};
 
 /// An assertion, and the scope that it was made in. Scopes never fall along a list of claims.
 #[derive(Clone)]
@@ -35,6 +35,24 @@ pub struct Item {
     pub instances: Mutex<Vec<(usize, Location)>>,
     /// The highest degree in bound variables.
     pub degree: usize,
+}
+
+impl Item {
+    /// What the instances found so far say of the unknowns. It follows from the assertion.
+    pub fn learned(&self) -> Formula {
+        let instances = lock(&self.instances).clone();
+        if instances.is_empty() {
+            return Formula::TRUE;
+        }
+        self.assertion.formula.map_entailments(|index| {
+            let locations = instances.iter().filter(|(other, _)| *other == index);
+            Formula::and(
+                locations.flat_map(|(_, location)| {
+                    location.consequence(&self.assertion.entailments[index])
+                }),
+            )
+        })
+    }
 }
 
 /// The items of the last problem, by the address of their assertions.
