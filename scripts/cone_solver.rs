@@ -3,11 +3,7 @@
 //! Reads `[free, orders, equations]` as JSON: the variables are the number one, then the free ones,
 //! then the lower triangle of each block. Prints `[seconds, values]`.
 
-#[allow(
-    dead_code,
-    unused_imports,
-    reason = "only the solver proper is measured"
-)]
+#[allow(dead_code, unused_imports, reason = "only the solver proper is measured")]
 #[path = "../src/sdp/mod.rs"]
 mod sdp;
 
@@ -25,12 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for order in orders {
         layout.add_block(order);
     }
-    let system = sdp::System {
-        layout: &layout,
-        equations,
-        one: Some(one),
-        units: None,
-    };
+    let system = sdp::System { layout: &layout, equations, one: Some(one), units: None };
     let start = Instant::now();
     let point = sdp::solve(&system, &|| false).map_err(|failure| format!("{failure:?}"))?;
     let seconds = start.elapsed().as_secs_f64();

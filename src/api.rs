@@ -34,9 +34,7 @@ impl Solver {
     /// # Ok::<(), polyqent_smt::Error>(())
     /// ```
     pub fn execute(&mut self, commands: &str) -> Result<Vec<Reply>, Error> {
-        self.replies(commands)
-            .collect::<Result<_, _>>()
-            .map_err(Error)
+        self.replies(commands).collect::<Result<_, _>>().map_err(Error)
     }
 
     /// Decides the assertions that are in force.

@@ -49,21 +49,11 @@ fn easy_smt_holds_an_incremental_conversation() -> std::io::Result<()> {
 fn the_verifier_example_widens_its_template_until_the_loop_is_ranked() -> std::io::Result<()> {
     let branches = [[-1, 0, 0], [3, -1, 0], [0, 2, -1]];
     let mut log = Vec::new();
-    assert!(verifier::prove_termination(
-        &mut easy_smt(),
-        &branches,
-        &mut log
-    )?);
+    assert!(verifier::prove_termination(&mut easy_smt(), &branches, &mut log)?);
 
     let log = String::from_utf8(log).unwrap();
     let widenings: Vec<_> = log.lines().filter(|line| line.contains("needs")).collect();
-    assert_eq!(
-        widenings,
-        [
-            "branch 1: the template needs y",
-            "branch 2: the template needs z"
-        ]
-    );
+    assert_eq!(widenings, ["branch 1: the template needs y", "branch 2: the template needs z"]);
     Ok(())
 }
 
@@ -144,10 +134,7 @@ fn rsmt2_holds_an_incremental_conversation() -> SmtRes<()> {
 fn rsmt2_switches_an_entailment_with_an_activation_literal() -> SmtRes<()> {
     let mut solver = rsmt2_with_a_slope()?;
     let bounded = solver.get_actlit()?;
-    solver.assert_act(
-        &bounded,
-        "(forall ((x Real)) (=> (>= x 0.0) (<= (* slope x) 100.0)))",
-    )?;
+    solver.assert_act(&bounded, "(forall ((x Real)) (=> (>= x 0.0) (<= (* slope x) 100.0)))")?;
     assert!(!solver.check_sat_act([&bounded])?);
     assert!(solver.check_sat()?);
     solver.de_actlit(bounded)?;

@@ -82,10 +82,7 @@ impl Constraint {
         let (below, above) = match self.relation {
             Relation::Weak => (Relation::Strict, None),
             Relation::Strict => (Relation::Weak, None),
-            Relation::Equal => (
-                Relation::Strict,
-                Some(Constraint::strict(self.poly.clone())),
-            ),
+            Relation::Equal => (Relation::Strict, Some(Constraint::strict(self.poly.clone()))),
         };
         std::iter::once(Constraint::new(-&self.poly, below)).chain(above)
     }

@@ -70,10 +70,7 @@ impl Echelon {
     /// Overwrites the values of the defined variables so that every equation holds.
     pub fn complete(&self, values: &mut [Rational]) {
         for (variable, definition) in self.definitions.iter().rev() {
-            values[*variable] = definition
-                .iter()
-                .map(|(other, c)| c * &values[*other])
-                .sum();
+            values[*variable] = definition.iter().map(|(other, c)| c * &values[*other]).sum();
         }
     }
 }
@@ -88,9 +85,7 @@ mod tests {
         for _ in 0..200 {
             let size = rng.usize(1..10);
             let mut term = || (rng.usize(0..size), rng.i64(-3..=3).into());
-            let rows: Vec<_> = (0..5)
-                .map(|_| sparse_row(vec![term(), term(), term()]))
-                .collect();
+            let rows: Vec<_> = (0..5).map(|_| sparse_row(vec![term(), term(), term()])).collect();
             let mut echelon = Echelon::default();
             for row in &rows {
                 let row = echelon.reduce(row.clone());
@@ -102,12 +97,7 @@ mod tests {
             echelon.complete(&mut values);
             assert!(size <= rows.len() || values.iter().any(|value| !value.is_zero()));
             for row in &rows {
-                assert!(
-                    row.iter()
-                        .map(|(j, c)| c * &values[*j])
-                        .sum::<Rational>()
-                        .is_zero()
-                );
+                assert!(row.iter().map(|(j, c)| c * &values[*j]).sum::<Rational>().is_zero());
             }
         }
     }

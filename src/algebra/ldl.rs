@@ -25,10 +25,7 @@ pub fn ldl(mut lower: Vec<Vec<Rational>>) -> Option<Vec<RankOne>> {
         if !weight.is_positive() {
             return None;
         }
-        let form: Vec<_> = column
-            .iter()
-            .map(|(i, entry)| (*i, entry / &weight))
-            .collect();
+        let form: Vec<_> = column.iter().map(|(i, entry)| (*i, entry / &weight)).collect();
         for (position, (i, entry)) in column.iter().enumerate().skip(1) {
             for (j, ratio) in &form[1..=position] {
                 lower[*i][*j] -= &(entry * ratio);
@@ -73,9 +70,6 @@ mod tests {
 
     #[test]
     fn a_zero_diagonal_entry_needs_a_zero_column() {
-        assert_eq!(
-            ldl(vec![vec![Rational::ZERO], vec![Rational::ONE; 2]]),
-            None
-        );
+        assert_eq!(ldl(vec![vec![Rational::ZERO], vec![Rational::ONE; 2]]), None);
     }
 }

@@ -53,10 +53,7 @@ impl Monomial {
     /// The product of the bound variables, and that of the others.
     pub fn split_bound(&self) -> (Monomial, Monomial) {
         let (bound, rest) = self.0.split_at(self.bound_degree());
-        (
-            Monomial(SmallVec::from_slice(bound)),
-            Monomial(SmallVec::from_slice(rest)),
-        )
+        (Monomial(SmallVec::from_slice(bound)), Monomial(SmallVec::from_slice(rest)))
     }
 
     pub fn times(&self, other: &Monomial) -> Monomial {

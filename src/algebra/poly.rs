@@ -23,11 +23,7 @@ impl Poly {
     }
 
     pub fn term(monomial: Monomial, coefficient: Rational) -> Self {
-        if coefficient.is_zero() {
-            Poly::zero()
-        } else {
-            Poly(vec![(monomial, coefficient)])
-        }
+        if coefficient.is_zero() { Poly::zero() } else { Poly(vec![(monomial, coefficient)]) }
     }
 
     pub fn terms(&self) -> &[(Monomial, Rational)] {
@@ -69,11 +65,7 @@ impl Poly {
 
     /// The degree in the bound variables.
     pub fn bound_degree(&self) -> usize {
-        self.0
-            .iter()
-            .map(|(m, _)| m.bound_degree())
-            .max()
-            .unwrap_or(0)
+        self.0.iter().map(|(m, _)| m.bound_degree()).max().unwrap_or(0)
     }
 
     /// Every occurrence of a variable.
@@ -89,32 +81,18 @@ impl Poly {
     /// Whether `self + other` is zero.
     pub fn is_opposite(&self, other: &Poly) -> bool {
         self.0.len() == other.0.len()
-            && self
-                .0
-                .iter()
-                .zip(&other.0)
-                .all(|((m, a), (n, b))| m == n && *a == -b)
+            && self.0.iter().zip(&other.0).all(|((m, a), (n, b))| m == n && *a == -b)
     }
 
     pub fn scaled(&self, factor: &Rational) -> Poly {
         if factor.is_zero() {
             return Poly::zero();
         }
-        Poly(
-            self.0
-                .iter()
-                .map(|(m, c)| (m.clone(), c * factor))
-                .collect(),
-        )
+        Poly(self.0.iter().map(|(m, c)| (m.clone(), c * factor)).collect())
     }
 
     pub fn times_monomial(&self, monomial: &Monomial) -> Poly {
-        Poly(
-            self.0
-                .iter()
-                .map(|(m, c)| (m.times(monomial), c.clone()))
-                .collect(),
-        )
+        Poly(self.0.iter().map(|(m, c)| (m.times(monomial), c.clone())).collect())
     }
 
     pub fn evaluate(&self, values: &Valuation) -> Rational {
@@ -148,9 +126,7 @@ impl Poly {
             let vars = || monomial.vars().iter().copied();
             let kept = vars().filter(|var| image(*var).is_none()).collect();
             let start = Poly::term(kept, coefficient.clone());
-            vars()
-                .filter_map(&image)
-                .fold(start, |product, factor| &product * factor)
+            vars().filter_map(&image).fold(start, |product, factor| &product * factor)
         };
         self.0.iter().map(substitute_term).sum()
     }
@@ -172,11 +148,7 @@ impl Poly {
         let mut coefficients = BTreeMap::<Monomial, Poly>::new();
         for (monomial, coefficient) in &self.0 {
             let (bound, rest) = monomial.split_bound();
-            coefficients
-                .entry(bound)
-                .or_default()
-                .0
-                .push((rest, coefficient.clone()));
+            coefficients.entry(bound).or_default().0.push((rest, coefficient.clone()));
         }
         coefficients
     }
@@ -184,10 +156,7 @@ impl Poly {
     /// Ordinary notation, highest degree first: `x^2 - 3/2*x*y + 1`.
     pub fn infix<N: fmt::Display>(&self, name: impl Fn(Var) -> N) -> String {
         let mut text = String::new();
-        let terms = self
-            .0
-            .iter()
-            .sorted_by_key(|(m, _)| std::cmp::Reverse(m.degree()));
+        let terms = self.0.iter().sorted_by_key(|(m, _)| std::cmp::Reverse(m.degree()));
         for (monomial, coefficient) in terms {
             text += match (text.is_empty(), coefficient.is_negative()) {
                 (true, false) => "",

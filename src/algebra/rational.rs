@@ -126,11 +126,7 @@ impl Rational {
     }
 
     pub fn abs(&self) -> Rational {
-        if self.is_negative() {
-            -self
-        } else {
-            self.clone()
-        }
+        if self.is_negative() { -self } else { self.clone() }
     }
 
     pub fn recip(&self) -> Rational {

@@ -22,25 +22,16 @@ impl Choice {
     }
 
     pub fn evaluate(&self, values: &mut Valuation) {
-        let case = self
-            .cases
-            .iter()
-            .find(|(selector, _)| values.is_true(*selector));
-        values.set(
-            self.var,
-            case.map(|(_, value)| value.evaluate(values))
-                .unwrap_or_default(),
-        );
+        let case = self.cases.iter().find(|(selector, _)| values.is_true(*selector));
+        values.set(self.var, case.map(|(_, value)| value.evaluate(values)).unwrap_or_default());
     }
 
     pub fn to_formula(&self) -> Formula {
         let is = |value: &Poly| Formula::atom(Constraint::equal(&Poly::from(self.var) - value));
-        self.cases
-            .iter()
-            .rfold(is(&Poly::zero()), |later, (selector, value)| {
-                let given = |truth, then| Formula::and([Formula::Literal(*selector, truth), then]);
-                Formula::or([given(true, is(value)), given(false, later)])
-            })
+        self.cases.iter().rfold(is(&Poly::zero()), |later, (selector, value)| {
+            let given = |truth, then| Formula::and([Formula::Literal(*selector, truth), then]);
+            Formula::or([given(true, is(value)), given(false, later)])
+        })
     }
 }
 
@@ -55,17 +46,10 @@ pub struct Block {
 
 impl Block {
     pub fn new(formula: Formula, choices: Vec<Choice>) -> Arc<Block> {
-        let polys = formula
-            .atoms()
-            .map(|atom| &atom.poly)
-            .chain(choices.iter().flat_map(Choice::values));
+        let polys =
+            formula.atoms().map(|atom| &atom.poly).chain(choices.iter().flat_map(Choice::values));
         let is_linear = polys.map(Poly::degree).all(|degree| degree <= 1);
-        Arc::new(Block {
-            choices,
-            formula,
-            is_linear,
-            chunk: OnceLock::new(),
-        })
+        Arc::new(Block { choices, formula, is_linear, chunk: OnceLock::new() })
     }
 
     pub fn of(formula: Formula) -> Arc<Block> {
@@ -77,10 +61,7 @@ impl Block {
     }
 
     pub fn chunk(&self) -> &Chunk {
-        self.chunk.get_or_init(|| Chunk {
-            text: self.text().into(),
-            vars: self.free_vars().into(),
-        })
+        self.chunk.get_or_init(|| Chunk { text: self.text().into(), vars: self.free_vars().into() })
     }
 
     fn free_vars(&self) -> Vec<Var> {
@@ -89,12 +70,7 @@ impl Block {
             vars.extend(choice.cases.iter().map(|(selector, _)| *selector));
             vars.extend(choice.values().flat_map(Poly::vars));
         }
-        let defined = self
-            .choices
-            .iter()
-            .map(|choice| choice.var)
-            .sorted_unstable()
-            .collect_vec();
+        let defined = self.choices.iter().map(|choice| choice.var).sorted_unstable().collect_vec();
         vars.into_iter()
             .sorted_unstable()
             .dedup()
@@ -120,10 +96,6 @@ impl Block {
 
 /// The narrowest logic for a query with these variables.
 pub fn logic(is_linear: bool, mut vars: impl Iterator<Item = Var>) -> String {
-    let integers = if vars.any(|var| var.sort() == Sort::Int) {
-        "I"
-    } else {
-        ""
-    };
+    let integers = if vars.any(|var| var.sort() == Sort::Int) { "I" } else { "" };
     format!("QF_{}{integers}RA", if is_linear { "L" } else { "N" })
 }

@@ -110,12 +110,7 @@ pub struct Backends {
 impl Backends {
     /// Each request is a name, `none`, or a command line. No request means all that are installed.
     pub fn new(requests: &[String], seed: u32, usage: Arc<Usage>) -> Self {
-        Backends {
-            requests: requests.to_vec(),
-            seed,
-            usage,
-            programs: OnceLock::new(),
-        }
+        Backends { requests: requests.to_vec(), seed, usage, programs: OnceLock::new() }
     }
 
     /// Whether a request names something that exists.
@@ -125,25 +120,13 @@ impl Backends {
 
     /// The programs that can serve a need, best first.
     pub(super) fn serving(&self, need: Need) -> Vec<Arc<Program>> {
-        let programs = self
-            .programs
-            .get_or_init(|| match self.requests.is_empty() {
-                true => PROFILES
-                    .iter()
-                    .filter_map(|profile| resolve(profile.name))
-                    .collect(),
-                false => self
-                    .requests
-                    .iter()
-                    .filter_map(|request| resolve(request))
-                    .collect(),
-            });
+        let programs = self.programs.get_or_init(|| match self.requests.is_empty() {
+            true => PROFILES.iter().filter_map(|profile| resolve(profile.name)).collect(),
+            false => self.requests.iter().filter_map(|request| resolve(request)).collect(),
+        });
         let rank = |program: &Arc<Program>| program.profile.ranks[need as usize];
-        let mut serving: Vec<_> = programs
-            .iter()
-            .filter(|program| rank(program).is_some())
-            .cloned()
-            .collect();
+        let mut serving: Vec<_> =
+            programs.iter().filter(|program| rank(program).is_some()).cloned().collect();
         serving.sort_by_key(rank);
         serving
     }
@@ -161,10 +144,9 @@ fn resolve(request: &str) -> Option<Arc<Program>> {
         None => shlex::split(request)?,
     };
     let path = locate(command.first()?)?;
-    let profile = PROFILES.iter().find(|profile| {
-        path.file_stem()
-            .is_some_and(|stem| stem == profile.executable)
-    });
+    let profile = PROFILES
+        .iter()
+        .find(|profile| path.file_stem().is_some_and(|stem| stem == profile.executable));
     let profile = profile.unwrap_or(&OTHER);
     command[0] = path.to_str()?.to_owned();
     for flag in profile.flags {
@@ -208,11 +190,8 @@ fn is_executable(file: &Path) -> bool {
 
 /// The folder that `scripts/install-backends` fills.
 fn install_folder() -> Option<PathBuf> {
-    let variable = |name| {
-        std::env::var_os(name)
-            .filter(|value| !value.is_empty())
-            .map(PathBuf::from)
-    };
+    let variable =
+        |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let data =
         || variable("XDG_DATA_HOME").or_else(|| Some(variable("HOME")?.join(".local/share")));
     variable("POLYQENT_SMT_BACKENDS").or_else(|| Some(data()?.join("polyqent-smt/bin")))

@@ -20,29 +20,20 @@ pub enum Decision {
 }
 
 pub fn decide(formulas: &[Formula]) -> Decision {
-    Splitter {
-        work_left: MAX_WORK,
-    }
-    .case(&Facts::of(formulas), Simplex::new(MAX_WORK), 0, 0)
+    Splitter { work_left: MAX_WORK }.case(&Facts::of(formulas), Simplex::new(MAX_WORK), 0, 0)
 }
 
 pub(super) fn check<'a>(
     blocks: impl Iterator<Item = &'a Arc<Block>>,
     assumed: &[Var],
 ) -> Option<Outcome> {
-    let mut formulas: Vec<_> = assumed
-        .iter()
-        .map(|var| Formula::Literal(*var, true))
-        .collect();
+    let mut formulas: Vec<_> = assumed.iter().map(|var| Formula::Literal(*var, true)).collect();
     for block in blocks {
         formulas.push(block.formula.clone());
         formulas.extend(block.choices.iter().map(Choice::to_formula));
     }
     match decide(&formulas) {
-        Decision::Sat(values) => Some(Outcome::Sat(Solution {
-            values,
-            ..Solution::default()
-        })),
+        Decision::Sat(values) => Some(Outcome::Sat(Solution { values, ..Solution::default() })),
         Decision::Unsat(_) => Some(Outcome::Unsat(assumed.to_vec())),
         Decision::Undecided => None,
     }
@@ -69,13 +60,10 @@ impl Splitter {
             return Decision::Undecided;
         }
         let work_before = simplex.work_left();
-        facts.constraints[known..]
-            .iter()
-            .for_each(|constraint| simplex.assert(constraint));
+        facts.constraints[known..].iter().for_each(|constraint| simplex.assert(constraint));
         let feasibility = simplex.solve();
-        self.work_left = self
-            .work_left
-            .saturating_sub(10 * size + work_before - simplex.work_left());
+        self.work_left =
+            self.work_left.saturating_sub(10 * size + work_before - simplex.work_left());
         let mut values = match feasibility {
             Feasibility::Feasible => simplex.point(),
             Feasibility::Infeasible(weights) => {
@@ -83,21 +71,12 @@ impl Splitter {
             }
             Feasibility::Undecided => return Decision::Undecided,
         };
-        facts
-            .literals
-            .iter()
-            .for_each(|(var, truth)| values.set(*var, (*truth).into()));
+        facts.literals.iter().for_each(|(var, truth)| values.set(*var, (*truth).into()));
 
         let is_broken = |cases: &&[Formula]| !cases.iter().any(|case| case.holds_outright(&values));
         if let Some(index) = facts.disjunctions.iter().position(is_broken) {
             // The disjunction stays known, so that all keep their numbers. A case makes it true.
-            return self.split(
-                facts,
-                facts.disjunctions[index],
-                Some(index),
-                &simplex,
-                depth,
-            );
+            return self.split(facts, facts.disjunctions[index], Some(index), &simplex, depth);
         }
         if let Some(var) = values.fractional_integer() {
             let above = &Poly::from(var) - &values.get(var).ceil().into();
@@ -108,15 +87,8 @@ impl Splitter {
             return self.split(facts, &sides, None, &simplex, depth);
         }
         // The simplex method took products for variables of their own.
-        let is_solution = facts
-            .constraints
-            .iter()
-            .all(|constraint| constraint.holds(&values));
-        if is_solution {
-            Decision::Sat(values)
-        } else {
-            Decision::Undecided
-        }
+        let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
+        if is_solution { Decision::Sat(values) } else { Decision::Undecided }
     }
 
     /// Decides `facts` by cases. Those of a known disjunction come with its number.
@@ -130,22 +102,14 @@ impl Splitter {
     ) -> Decision {
         let mut arguments = Vec::new();
         for case in cases {
-            match self.case(
-                &facts.with(case),
-                simplex.clone(),
-                facts.constraints.len(),
-                depth + 1,
-            ) {
+            match self.case(&facts.with(case), simplex.clone(), facts.constraints.len(), depth + 1)
+            {
                 Decision::Unsat(argument) => arguments.push(argument),
                 decision => return decision,
             }
         }
         let arguments: Option<_> = arguments.into_iter().collect();
-        Decision::Unsat(
-            number
-                .zip(arguments)
-                .map(|(number, all)| Argument::Cases(number, all)),
-        )
+        Decision::Unsat(number.zip(arguments).map(|(number, all)| Argument::Cases(number, all)))
     }
 }
 

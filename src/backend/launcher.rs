@@ -26,11 +26,7 @@ pub fn run_launcher_if_asked() {
     if arguments.next().is_none_or(|first| first != FLAG) {
         // This path stays good even if the file is replaced during a long run.
         let own = PathBuf::from("/proc/self/exe");
-        let own = if own.exists() {
-            Some(own)
-        } else {
-            std::env::current_exe().ok()
-        };
+        let own = if own.exists() { Some(own) } else { std::env::current_exe().ok() };
         if let Some(path) = own.as_ref().and_then(|path| path.to_str()) {
             LAUNCHER.get_or_init(|| path.to_owned());
         }
@@ -39,9 +35,7 @@ pub fn run_launcher_if_asked() {
     let mut next = || arguments.next().unwrap_or_default();
     let (mode, parent, mut backend) = (next(), next(), Command::new(next()));
     backend.args(arguments).stderr(Stdio::null());
-    let lineage = ancestors()
-        .into_iter()
-        .chain([backend.get_program().into()]);
+    let lineage = ancestors().into_iter().chain([backend.get_program().into()]);
     backend.env(ANCESTORS, std::env::join_paths(lineage).unwrap_or_default());
     let parent = parent.to_string_lossy().parse().unwrap_or(0);
     let error = system::launch(backend, parent, mode == WATCHED);
@@ -56,20 +50,14 @@ pub fn ancestors() -> Vec<PathBuf> {
 
 /// The command line that starts `backend` and prints its process id first.
 pub fn command_line(backend: &[String], may_have_children: bool) -> Vec<String> {
-    let (mode, parent) = (
-        if may_have_children { WATCHED } else { DIRECT },
-        std::process::id().to_string(),
-    );
+    let (mode, parent) =
+        (if may_have_children { WATCHED } else { DIRECT }, std::process::id().to_string());
     let launcher = match LAUNCHER.get() {
         Some(own) => [own, FLAG, mode, &parent],
         // Inside another program, a fixed script stands in. It does not interpret its arguments.
         None => ["sh", "-c", r#"echo $$; exec "$@" 2>/dev/null"#, "sh"],
     };
-    launcher
-        .into_iter()
-        .map(String::from)
-        .chain(backend.iter().cloned())
-        .collect()
+    launcher.into_iter().map(String::from).chain(backend.iter().cloned()).collect()
 }
 
 fn announce(pid: u32) {
@@ -129,11 +117,7 @@ mod system {
             on_parent_death(libc::SIGKILL);
         }
         let _ = watched;
-        if parent_id() == parent {
-            backend.exec()
-        } else {
-            Error::other("the solver is gone")
-        }
+        if parent_id() == parent { backend.exec() } else { Error::other("the solver is gone") }
     }
 
     #[cfg(target_os = "linux")]
@@ -181,9 +165,7 @@ mod system {
 
     pub fn signal(pid: u32, signal: Signal) {
         if matches!(signal, Signal::Kill) {
-            let _ = Command::new("taskkill")
-                .args(["/F", "/T", "/PID", &pid.to_string()])
-                .output();
+            let _ = Command::new("taskkill").args(["/F", "/T", "/PID", &pid.to_string()]).output();
         }
     }
 
@@ -191,8 +173,6 @@ mod system {
 
     pub fn launch(mut backend: Command, _parent: u32, _watched: bool) -> Error {
         announce(std::process::id());
-        backend
-            .status()
-            .map_or_else(|error| error, |_| std::process::exit(0))
+        backend.status().map_or_else(|error| error, |_| std::process::exit(0))
     }
 }

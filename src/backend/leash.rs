@@ -98,15 +98,9 @@ impl Leash {
     }
 
     fn wait(&self) -> Result<MutexGuard<'_, State>, Failure> {
-        let state = self
-            .changed
-            .wait_while(self.lock(), |state| state.order == Order::Pause);
+        let state = self.changed.wait_while(self.lock(), |state| state.order == Order::Pause);
         let state = state.unwrap_or_else(PoisonError::into_inner);
-        if state.order == Order::Stop {
-            Err(Failure::Stopped)
-        } else {
-            Ok(state)
-        }
+        if state.order == Order::Stop { Err(Failure::Stopped) } else { Ok(state) }
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -81,10 +81,7 @@ impl Link {
     /// Lets the process start up while the caller prepares a query.
     pub fn warm_up(&mut self) {
         if self.pipe.is_none() && self.starting.is_none() {
-            self.starting = Some(Starting::new(
-                self.program.clone(),
-                self.backends.usage.clone(),
-            ));
+            self.starting = Some(Starting::new(self.program.clone(), self.backends.usage.clone()));
         }
     }
 
@@ -101,11 +98,7 @@ impl Link {
         }
         let header = self.header(logic, with_cores);
         let loaded = &mut self.loaded;
-        let kept = if loaded.header == header {
-            loaded.reusable_frames(scopes)
-        } else {
-            0
-        };
+        let kept = if loaded.header == header { loaded.reusable_frames(scopes) } else { 0 };
         if kept == 0 {
             let reset = if self.pipe.is_some() { "(reset)\n" } else { "" };
             *loaded = Loaded {
@@ -143,11 +136,7 @@ impl Link {
 
     /// The variables of all that is loaded.
     pub fn declared(&self) -> impl Iterator<Item = Var> {
-        self.loaded
-            .frames
-            .iter()
-            .flat_map(|frame| &frame.declared)
-            .copied()
+        self.loaded.frames.iter().flat_map(|frame| &frame.declared).copied()
     }
 
     pub fn is_declared(&self, var: Var) -> bool {
@@ -182,11 +171,7 @@ impl Link {
         self.warm_up();
         self.loaded.was_sat = self.has_model();
         let commands = std::mem::take(&mut self.loaded.unsent) + command;
-        let pipe = self
-            .starting
-            .take()
-            .map(Starting::finish)
-            .or(self.pipe.take().map(Ok));
+        let pipe = self.starting.take().map(Starting::finish).or(self.pipe.take().map(Ok));
         let reply = pipe
             .unwrap_or(Err(Failure::NoBackend))
             .and_then(|pipe| self.pipe.insert(pipe).ask(&commands, leash));
@@ -215,12 +200,8 @@ impl Loaded {
     /// How many frames can stay. The last of them may need more chunks.
     fn reusable_frames(&self, scopes: &[Vec<Chunk>]) -> usize {
         for (depth, (frame, scope)) in self.frames.iter().zip(scopes).enumerate() {
-            let common = frame
-                .texts
-                .iter()
-                .zip(scope)
-                .take_while(|(a, b)| Arc::ptr_eq(a, &b.text))
-                .count();
+            let common =
+                frame.texts.iter().zip(scope).take_while(|(a, b)| Arc::ptr_eq(a, &b.text)).count();
             if common < frame.texts.len() {
                 return depth;
             }

@@ -35,19 +35,12 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Oracle {
-            backends: backends.clone(),
-            links: Vec::new(),
-            choice: 0,
-        }
+        Oracle { backends: backends.clone(), links: Vec::new(), choice: 0 }
     }
 
     /// An oracle that prefers the second best backend for nonlinear queries.
     pub fn second_opinion(backends: &Arc<Backends>) -> Self {
-        Oracle {
-            choice: 1,
-            ..Oracle::new(backends)
-        }
+        Oracle { choice: 1, ..Oracle::new(backends) }
     }
 
     /// Lets a backend start up while the caller prepares a query.
@@ -98,18 +91,12 @@ impl Oracle {
     /// The positions of the links that serve `need`, in the order in which to try them.
     fn serving(&mut self, need: Need) -> Vec<usize> {
         let position = |new: Link| {
-            self.links
-                .iter()
-                .position(|link| link.has_program_of(&new))
-                .unwrap_or_else(|| {
-                    self.links.push(new);
-                    self.links.len() - 1
-                })
+            self.links.iter().position(|link| link.has_program_of(&new)).unwrap_or_else(|| {
+                self.links.push(new);
+                self.links.len() - 1
+            })
         };
-        let mut positions = Link::all(&self.backends, need)
-            .into_iter()
-            .map(position)
-            .collect_vec();
+        let mut positions = Link::all(&self.backends, need).into_iter().map(position).collect_vec();
         if need == Need::Nonlinear && self.choice < positions.len() {
             positions.rotate_left(self.choice);
         }
@@ -128,11 +115,7 @@ fn ask(
     let blocks = || scopes.iter().flatten();
     let vars = blocks().flat_map(|block| &block.chunk().vars[..]).copied();
     let logic = logic(blocks().all(|block| block.is_linear()), vars);
-    link.load(
-        Some(&logic),
-        assumed.is_some(),
-        &scopes.iter().map(chunks).collect_vec(),
-    );
+    link.load(Some(&logic), assumed.is_some(), &scopes.iter().map(chunks).collect_vec());
     // An assumption that no block mentions is not declared, and does not matter.
     let assumed = assumed
         .unwrap_or_default()
@@ -148,24 +131,15 @@ fn ask(
             if !reply.root().is_list() {
                 return Err(link.nonsense());
             }
-            let names = assumed
-                .iter()
-                .map(|var| (var.to_string(), *var))
-                .collect::<BTreeMap<_, _>>();
-            let core = reply
-                .root()
-                .items()
-                .map(|name| names.get(name.text()).copied());
-            core.collect::<Option<_>>()
-                .map(Outcome::Unsat)
-                .ok_or_else(|| link.nonsense())
+            let names =
+                assumed.iter().map(|var| (var.to_string(), *var)).collect::<BTreeMap<_, _>>();
+            let core = reply.root().items().map(|name| names.get(name.text()).copied());
+            core.collect::<Option<_>>().map(Outcome::Unsat).ok_or_else(|| link.nonsense())
         }
         Status::Sat => {
             let vars = link.declared().collect_vec();
-            let mut solution = link.values(
-                &vars.iter().map(|var| (*var, var.to_string())).collect_vec(),
-                leash,
-            )?;
+            let mut solution =
+                link.values(&vars.iter().map(|var| (*var, var.to_string())).collect_vec(), leash)?;
             for choice in blocks().flat_map(|block| &block.choices) {
                 choice.evaluate(&mut solution.values);
             }
@@ -182,20 +156,14 @@ impl Link {
             return Ok(solution);
         }
         let reply = self.ask(
-            &format!(
-                "(get-value ({}))",
-                vars.iter().map(|(_, name)| name).join(" ")
-            ),
+            &format!("(get-value ({}))", vars.iter().map(|(_, name)| name).join(" ")),
             leash,
         )?;
         if reply.root().items().count() != vars.len() {
             return Err(self.nonsense());
         }
         for ((var, _), pair) in vars.iter().zip(reply.root().items()) {
-            match pair
-                .exactly()
-                .map(|[_, value]| (read_constant(value), value))
-            {
+            match pair.exactly().map(|[_, value]| (read_constant(value), value)) {
                 Some((Some(number), _)) if var.sort() == Sort::Bool => {
                     solution.values.set(*var, Rational::from(!number.is_zero()));
                 }
@@ -212,8 +180,5 @@ impl Link {
 
 fn is_algebraic(value: Sexp) -> bool {
     value.head() == Some("root-obj")
-        || value
-            .items()
-            .nth(1)
-            .is_some_and(|name| name.text() == "real_algebraic_number")
+        || value.items().nth(1).is_some_and(|name| name.text() == "real_algebraic_number")
 }

@@ -27,9 +27,7 @@ static STARTER: LazyLock<Sender<Request>> = LazyLock::new(|| {
         }
     };
     // Without the thread, every request fails.
-    let _ = std::thread::Builder::new()
-        .name("backend starter".into())
-        .spawn(serve);
+    let _ = std::thread::Builder::new().name("backend starter".into()).spawn(serve);
     sender
 });
 
@@ -44,9 +42,7 @@ impl Starting {
     }
 
     pub fn finish(self) -> Result<Pipe, Failure> {
-        self.0
-            .recv()
-            .unwrap_or_else(|_| Err(Failure::Broken("no thread can be started".into())))
+        self.0.recv().unwrap_or_else(|_| Err(Failure::Broken("no thread can be started".into())))
     }
 }
 
@@ -70,29 +66,18 @@ impl Pipe {
         }
         let solver = conf.spawn(()).map_err(|error| broken(error.to_string()))?;
         let mut replies = Reader::new(solver.take(MAX_REPLY_BYTES));
-        let pid = replies
-            .next()
-            .and_then(|first| first.ok()?.root().text().parse().ok());
-        let pid = pid
-            .filter(|pid| *pid > 1)
-            .ok_or_else(|| broken("its launcher failed".into()))?;
+        let pid = replies.next().and_then(|first| first.ok()?.root().text().parse().ok());
+        let pid = pid.filter(|pid| *pid > 1).ok_or_else(|| broken("its launcher failed".into()))?;
         log::info!("started {} as process {pid}", program.command.join(" "));
         usage.starts.fetch_add(1, Relaxed);
-        Ok(Pipe {
-            replies,
-            pid,
-            program,
-            usage,
-        })
+        Ok(Pipe { replies, pid, program, usage })
     }
 
     /// Sends commands, of which only the last has a reply, and returns that reply.
     pub fn ask(&mut self, commands: &str, leash: &Leash) -> Result<Tree, Failure> {
         let start = Instant::now();
         let reply = leash.attend(self.pid, || self.exchange(commands));
-        self.usage
-            .nanoseconds
-            .fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        self.usage.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         reply
     }
 
@@ -127,9 +112,7 @@ impl Pipe {
                 }
                 // A banner or a log line may well start with `unsat`.
                 _ if self.replies.has_more() => {
-                    return Err(Failure::Broken(format!(
-                        "{name} says more than it was asked"
-                    )));
+                    return Err(Failure::Broken(format!("{name} says more than it was asked")));
                 }
                 _ => return Ok(reply),
             }
@@ -139,9 +122,7 @@ impl Pipe {
 
 /// A backend's line numbers are not the user's.
 fn without_place(message: &str) -> &str {
-    let rest = message
-        .split_once(": ")
-        .filter(|(place, _)| place.contains("line "));
+    let rest = message.split_once(": ").filter(|(place, _)| place.contains("line "));
     rest.map_or(message, |(_, rest)| rest).trim()
 }
 

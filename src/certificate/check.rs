@@ -43,9 +43,7 @@ impl Checked {
     ) -> Option<&Support> {
         let model = self.model().filter(|_| self.trusted.is_empty())?;
         let is_unchanged = Arc::ptr_eq(self.assertions.get(position)?, assertion)
-            && assertion
-                .unknowns()
-                .all(|var| values.get(var) == model.values.get(var));
+            && assertion.unknowns().all(|var| values.get(var) == model.values.get(var));
         model.support.get(position).filter(|_| is_unchanged)
     }
 }
@@ -72,11 +70,7 @@ pub fn check_since(
             check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)?;
         }
     }
-    Ok(Checked {
-        certificate,
-        assertions: assertions.to_vec(),
-        trusted,
-    })
+    Ok(Checked { certificate, assertions: assertions.to_vec(), trusted })
 }
 
 /// How messages refer to the assertion at `position`.
@@ -92,15 +86,10 @@ fn check_model(
 ) -> Result<(), Invalid> {
     let is_irrational_int = model.irrational.keys().any(|var| var.sort() != Sort::Real);
     if is_irrational_int || model.values.fractional_integer().is_some() {
-        return Err(Invalid(
-            "an Int has a value that is not a whole number".into(),
-        ));
+        return Err(Invalid("an Int has a value that is not a whole number".into()));
     }
     if model.support.len() > assertions.len() {
-        return Err(Invalid(format!(
-            "the script has only {} assertions",
-            assertions.len()
-        )));
+        return Err(Invalid(format!("the script has only {} assertions", assertions.len())));
     }
     for (position, assertion) in assertions.iter().enumerate() {
         let accepted =
@@ -114,10 +103,7 @@ fn check_model(
         }
         let name = || describe(position, assertion);
         let mut trust = |part: &str| trusted.push(format!("{}{part}", name()));
-        let support = model
-            .support
-            .get(position)
-            .ok_or("the certificate does not cover it".into());
+        let support = model.support.get(position).ok_or("the certificate does not cover it".into());
         support
             .and_then(|support| check_assertion(assertion, model, support, &mut trust))
             .map_err(|reason| Invalid(format!("{}: {reason}", name())))?;
@@ -196,9 +182,7 @@ impl Refutation {
                 .push(instance.location.consequence(entailment).map_err(invalid)?);
         }
         let weaken = |(assertion, consequences): (&Arc<Assertion>, Vec<Vec<Formula>>)| {
-            assertion
-                .formula
-                .map_entailments(|index| Formula::and(consequences[index].clone()))
+            assertion.formula.map_entailments(|index| Formula::and(consequences[index].clone()))
         };
         Ok(assertions.iter().zip(consequences).map(weaken).collect())
     }
@@ -219,10 +203,8 @@ fn check_argument(
                 .map_err(|flaw| invalid(&flaw.to_string()))?;
         }
         Argument::Cases(index, arguments) => {
-            let cases = facts
-                .disjunctions
-                .get(*index)
-                .filter(|cases| cases.len() == arguments.len());
+            let cases =
+                facts.disjunctions.get(*index).filter(|cases| cases.len() == arguments.len());
             let cases =
                 cases.ok_or_else(|| invalid("its cases are not those of a known disjunction"))?;
             for (case, argument) in cases.iter().zip(arguments) {

@@ -21,12 +21,7 @@ pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: 
                 true => "No values satisfy the assertions.".into(),
                 false => "No values satisfy the assertions at all of these points together:".into(),
             });
-            lines.extend(
-                refutation
-                    .instances
-                    .iter()
-                    .map(|it| instance(it, assertions, names)),
-            );
+            lines.extend(refutation.instances.iter().map(|it| instance(it, assertions, names)));
             explain_argument(&refutation.argument, names, "", &mut lines);
         }
     }
@@ -77,10 +72,7 @@ fn implication(claim: &Entailment, names: &Names) -> String {
     let goal = goal.as_ref().map_or("false".into(), comparison);
     match claim.premises() {
         [] => goal,
-        premises => format!(
-            "{}  =>  {goal}",
-            premises.iter().map(comparison).join(",  ")
-        ),
+        premises => format!("{}  =>  {goal}", premises.iter().map(comparison).join(",  ")),
     }
 }
 
@@ -101,18 +93,10 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     let curve = |curve: &[Point]| {
         let n = Var::new(Role::Auxiliary, Sort::Int, 0);
         let term = |var, (power, point): (usize, &Point)| {
-            Some((
-                vec![n; power].into_iter().collect(),
-                point.get(&var)?.clone(),
-            ))
+            Some((vec![n; power].into_iter().collect(), point.get(&var)?.clone()))
         };
         let value = |var| {
-            curve
-                .iter()
-                .enumerate()
-                .filter_map(|it| term(var, it))
-                .collect::<Poly>()
-                .infix(|_| "n")
+            curve.iter().enumerate().filter_map(|it| term(var, it)).collect::<Poly>().infix(|_| "n")
         };
         entailment
             .bound_vars()
@@ -143,9 +127,9 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
                 explain_argument(case, names, &format!("{indent}  "), lines);
             }
         }
-        Argument::Trusted(subject) => lines.push(format!(
-            "{indent}Trusted: a backend found no model of {subject}."
-        )),
+        Argument::Trusted(subject) => {
+            lines.push(format!("{indent}Trusted: a backend found no model of {subject}."))
+        }
     }
 }
 
@@ -155,10 +139,8 @@ fn identity(lemma: &Lemma, goal: Option<usize>, names: &Names) -> String {
     let (left, right): (Vec<_>, Vec<_>) = lemma.proof.summands.iter().partition(is_left);
     let side = |summands: Vec<&Summand>, sign: Rational| {
         let product = |summand: &Summand| {
-            let factors = summand
-                .factors
-                .iter()
-                .map(|index| lemma.hypotheses[*index].poly.scaled(&sign));
+            let factors =
+                summand.factors.iter().map(|index| lemma.hypotheses[*index].poly.scaled(&sign));
             let factors = factors.map(|factor| format!("({})", infix(&factor, names)));
             let multiplier = Some(multiplier(&summand.multiplier, names));
             multiplier
@@ -167,17 +149,9 @@ fn identity(lemma: &Lemma, goal: Option<usize>, names: &Names) -> String {
                 .chain(factors)
                 .join("*")
         };
-        if summands.is_empty() {
-            "0".into()
-        } else {
-            summands.into_iter().map(product).join(" + ")
-        }
+        if summands.is_empty() { "0".into() } else { summands.into_iter().map(product).join(" + ") }
     };
-    format!(
-        "{} = {}",
-        side(left, -Rational::ONE),
-        side(right, Rational::ONE)
-    )
+    format!("{} = {}", side(left, -Rational::ONE), side(right, Rational::ONE))
 }
 
 fn multiplier(multiplier: &Multiplier, names: &Names) -> String {

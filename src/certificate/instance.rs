@@ -48,9 +48,9 @@ impl Location {
                 let hypotheses = restrict(entailment, std::slice::from_ref(point))?;
                 Ok(Formula::or(hypotheses.iter().map(Formula::violated)))
             }
-            Location::Far(curve) => Ok(Formula::or(
-                restrict(entailment, curve)?.iter().map(fails_in_the_end),
-            )),
+            Location::Far(curve) => {
+                Ok(Formula::or(restrict(entailment, curve)?.iter().map(fails_in_the_end)))
+            }
             Location::Last { curve, growth } => induction(restrict(entailment, curve)?, growth),
         }
     }
@@ -63,11 +63,7 @@ fn parameter() -> Var {
 
 /// The hypotheses on a curve, as constraints on `n` and the unknowns.
 fn restrict(entailment: &Entailment, curve: &[Point]) -> Result<Vec<Constraint>, &'static str> {
-    if curve
-        .iter()
-        .flatten()
-        .any(|(var, value)| var.sort() == Sort::Int && !value.is_integer())
-    {
+    if curve.iter().flatten().any(|(var, value)| var.sort() == Sort::Int && !value.is_integer()) {
         return Err("an instance gives an Int a value that is not whole");
     }
     let coordinate = |var: Var| {
@@ -80,28 +76,17 @@ fn restrict(entailment: &Entailment, curve: &[Point]) -> Result<Vec<Constraint>,
                 .collect(),
         )
     };
-    let coordinates: BTreeMap<Var, Poly> = entailment
-        .bound_vars()
-        .into_iter()
-        .map(coordinate)
-        .collect();
+    let coordinates: BTreeMap<Var, Poly> =
+        entailment.bound_vars().into_iter().map(coordinate).collect();
     let size = |var: &Var| coordinates.get(var).map_or(1, |value| value.terms().len()) as f64;
-    let monomials = entailment
-        .hypotheses
-        .iter()
-        .flat_map(|hypothesis| hypothesis.poly.terms());
-    let terms: f64 = monomials
-        .map(|(monomial, _)| monomial.vars().iter().map(size).product::<f64>())
-        .sum();
+    let monomials = entailment.hypotheses.iter().flat_map(|hypothesis| hypothesis.poly.terms());
+    let terms: f64 =
+        monomials.map(|(monomial, _)| monomial.vars().iter().map(size).product::<f64>()).sum();
     if terms > MAX_TERMS || curve.len() > MAX_DEGREE + 1 {
         return Err("an instance is too large to expand");
     }
     let on_curve = |poly: &Poly| poly.substitute(|var| coordinates.get(&var));
-    Ok(entailment
-        .hypotheses
-        .iter()
-        .map(|hypothesis| hypothesis.map(on_curve))
-        .collect())
+    Ok(entailment.hypotheses.iter().map(|hypothesis| hypothesis.map(on_curve)).collect())
 }
 
 /// The coefficients of `poly` by rising power of `n`, of which there is at least one.
@@ -124,24 +109,18 @@ fn violated(poly: &Poly, relation: Relation) -> Formula {
 fn fails_in_the_end(constraint: &Constraint) -> Formula {
     let coefficients = coefficients(&constraint.poly);
     let at_start = violated(&coefficients[0], constraint.relation);
-    coefficients[1..]
-        .iter()
-        .fold(at_start, |lower, higher| match constraint.relation {
-            Relation::Equal => Formula::or([violated(higher, Relation::Equal), lower]),
-            _ => Formula::or([
-                violated(higher, Relation::Weak),
-                Formula::and([violated(higher, Relation::Strict), lower]),
-            ]),
-        })
+    coefficients[1..].iter().fold(at_start, |lower, higher| match constraint.relation {
+        Relation::Equal => Formula::or([violated(higher, Relation::Equal), lower]),
+        _ => Formula::or([
+            violated(higher, Relation::Weak),
+            Formula::and([violated(higher, Relation::Strict), lower]),
+        ]),
+    })
 }
 
 /// True if `constraint` fails for some `n >= 0`, and perhaps even if it does not.
 fn may_fail(constraint: &Constraint) -> Formula {
-    let later = if constraint.is_equality() {
-        Relation::Equal
-    } else {
-        Relation::Weak
-    };
+    let later = if constraint.is_equality() { Relation::Equal } else { Relation::Weak };
     let relations = std::iter::once(constraint.relation).chain(std::iter::repeat(later));
     Formula::or(
         coefficients(&constraint.poly)
@@ -154,10 +133,8 @@ fn may_fail(constraint: &Constraint) -> Formula {
 /// Let `p(n)` be a premise, and let the negation of `p(growth * n + 1)` be another hypothesis. If `p`
 /// holds at 0 and the remaining hypotheses hold all along, then `p` holds at ever larger `n`.
 fn induction(hypotheses: Vec<Constraint>, growth: &Rational) -> Result<Formula, &'static str> {
-    let (negated_goal, premises) = hypotheses
-        .split_last()
-        .filter(|(last, _)| !last.is_equality())
-        .ok_or(NOT_A_STEP)?;
+    let (negated_goal, premises) =
+        hypotheses.split_last().filter(|(last, _)| !last.is_equality()).ok_or(NOT_A_STEP)?;
     if !growth.is_integer()
         || !growth.is_positive()
         || premises.iter().any(|it| it.poly.degree() > MAX_DEGREE)
@@ -171,20 +148,12 @@ fn induction(hypotheses: Vec<Constraint>, growth: &Rational) -> Result<Formula, 
         negated_goal.violations().any(|goal| goal == later)
     };
     let inductive = premises.iter().position(is_handed_on).ok_or(NOT_A_STEP)?;
-    let others = premises
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| *index != inductive);
+    let others = premises.iter().enumerate().filter(|(index, _)| *index != inductive);
     let premise = &premises[inductive];
     let fails_at_start = violated(&coefficients(&premise.poly)[0], premise.relation);
-    let holds_in_the_end = premise
-        .violations()
-        .map(|negation| fails_in_the_end(&negation));
+    let holds_in_the_end = premise.violations().map(|negation| fails_in_the_end(&negation));
     Ok(Formula::or(
-        others
-            .map(|(_, other)| may_fail(other))
-            .chain([fails_at_start])
-            .chain(holds_in_the_end),
+        others.map(|(_, other)| may_fail(other)).chain([fails_at_start]).chain(holds_in_the_end),
     ))
 }
 
@@ -208,34 +177,23 @@ mod tests {
     fn step(sort: Sort, guard: Poly, shift: i64) -> Entailment {
         let room = &Poly::from(t()) - &x(sort).into();
         let negated_goal = Constraint::strict(&Poly::from(Rational::from(shift)) - &room);
-        Entailment::new(
-            vec![Constraint::weak(room), Constraint::weak(guard)],
-            Some(negated_goal),
-        )
+        Entailment::new(vec![Constraint::weak(room), Constraint::weak(guard)], Some(negated_goal))
     }
 
     fn last(sort: Sort, stride: Rational, growth: i64) -> Location {
         let curve = vec![Point::new(), Point::from([(x(sort), stride)])];
-        Location::Last {
-            curve,
-            growth: growth.into(),
-        }
+        Location::Last { curve, growth: growth.into() }
     }
 
     fn allows(location: &Location, entailment: &Entailment, value: i64) -> bool {
         let values = Valuation::from_iter([(t(), value.into())]);
-        location
-            .consequence(entailment)
-            .unwrap()
-            .holds_outright(&values)
+        location.consequence(entailment).unwrap().holds_outright(&values)
     }
 
     #[test]
     fn an_invariant_that_holds_at_the_start_holds_in_the_end() {
-        let (entailment, location) = (
-            step(Sort::Real, x(Sort::Real).into(), 1),
-            last(Sort::Real, Rational::ONE, 1),
-        );
+        let (entailment, location) =
+            (step(Sort::Real, x(Sort::Real).into(), 1), last(Sort::Real, Rational::ONE, 1));
         assert!(allows(&location, &entailment, -1));
         assert!(!allows(&location, &entailment, 0) && !allows(&location, &entailment, 1000));
     }
@@ -243,11 +201,7 @@ mod tests {
     #[test]
     fn a_guard_that_ends_the_orbit_leaves_no_consequence() {
         let guard = &Poly::from(Rational::from(5)) - &x(Sort::Real).into();
-        assert!(allows(
-            &last(Sort::Real, Rational::ONE, 1),
-            &step(Sort::Real, guard, 1),
-            6
-        ));
+        assert!(allows(&last(Sort::Real, Rational::ONE, 1), &step(Sort::Real, guard, 1), 6));
     }
 
     #[test]
@@ -261,14 +215,9 @@ mod tests {
 
     #[test]
     fn an_int_may_not_take_a_fraction() {
-        let (entailment, half) = (
-            step(Sort::Int, Poly::one(), 1),
-            Point::from([(x(Sort::Int), Rational::new(1, 2))]),
-        );
-        for location in [
-            Location::At(half.clone()),
-            Location::Far(vec![Point::new(), half]),
-        ] {
+        let (entailment, half) =
+            (step(Sort::Int, Poly::one(), 1), Point::from([(x(Sort::Int), Rational::new(1, 2))]));
+        for location in [Location::At(half.clone()), Location::Far(vec![Point::new(), half])] {
             assert!(location.consequence(&entailment).is_err());
         }
     }

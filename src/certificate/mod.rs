@@ -84,9 +84,6 @@ pub enum Argument {
 impl Refutation {
     /// The word of a backend on `subject`, and nothing else.
     pub fn trusted(subject: &str) -> Self {
-        Refutation {
-            instances: Vec::new(),
-            argument: Argument::Trusted(subject.into()),
-        }
+        Refutation { instances: Vec::new(), argument: Argument::Trusted(subject.into()) }
     }
 }

@@ -37,10 +37,7 @@ impl<'a> Names<'a> {
 
     /// Adds the bound variables of an entailment of `assertion`.
     pub fn within(&'a self, assertion: &Assertion, entailment: &Entailment) -> Names<'a> {
-        let mut names = Names {
-            outer: Some(self),
-            ..Names::default()
-        };
+        let mut names = Names { outer: Some(self), ..Names::default() };
         for var in entailment.bound_vars() {
             names.add(var, assertion.bound_names[var.index()].to_string());
         }
@@ -58,17 +55,11 @@ impl<'a> Names<'a> {
     }
 
     pub fn unknowns(&self) -> impl Iterator<Item = Var> {
-        self.vars
-            .iter()
-            .copied()
-            .filter(|var| var.role() == Role::Unknown)
+        self.vars.iter().copied().filter(|var| var.role() == Role::Unknown)
     }
 
     pub fn var(&self, name: &str) -> Option<Var> {
-        self.by_name
-            .get(name)
-            .copied()
-            .or_else(|| self.outer?.var(name))
+        self.by_name.get(name).copied().or_else(|| self.outer?.var(name))
     }
 
     /// The name as an SMT-LIB symbol.

@@ -54,9 +54,9 @@ impl Multiplier {
 
     pub fn is_zero(&self) -> bool {
         match self {
-            Multiplier::Squares(squares) => squares
-                .iter()
-                .all(|(w, base)| w.is_zero() || base.is_zero()),
+            Multiplier::Squares(squares) => {
+                squares.iter().all(|(w, base)| w.is_zero() || base.is_zero())
+            }
             Multiplier::Free(poly) => poly.is_zero(),
         }
     }
@@ -65,9 +65,8 @@ impl Multiplier {
         match self {
             Multiplier::Free(poly) => Ok(poly.clone()),
             Multiplier::Squares(squares) => {
-                let squares = squares
-                    .iter()
-                    .map(|(weight, base)| multiply(&base.scaled(weight), base));
+                let squares =
+                    squares.iter().map(|(weight, base)| multiply(&base.scaled(weight), base));
                 squares.process_results(|all| all.tree_reduce(|a, b| &a + &b).unwrap_or_default())
             }
         }
@@ -78,9 +77,7 @@ impl Summand {
     /// Whether the summand is positive, and not just non-negative, wherever the hypotheses hold.
     pub fn is_strict(&self, hypotheses: &[Constraint]) -> Result<bool, Flaw> {
         let factors = self.factors.iter().map(|index| hypotheses.get(*index));
-        let factors: Vec<_> = factors
-            .collect::<Option<_>>()
-            .ok_or(Flaw::MissingHypothesis)?;
+        let factors: Vec<_> = factors.collect::<Option<_>>().ok_or(Flaw::MissingHypothesis)?;
         match &self.multiplier {
             Multiplier::Free(_) if factors.iter().any(|factor| factor.is_equality()) => Ok(false),
             Multiplier::Free(_) => Err(Flaw::FreeMultiplier),
@@ -100,14 +97,9 @@ impl Summand {
     }
 
     fn expand(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
-        self.factors
-            .iter()
-            .try_fold(self.multiplier.expand()?, |product, index| {
-                multiply(
-                    &product,
-                    &hypotheses.get(*index).ok_or(Flaw::MissingHypothesis)?.poly,
-                )
-            })
+        self.factors.iter().try_fold(self.multiplier.expand()?, |product, index| {
+            multiply(&product, &hypotheses.get(*index).ok_or(Flaw::MissingHypothesis)?.poly)
+        })
     }
 }
 
@@ -117,9 +109,8 @@ impl Proof {
         weights: Vec<(usize, Rational)>,
         hypothesis: impl Fn(usize) -> &'a Constraint,
     ) -> Proof {
-        let constants = weights
-            .iter()
-            .map(|(index, weight)| hypothesis(*index).poly.constant_term() * weight);
+        let constants =
+            weights.iter().map(|(index, weight)| hypothesis(*index).poly.constant_term() * weight);
         let slack = Summand {
             factors: Vec::new(),
             multiplier: Multiplier::weight(-constants.sum::<Rational>()),
@@ -131,42 +122,26 @@ impl Proof {
                 false => Multiplier::weight(weight),
             },
         });
-        Proof {
-            summands: summands.chain([slack]).collect(),
-        }
+        Proof { summands: summands.chain([slack]).collect() }
     }
 
     /// Succeeds only if the hypotheses have no common real solution.
     pub fn check(&self, hypotheses: &[Constraint]) -> Result<(), Flaw> {
-        let mut strict = self
-            .summands
-            .iter()
-            .map(|summand| summand.is_strict(hypotheses));
+        let mut strict = self.summands.iter().map(|summand| summand.is_strict(hypotheses));
         if !strict.fold_ok(false, |any, is_strict| any || is_strict)? {
             return Err(Flaw::NotStrict);
         }
-        if self.sum(hypotheses)?.is_zero() {
-            Ok(())
-        } else {
-            Err(Flaw::NotZero)
-        }
+        if self.sum(hypotheses)?.is_zero() { Ok(()) } else { Err(Flaw::NotZero) }
     }
 
     pub fn sum(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
-        self.summands
-            .iter()
-            .map(|summand| summand.expand(hypotheses))
-            .sum()
+        self.summands.iter().map(|summand| summand.expand(hypotheses)).sum()
     }
 }
 
 fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
     let size = a.terms().len() * b.terms().len() * (1 + (a.degree() + b.degree()) / 4);
-    if size > MAX_PRODUCT_SIZE {
-        Err(Flaw::TooLarge)
-    } else {
-        Ok(a * b)
-    }
+    if size > MAX_PRODUCT_SIZE { Err(Flaw::TooLarge) } else { Ok(a * b) }
 }
 
 /// A proof with the hypotheses that it uses, so that it can be read on its own.
@@ -179,22 +154,13 @@ pub struct Lemma {
 impl Lemma {
     /// Keeps what `proof` needs of the hypotheses, which `hypothesis` gives by position.
     pub fn new(mut proof: Proof, hypothesis: impl Fn(usize) -> Constraint) -> Self {
-        proof
-            .summands
-            .retain(|summand| !summand.multiplier.is_zero());
+        proof.summands.retain(|summand| !summand.multiplier.is_zero());
         let factors = proof.summands.iter().flat_map(|summand| &summand.factors);
         let used = factors.copied().sorted_unstable().dedup().collect_vec();
-        for factor in proof
-            .summands
-            .iter_mut()
-            .flat_map(|summand| &mut summand.factors)
-        {
+        for factor in proof.summands.iter_mut().flat_map(|summand| &mut summand.factors) {
             *factor = used.partition_point(|index| index < factor);
         }
-        Lemma {
-            hypotheses: used.into_iter().map(hypothesis).collect(),
-            proof,
-        }
+        Lemma { hypotheses: used.into_iter().map(hypothesis).collect(), proof }
     }
 
     /// Succeeds only if the `known` constraints have no common real solution.
@@ -202,11 +168,7 @@ impl Lemma {
         &self,
         known: impl Iterator<Item = &'a Constraint> + Clone,
     ) -> Result<(), Flaw> {
-        if !self
-            .hypotheses
-            .iter()
-            .all(|hypothesis| known.clone().any(|fact| fact == hypothesis))
-        {
+        if !self.hypotheses.iter().all(|hypothesis| known.clone().any(|fact| fact == hypothesis)) {
             return Err(Flaw::MissingHypothesis);
         }
         self.proof.check(&self.hypotheses)

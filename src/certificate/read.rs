@@ -42,23 +42,16 @@ fn header(text: Sexp<'_>) -> Parsed<(u64, Sexp<'_>, Vec<Sexp<'_>>)> {
     let field =
         |position: usize, name: &str| match parts.get(position).and_then(|part| part.exactly()) {
             Some([key, value]) if key.text() == name => Ok(value),
-            _ => Err(expected(
-                text,
-                &format!("the {name} as part {}", position + 1),
-            )),
+            _ => Err(expected(text, &format!("the {name} as part {}", position + 1))),
         };
     let version = field(0, "version")?;
     if version.text() != VERSION.to_string() {
         let found = version.brief();
-        return Err(version.error(format!(
-            "this release reads format version {VERSION}, not {found}"
-        )));
+        return Err(
+            version.error(format!("this release reads format version {VERSION}, not {found}"))
+        );
     }
-    Ok((
-        position(field(1, "check")?)? as u64 + 1,
-        field(2, "answer")?,
-        parts[3..].to_vec(),
-    ))
+    Ok((position(field(1, "check")?)? as u64 + 1, field(2, "answer")?, parts[3..].to_vec()))
 }
 
 fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {
@@ -88,9 +81,7 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
                 if position(*number)? != next {
                     return Err(number.error(format!("assertion {} is not covered", next + 1)));
                 }
-                model
-                    .support
-                    .push(support(parts, assertion(*number, assertions)?, names)?);
+                model.support.push(support(parts, assertion(*number, assertions)?, names)?);
             }
             _ => return Err(expected(part, "a value or an assertion")),
         }
@@ -99,10 +90,7 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
         let place = body.first().map_or(Place::START, |part| part.place());
         return Err(place.error(format!("{} has no value", names.symbol(var))));
     }
-    Ok(Model {
-        values: values.into_iter().collect(),
-        ..model
-    })
+    Ok(Model { values: values.into_iter().collect(), ..model })
 }
 
 fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Support> {
@@ -112,10 +100,7 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
     let evidence = |part: Sexp| {
         let (Some("entailment"), Some([_, number, evidence])) = (part.head(), part.exactly())
         else {
-            return Err(expected(
-                part,
-                "an entailment with its number and its evidence",
-            ));
+            return Err(expected(part, "an entailment with its number and its evidence"));
         };
         let names = names.within(assertion, entailment(number, assertion)?);
         Ok(match evidence.head() {
@@ -123,18 +108,13 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
             _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
         })
     };
-    Ok(Support::Entailments(
-        BTreeMap::from_iter(all(parts, evidence)?).into(),
-    ))
+    Ok(Support::Entailments(BTreeMap::from_iter(all(parts, evidence)?).into()))
 }
 
 fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Instance> {
     let (Some("instance"), Some([_, outer, inner, location])) = (text.head(), text.exactly())
     else {
-        return Err(expected(
-            text,
-            "an instance with two numbers and a location",
-        ));
+        return Err(expected(text, "an instance with two numbers and a location"));
     };
     let assertion = assertion(outer, assertions)?;
     let names = names.within(assertion, entailment(inner, assertion)?);
@@ -143,26 +123,18 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
             Some([name, value]) => Ok((variable(name, &names)?, number(value)?)),
             None => Err(expected(pair, "a variable and its value")),
         };
-        text.expect_list("coordinates")?
-            .items()
-            .map(coordinate)
-            .collect()
+        text.expect_list("coordinates")?.items().map(coordinate).collect()
     };
     let (tag, arguments) = tagged(location);
     let location = match (tag, &arguments[..]) {
         ("at", &[at]) => Location::At(point(at)?),
         ("far", curve) => Location::Far(all(curve, point)?),
-        ("last", [growth, curve @ ..]) => Location::Last {
-            curve: all(curve, point)?,
-            growth: number(*growth)?,
-        },
+        ("last", [growth, curve @ ..]) => {
+            Location::Last { curve: all(curve, point)?, growth: number(*growth)? }
+        }
         _ => return Err(expected(location, "a location")),
     };
-    Ok(Instance {
-        assertion: position(outer)?,
-        entailment: position(inner)?,
-        location,
-    })
+    Ok(Instance { assertion: position(outer)?, entailment: position(inner)?, location })
 }
 
 fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
@@ -204,30 +176,20 @@ fn lemma(text: Sexp, names: &Names) -> Parsed<Lemma> {
             }
             _ => return Err(expected(part, "a hypothesis or a summand")),
         };
-        let factors = factors
-            .expect_list("numbers")?
-            .items()
-            .map(position)
-            .collect::<Parsed<_>>()?;
-        summands.push(Summand {
-            factors,
-            multiplier,
-        });
+        let factors =
+            factors.expect_list("numbers")?.items().map(position).collect::<Parsed<_>>()?;
+        summands.push(Summand { factors, multiplier });
     }
-    Ok(Lemma {
-        hypotheses,
-        proof: Proof { summands },
-    })
+    Ok(Lemma { hypotheses, proof: Proof { summands } })
 }
 
 fn poly(text: Sexp, names: &Names) -> Parsed<Poly> {
     let term = |text: Sexp| {
         let (tag, arguments) = tagged(text);
         match (tag, &arguments[..]) {
-            ("*", [factor, vars @ ..]) => Ok((
-                Monomial::from_iter(all(vars, |var| variable(var, names))?),
-                number(*factor)?,
-            )),
+            ("*", [factor, vars @ ..]) => {
+                Ok((Monomial::from_iter(all(vars, |var| variable(var, names))?), number(*factor)?))
+            }
             _ => Ok((Monomial::one(), number(text)?)),
         }
     };
@@ -249,21 +211,13 @@ fn number(text: Sexp) -> Parsed<Rational> {
 
 /// The text counts from 1.
 fn position(text: Sexp) -> Parsed<usize> {
-    let number = text
-        .text()
-        .parse::<u32>()
-        .ok()
-        .and_then(|number| number.checked_sub(1));
-    number
-        .map(|position| position as usize)
-        .ok_or_else(|| expected(text, "a number from 1 up"))
+    let number = text.text().parse::<u32>().ok().and_then(|number| number.checked_sub(1));
+    number.map(|position| position as usize).ok_or_else(|| expected(text, "a number from 1 up"))
 }
 
 fn variable(text: Sexp, names: &Names) -> Parsed<Var> {
     let name = text.expect_symbol()?;
-    names
-        .var(name)
-        .ok_or_else(|| text.error(format!("the script has no {name} here")))
+    names.var(name).ok_or_else(|| text.error(format!("the script has no {name} here")))
 }
 
 fn assertion<'a>(number: Sexp, assertions: &'a [Arc<Assertion>]) -> Parsed<&'a Assertion> {
@@ -274,22 +228,13 @@ fn assertion<'a>(number: Sexp, assertions: &'a [Arc<Assertion>]) -> Parsed<&'a A
 fn entailment<'a>(number: Sexp, assertion: &'a Assertion) -> Parsed<&'a Entailment> {
     let line = assertion.place.line;
     let missing = || {
-        number.error(format!(
-            "the assertion on line {line} has no entailment {}",
-            number.text()
-        ))
+        number.error(format!("the assertion on line {line} has no entailment {}", number.text()))
     };
-    assertion
-        .entailments
-        .get(position(number)?)
-        .ok_or_else(missing)
+    assertion.entailments.get(position(number)?).ok_or_else(missing)
 }
 
 fn tagged(text: Sexp<'_>) -> (&str, Vec<Sexp<'_>>) {
-    (
-        text.head().unwrap_or_default(),
-        text.items().skip(1).collect(),
-    )
+    (text.head().unwrap_or_default(), text.items().skip(1).collect())
 }
 
 fn all<T>(parts: &[Sexp], read: impl Fn(Sexp) -> Parsed<T>) -> Parsed<Vec<T>> {
@@ -297,8 +242,5 @@ fn all<T>(parts: &[Sexp], read: impl Fn(Sexp) -> Parsed<T>) -> Parsed<Vec<T>> {
 }
 
 fn expected(found: Sexp, what: &str) -> ScriptError {
-    found.error(format!(
-        "expected {what}, found {}",
-        found.head().unwrap_or(found.brief())
-    ))
+    found.error(format!("expected {what}, found {}", found.head().unwrap_or(found.brief())))
 }

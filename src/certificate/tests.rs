@@ -260,12 +260,7 @@ fn square_that_can_vanish_taken_for_strict() {
 
 #[test]
 fn zero_taken_for_positive() {
-    for summands in [
-        "",
-        "(squares () (0 1))",
-        "(squares () (1 0))",
-        "(squares ())",
-    ] {
+    for summands in ["", "(squares () (0 1))", "(squares () (1 0))", "(squares ())"] {
         let body = format!("(answer unsat) (lemma {summands})");
         refuses("", &body, "no summand is strictly positive");
     }
@@ -317,11 +312,7 @@ fn missing_instance() {
 #[test]
 fn instance_outside_the_premises() {
     let body = replace(INSTANCE.1, "(x 2)", "(x 3)");
-    let body = replace(
-        &body,
-        "(+ -2 (* 1 t)))",
-        "(+ -3 (* 1 t))) (squares () (1 1))",
-    );
+    let body = replace(&body, "(+ -2 (* 1 t)))", "(+ -3 (* 1 t))) (squares () (1 1))");
     refuses(INSTANCE.0, &body, "hypothesis that is not");
 }
 

@@ -22,16 +22,8 @@ pub fn write(
     let (answer, lines) = match certificate {
         Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
         Certificate::Unsat(refutation) => {
-            let instances = refutation
-                .instances
-                .iter()
-                .map(|it| instance(it, assertions, names));
-            (
-                "unsat",
-                instances
-                    .chain([argument(&refutation.argument, names, 1)])
-                    .collect(),
-            )
+            let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
+            ("unsat", instances.chain([argument(&refutation.argument, names, 1)]).collect())
         }
     };
     let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
@@ -50,11 +42,9 @@ fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> V
     for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
         let entailment = |(&index, evidence): (&usize, &Evidence)| {
             let evidence = match evidence {
-                Evidence::Lemma(it) => lemma(
-                    it,
-                    &names.within(assertion, &assertion.entailments[index]),
-                    3,
-                ),
+                Evidence::Lemma(it) => {
+                    lemma(it, &names.within(assertion, &assertion.entailments[index]), 3)
+                }
                 Evidence::Trusted => "(trusted)".into(),
             };
             format!("\n    (entailment {} {evidence})", index + 1)
@@ -72,9 +62,7 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     let assertion = &assertions[instance.assertion];
     let names = names.within(assertion, &assertion.entailments[instance.entailment]);
     let point = |point: &Point| {
-        let pairs = point
-            .iter()
-            .map(|(var, value)| format!("({} {})", names.symbol(*var), value));
+        let pairs = point.iter().map(|(var, value)| format!("({} {})", names.symbol(*var), value));
         format!("({})", pairs.format(" "))
     };
     let location = match &instance.location {
@@ -84,11 +72,7 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
             format!("(last {growth} {})", curve.iter().map(point).format(" "))
         }
     };
-    format!(
-        "(instance {} {} {location})",
-        instance.assertion + 1,
-        instance.entailment + 1
-    )
+    format!("(instance {} {} {location})", instance.assertion + 1, instance.entailment + 1)
 }
 
 fn argument(it: &Argument, names: &Names, depth: usize) -> String {
@@ -96,9 +80,8 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
         Argument::Evident => "(evident)".into(),
         Argument::Lemma(it) => lemma(it, names, depth + 1),
         Argument::Cases(index, cases) => {
-            let cases = cases
-                .iter()
-                .map(|case| new_line(depth + 1) + &argument(case, names, depth + 1));
+            let cases =
+                cases.iter().map(|case| new_line(depth + 1) + &argument(case, names, depth + 1));
             format!("(cases {}{})", index + 1, cases.format(""))
         }
         Argument::Trusted(subject) => format!("(trusted {})", print::string(subject)),
@@ -107,41 +90,26 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
 
 fn lemma(lemma: &Lemma, names: &Names, depth: usize) -> String {
     let hypotheses = lemma.hypotheses.iter();
-    let hypotheses = hypotheses.map(|h| {
-        format!(
-            "(hypothesis {} {})",
-            h.relation.symbol(),
-            poly(&h.poly, names)
-        )
-    });
+    let hypotheses = hypotheses
+        .map(|h| format!("(hypothesis {} {})", h.relation.symbol(), poly(&h.poly, names)));
     let summands = lemma.proof.summands.iter().map(|summand| {
         let factors = summand.factors.iter().map(|index| index + 1).format(" ");
         let square =
             |(weight, base): &(Rational, Poly)| format!("({weight} {})", poly(base, names));
         match &summand.multiplier {
             Multiplier::Free(it) => format!("(free ({factors}) {})", poly(it, names)),
-            Multiplier::Squares(all) => format!(
-                "(squares ({factors}) {})",
-                all.iter().map(square).format(" ")
-            ),
+            Multiplier::Squares(all) => {
+                format!("(squares ({factors}) {})", all.iter().map(square).format(" "))
+            }
         }
     });
-    format!(
-        "(lemma{})",
-        hypotheses
-            .chain(summands)
-            .map(|line| new_line(depth) + &line)
-            .format("")
-    )
+    format!("(lemma{})", hypotheses.chain(summands).map(|line| new_line(depth) + &line).format(""))
 }
 
 fn poly(poly: &Poly, names: &Names) -> String {
     let term = |(monomial, factor): &(Monomial, Rational)| match monomial.vars() {
         [] => factor.to_string(),
-        vars => format!(
-            "(* {factor} {})",
-            vars.iter().map(|var| names.symbol(*var)).format(" ")
-        ),
+        vars => format!("(* {factor} {})", vars.iter().map(|var| names.symbol(*var)).format(" ")),
     };
     match poly.terms() {
         [] => "0".into(),

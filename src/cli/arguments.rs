@@ -26,28 +26,18 @@ pub struct Invocation {
 
 fn command() -> Command {
     let path = |name: &'static str, value: &'static str| {
-        Arg::new(name)
-            .value_name(value)
-            .value_parser(value_parser!(PathBuf))
+        Arg::new(name).value_name(value).value_parser(value_parser!(PathBuf))
     };
-    let flags = OPTIONS
-        .iter()
-        .filter(|spec| spec.reach != Reach::Script)
-        .map(|spec| {
-            let flag = Arg::new(spec.name).long(spec.name).help(spec.help);
-            let flag = if spec.name == "degree" {
-                flag.alias("degree-of-sat")
-            } else {
-                flag
-            };
-            match spec.value {
-                Some(value) => flag
-                    .value_name(value)
-                    .action(ArgAction::Append)
-                    .allow_negative_numbers(true),
-                None => flag.action(ArgAction::Count),
+    let flags = OPTIONS.iter().filter(|spec| spec.reach != Reach::Script).map(|spec| {
+        let flag = Arg::new(spec.name).long(spec.name).help(spec.help);
+        let flag = if spec.name == "degree" { flag.alias("degree-of-sat") } else { flag };
+        match spec.value {
+            Some(value) => {
+                flag.value_name(value).action(ArgAction::Append).allow_negative_numbers(true)
             }
-        });
+            None => flag.action(ArgAction::Count),
+        }
+    });
     Command::new(env!("CARGO_PKG_NAME"))
         .version(env!("CARGO_PKG_VERSION"))
         .about("Solves polynomial quantified entailments, and speaks incremental SMT-LIB 2.6.")
@@ -97,20 +87,13 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
             .and_then(|bytes| apply_config(&bytes, &mut options));
         let warnings = warnings
             .map_err(|cause| format!("cannot use the config {}: {cause}", config.display()))?;
-        warnings
-            .iter()
-            .for_each(|warning| say(&format!("warning: {warning}")));
+        warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     }
     for (key, value) in parameters {
         options.set_from_script(&key, &value)?;
     }
     apply_flags(&matches, &mut options)?;
-    for missing in options
-        .search
-        .backends
-        .iter()
-        .filter(|request| !Backends::can_find(request))
-    {
+    for missing in options.search.backends.iter().filter(|request| !Backends::can_find(request)) {
         say(&format!("warning: the backend {missing} is not found"));
     }
     let mode = match path("check") {
@@ -118,15 +101,8 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
         None if path("smt2").or(path("second")).is_some() => Mode::PolyQEnt,
         None => Mode::SmtLib,
     };
-    let file = path("smt2")
-        .or(path("file"))
-        .filter(|file| file.as_os_str() != "-");
-    Ok(Invocation {
-        mode,
-        file,
-        options,
-        verbosity: matches.get_count("verbose"),
-    })
+    let file = path("smt2").or(path("file")).filter(|file| file.as_os_str() != "-");
+    Ok(Invocation { mode, file, options, verbosity: matches.get_count("verbose") })
 }
 
 fn apply_flags(matches: &ArgMatches, options: &mut Options) -> Result<(), String> {
@@ -143,11 +119,9 @@ fn apply_flags(matches: &ArgMatches, options: &mut Options) -> Result<(), String
                 .collect(),
             None => vec!["true"; matches.get_count(spec.name).into()],
         };
-        values.into_iter().try_for_each(|value| {
-            options
-                .set(spec, value)
-                .map_err(|cause| format!("--{cause}"))
-        })?;
+        values
+            .into_iter()
+            .try_for_each(|value| options.set(spec, value).map_err(|cause| format!("--{cause}")))?;
     }
     Ok(())
 }

@@ -19,11 +19,7 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
             Err(error) => Some(print::error(error)),
         };
         is_clean &= reply.is_ok();
-        let channel = session
-            .options
-            .regular_channel
-            .as_deref()
-            .unwrap_or("stdout");
+        let channel = session.options.regular_channel.as_deref().unwrap_or("stdout");
         match text.map_or(Ok(()), |text| send(channel, text)) {
             Ok(()) if reply != Ok(Reply::Exit) => {}
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -38,11 +34,8 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
 
 /// Diagnostics never go to stdout: pySMT asks for that, and then takes any line there for a reply.
 pub fn pass_on_diagnostics(session: &mut Session) {
-    let channel = session
-        .options
-        .diagnostic_channel
-        .as_deref()
-        .filter(|channel| *channel != "stdout");
+    let channel =
+        session.options.diagnostic_channel.as_deref().filter(|channel| *channel != "stdout");
     for text in session.diagnostics.drain(..) {
         let _ = send(channel.unwrap_or("stderr"), text);
     }
@@ -51,14 +44,8 @@ pub fn pass_on_diagnostics(session: &mut Session) {
 fn send(channel: &str, text: String) -> io::Result<()> {
     let line = (text + "\n").into_bytes();
     match channel {
-        "stdout" => io::stdout()
-            .write_all(&line)
-            .and_then(|()| io::stdout().flush()),
+        "stdout" => io::stdout().write_all(&line).and_then(|()| io::stdout().flush()),
         "stderr" => io::stderr().write_all(&line),
-        file => File::options()
-            .append(true)
-            .create(true)
-            .open(file)?
-            .write_all(&line),
+        file => File::options().append(true).create(true).open(file)?.write_all(&line),
     }
 }

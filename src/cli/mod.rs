@@ -38,12 +38,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Result<u8, String> {
-    let Invocation {
-        mode,
-        file,
-        mut options,
-        verbosity,
-    } = arguments::parse(std::env::args_os())?;
+    let Invocation { mode, file, mut options, verbosity } = arguments::parse(std::env::args_os())?;
     if verbosity > 0 {
         let level = log::LevelFilter::iter()
             .nth(2 + usize::from(verbosity))
@@ -71,11 +66,8 @@ fn run() -> Result<u8, String> {
 }
 
 fn open(path: &Path) -> Result<File, String> {
-    let file = if path.is_dir() {
-        Err(io::ErrorKind::IsADirectory.into())
-    } else {
-        File::open(path)
-    };
+    let file =
+        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
     file.map_err(|error| format!("cannot read {}: {error}", path.display()))
 }
 
@@ -92,9 +84,7 @@ fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     let mut errors = Vec::new();
     let verdict = audit(certificate, script, options, &mut errors);
     for error in errors {
-        say(&format!(
-            "warning: a command of the script is left out: {error}"
-        ));
+        say(&format!("warning: a command of the script is left out: {error}"));
     }
     let (report, code) = match verdict {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),

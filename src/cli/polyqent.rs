@@ -18,11 +18,7 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
     let mut text = format!("The system is {answer}\n");
     if let Ok(constants) = session.constants() {
         text += "Model:\n";
-        text.extend(
-            constants
-                .iter()
-                .map(|(name, _, value)| format!("{name}: {value}\n")),
-        );
+        text.extend(constants.iter().map(|(name, _, value)| format!("{name}: {value}\n")));
     }
     let _ = io::stdout().write_all(text.as_bytes());
     true

@@ -29,10 +29,7 @@ pub fn translate(
             None => (word, None),
         };
         let mut value = || {
-            attached
-                .clone()
-                .or_else(|| arguments.next()?.into_string().ok())
-                .unwrap_or_default()
+            attached.clone().or_else(|| arguments.next()?.into_string().ok()).unwrap_or_default()
         };
         match flag {
             "--" => ours.extend([argument.clone()].into_iter().chain(arguments.by_ref())),
@@ -44,9 +41,7 @@ pub fn translate(
             "-rs" | "--seed" => parameters.push(("random-seed".into(), value())),
             _ if is_among(IDLE_WITH_VALUE) => drop(value()),
             _ if is_among(IDLE)
-                || IDLE_PREFIXES
-                    .split(' ')
-                    .any(|prefix| word.starts_with(prefix)) => {}
+                || IDLE_PREFIXES.split(' ').any(|prefix| word.starts_with(prefix)) => {}
             _ if takes_value(word) => {
                 ours.extend([argument.clone()].into_iter().chain(arguments.next()))
             }
@@ -63,9 +58,7 @@ pub fn translate(
 fn takes_value(word: &str) -> bool {
     word.strip_prefix("--").is_some_and(|name| {
         matches!(name, "config" | "smt2" | "check")
-            || OPTIONS
-                .iter()
-                .any(|spec| spec.name == name && spec.value.is_some())
+            || OPTIONS.iter().any(|spec| spec.name == name && spec.value.is_some())
     })
 }
 
@@ -73,8 +66,6 @@ fn takes_value(word: &str) -> bool {
 fn parameter(word: &str) -> Option<(String, String)> {
     let (key, value) = word.split_once('=')?;
     let is_key = !key.starts_with('-')
-        && key
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
+        && key.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
     (is_key && !Path::new(word).exists()).then(|| (key.to_lowercase(), value.to_owned()))
 }

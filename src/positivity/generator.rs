@@ -36,27 +36,18 @@ pub struct Generator {
 
 impl Generator {
     pub fn unit(factors: Vec<usize>) -> Self {
-        Generator {
-            factors,
-            shape: Shape::Unit,
-        }
+        Generator { factors, shape: Shape::Unit }
     }
 
     /// The product times any non-negative number.
     pub fn weighted(factors: Vec<usize>) -> Self {
-        Generator {
-            factors,
-            shape: Shape::Square(Poly::one()),
-        }
+        Generator { factors, shape: Shape::Square(Poly::one()) }
     }
 
     /// One hypothesis times any number that keeps it non-negative.
     pub fn single(hypotheses: &[Constraint], index: usize) -> Self {
         match hypotheses[index].is_equality() {
-            true => Generator {
-                factors: vec![index],
-                shape: Shape::Free(Monomial::one()),
-            },
+            true => Generator { factors: vec![index], shape: Shape::Free(Monomial::one()) },
             false => Generator::weighted(vec![index]),
         }
     }
@@ -80,11 +71,7 @@ impl Generator {
             Shape::Square(base) => base.degree() == 0,
             Shape::Free(_) | Shape::Gram(_) => false,
         };
-        is_constant
-            && self
-                .factors
-                .iter()
-                .all(|index| hypotheses[*index].is_strict())
+        is_constant && self.factors.iter().all(|index| hypotheses[*index].is_strict())
     }
 
     /// What the hypotheses say of the generator.
@@ -103,10 +90,7 @@ impl Generator {
             Shape::Free(monomial) => Multiplier::Free(Poly::term(monomial.clone(), weight)),
             Shape::Unit | Shape::Gram(_) => Multiplier::weight(weight),
         };
-        Summand {
-            factors: self.factors.clone(),
-            multiplier,
-        }
+        Summand { factors: self.factors.clone(), multiplier }
     }
 }
 
@@ -119,20 +103,14 @@ pub fn monoid(
     degree: usize,
 ) -> Result<Vec<Generator>, TooLarge> {
     let degree_of = |index: usize| hypotheses[index].poly.bound_degree().max(1);
-    let (equalities, inequalities): (Vec<usize>, Vec<usize>) = chosen
-        .iter()
-        .partition(|index| hypotheses[**index].is_equality());
+    let (equalities, inequalities): (Vec<usize>, Vec<usize>) =
+        chosen.iter().partition(|index| hypotheses[**index].is_equality());
     let mut products = inequalities.iter().map(|index| vec![*index]).collect_vec();
     let (mut next, mut terms) = (0, 0.0);
     while let Some(product) = products.get(next).cloned() {
         let room = degree.saturating_sub(product.iter().map(|index| degree_of(*index)).sum());
-        let later = inequalities
-            .iter()
-            .skip_while(|index| product.last() != Some(index));
-        for &index in later
-            .take_while(|_| room > 0)
-            .filter(|index| degree_of(**index) <= room)
-        {
+        let later = inequalities.iter().skip_while(|index| product.last() != Some(index));
+        for &index in later.take_while(|_| room > 0).filter(|index| degree_of(**index) <= room) {
             let longer = [&product[..], &[index]].concat();
             terms += expansion_size(hypotheses, &longer, vars.len());
             products.push(longer);
@@ -163,10 +141,7 @@ fn expansion_size(hypotheses: &[Constraint], factors: &[usize], vars: usize) -> 
 /// An equality times any polynomial up to `degree`.
 pub fn ideal(equality: usize, vars: &[Var], degree: usize) -> Result<Vec<Generator>, TooLarge> {
     let monomials = Monomial::all_up_to(vars, degree, MAX_GENERATORS).ok_or(TooLarge)?;
-    let generator = |monomial| Generator {
-        factors: vec![equality],
-        shape: Shape::Free(monomial),
-    };
+    let generator = |monomial| Generator { factors: vec![equality], shape: Shape::Free(monomial) };
     Ok(monomials.into_iter().map(generator).collect())
 }
 
@@ -176,15 +151,7 @@ pub fn simple_squares(vars: &[Var], degree: usize) -> Result<Vec<Generator>, Too
     let basis =
         Monomial::all_up_to(vars, degree / 2, MAX_GENERATORS.isqrt() / 2).ok_or(TooLarge)?;
     let basis = basis.into_iter().map(Poly::from).collect_vec();
-    let binomials = basis
-        .iter()
-        .tuple_combinations()
-        .flat_map(|(m, n)| [n + m, n - m]);
+    let binomials = basis.iter().tuple_combinations().flat_map(|(m, n)| [n + m, n - m]);
     let bases = basis.iter().skip(1).cloned().chain(binomials);
-    Ok(bases
-        .map(|base| Generator {
-            factors: Vec::new(),
-            shape: Shape::Square(base),
-        })
-        .collect())
+    Ok(bases.map(|base| Generator { factors: Vec::new(), shape: Shape::Square(base) }).collect())
 }

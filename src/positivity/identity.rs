@@ -35,10 +35,7 @@ impl Identity {
                 Shape::Unit => (Poly::one(), Unknowns::None),
                 Shape::Gram(basis) => {
                     let bases = gram_factor(basis, supply);
-                    (
-                        bases.iter().map(|base| base * base).sum(),
-                        Unknowns::Bases(bases),
-                    )
+                    (bases.iter().map(|base| base * base).sum(), Unknowns::Bases(bases))
                 }
                 shape => {
                     let weight = supply.auxiliary(Sort::Real);
@@ -62,63 +59,41 @@ impl Identity {
             conditions.push(Constraint::weak(slack.clone()));
         }
         if !strict_weights.contains(&Poly::one()) {
-            conditions.push(Constraint::strict(
-                strict_weights.into_iter().chain([slack.clone()]).sum(),
-            ));
+            conditions
+                .push(Constraint::strict(strict_weights.into_iter().chain([slack.clone()]).sum()));
         }
-        (
-            Identity { summands, slack },
-            Formula::and(conditions.into_iter().map(Formula::atom)),
-        )
+        (Identity { summands, slack }, Formula::and(conditions.into_iter().map(Formula::atom)))
     }
 
     /// Each multiplier that is a single number, with its generator.
     pub fn weights(&self) -> impl Iterator<Item = (Var, &Generator)> {
-        self.summands
-            .iter()
-            .filter_map(|(generator, unknowns)| match unknowns {
-                Unknowns::Weight(weight) => Some((*weight, generator)),
-                _ => None,
-            })
+        self.summands.iter().filter_map(|(generator, unknowns)| match unknowns {
+            Unknowns::Weight(weight) => Some((*weight, generator)),
+            _ => None,
+        })
     }
 
     /// What is a proof if `values` satisfy the constraints.
     pub fn proof(&self, values: &Valuation) -> Proof {
-        let summands = self
-            .summands
-            .iter()
-            .filter_map(|(generator, unknowns)| match unknowns {
-                Unknowns::None => Some(generator.summand(Rational::ONE)),
-                Unknowns::Weight(weight) => values
-                    .is_true(*weight)
-                    .then(|| generator.summand(values.get(*weight))),
-                Unknowns::Bases(bases) => {
-                    let squares = bases
-                        .iter()
-                        .map(|base| (Rational::ONE, base.instantiate(values)));
-                    let multiplier =
-                        Multiplier::Squares(squares.filter(|(_, base)| !base.is_zero()).collect());
-                    Some(Summand {
-                        factors: generator.factors.clone(),
-                        multiplier,
-                    })
-                }
-            });
+        let summands = self.summands.iter().filter_map(|(generator, unknowns)| match unknowns {
+            Unknowns::None => Some(generator.summand(Rational::ONE)),
+            Unknowns::Weight(weight) => {
+                values.is_true(*weight).then(|| generator.summand(values.get(*weight)))
+            }
+            Unknowns::Bases(bases) => {
+                let squares = bases.iter().map(|base| (Rational::ONE, base.instantiate(values)));
+                let multiplier =
+                    Multiplier::Squares(squares.filter(|(_, base)| !base.is_zero()).collect());
+                Some(Summand { factors: generator.factors.clone(), multiplier })
+            }
+        });
         let slack = Generator::unit(Vec::new()).summand(self.slack.evaluate(values));
-        Proof {
-            summands: summands.chain([slack]).collect(),
-        }
+        Proof { summands: summands.chain([slack]).collect() }
     }
 }
 
 fn gram_factor(basis: &[Monomial], supply: &mut VarSupply) -> Vec<Poly> {
-    let mut entry = |monomial: &Monomial| {
-        (
-            monomial.times(&supply.auxiliary(Sort::Real).into()),
-            Rational::ONE,
-        )
-    };
-    (0..basis.len())
-        .map(|column| basis[column..].iter().map(&mut entry).collect())
-        .collect()
+    let mut entry =
+        |monomial: &Monomial| (monomial.times(&supply.auxiliary(Sort::Real).into()), Rational::ONE);
+    (0..basis.len()).map(|column| basis[column..].iter().map(&mut entry).collect()).collect()
 }

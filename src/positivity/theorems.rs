@@ -34,11 +34,7 @@ pub struct Degrees {
 impl Theorem {
     /// The cheapest theorem that is made for an entailment of this form.
     pub fn suited_to(entailment: &Entailment) -> Theorem {
-        if entailment
-            .premises()
-            .iter()
-            .any(|premise| premise.poly.bound_degree() > 1)
-        {
+        if entailment.premises().iter().any(|premise| premise.poly.bound_degree() > 1) {
             Theorem::Putinar
         } else if entailment.degree() > 1 {
             Theorem::Handelman
@@ -71,10 +67,7 @@ impl Theorem {
         let strict = (0..premises.len()).filter(|index| premises[*index].is_strict());
         if self == Theorem::Putinar {
             // U1: -1 is a combination of the premises.
-            cases.push(with_unit(
-                putinar(entailment, degrees.nonstrict_unsat),
-                vec![],
-            ));
+            cases.push(with_unit(putinar(entailment, degrees.nonstrict_unsat), vec![]));
             // U2: so is minus a power of a strict premise. The paper writes that power as `w^2d`,
             // with a slack variable for `premise = w^2`; here the slack variables are eliminated.
             let power = |index| vec![index; degrees.strict_power];
@@ -111,25 +104,15 @@ fn farkas(entailment: &Entailment) -> Vec<Generator> {
 }
 
 fn handelman(entailment: &Entailment, degree: usize) -> Result<Vec<Generator>, TooLarge> {
-    let premises = (0..entailment.premises().len())
-        .filter(|_| degree > 0)
-        .collect_vec();
-    monoid(
-        &entailment.hypotheses,
-        &premises,
-        &entailment.bound_vars(),
-        degree,
-    )
+    let premises = (0..entailment.premises().len()).filter(|_| degree > 0).collect_vec();
+    monoid(&entailment.hypotheses, &premises, &entailment.bound_vars(), degree)
 }
 
 fn putinar(entailment: &Entailment, degree: usize) -> Result<Vec<Generator>, TooLarge> {
     let vars = entailment.bound_vars();
     let basis = Monomial::all_up_to(&vars, degree / 2, MAX_GRAM_BASIS).ok_or(TooLarge)?;
     let gram = |factors| {
-        (basis.len() > 1).then(|| Generator {
-            factors,
-            shape: Shape::Gram(basis.clone()),
-        })
+        (basis.len() > 1).then(|| Generator { factors, shape: Shape::Gram(basis.clone()) })
     };
     let mut generators = Vec::from_iter(gram(vec![]));
     for (index, premise) in entailment.premises().iter().enumerate() {

@@ -34,9 +34,7 @@ impl Circuit<'_> {
             }
         }
         let start = plain(self.moderate(terms.into())?);
-        costly.iter().try_fold(start, |sum, summand| {
-            self.apply(&Op::Add, &sum, summand, sort)
-        })
+        costly.iter().try_fold(start, |sum, summand| self.apply(&Op::Add, &sum, summand, sort))
     }
 
     pub fn choose(
@@ -47,11 +45,7 @@ impl Circuit<'_> {
     ) -> Result<Cases, Outside> {
         let mut cases = Cases::new();
         for (side, branch) in [condition, !condition].into_iter().zip(branches) {
-            cases.extend(
-                branch
-                    .into_iter()
-                    .map(|(guard, value)| (self.and([side, guard]), value)),
-            );
+            cases.extend(branch.into_iter().map(|(guard, value)| (self.and([side, guard]), value)));
         }
         self.condense(cases, sort)
     }
@@ -105,10 +99,9 @@ impl Circuit<'_> {
                 outside("a negative power of an Int")
             }
             (Op::Power, base, Some(exponent)) if exponent.is_integer() => match base {
-                Some(base) if !(base.is_zero() && exponent.is_negative()) => op
-                    .compute(&[&base, &exponent])
-                    .map(Poly::from)
-                    .ok_or_else(too_many_bits),
+                Some(base) if !(base.is_zero() && exponent.is_negative()) => {
+                    op.compute(&[&base, &exponent]).map(Poly::from).ok_or_else(too_many_bits)
+                }
                 _ if exponent.is_negative() => outside("a negative power"),
                 _ => self.power(a, &exponent),
             },
@@ -116,10 +109,9 @@ impl Circuit<'_> {
             (_, _, None) => outside("a division by a variable"),
             (_, _, Some(divisor)) if divisor.is_zero() => outside("a division by zero"),
             (Op::Divide, _, Some(divisor)) => self.multiply(a, &divisor.recip().into()),
-            (_, Some(a), Some(b)) => op
-                .compute(&[&a, &b])
-                .map(Poly::from)
-                .ok_or_else(too_many_bits),
+            (_, Some(a), Some(b)) => {
+                op.compute(&[&a, &b]).map(Poly::from).ok_or_else(too_many_bits)
+            }
             _ => outside("div, mod or to_int of a variable"),
         }
     }
@@ -132,18 +124,12 @@ impl Circuit<'_> {
         let words = |poly: &Poly| 1 + most_bits(poly) as usize / 256;
         let terms = a.terms().len() * b.terms().len();
         let work = terms * (1 + degree / 8) * words(a) * words(b);
-        self.spend_on_terms(if terms > MAX_PRODUCT_TERMS {
-            usize::MAX
-        } else {
-            work
-        })?;
+        self.spend_on_terms(if terms > MAX_PRODUCT_TERMS { usize::MAX } else { work })?;
         Ok(a * b)
     }
 
     fn power(&mut self, base: &Poly, exponent: &Rational) -> Result<Poly, Outside> {
-        let times = exponent
-            .to_i64()
-            .filter(|times| *times <= MAX_DEGREE as i64);
+        let times = exponent.to_i64().filter(|times| *times <= MAX_DEGREE as i64);
         (0..times.ok_or_else(too_high_a_degree)?).try_fold(Poly::one(), |power, _| {
             let product = self.multiply(&power, base)?;
             self.moderate(product)
@@ -178,11 +164,7 @@ impl Circuit<'_> {
 type Pairs<'c> = SmallVec<[(Wire, &'c Poly, &'c Poly); 1]>;
 
 fn most_bits(poly: &Poly) -> u64 {
-    poly.terms()
-        .iter()
-        .map(|(_, factor)| factor.bits())
-        .max()
-        .unwrap_or(0)
+    poly.terms().iter().map(|(_, factor)| factor.bits()).max().unwrap_or(0)
 }
 
 fn too_high_a_degree() -> Outside {

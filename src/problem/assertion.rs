@@ -43,10 +43,7 @@ impl Assertion {
     }
 
     pub fn outside(reason: Outside, place: Place) -> Self {
-        Assertion {
-            outside: Some(reason),
-            ..Assertion::of(Formula::TRUE, place)
-        }
+        Assertion { outside: Some(reason), ..Assertion::of(Formula::TRUE, place) }
     }
 
     /// An assertion without entailments.
@@ -64,8 +61,6 @@ impl Assertion {
     /// Every occurrence of an unknown.
     pub fn unknowns(&self) -> impl Iterator<Item = Var> {
         let in_entailments = self.entailments.iter().flat_map(Entailment::vars);
-        self.formula
-            .vars()
-            .chain(in_entailments.filter(|var| !var.is_bound()))
+        self.formula.vars().chain(in_entailments.filter(|var| !var.is_bound()))
     }
 }

@@ -16,14 +16,8 @@ pub struct Wire {
 }
 
 impl Wire {
-    pub const TRUE: Wire = Wire {
-        gate: 0,
-        positive: true,
-    };
-    pub const FALSE: Wire = Wire {
-        gate: 0,
-        positive: false,
-    };
+    pub const TRUE: Wire = Wire { gate: 0, positive: true };
+    pub const FALSE: Wire = Wire { gate: 0, positive: false };
 
     pub fn constant(truth: bool) -> Wire {
         if truth { Wire::TRUE } else { Wire::FALSE }
@@ -38,10 +32,7 @@ impl Wire {
 impl Not for Wire {
     type Output = Wire;
     fn not(self) -> Wire {
-        Wire {
-            positive: !self.positive,
-            ..self
-        }
+        Wire { positive: !self.positive, ..self }
     }
 }
 
@@ -93,9 +84,7 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn spend_on_structure(&mut self, work: usize) -> Result<(), Outside> {
-        self.can_spend(work)
-            .then_some(())
-            .ok_or_else(too_many_cases)
+        self.can_spend(work).then_some(()).ok_or_else(too_many_cases)
     }
 
     pub fn len(&self) -> usize {
@@ -126,29 +115,21 @@ impl<'a> Circuit<'a> {
             Gate::Atom(constraint) => constraint.poly.vars().any(Var::is_bound),
             Gate::Bool(var) => var.is_bound(),
             Gate::And(inputs) => inputs.iter().any(|input| self.has_bound(*input)),
-            Gate::Cases(cases) => cases
-                .iter()
-                .any(|(a, b)| self.has_bound(*a) || self.has_bound(*b)),
+            Gate::Cases(cases) => {
+                cases.iter().any(|(a, b)| self.has_bound(*a) || self.has_bound(*b))
+            }
             Gate::Forall(body) => self.has_bound(*body),
         };
         self.gates.push((gate, has_bound));
-        Wire {
-            gate: self.gates.len() as u32 - 1,
-            positive: true,
-        }
+        Wire { gate: self.gates.len() as u32 - 1, positive: true }
     }
 
     pub fn atom(&mut self, constraint: Constraint) -> Wire {
-        constraint
-            .truth()
-            .map_or_else(|| self.add(Gate::Atom(constraint)), Wire::constant)
+        constraint.truth().map_or_else(|| self.add(Gate::Atom(constraint)), Wire::constant)
     }
 
     pub fn and(&mut self, inputs: impl IntoIterator<Item = Wire>) -> Wire {
-        let inputs: Vec<_> = inputs
-            .into_iter()
-            .filter(|input| *input != Wire::TRUE)
-            .collect();
+        let inputs: Vec<_> = inputs.into_iter().filter(|input| *input != Wire::TRUE).collect();
         match inputs[..] {
             [] => Wire::TRUE,
             [only] => only,
@@ -202,12 +183,7 @@ impl<'a> Circuit<'a> {
 pub fn weight(poly: &Poly) -> usize {
     let terms = poly.terms().iter().map(|(monomial, factor)| {
         let words = 1 + factor.bits() as usize / 128;
-        monomial.degree() / 8
-            + if factor.is_integer() {
-                words
-            } else {
-                words * words
-            }
+        monomial.degree() / 8 + if factor.is_integer() { words } else { words * words }
     });
     terms.sum()
 }

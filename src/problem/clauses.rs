@@ -57,10 +57,7 @@ impl Circuit<'_> {
     fn distribute(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
         // The leading literals, which are the premises as a rule, are taken in linear time.
         let mut literals = self.disjuncts(wire)?;
-        let count = literals
-            .iter()
-            .take_while(|it| self.is_literal(**it))
-            .count();
+        let count = literals.iter().take_while(|it| self.is_literal(**it)).count();
         let others = literals.split_off(count);
         let present: FxHashSet<Wire> = literals.iter().copied().collect();
         if literals.iter().any(|wire| present.contains(&!*wire)) {

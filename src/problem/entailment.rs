@@ -39,10 +39,7 @@ impl Entailment {
         }
         let has_goal = negated_goal.is_some();
         hypotheses.extend(negated_goal);
-        Entailment {
-            hypotheses,
-            has_goal,
-        }
+        Entailment { hypotheses, has_goal }
     }
 
     pub fn premises(&self) -> &[Constraint] {
@@ -56,35 +53,22 @@ impl Entailment {
 
     /// The highest degree in the bound variables.
     pub fn degree(&self) -> usize {
-        self.hypotheses
-            .iter()
-            .map(|h| h.poly.bound_degree())
-            .max()
-            .unwrap_or(0)
+        self.hypotheses.iter().map(|h| h.poly.bound_degree()).max().unwrap_or(0)
     }
 
     /// Every occurrence of a variable, bound or not.
     pub fn vars(&self) -> impl Iterator<Item = Var> {
-        self.hypotheses
-            .iter()
-            .flat_map(|hypothesis| hypothesis.poly.vars())
+        self.hypotheses.iter().flat_map(|hypothesis| hypothesis.poly.vars())
     }
 
     pub fn bound_vars(&self) -> Vec<Var> {
-        self.vars()
-            .filter(|var| var.is_bound())
-            .sorted_unstable()
-            .dedup()
-            .collect()
+        self.vars().filter(|var| var.is_bound()).sorted_unstable().dedup().collect()
     }
 
     /// The claim that remains once the unknowns have values.
     pub fn instantiate(&self, values: &Valuation) -> Entailment {
         let instantiate = |hypothesis: &Constraint| hypothesis.map(|poly| poly.instantiate(values));
         let hypotheses = self.hypotheses.iter().map(instantiate).collect();
-        Entailment {
-            hypotheses,
-            has_goal: self.has_goal,
-        }
+        Entailment { hypotheses, has_goal: self.has_goal }
     }
 }

@@ -26,18 +26,12 @@ impl Formula {
     }
 
     pub fn atom(constraint: Constraint) -> Formula {
-        constraint
-            .truth()
-            .map_or(Formula::Atom(constraint), Formula::constant)
+        constraint.truth().map_or(Formula::Atom(constraint), Formula::constant)
     }
 
     /// The formula that holds where `constraint` does not.
     pub fn violated(constraint: &Constraint) -> Formula {
-        Formula::or(
-            constraint
-                .violations()
-                .map(|way| Formula::atom(way.tightened())),
-        )
+        Formula::or(constraint.violations().map(|way| Formula::atom(way.tightened())))
     }
 
     pub fn and(parts: impl IntoIterator<Item = Formula>) -> Formula {
@@ -123,9 +117,7 @@ impl Formula {
         let mut error = None;
         // Once there is an error the result is dropped, so any formula will do.
         let formula = self.map_entailments(|index| match error {
-            None => replace(index)
-                .map_err(|it| error = Some(it))
-                .unwrap_or(Formula::FALSE),
+            None => replace(index).map_err(|it| error = Some(it)).unwrap_or(Formula::FALSE),
             Some(_) => Formula::FALSE,
         });
         error.map_or(Ok(formula), Err)
@@ -164,9 +156,7 @@ impl Formula {
             Formula::Literal(var, _) => Some(*var),
             _ => None,
         });
-        self.atoms()
-            .flat_map(|constraint| constraint.poly.vars())
-            .chain(bools)
+        self.atoms().flat_map(|constraint| constraint.poly.vars()).chain(bools)
     }
 }
 
@@ -181,11 +171,7 @@ impl fmt::Display for Formula {
             Formula::And(parts) if parts.is_empty() => f.write_str("true"),
             Formula::Or(parts) if parts.is_empty() => f.write_str("false"),
             Formula::And(parts) | Formula::Or(parts) => {
-                f.write_str(if matches!(self, Formula::And(_)) {
-                    "(and"
-                } else {
-                    "(or"
-                })?;
+                f.write_str(if matches!(self, Formula::And(_)) { "(and" } else { "(or" })?;
                 parts.iter().try_for_each(|part| write!(f, " {part}"))?;
                 f.write_str(")")
             }

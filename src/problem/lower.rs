@@ -27,10 +27,7 @@ pub fn to_assertion(circuit: Circuit, root: Wire, place: Place) -> Result<Assert
         conjuncts.push(lowering.formula(definition, 0)?);
     }
     while let Some((name, wire)) = lowering.undefined.pop() {
-        conjuncts.push(Formula::or([
-            Formula::Literal(name, false),
-            lowering.spell_out(wire, 0)?,
-        ]));
+        conjuncts.push(Formula::or([Formula::Literal(name, false), lowering.spell_out(wire, 0)?]));
     }
     Ok(Assertion {
         place,
@@ -55,9 +52,7 @@ struct Lowering<'a> {
 impl Lowering<'_> {
     fn grow(&mut self, weight: usize) -> Result<(), Outside> {
         self.size += 1 + weight;
-        (self.size <= MAX_SIZE)
-            .then_some(())
-            .ok_or_else(too_many_cases)
+        (self.size <= MAX_SIZE).then_some(()).ok_or_else(too_many_cases)
     }
 
     fn formula(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {
@@ -108,10 +103,7 @@ impl Lowering<'_> {
     }
 
     fn formulas(&mut self, wires: &[Wire], depth: usize) -> Result<Vec<Formula>, Outside> {
-        wires
-            .iter()
-            .map(|wire| self.formula(*wire, depth + 1))
-            .collect()
+        wires.iter().map(|wire| self.formula(*wire, depth + 1)).collect()
     }
 
     /// `forall x. a or c(x)` is `a or forall x. c(x)`. The last literal is the goal, which keeps
@@ -140,8 +132,7 @@ impl Lowering<'_> {
         let mut disjuncts = self.formulas(&unquantified, depth)?;
         if negated_goal.is_some() || !premises.is_empty() {
             disjuncts.push(Formula::Entailment(self.entailments.len()));
-            self.entailments
-                .push(Entailment::new(premises, negated_goal));
+            self.entailments.push(Entailment::new(premises, negated_goal));
         }
         Ok(Formula::or(disjuncts))
     }

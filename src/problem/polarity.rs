@@ -21,11 +21,7 @@ pub struct Usage {
 /// The usage of each of `parts`, which list arguments first and the root last.
 pub fn analyse(terms: &Terms, parts: &[TermId]) -> Result<FxHashMap<TermId, Usage>, Outside> {
     let mut usages = FxHashMap::with_capacity_and_hasher(parts.len(), Default::default());
-    let root = Usage {
-        count: 1,
-        positive: true,
-        ..Usage::default()
-    };
+    let root = Usage { count: 1, positive: true, ..Usage::default() };
     usages.extend(parts.last().map(|term| (*term, root)));
     for term in parts.iter().rev() {
         let (op, outer, arguments) = (terms.op(*term), usages[term], terms.arguments(*term));

@@ -44,11 +44,7 @@ impl Entry {
 
     /// The command's first argument: the term of an assertion or an objective.
     pub fn term(&self) -> Sexp<'_> {
-        self.source
-            .root()
-            .items()
-            .nth(1)
-            .unwrap_or(self.source.root())
+        self.source.root().items().nth(1).unwrap_or(self.source.root())
     }
 
     /// The name of a `:named` assertion.
@@ -107,10 +103,7 @@ impl Stack {
     }
 
     pub fn mark(&self) -> StackMark {
-        StackMark {
-            entries: self.entries.len(),
-            signature: self.signature.mark(),
-        }
+        StackMark { entries: self.entries.len(), signature: self.signature.mark() }
     }
 
     pub fn restore(&mut self, mark: StackMark) {
@@ -132,11 +125,8 @@ impl Stack {
             if self.global_declarations {
                 let popped = self.entries.split_off(mark.entries);
                 let scope = self.scopes.len();
-                let kept = popped
-                    .into_iter()
-                    .filter(|entry| entry.assertion().is_none());
-                self.entries
-                    .extend(kept.map(|entry| Entry { scope, ..entry }));
+                let kept = popped.into_iter().filter(|entry| entry.assertion().is_none());
+                self.entries.extend(kept.map(|entry| Entry { scope, ..entry }));
             } else {
                 self.restore(mark);
             }
@@ -163,11 +153,7 @@ impl Stack {
             // Of the declarations of one name, only the latest could ever come back.
             let mark = self.mark();
             self.revive();
-            self.retired = self
-                .entries
-                .iter()
-                .map(|entry| entry.source.clone())
-                .collect();
+            self.retired = self.entries.iter().map(|entry| entry.source.clone()).collect();
             self.restore(mark);
         }
     }
@@ -220,10 +206,8 @@ impl Stack {
                 constant.map_or(Statement::Declaration, Statement::Constant)
             }
             Command::Assert(term) => {
-                let assertion = Assertion {
-                    place: source.root().place(),
-                    ..self.assertion(term, None)?
-                };
+                let assertion =
+                    Assertion { place: source.root().place(), ..self.assertion(term, None)? };
                 Statement::Assertion(assertion.into())
             }
             Command::Optimize(direction, term) => {
@@ -235,12 +219,7 @@ impl Stack {
             _ => return Ok(()),
         };
         let (source, scope) = (source.clone(), self.scopes.len());
-        self.entries.push(Entry {
-            source,
-            statement,
-            scope,
-            text: OnceLock::new(),
-        });
+        self.entries.push(Entry { source, statement, scope, text: OnceLock::new() });
         Ok(())
     }
 

@@ -54,18 +54,13 @@ impl Translator<'_, '_> {
             (Op::Or, _) => self.circuit.or(inputs),
             (Op::Ite, [condition, a, b]) => {
                 let condition = wires[condition];
-                self.circuit
-                    .cases(vec![(condition, wires[a]), (!condition, wires[b])])
+                self.circuit.cases(vec![(condition, wires[a]), (!condition, wires[b])])
             }
-            (Op::Equal, [a, b]) if self.terms.sort(*a) == Sort::Bool => self
-                .circuit
-                .cases(vec![(wires[a], wires[b]), (!wires[a], !wires[b])]),
+            (Op::Equal, [a, b]) if self.terms.sort(*a) == Sort::Bool => {
+                self.circuit.cases(vec![(wires[a], wires[b]), (!wires[a], !wires[b])])
+            }
             (op @ (Op::Equal | Op::AtLeast), &[a, b]) => {
-                let relation = if *op == Op::Equal {
-                    Relation::Equal
-                } else {
-                    Relation::Weak
-                };
+                let relation = if *op == Op::Equal { Relation::Equal } else { Relation::Weak };
                 let (left, right) = (self.take(a)?, self.take(b)?);
                 self.circuit.compare(&left, relation, &right)?
             }
@@ -123,14 +118,7 @@ impl Translator<'_, '_> {
     /// A sum that only another sum uses. Adding both in one go keeps long chains linear.
     fn is_inner_sum(&self, term: TermId) -> bool {
         *self.terms.op(term) == Op::Add
-            && matches!(
-                self.usages[&term],
-                Usage {
-                    count: 1,
-                    is_summand: true,
-                    ..
-                }
-            )
+            && matches!(self.usages[&term], Usage { count: 1, is_summand: true, .. })
             && !self.numbers.contains_key(&term)
     }
 
@@ -150,14 +138,10 @@ impl Translator<'_, '_> {
         let usage = self.usages.entry(term).or_default();
         usage.count -= 1;
         if usage.count == 0 {
-            return Ok(self
-                .numbers
-                .remove(&term)
-                .expect("arguments are translated first"));
+            return Ok(self.numbers.remove(&term).expect("arguments are translated first"));
         }
         let cases = &self.numbers[&term];
-        self.circuit
-            .spend_on_terms(cases.iter().map(|(_, value)| weight(value)).sum())?;
+        self.circuit.spend_on_terms(cases.iter().map(|(_, value)| weight(value)).sum())?;
         Ok(cases.clone())
     }
 }

@@ -41,17 +41,8 @@ pub(super) fn cones(layout: &Layout) -> Vec<Box<dyn Cone>> {
     let cone = |&block: &Block| -> Box<dyn Cone> {
         let identity = || Mat::identity(block.order, block.order);
         match block.order {
-            1 => Box::new(Ray {
-                variable: block.entry(0, 0),
-                w: 1.0,
-                l: 1.0,
-            }),
-            n => Box::new(Semidefinite {
-                block,
-                r: identity(),
-                w: identity(),
-                l: vec![1.0; n],
-            }),
+            1 => Box::new(Ray { variable: block.entry(0, 0), w: 1.0, l: 1.0 }),
+            n => Box::new(Semidefinite { block, r: identity(), w: identity(), l: vec![1.0; n] }),
         }
     };
     layout.blocks().iter().map(cone).collect()
@@ -153,11 +144,7 @@ impl Cone for Semidefinite {
     fn aim(&self, target: f64, primal: &[f64], dual: &[f64], out: &mut [f64]) {
         let product = self.read(primal) * self.read(dual);
         for (variable, i, j) in self.block.entries() {
-            let centring = if i == j {
-                target / self.l[i] - self.l[i]
-            } else {
-                0.0
-            };
+            let centring = if i == j { target / self.l[i] - self.l[i] } else { 0.0 };
             out[variable] =
                 centring - (product[(i, j)] + product[(j, i)]) / (self.l[i] + self.l[j]);
         }
@@ -167,9 +154,7 @@ impl Cone for Semidefinite {
         let roots: Vec<f64> = self.l.iter().map(|l| l.sqrt()).collect();
         let relative = self.matrix(&|i, j| step[self.block.entry(i, j)] / (roots[i] * roots[j]));
         let eigenvalues = relative.self_adjoint_eigenvalues(Side::Lower);
-        eigenvalues.map_or(f64::INFINITY, |ascending| {
-            ascending.first().map_or(0.0, |least| -least)
-        })
+        eigenvalues.map_or(f64::INFINITY, |ascending| ascending.first().map_or(0.0, |least| -least))
     }
 
     fn advance(&mut self, length: f64, primal: &[f64], dual: &[f64]) -> Option<()> {

@@ -48,28 +48,19 @@ impl Point {
     /// echelon form, which is unique and therefore rational if the range has a rational basis.
     pub fn range(&self, block: Block) -> Option<Vec<Vec<Estimate>>> {
         let order = block.order;
-        let (values, vectors) = eigen(&Mat::from_fn(order, order, |i, j| {
-            self.scaled(block.entry(i, j))
-        }))?;
+        let (values, vectors) =
+            eigen(&Mat::from_fn(order, order, |i, j| self.scaled(block.entry(i, j))))?;
         let jump = |k: usize| values.get(k).unwrap_or(&1.0) / values[k - 1].max(self.gap);
         let nullity = (1..=order)
             .filter(|&k| self.is_negligible(values[k - 1]))
             .max_by(|&a, &b| jump(a).total_cmp(&jump(b)))?;
-        let mut basis: Vec<_> = (nullity..order)
-            .map(|k| vectors.col_as_slice(k).to_vec())
-            .collect();
+        let mut basis: Vec<_> =
+            (nullity..order).map(|k| vectors.col_as_slice(k).to_vec()).collect();
         let pivots = reduce(&mut basis);
         let unit = |i: usize| self.units[block.entry(i, i)].sqrt();
         let unscaled = |(vector, pivot): (&Vec<f64>, usize)| {
             let units = (0..order).map(|i| unit(i) / unit(pivot));
-            vector
-                .iter()
-                .zip(units)
-                .map(|(x, unit)| Estimate {
-                    value: x * unit,
-                    unit,
-                })
-                .collect()
+            vector.iter().zip(units).map(|(x, unit)| Estimate { value: x * unit, unit }).collect()
         };
         Some(basis.iter().zip(pivots).map(unscaled).collect())
     }

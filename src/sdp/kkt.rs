@@ -64,29 +64,19 @@ impl<'a> Kkt<'a> {
                     touched[equation].push((block, parts[block].len()));
                     parts[block].push(Part { equation, terms });
                 } else {
-                    terms
-                        .iter()
-                        .for_each(|&(j, a)| columns[j].push((equation, a)));
+                    terms.iter().for_each(|&(j, a)| columns[j].push((equation, a)));
                 }
             }
         }
-        let free: Vec<Row> = layout
-            .free_variables()
-            .map(|j| std::mem::take(&mut columns[j]))
-            .collect();
+        let free: Vec<Row> =
+            layout.free_variables().map(|j| std::mem::take(&mut columns[j])).collect();
 
-        let sharing_a_block = parts
-            .iter()
-            .map(|parts| parts.iter().map(|part| part.equation).collect());
+        let sharing_a_block =
+            parts.iter().map(|parts| parts.iter().map(|part| part.equation).collect());
         let mut upper = Pattern::of_cliques(equations.len(), &sharing_a_block.collect::<Vec<_>>())?;
         let mut order = upper.minimum_degree_order()?;
         let remainder = Pattern::of_cliques(free.len(), &coupled(&upper.components(), &free))?;
-        order.extend(
-            remainder
-                .minimum_degree_order()?
-                .iter()
-                .map(|j| j + equations.len() as u32),
-        );
+        order.extend(remainder.minimum_degree_order()?.iter().map(|j| j + equations.len() as u32));
         for column in &free {
             upper.push(column.iter().map(|&(i, _)| i))?;
         }
@@ -141,12 +131,8 @@ impl<'a> Kkt<'a> {
 
     /// Overwrites a right-hand side, equations first, with the solution.
     pub fn solve(&mut self, vector: &mut [f64]) {
-        let scale = |vector: &mut [f64]| {
-            vector
-                .iter_mut()
-                .zip(&self.scales)
-                .for_each(|(x, s)| *x *= s)
-        };
+        let scale =
+            |vector: &mut [f64]| vector.iter_mut().zip(&self.scales).for_each(|(x, s)| *x *= s);
         scale(vector);
         let column = MatMut::from_column_major_slice_mut(vector, self.scales.len(), 1);
         let stack = MemStack::new(&mut self.scratch);
@@ -174,11 +160,8 @@ impl<'a> Kkt<'a> {
                 let parts = &self.parts[block][..=position];
                 cones[block].weigh(parts[position].terms, self.places, &mut weighted);
                 for part in parts {
-                    column[part.equation] += part
-                        .terms
-                        .iter()
-                        .map(|&(k, a)| a * weighted[k])
-                        .sum::<f64>();
+                    column[part.equation] +=
+                        part.terms.iter().map(|&(k, a)| a * weighted[k]).sum::<f64>();
                 }
             }
             for k in self.upper.column(j) {
@@ -187,10 +170,7 @@ impl<'a> Kkt<'a> {
         }
         for (j, terms) in (self.touched.len()..).zip(&self.free) {
             let coefficients = terms.iter().map(|&(_, a)| a).chain([0.0]);
-            self.upper
-                .column(j)
-                .zip(coefficients)
-                .for_each(|(k, a)| self.values[k] = a);
+            self.upper.column(j).zip(coefficients).for_each(|(k, a)| self.values[k] = a);
         }
         Ok(())
     }
@@ -210,11 +190,8 @@ impl<'a> Kkt<'a> {
                 .iter()
                 .for_each(|&(i, a)| largest[i] = (a * self.scales[j]).abs().max(largest[i]));
         }
-        for (scale, largest) in self
-            .scales
-            .iter_mut()
-            .zip(largest)
-            .filter(|(scale, _)| **scale == 0.0)
+        for (scale, largest) in
+            self.scales.iter_mut().zip(largest).filter(|(scale, _)| **scale == 0.0)
         {
             *scale = reciprocal(largest, 1.0);
         }
@@ -230,9 +207,7 @@ impl<'a> Kkt<'a> {
 fn coupled(components: &[usize], free: &[Row]) -> Vec<Vec<usize>> {
     let mut cliques = vec![Vec::new(); components.len()];
     for (j, column) in free.iter().enumerate() {
-        column
-            .iter()
-            .for_each(|&(i, _)| cliques[components[i]].push(j));
+        column.iter().for_each(|&(i, _)| cliques[components[i]].push(j));
     }
     cliques.iter_mut().for_each(Vec::dedup);
     cliques

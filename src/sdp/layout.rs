@@ -38,16 +38,8 @@ impl Layout {
 
     pub fn add_block(&mut self, order: usize) -> Block {
         let index = self.blocks.len();
-        let block = Block {
-            index,
-            order,
-            start: self.places.len(),
-        };
-        let place = |(_, row, column)| Place::Entry {
-            block: index,
-            row,
-            column,
-        };
+        let block = Block { index, order, start: self.places.len() };
+        let place = |(_, row, column)| Place::Entry { block: index, row, column };
         self.places.extend(block.entries().map(place));
         self.blocks.push(block);
         block

@@ -39,13 +39,7 @@ pub(super) fn follow(
 ) -> Result<End, Failure> {
     let mut path = Path::new(layout, equations)?;
     let point = path.point.clone();
-    let mut end = End {
-        closest: point.clone(),
-        point,
-        interior: false,
-        gap: 1.0,
-        iterations: 0,
-    };
+    let mut end = End { closest: point.clone(), point, interior: false, gap: 1.0, iterations: 0 };
     let mut best_ratio = 0.0;
     let mut centred = 0;
     while end.iterations < MAX_ITERATIONS && centred < CENTRING_STEPS {
@@ -59,11 +53,7 @@ pub(super) fn follow(
         let still = Step::zero(path.point.len());
         let predictor = path.step(0.0, &still);
         if let Some(point) = path.interior_point(&predictor) {
-            return Ok(End {
-                point,
-                interior: true,
-                ..end
-            });
+            return Ok(End { point, interior: true, ..end });
         }
         let reach = path.length(&predictor, 1.0);
         let centring = (1.0 - reach).powi(3).max(0.01);
@@ -124,13 +114,7 @@ struct Step {
 impl Step {
     fn zero(size: usize) -> Self {
         let zero = || vec![0.0; size];
-        Self {
-            centring: 1.0,
-            primal: zero(),
-            dual: zero(),
-            change: zero(),
-            error: 0.0,
-        }
+        Self { centring: 1.0, primal: zero(), dual: zero(), change: zero(), error: 0.0 }
     }
 }
 
@@ -160,9 +144,7 @@ impl<'a> Path<'a> {
     /// Collects what each cone writes.
     fn gather(&self, write: &dyn Fn(&dyn Cone, &mut [f64])) -> Vec<f64> {
         let mut out = vec![0.0; self.point.len()];
-        self.cones
-            .iter()
-            .for_each(|cone| write(cone.as_ref(), &mut out));
+        self.cones.iter().for_each(|cone| write(cone.as_ref(), &mut out));
         out
     }
 
@@ -173,22 +155,12 @@ impl<'a> Path<'a> {
             self.gather(&|cone, out| cone.aim(target, &predictor.primal, &predictor.dual, out));
         let mut primal = sum.clone();
         let identity = self.gather(&|cone, out| cone.scale(&self.identity, out));
-        add_scaled(
-            &mut primal,
-            (1.0 - centring) * self.dual_residual,
-            &identity,
-        );
+        add_scaled(&mut primal, (1.0 - centring) * self.dual_residual, &identity);
         let mut change = self.gather(&|cone, out| cone.unscale(&primal, out));
         let error = self.meet_equations(1.0 - centring, &mut primal, &mut change);
         let mut dual = sum;
         add_scaled(&mut dual, -1.0, &primal);
-        Step {
-            centring,
-            primal,
-            dual,
-            change,
-            error,
-        }
+        Step { centring, primal, dual, change, error }
     }
 
     /// Corrects a step until it removes `share` of the primal residual. Returns what it still misses.
@@ -225,10 +197,8 @@ impl<'a> Path<'a> {
                 .zip(&dual_miss)
                 .map(|(&j, miss)| (self.point[j] + change[j]) * miss);
             let drift: f64 = drift.map(f64::abs).sum();
-            let previous = std::mem::replace(
-                &mut defect,
-                error / self.first_residual + drift / self.degree,
-            );
+            let previous =
+                std::mem::replace(&mut defect, error / self.first_residual + drift / self.degree);
             if defect < 1e-6 * self.dual_residual || defect > 0.5 * previous {
                 break;
             }
@@ -242,10 +212,7 @@ impl<'a> Path<'a> {
     }
 
     fn shrinkage(&self, step: &[f64]) -> f64 {
-        self.cones
-            .iter()
-            .map(|cone| cone.shrinkage(step))
-            .fold(0.0, f64::max)
+        self.cones.iter().map(|cone| cone.shrinkage(step)).fold(0.0, f64::max)
     }
 
     /// How much of `step` to take so as to go at most `fraction` of the way to the boundary.

@@ -28,20 +28,12 @@ impl Pattern {
         for clique in cliques {
             (0..clique.len()).for_each(|k| earlier[clique[k]].push(&clique[..k]));
         }
-        let mut pattern = Pattern {
-            starts: vec![0],
-            rows: Vec::new(),
-        };
+        let mut pattern = Pattern { starts: vec![0], rows: Vec::new() };
         let mut seen_by = vec![usize::MAX; size];
         for (j, earlier) in earlier.iter().enumerate() {
             let is_new = |&i: &usize| std::mem::replace(&mut seen_by[i], j) != j;
-            let mut above: Vec<usize> = earlier
-                .iter()
-                .copied()
-                .flatten()
-                .copied()
-                .filter(is_new)
-                .collect();
+            let mut above: Vec<usize> =
+                earlier.iter().copied().flatten().copied().filter(is_new).collect();
             above.sort_unstable();
             pattern.push(above.into_iter())?;
         }
@@ -70,14 +62,9 @@ impl Pattern {
     /// Adds a column.
     pub fn push(&mut self, above: impl Iterator<Item = usize>) -> Result<(), Failure> {
         let diagonal = self.starts.len() - 1;
-        self.rows
-            .extend(above.chain([diagonal]).map(|row| row as u32));
+        self.rows.extend(above.chain([diagonal]).map(|row| row as u32));
         self.starts.push(self.rows.len() as u32);
-        if self.rows.len() > MAX_ENTRIES {
-            Err(Failure::TooLarge)
-        } else {
-            Ok(())
-        }
+        if self.rows.len() > MAX_ENTRIES { Err(Failure::TooLarge) } else { Ok(()) }
     }
 
     pub fn column(&self, j: usize) -> std::ops::Range<usize> {
@@ -94,14 +81,8 @@ impl Pattern {
         let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
         let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(size, self.rows.len()));
         let stack = MemStack::new(&mut scratch);
-        amd::order(
-            &mut order,
-            &mut inverse,
-            self.view(),
-            amd::Control::default(),
-            stack,
-        )
-        .map_err(|_| Failure::TooLarge)?;
+        amd::order(&mut order, &mut inverse, self.view(), amd::Control::default(), stack)
+            .map_err(|_| Failure::TooLarge)?;
         Ok(order)
     }
 

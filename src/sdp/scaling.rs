@@ -29,10 +29,7 @@ pub(super) fn equilibrate(system: &System) -> Option<(Vec<Row>, Vec<f64>)> {
         for &(variable, value) in equation {
             let [left, right] = exponents_of(variable);
             let logarithm = value.is_normal().then(|| value.abs().log2())?;
-            coefficients.push(Coefficient {
-                logarithm,
-                exponents: [i, left, right],
-            });
+            coefficients.push(Coefficient { logarithm, exponents: [i, left, right] });
         }
     }
     let exponents = match system.units {
@@ -41,20 +38,11 @@ pub(super) fn equilibrate(system: &System) -> Option<(Vec<Row>, Vec<f64>)> {
             .collect(),
         None => least_squares(&coefficients, rows + places.len()),
     };
-    let unit = |variable| {
-        exponents_of(variable)
-            .iter()
-            .map(|&e| exponents[e].round())
-            .sum::<f64>()
-    };
-    let units: Vec<f64> = (0..places.len())
-        .map(|variable| unit(variable).exp2())
-        .collect();
+    let unit = |variable| exponents_of(variable).iter().map(|&e| exponents[e].round()).sum::<f64>();
+    let units: Vec<f64> = (0..places.len()).map(|variable| unit(variable).exp2()).collect();
     let normalised = |equation: &Row| {
         let scaled = equation.iter().map(|&(j, a)| (j, a * units[j]));
-        let largest = scaled
-            .clone()
-            .fold(0.0, |largest, (_, a)| a.abs().max(largest));
+        let largest = scaled.clone().fold(0.0, |largest, (_, a)| a.abs().max(largest));
         scaled.map(|(j, a)| (j, a / largest)).collect::<Row>()
     };
     let equations: Vec<Row> = system.equations.iter().map(normalised).collect();
@@ -77,11 +65,7 @@ fn least_squares(coefficients: &[Coefficient], count: usize) -> Vec<f64> {
     };
     let uses = scatter(&|_| 1.0);
     let precondition = |residual: &[f64]| -> Vec<f64> {
-        residual
-            .iter()
-            .zip(&uses)
-            .map(|(r, uses)| r / uses.max(1.0))
-            .collect()
+        residual.iter().zip(&uses).map(|(r, uses)| r / uses.max(1.0)).collect()
     };
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
 

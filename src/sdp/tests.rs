@@ -40,10 +40,7 @@ impl Planted {
         // The trace of the vanishing blocks is hidden as the difference of two equations.
         add_scaled(&mut trace, 1.0, &rows[0]);
         rows.push(trace);
-        let equations = rows
-            .into_iter()
-            .map(|row| row.into_iter().enumerate().collect())
-            .collect();
+        let equations = rows.into_iter().map(|row| row.into_iter().enumerate().collect()).collect();
         Self { layout, equations }
     }
 
@@ -67,10 +64,7 @@ fn a_strictly_feasible_system_gets_an_interior_point() {
         let point = planted.solve(&|| false).unwrap();
         assert!(point.interior, "seed {seed}");
         let residual = norm(&multiply(&planted.equations, &point.values));
-        assert!(
-            residual < 1e-9 * norm(&point.values),
-            "seed {seed}: {residual}"
-        );
+        assert!(residual < 1e-9 * norm(&point.values), "seed {seed}: {residual}");
         for block in planted.layout.blocks() {
             let entry = |i, j| point.values[block.entry(i, j)];
             let (values, _) =
@@ -87,11 +81,7 @@ fn a_degenerate_system_shows_exactly_the_blocks_that_vanish() {
         let point = planted.solve(&|| false).unwrap();
         assert!(!point.interior, "seed {seed}");
         for block in planted.layout.blocks() {
-            assert_eq!(
-                point.vanishes(block.entry(0, 0)),
-                block.index < 2,
-                "seed {seed}"
-            );
+            assert_eq!(point.vanishes(block.entry(0, 0)), block.index < 2, "seed {seed}");
         }
     }
 }
@@ -102,16 +92,8 @@ fn the_range_of_a_singular_block_is_found() {
     let mut layout = Layout::default();
     let block = layout.add_block(2);
     let equations = vec![vec![(0, 1.0), (1, -6.0), (2, 9.0)]];
-    let point = solve(
-        &System {
-            layout: &layout,
-            equations,
-            one: None,
-            units: None,
-        },
-        &|| false,
-    )
-    .unwrap();
+    let point =
+        solve(&System { layout: &layout, equations, one: None, units: None }, &|| false).unwrap();
     let range = point.range(block).unwrap();
     assert_eq!(range.len(), 1);
     assert!((range[0][0].value / range[0][1].value - 3.0).abs() < 1e-8);
@@ -131,14 +113,6 @@ fn a_coefficient_out_of_range_is_refused() {
     let mut layout = Layout::default();
     layout.add_block(1);
     let equations = vec![vec![(0, f64::INFINITY)]];
-    let outcome = solve(
-        &System {
-            layout: &layout,
-            equations,
-            one: None,
-            units: None,
-        },
-        &|| false,
-    );
+    let outcome = solve(&System { layout: &layout, equations, one: None, units: None }, &|| false);
     assert_eq!(outcome.err(), Some(Failure::Overflow));
 }

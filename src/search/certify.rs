@@ -64,21 +64,14 @@ fn by_products(claim: &Entailment) -> Option<Proof> {
     let all = (0..hypotheses.len()).collect_vec();
     let mut generators = theorems::monoid(hypotheses, &all, &vars, degree).ok()?;
     generators.extend(theorems::simple_squares(&vars, degree).unwrap_or_default());
-    let constraints = generators
-        .iter()
-        .map(|generator| generator.constraint(hypotheses))
-        .collect_vec();
+    let constraints =
+        generators.iter().map(|generator| generator.constraint(hypotheses)).collect_vec();
     let Feasibility::Infeasible(weights) = Simplex::with(MAX_WORK, &constraints).solve() else {
         return None;
     };
-    let constants = weights
-        .iter()
-        .map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
+    let constants =
+        weights.iter().map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
     let slack = Generator::unit(Vec::new()).summand(-constants.sum::<Rational>());
-    let summands = weights
-        .into_iter()
-        .map(|(index, weight)| generators[index].summand(weight));
-    Some(Proof {
-        summands: summands.chain([slack]).collect(),
-    })
+    let summands = weights.into_iter().map(|(index, weight)| generators[index].summand(weight));
+    Some(Proof { summands: summands.chain([slack]).collect() })
 }

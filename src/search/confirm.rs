@@ -36,11 +36,7 @@ fn confirm_unless(
     let mut support = Vec::new();
     for (position, item) in task.problem.items.iter().enumerate() {
         let assertion = &item.assertion;
-        if is_opaque(assertion)
-            || assertion
-                .unknowns()
-                .any(|var| irrational.contains_key(&var))
-        {
+        if is_opaque(assertion) || assertion.unknowns().any(|var| irrational.contains_key(&var)) {
             support.push(Support::Trusted);
             continue;
         }
@@ -52,10 +48,7 @@ fn confirm_unless(
         let is_proved = assertion.formula.holds(&values, &mut |index| {
             let evidence = is_unrefuted(index)
                 .then(|| certify::evidence(task, position, index, &values, Effort::Full));
-            evidence
-                .flatten()
-                .map(|it| found.insert(index, it))
-                .is_some()
+            evidence.flatten().map(|it| found.insert(index, it)).is_some()
         });
         task.checkpoint()?;
         support.push(match is_proved {
@@ -64,9 +57,5 @@ fn confirm_unless(
             false => return Err(Failure::Rejected),
         });
     }
-    task.conclude(Certificate::Sat(Model {
-        values,
-        irrational,
-        support,
-    }))
+    task.conclude(Certificate::Sat(Model { values, irrational, support }))
 }

@@ -44,33 +44,21 @@ impl Strategy for Linear {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
         task.report(format!(
             "degree {}",
-            if self.with_products {
-                task.problem.degree()
-            } else {
-                1
-            }
+            if self.with_products { task.problem.degree() } else { 1 }
         ));
         self.oracle.warm_up(Need::Linear);
         let products = Grid::products(task, &mut self.products)?;
         if products != self.gridded {
             self.grid = Grid::new(task, products.clone(), &Grid::default(), &mut self.supply)?;
-            self.domains = self
-                .grid
-                .confined
-                .keys()
-                .map(|var| Block::of(self.grid.domain(*var, 0)))
-                .collect();
+            self.domains =
+                self.grid.confined.keys().map(|var| Block::of(self.grid.domain(*var, 0))).collect();
             (self.gridded, self.encodings) = (products, Cache::default());
         }
-        let relaxed = Relaxed {
-            task,
-            grid: &self.grid,
-            level: 0,
-            with_products: self.with_products,
-        };
-        let encoded = self.encodings.refresh(&task.problem, |item| {
-            relaxed.encode(item, &mut self.supply, None)
-        })?;
+        let relaxed =
+            Relaxed { task, grid: &self.grid, level: 0, with_products: self.with_products };
+        let encoded = self
+            .encodings
+            .refresh(&task.problem, |item| relaxed.encode(item, &mut self.supply, None))?;
         let mut scopes = encoding::scopes(task, &encoded);
         scopes[0].splice(..0, self.domains.iter().cloned());
         match self.oracle.check(&scopes, None, &task.leash)? {

@@ -56,9 +56,7 @@ pub struct Decided {
 impl Decided {
     /// Whether no other strategy could give a better answer: it is not a model with irrational values.
     fn is_final(&self) -> bool {
-        self.checked
-            .model()
-            .is_none_or(|model| model.irrational.is_empty())
+        self.checked.model().is_none_or(|model| model.irrational.is_empty())
     }
 }
 
@@ -76,11 +74,8 @@ pub struct Search {
 
 impl Search {
     pub fn new(settings: Settings, statistics: Arc<Statistics>) -> Self {
-        let backends = Arc::new(Backends::new(
-            &settings.backends,
-            settings.seed,
-            statistics.backends.clone(),
-        ));
+        let backends =
+            Arc::new(Backends::new(&settings.backends, settings.seed, statistics.backends.clone()));
         Search {
             strategies: PORTFOLIO
                 .iter()
@@ -126,29 +121,16 @@ impl Search {
         admits: impl Fn(&Member) -> bool,
     ) -> Result<Decided, GaveUp> {
         let task = self.task(problem);
-        if task
-            .problem
-            .items
-            .iter()
-            .any(|item| item.assertion.formula == Formula::FALSE)
-        {
-            let refutation = Refutation {
-                instances: Vec::new(),
-                argument: Argument::Evident,
-            };
+        if task.problem.items.iter().any(|item| item.assertion.formula == Formula::FALSE) {
+            let refutation = Refutation { instances: Vec::new(), argument: Argument::Evident };
             if let Ok(checked) = task.conclude(Certificate::Unsat(refutation)) {
-                return Ok(Decided {
-                    checked: checked.into(),
-                    strategy: "evaluation",
-                });
+                return Ok(Decided { checked: checked.into(), strategy: "evaluation" });
             }
         }
         let members = PORTFOLIO.iter().zip(&self.strategies);
         let members = members.filter(|(member, _)| admits(member) && member.takes_part(&task));
-        let contenders = members.map(|(member, strategy)| Contender {
-            member,
-            strategy: strategy.clone(),
-        });
+        let contenders =
+            members.map(|(member, strategy)| Contender { member, strategy: strategy.clone() });
         let decided = scheduler::race(contenders.collect(), &task, limits)?;
         if decided.checked.model().is_some() {
             self.last_model = Some(decided.checked.clone());

@@ -53,9 +53,8 @@ impl Nonlinear {
         }
         task.report(format!("degree {}", paper.degrees.sat));
         let mut terms = 0;
-        self.encodings.refresh(&task.problem, |item| {
-            paper.encode(task, item, &mut self.supply, &mut terms)
-        })
+        self.encodings
+            .refresh(&task.problem, |item| paper.encode(task, item, &mut self.supply, &mut terms))
     }
 
     /// Assumes variables to be zero, and releases those that each unsat core names.
@@ -70,24 +69,16 @@ impl Nonlinear {
             CoreVariables::Unknowns => var.role() == Role::Unknown,
             CoreVariables::Both => true,
         };
-        let vars = scopes
-            .iter()
-            .flatten()
-            .flat_map(|block| block.formula.vars());
+        let vars = scopes.iter().flatten().flat_map(|block| block.formula.vars());
         let zeroed: BTreeSet<Var> = vars.filter(is_zeroed).collect();
-        let mut assumed = zeroed
-            .iter()
-            .map(|_| self.supply.auxiliary(Sort::Bool))
-            .collect_vec();
+        let mut assumed = zeroed.iter().map(|_| self.supply.auxiliary(Sort::Bool)).collect_vec();
         let implication = |(switch, var): (&Var, Var)| {
             Formula::or([
                 Formula::Literal(*switch, false),
                 Formula::atom(Constraint::equal(var.into())),
             ])
         };
-        scopes.push(vec![Block::of(Formula::and(
-            assumed.iter().zip(zeroed).map(implication),
-        ))]);
+        scopes.push(vec![Block::of(Formula::and(assumed.iter().zip(zeroed).map(implication)))]);
         loop {
             task.report(format!("{} variables assumed zero", assumed.len()));
             match self.oracle.check(&scopes, Some(&assumed), &task.leash)? {

@@ -27,10 +27,7 @@ pub struct Mirror {
 
 impl Mirror {
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Mirror {
-            backends: backends.clone(),
-            link: None,
-        }
+        Mirror { backends: backends.clone(), link: None }
     }
 
     fn load(&mut self, script: &Script) -> Result<&mut Link, Failure> {
@@ -41,19 +38,9 @@ impl Mirror {
         let link = self.link.as_mut().ok_or(Failure::NoBackend)?;
         let vars: Arc<[Var]> = Arc::new([]);
         let chunk = |(scope, text): &(usize, Arc<str>)| {
-            (
-                *scope,
-                Chunk {
-                    text: text.clone(),
-                    vars: vars.clone(),
-                },
-            )
+            (*scope, Chunk { text: text.clone(), vars: vars.clone() })
         };
-        link.load(
-            None,
-            false,
-            &group_by_scope(script.commands.iter().map(chunk)),
-        );
+        link.load(None, false, &group_by_scope(script.commands.iter().map(chunk)));
         Ok(link)
     }
 
@@ -95,9 +82,7 @@ impl Strategy for PassThrough {
         task.checkpoint()?;
         match mirror.check(script, &task.leash)? {
             Status::Sat => {
-                let solution = mirror
-                    .load(script)?
-                    .values(&script.constants, &task.leash)?;
+                let solution = mirror.load(script)?.values(&script.constants, &task.leash)?;
                 drop(mirror);
                 confirm_constants(task, &solution)
             }

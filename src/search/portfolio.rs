@@ -40,10 +40,7 @@ pub const PORTFOLIO: &[Member] = &[
         is_cheap: true,
         suits: |task| {
             task.problem.script.is_some()
-                && !task
-                    .problem
-                    .outside()
-                    .any(|it| matches!(it, Outside::Limit(_)))
+                && !task.problem.outside().any(|it| matches!(it, Outside::Limit(_)))
         },
         make: |_| Box::new(PassThrough),
     },
@@ -113,10 +110,7 @@ pub const PORTFOLIO: &[Member] = &[
         is_cheap: false,
         suits: |task| is_free(task) && task.backends.count(Need::Nonlinear) > 1,
         make: |backends| {
-            Box::new(Nonlinear::new(
-                Heuristic::None,
-                Oracle::second_opinion(backends),
-            ))
+            Box::new(Nonlinear::new(Heuristic::None, Oracle::second_opinion(backends)))
         },
     },
     Member {

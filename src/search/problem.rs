@@ -67,9 +67,7 @@ impl Items {
         let mut old = std::mem::take(&mut self.known);
         let item = |Claim { assertion, scope }| {
             let address = Arc::as_ptr(&assertion) as usize;
-            let item = old
-                .remove(&address)
-                .unwrap_or_else(|| self.create(assertion));
+            let item = old.remove(&address).unwrap_or_else(|| self.create(assertion));
             self.known.insert(address, item.clone());
             (item, scope)
         };
@@ -78,12 +76,7 @@ impl Items {
 
     pub fn create(&mut self, assertion: Arc<Assertion>) -> Arc<Item> {
         self.last_id += 1;
-        let degree = assertion
-            .entailments
-            .iter()
-            .map(Entailment::degree)
-            .max()
-            .unwrap_or(0);
+        let degree = assertion.entailments.iter().map(Entailment::degree).max().unwrap_or(0);
         Arc::new(Item {
             id: self.last_id,
             assertion,
@@ -123,22 +116,15 @@ impl Problem {
         let mut problem = self.clone();
         if let Some(script) = &mut problem.script {
             let command = format!("(assert {})", item.assertion.formula).into();
-            Arc::make_mut(script)
-                .commands
-                .push((Claim::TEMPORARY + problem.items.len(), command));
+            Arc::make_mut(script).commands.push((Claim::TEMPORARY + problem.items.len(), command));
         }
         problem.items.push(item);
-        problem
-            .scopes
-            .push(self.scopes.last().map_or(1, |scope| scope + 1));
+        problem.scopes.push(self.scopes.last().map_or(1, |scope| scope + 1));
         problem
     }
 
     pub fn assertions(&self) -> Vec<Arc<Assertion>> {
-        self.items
-            .iter()
-            .map(|item| item.assertion.clone())
-            .collect()
+        self.items.iter().map(|item| item.assertion.clone()).collect()
     }
 
     /// Sorts one value for each item into scopes. The first is the outermost, even if it is empty.
@@ -147,9 +133,7 @@ impl Problem {
     }
 
     pub fn outside(&self) -> impl Iterator<Item = &Outside> {
-        self.items
-            .iter()
-            .filter_map(|item| item.assertion.outside.as_ref())
+        self.items.iter().filter_map(|item| item.assertion.outside.as_ref())
     }
 
     /// Whether every assertion is in our fragment.
@@ -158,9 +142,7 @@ impl Problem {
     }
 
     pub fn is_quantified(&self) -> bool {
-        self.items
-            .iter()
-            .any(|item| !item.assertion.entailments.is_empty())
+        self.items.iter().any(|item| !item.assertion.entailments.is_empty())
     }
 
     /// The highest degree in bound variables.
@@ -208,21 +190,12 @@ impl<T: Clone> Cache<T> {
     ) -> Result<Vec<T>, E> {
         let mut values = Vec::with_capacity(problem.items.len());
         for item in &problem.items {
-            let value = self
-                .0
-                .get(&item.id)
-                .cloned()
-                .map_or_else(|| make(item), Ok)?;
+            let value = self.0.get(&item.id).cloned().map_or_else(|| make(item), Ok)?;
             self.0.insert(item.id, value.clone());
             values.push(value);
         }
         if self.0.len() > values.len() {
-            self.0 = problem
-                .items
-                .iter()
-                .map(|item| item.id)
-                .zip(values.iter().cloned())
-                .collect();
+            self.0 = problem.items.iter().map(|item| item.id).zip(values.iter().cloned()).collect();
         }
         Ok(values)
     }

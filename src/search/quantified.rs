@@ -22,24 +22,20 @@ pub struct Quantified {
 
 impl Strategy for Quantified {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
-        self.link = self.link.take().or_else(|| {
-            Link::all(&task.backends, Need::Quantifiers)
-                .into_iter()
-                .next()
-        });
+        self.link = self
+            .link
+            .take()
+            .or_else(|| Link::all(&task.backends, Need::Quantifiers).into_iter().next());
         let link = self.link.as_mut().ok_or(Failure::NoBackend)?;
-        let chunks = self.chunks.refresh(&task.problem, |item| {
-            task.checkpoint().map(|()| chunk(&item.assertion))
-        })?;
+        let chunks = self
+            .chunks
+            .refresh(&task.problem, |item| task.checkpoint().map(|()| chunk(&item.assertion)))?;
         // Solvers keep their best engines for a first check without `push`.
         link.forget();
         link.load(None, false, std::slice::from_ref(&chunks));
         match link.check("", &task.leash)? {
             Status::Sat => {
-                let unknowns = link
-                    .declared()
-                    .map(|var| (var, var.to_string()))
-                    .collect_vec();
+                let unknowns = link.declared().map(|var| (var, var.to_string())).collect_vec();
                 let solution = link.values(&unknowns, &task.leash)?;
                 let solution =
                     rationalize(link, chunks, &unknowns, &solution, task).unwrap_or(solution);
@@ -63,19 +59,9 @@ fn rationalize(
     loop {
         let decimal = |on| format!("(set-option :pp.decimal {on})");
         let reply = link
-            .ask(
-                &format!("{}(get-value ({var})){}", decimal(true), decimal(false)),
-                &task.leash,
-            )
+            .ask(&format!("{}(get-value ({var})){}", decimal(true), decimal(false)), &task.leash)
             .ok()?;
-        let text = reply
-            .root()
-            .items()
-            .next()?
-            .items()
-            .nth(1)?
-            .to_string()
-            .replace('?', "");
+        let text = reply.root().items().next()?.items().nth(1)?.to_string().replace('?', "");
         let near = read_constant(Reader::new(text.as_bytes()).next()?.ok()?.root())?;
         let steps = [1, 1000, 1_000_000].map(|denominator| Rational::new(1, denominator));
         let values = steps
@@ -100,20 +86,13 @@ fn chunk(assertion: &Assertion) -> Chunk {
     write_formula(&mut text, &assertion.formula, assertion);
     text.push(')');
     let vars: Vec<Var> = assertion.unknowns().sorted_unstable().dedup().collect();
-    Chunk {
-        text: text.into(),
-        vars: vars.into(),
-    }
+    Chunk { text: text.into(), vars: vars.into() }
 }
 
 fn write_formula(text: &mut String, formula: &Formula, assertion: &Assertion) {
     match formula {
         Formula::And(parts) | Formula::Or(parts) if !parts.is_empty() => {
-            *text += if matches!(formula, Formula::And(_)) {
-                "(and"
-            } else {
-                "(or"
-            };
+            *text += if matches!(formula, Formula::And(_)) { "(and" } else { "(or" };
             for part in parts {
                 text.push(' ');
                 write_formula(text, part, assertion);
@@ -131,11 +110,8 @@ fn write_formula(text: &mut String, formula: &Formula, assertion: &Assertion) {
                 .iter()
                 .map(|var| format!("({var} {})", var.sort()))
                 .join(" ");
-            *text += &if binders.is_empty() {
-                body
-            } else {
-                format!("(forall ({binders}) {body})")
-            };
+            *text +=
+                &if binders.is_empty() { body } else { format!("(forall ({binders}) {body})") };
         }
         plain => drop(write!(text, "{plain}")),
     }

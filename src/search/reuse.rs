@@ -23,9 +23,7 @@ impl Strategy for Reuse {
             task.checkpoint()?;
             let mut is_proved = |index| {
                 let evidence = certify::evidence(task, position, index, values, Effort::Light);
-                evidence
-                    .map(|evidence| found.insert((position, index), evidence))
-                    .is_some()
+                evidence.map(|evidence| found.insert((position, index), evidence)).is_some()
             };
             if !task.simplified(item).formula.holds(values, &mut is_proved) {
                 return Err(Failure::Exhausted);

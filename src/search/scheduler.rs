@@ -40,14 +40,9 @@ pub struct Limits {
 impl Limits {
     /// The same limits, but ending after `duration` at the latest.
     pub fn at_most(&self, duration: Duration) -> Limits {
-        let deadline = [self.deadline, Instant::now().checked_add(duration)]
-            .into_iter()
-            .flatten()
-            .min();
-        Limits {
-            deadline,
-            ..self.clone()
-        }
+        let deadline =
+            [self.deadline, Instant::now().checked_add(duration)].into_iter().flatten().min();
+        Limits { deadline, ..self.clone() }
     }
 
     pub fn reached(&self) -> Option<Reason> {
@@ -60,9 +55,8 @@ impl Limits {
 
     /// How long to sleep before the limits need another look.
     fn nap(&self) -> Duration {
-        self.deadline.map_or(POLL, |deadline| {
-            deadline.saturating_duration_since(Instant::now()).min(POLL)
-        })
+        self.deadline
+            .map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()).min(POLL))
     }
 }
 
@@ -109,28 +103,17 @@ impl Runner {
         if std::mem::replace(&mut self.is_started, true) {
             return self.task.leash.resume();
         }
-        let (strategy, task, to_scheduler) = (
-            self.contender.strategy.clone(),
-            self.task.clone(),
-            reports.clone(),
-        );
+        let (strategy, task, to_scheduler) =
+            (self.contender.strategy.clone(), self.task.clone(), reports.clone());
         let work = move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| lock(&strategy).run(&task)));
             drop((strategy, task));
-            let _ = to_scheduler.send((
-                index,
-                outcome.unwrap_or(Err(Failure::Broken("it has a defect".into()))),
-            ));
+            let _ = to_scheduler
+                .send((index, outcome.unwrap_or(Err(Failure::Broken("it has a defect".into())))));
         };
-        if std::thread::Builder::new()
-            .name(self.contender.member.name.into())
-            .spawn(work)
-            .is_err()
+        if std::thread::Builder::new().name(self.contender.member.name.into()).spawn(work).is_err()
         {
-            let _ = reports.send((
-                index,
-                Err(Failure::Broken("no thread can be started".into())),
-            ));
+            let _ = reports.send((index, Err(Failure::Broken("no thread can be started".into()))));
         }
     }
 
@@ -173,9 +156,7 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
         if start.elapsed() > HEAD_START && memory::is_short() {
             break Reason::Memory;
         }
-        let is_due = reserve
-            .as_ref()
-            .is_some_and(|(_, due)| Instant::now() >= *due);
+        let is_due = reserve.as_ref().is_some_and(|(_, due)| Instant::now() >= *due);
         if is_due || runners.iter().all(|runner| runner.failure.is_some()) {
             break Reason::Exhausted;
         }
@@ -185,11 +166,8 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
         if limits.shows_progress && start.elapsed() > PROGRESS_AFTER {
             progress.show(&runners, start.elapsed());
         }
-        let report = reports.recv_timeout(
-            limits
-                .nap()
-                .min(slice_end.saturating_duration_since(Instant::now())),
-        );
+        let report = reports
+            .recv_timeout(limits.nap().min(slice_end.saturating_duration_since(Instant::now())));
         let passed = std::mem::replace(&mut counted, Instant::now()).elapsed();
         runners
             .iter_mut()
@@ -199,10 +177,8 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
             continue;
         };
         let strategy = runners[index].contender.member.name;
-        let failure = match outcome.map(|checked| Decided {
-            checked: Arc::new(checked),
-            strategy,
-        }) {
+        let failure = match outcome.map(|checked| Decided { checked: Arc::new(checked), strategy })
+        {
             Ok(decided) if decided.is_final() => return Ok(decided),
             Ok(decided) => {
                 reserve.get_or_insert((decided, Instant::now() + GRACE.max(start.elapsed())));
@@ -210,21 +186,12 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
             }
             Err(failure) => failure,
         };
-        log::info!(
-            "{strategy} ended after {:.0?}: {failure}",
-            runners[index].time
-        );
+        log::info!("{strategy} ended after {:.0?}: {failure}", runners[index].time);
         (runners[index].failure, runners[index].is_running) = (Some(failure), false);
         slice_end = start;
     };
-    let attempts = runners
-        .iter()
-        .filter(|runner| runner.is_started)
-        .map(Runner::attempt)
-        .collect();
-    reserve
-        .map(|(decided, _)| decided)
-        .ok_or(GaveUp { reason, attempts })
+    let attempts = runners.iter().filter(|runner| runner.is_started).map(Runner::attempt).collect();
+    reserve.map(|(decided, _)| decided).ok_or(GaveUp { reason, attempts })
 }
 
 /// Lets those run that are furthest behind their share, and says for how long. Slices grow with time.
@@ -236,15 +203,8 @@ fn take_turns(
 ) -> Duration {
     static CORES: std::sync::LazyLock<usize> =
         std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let head_start = if limits.jobs == Some(1) {
-        HEAD_START_ALONE
-    } else {
-        HEAD_START
-    };
-    let mut waiting = runners
-        .iter()
-        .positions(|runner| runner.failure.is_none())
-        .collect_vec();
+    let head_start = if limits.jobs == Some(1) { HEAD_START_ALONE } else { HEAD_START };
+    let mut waiting = runners.iter().positions(|runner| runner.failure.is_none()).collect_vec();
     let (jobs, slice) = match head_start.checked_sub(elapsed) {
         Some(rest) => (1, rest),
         None => {
@@ -252,10 +212,7 @@ fn take_turns(
             let debt =
                 |runner: &Runner| (runner.time + SHORTEST_SLICE) / runner.contender.member.share;
             waiting.sort_by_key(|index| debt(&runners[*index]));
-            (
-                limits.jobs.unwrap_or(*CORES),
-                SHORTEST_SLICE.max(elapsed / 16),
-            )
+            (limits.jobs.unwrap_or(*CORES), SHORTEST_SLICE.max(elapsed / 16))
         }
     };
     for &index in waiting.iter().skip(jobs) {
@@ -263,10 +220,7 @@ fn take_turns(
             runners[index].task.leash.pause();
         }
     }
-    waiting
-        .iter()
-        .take(jobs)
-        .for_each(|&index| runners[index].run(index, reports));
+    waiting.iter().take(jobs).for_each(|&index| runners[index].run(index, reports));
     slice
 }
 
@@ -276,13 +230,8 @@ struct Progress(String);
 
 impl Progress {
     fn show(&mut self, runners: &[Runner], elapsed: Duration) {
-        let running = runners
-            .iter()
-            .filter(|runner| runner.is_running)
-            .map(Runner::attempt);
-        let doing = running
-            .map(|it| format!("{} {}", it.strategy, it.stage))
-            .join(", ");
+        let running = runners.iter().filter(|runner| runner.is_running).map(Runner::attempt);
+        let doing = running.map(|it| format!("{} {}", it.strategy, it.stage)).join(", ");
         let line = format!("{:.1} s: {doing:.68}", elapsed.as_secs_f64());
         if line != self.0 {
             let _ = write!(std::io::stderr(), "\r\x1b[K{line}");
@@ -310,10 +259,7 @@ pub fn supervise<T>(limits: &Limits, leash: &Leash, work: impl FnOnce() -> T) ->
                 }
             }
         };
-        if std::thread::Builder::new()
-            .spawn_scoped(scope, watch)
-            .is_err()
-        {
+        if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
             leash.stop();
         }
         let result = work();
@@ -325,9 +271,7 @@ pub fn supervise<T>(limits: &Limits, leash: &Leash, work: impl FnOnce() -> T) ->
 /// Waits a moment for threads to let go of these strategies.
 pub fn await_idle<T>(strategies: &[Arc<T>]) {
     let start = Instant::now();
-    while strategies
-        .iter()
-        .any(|strategy| Arc::strong_count(strategy) > 1)
+    while strategies.iter().any(|strategy| Arc::strong_count(strategy) > 1)
         && start.elapsed() < 2 * POLL
     {
         std::thread::sleep(Duration::from_micros(100));

@@ -43,21 +43,13 @@ struct Substitution {
 impl Simplified {
     /// Once `leash` is stopped, the remaining entailments stay as they are.
     pub fn new(assertion: &Assertion, leash: &Leash) -> Self {
-        let entailments = assertion
-            .entailments
-            .iter()
-            .map(|it| Reduced::new(it, leash))
-            .collect_vec();
-        let formula = assertion
-            .formula
-            .map_entailments(|index| match entailments[index].proof {
-                Some(_) => Formula::TRUE,
-                None => Formula::Entailment(index),
-            });
-        Simplified {
-            formula,
-            entailments,
-        }
+        let entailments =
+            assertion.entailments.iter().map(|it| Reduced::new(it, leash)).collect_vec();
+        let formula = assertion.formula.map_entailments(|index| match entailments[index].proof {
+            Some(_) => Formula::TRUE,
+            None => Formula::Entailment(index),
+        });
+        Simplified { formula, entailments }
     }
 
     /// The numbers of the entailments that are still to be proved.
@@ -75,12 +67,7 @@ impl Simplified {
         index: usize,
         values: &Valuation,
     ) -> Option<Evidence> {
-        self.restore(
-            assertion,
-            index,
-            self.entailments[index].proof.clone()?,
-            values,
-        )
+        self.restore(assertion, index, self.entailments[index].proof.clone()?, values)
     }
 
     /// Turns a proof of the reduced entailment under `values` into evidence for the original.
@@ -92,30 +79,19 @@ impl Simplified {
         values: &Valuation,
     ) -> Option<Evidence> {
         let (original, reduced) = (&assertion.entailments[index], &self.entailments[index]);
-        for factor in proof
-            .summands
-            .iter_mut()
-            .flat_map(|summand| &mut summand.factors)
-        {
+        for factor in proof.summands.iter_mut().flat_map(|summand| &mut summand.factors) {
             *factor = *reduced.origins.get(*factor)?;
         }
         if !reduced.substitutions.is_empty() {
             // The sum vanishes once the substitutions are made, so the equalities divide it.
             let mut rest = proof.sum(&original.instantiate(values).hypotheses).ok()?;
-            for Substitution {
-                var,
-                value,
-                combination,
-            } in &reduced.substitutions
-            {
+            for Substitution { var, value, combination } in &reduced.substitutions {
                 let quotient;
                 (quotient, rest) = divide(rest, *var, value);
-                proof
-                    .summands
-                    .extend(combination.iter().map(|(equality, weight)| Summand {
-                        factors: vec![*equality],
-                        multiplier: Multiplier::Free(quotient.scaled(&-weight)),
-                    }));
+                proof.summands.extend(combination.iter().map(|(equality, weight)| Summand {
+                    factors: vec![*equality],
+                    multiplier: Multiplier::Free(quotient.scaled(&-weight)),
+                }));
             }
         }
         let hypothesis =
@@ -143,11 +119,8 @@ impl Reduced {
                 reduced.proof = Some(Proof::linear(weights, |index| &hypotheses[index]))
             }
             Feasibility::Feasible => {
-                let mut concrete = reduced
-                    .entailment
-                    .premises()
-                    .iter()
-                    .filter(|p| p.poly.is_concrete());
+                let mut concrete =
+                    reduced.entailment.premises().iter().filter(|p| p.poly.is_concrete());
                 reduced.is_inhabited = concrete.all(|premise| premise.poly.degree() <= 1);
                 reduced.drop_redundant_premises();
             }
@@ -159,14 +132,10 @@ impl Reduced {
     /// Solves each linear equality without unknowns for a variable, and substitutes that away.
     fn substitute_equalities(&mut self) {
         let hypotheses = &mut self.entailment.hypotheses;
-        let equalities = hypotheses
-            .iter()
-            .positions(|h| h.is_equality() && is_plain(h))
-            .collect_vec();
-        let mut combinations = equalities
-            .iter()
-            .map(|index| vec![(*index, Rational::ONE)])
-            .collect_vec();
+        let equalities =
+            hypotheses.iter().positions(|h| h.is_equality() && is_plain(h)).collect_vec();
+        let mut combinations =
+            equalities.iter().map(|index| vec![(*index, Rational::ONE)]).collect_vec();
         for (turn, &index) in equalities.iter().enumerate() {
             let equality = &hypotheses[index].poly;
             let Some((monomial, slope)) = equality.variable_terms().last().cloned() else {
@@ -174,35 +143,20 @@ impl Reduced {
             };
             let var = monomial.vars()[0];
             let value = &Poly::from(var) - &equality.scaled(&slope.recip());
-            if hypotheses
-                .iter()
-                .any(|h| expansion(&h.poly, var, &value) > MAX_TERMS)
-            {
+            if hypotheses.iter().any(|h| expansion(&h.poly, var, &value) > MAX_TERMS) {
                 return;
             }
             let combination = scaled(&combinations[turn], &slope.recip());
             for (later, &other) in equalities.iter().enumerate().skip(turn + 1) {
-                let share = scaled(
-                    &combination,
-                    &-hypotheses[other].poly.coefficient(&monomial),
-                );
-                let merged = combinations[later]
-                    .drain(..)
-                    .chain(share)
-                    .into_grouping_map()
-                    .sum();
+                let share = scaled(&combination, &-hypotheses[other].poly.coefficient(&monomial));
+                let merged = combinations[later].drain(..).chain(share).into_grouping_map().sum();
                 combinations[later] = merged.into_iter().sorted().collect();
             }
             for hypothesis in hypotheses.iter_mut() {
-                hypothesis.poly = hypothesis
-                    .poly
-                    .substitute(|other| (other == var).then_some(&value));
+                hypothesis.poly =
+                    hypothesis.poly.substitute(|other| (other == var).then_some(&value));
             }
-            self.substitutions.push(Substitution {
-                var,
-                value,
-                combination,
-            });
+            self.substitutions.push(Substitution { var, value, combination });
         }
     }
 
@@ -214,14 +168,10 @@ impl Reduced {
                 if work_left == 0 {
                     return false;
                 }
-                let others = premises
-                    .iter()
-                    .enumerate()
-                    .filter(|(other, p)| *other != index && is_plain(p));
+                let others =
+                    premises.iter().enumerate().filter(|(other, p)| *other != index && is_plain(p));
                 let mut simplex = Simplex::with(work_left, others.map(|(_, premise)| premise));
-                premises[index]
-                    .violations()
-                    .for_each(|violation| simplex.assert(&violation));
+                premises[index].violations().for_each(|violation| simplex.assert(&violation));
                 let feasibility = simplex.solve();
                 work_left = simplex.work_left().saturating_sub(10 * premises.len());
                 matches!(feasibility, Feasibility::Infeasible(_))
@@ -241,20 +191,14 @@ fn is_plain(constraint: &Constraint) -> bool {
 }
 
 fn scaled(combination: &[(usize, Rational)], factor: &Rational) -> Vec<(usize, Rational)> {
-    combination
-        .iter()
-        .map(|(index, weight)| (*index, weight * factor))
-        .collect()
+    combination.iter().map(|(index, weight)| (*index, weight * factor)).collect()
 }
 
 /// A bound on the terms of `poly` with `value` for `var`.
 fn expansion(poly: &Poly, var: Var, value: &Poly) -> f64 {
     let size = value.terms().len() as f64;
     let power = |vars: &[Var]| vars.iter().filter(|other| **other == var).count() as i32;
-    poly.terms()
-        .iter()
-        .map(|(monomial, _)| size.powi(power(monomial.vars())))
-        .sum()
+    poly.terms().iter().map(|(monomial, _)| size.powi(power(monomial.vars()))).sum()
 }
 
 /// `(q, r)` such that `poly = (var - value) * q + r`, with `r` free of `var`.

@@ -34,11 +34,7 @@ pub struct Task {
 impl Task {
     /// The same task for another strategy.
     pub fn fork(&self) -> Task {
-        Task {
-            leash: Arc::default(),
-            stage: Arc::default(),
-            ..self.clone()
-        }
+        Task { leash: Arc::default(), stage: Arc::default(), ..self.clone() }
     }
 
     /// Waits while it is another strategy's turn, and fails once the check is over.
@@ -47,18 +43,13 @@ impl Task {
     }
 
     pub fn report(&self, stage: String) {
-        log::debug!(
-            "{}: {stage}",
-            std::thread::current().name().unwrap_or_default()
-        );
+        log::debug!("{}: {stage}", std::thread::current().name().unwrap_or_default());
         *lock(&self.stage) = stage;
     }
 
     pub fn simplified<'a>(&self, item: &'a Item) -> &'a Simplified {
         item.simplified.get_or_init(|| {
-            self.statistics.time(Phase::Simplify, || {
-                Simplified::new(&item.assertion, &self.leash)
-            })
+            self.statistics.time(Phase::Simplify, || Simplified::new(&item.assertion, &self.leash))
         })
     }
 
@@ -78,9 +69,7 @@ impl Task {
             }
             let mut found = BTreeMap::new();
             let holds = item.assertion.formula.holds(values, &mut |index| {
-                let known = self
-                    .simplified(item)
-                    .evidence(&item.assertion, index, values);
+                let known = self.simplified(item).evidence(&item.assertion, index, values);
                 known
                     .or_else(|| evidence(position, index))
                     .map(|it| found.insert(index, it))
@@ -94,11 +83,7 @@ impl Task {
         }
         let unknowns = values.iter().filter(|(var, _)| var.role() == Role::Unknown);
         let values = unknowns.map(|(var, value)| (var, value.clone())).collect();
-        self.conclude(Certificate::Sat(Model {
-            values,
-            support,
-            ..Model::default()
-        }))
+        self.conclude(Certificate::Sat(Model { values, support, ..Model::default() }))
     }
 
     /// The last model's support for an item, if that is still good under `values`.
@@ -123,11 +108,9 @@ impl Task {
                 &self.problem.assertions(),
             )
         };
-        self.statistics
-            .time(Phase::Check, check)
-            .map_err(|invalid| {
-                log::debug!("the checker refused a proposal: {invalid}");
-                Failure::Rejected
-            })
+        self.statistics.time(Phase::Check, check).map_err(|invalid| {
+            log::debug!("the checker refused a proposal: {invalid}");
+            Failure::Rejected
+        })
     }
 }

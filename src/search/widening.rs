@@ -41,19 +41,14 @@ struct Query<'a> {
 
 impl Widening {
     pub fn new(backends: &Arc<Backends>, other_side: bool) -> Self {
-        Widening {
-            oracle: Oracle::new(backends),
-            other_side,
-        }
+        Widening { oracle: Oracle::new(backends), other_side }
     }
 }
 
 impl Strategy for Widening {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
-        let (products, mut supply) = (
-            Grid::products(task, &mut Cache::default())?,
-            VarSupply::default(),
-        );
+        let (products, mut supply) =
+            (Grid::products(task, &mut Cache::default())?, VarSupply::default());
         let mut grid = Grid::new(task, products.clone(), &Grid::default(), &mut supply)?;
         if self.other_side {
             let other = Grid::new(task, products, &grid, &mut supply)?;
@@ -62,9 +57,7 @@ impl Strategy for Widening {
                 .ok_or(Failure::Exhausted)?;
         }
         let domains = grid.confined.keys().map(|var| Part::Domain(*var));
-        let parts = domains
-            .chain((0..task.problem.items.len()).map(Part::Item))
-            .collect_vec();
+        let parts = domains.chain((0..task.problem.items.len()).map(Part::Item)).collect_vec();
         let mut query = Query {
             task,
             grid,
@@ -73,15 +66,10 @@ impl Strategy for Widening {
             encoded: Vec::new(),
             guards: Vec::new(),
         };
-        parts
-            .into_iter()
-            .try_for_each(|part| query.encode(part, 0))?;
+        parts.into_iter().try_for_each(|part| query.encode(part, 0))?;
         loop {
             let assumed = query.guards.iter().map(|(guard, ..)| *guard).collect_vec();
-            let core = match self
-                .oracle
-                .check(&query.blocks, Some(&assumed), &task.leash)?
-            {
+            let core = match self.oracle.check(&query.blocks, Some(&assumed), &task.leash)? {
                 Outcome::Sat(solution) => return encoding::solved(task, &query.encoded, &solution),
                 Outcome::Unsat(core) => core,
                 Outcome::Unknown => return Err(Failure::Exhausted),
@@ -96,16 +84,12 @@ impl Strategy for Widening {
                 return task.unsatisfiable("a part of the complete Farkas encoding");
             }
             // At each level the grid goes first: it is the more likely to be in the way.
-            let open = blamed
-                .into_iter()
-                .filter(|(part, level)| level + 1 < part.levels());
+            let open = blamed.into_iter().filter(|(part, level)| level + 1 < part.levels());
             let widened =
                 open.min_set_by_key(|(part, level)| (*level, matches!(part, Part::Item(_))));
             let level = widened.first().ok_or(Failure::Exhausted)?.1 + 1;
             task.report(format!("level {level}"));
-            widened
-                .into_iter()
-                .try_for_each(|(part, _)| query.encode(part, level))?;
+            widened.into_iter().try_for_each(|(part, _)| query.encode(part, level))?;
         }
     }
 }
@@ -133,21 +117,15 @@ impl Query<'_> {
                 self.grid.domain(var, level),
             ])),
             Part::Item(position) => {
-                let relaxed = Relaxed {
-                    task: self.task,
-                    grid: &self.grid,
-                    level,
-                    with_products: true,
-                };
+                let relaxed =
+                    Relaxed { task: self.task, grid: &self.grid, level, with_products: true };
                 let encoded = relaxed.encode(
                     &self.task.problem.items[position],
                     &mut self.supply,
                     Some(guard),
                 )?;
-                self.encoded.splice(
-                    position..self.encoded.len().min(position + 1),
-                    [encoded.clone()],
-                );
+                self.encoded
+                    .splice(position..self.encoded.len().min(position + 1), [encoded.clone()]);
                 encoded.block.clone()
             }
         };

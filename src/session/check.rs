@@ -65,13 +65,10 @@ impl Session {
         self.emit(&problem, &limits);
         let objectives = self.objectives().map(|(_, it)| it).collect_vec();
         let optimized = match self.options.emit_only {
-            true => Err(GaveUp {
-                reason: Reason::Exhausted,
-                attempts: Vec::new(),
-            }),
-            false => self.statistics.time(Phase::Solve, || {
-                self.search.optimize(problem.clone(), &objectives, &limits)
-            }),
+            true => Err(GaveUp { reason: Reason::Exhausted, attempts: Vec::new() }),
+            false => self
+                .statistics
+                .time(Phase::Solve, || self.search.optimize(problem.clone(), &objectives, &limits)),
         };
         let (outcome, optimality) = match optimized {
             Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
@@ -99,10 +96,9 @@ impl Session {
     pub(super) fn last_answer(&self, expected: Answer, what: &str) -> Result<&LastCheck, String> {
         match &self.last {
             Some(last) if last.answer() == expected => Ok(last),
-            Some(last) => Err(format!(
-                "there is no {what}, because the last answer was {}",
-                last.answer()
-            )),
+            Some(last) => {
+                Err(format!("there is no {what}, because the last answer was {}", last.answer()))
+            }
             None => Err(format!("there is no {what}, because {NO_CHECK}")),
         }
     }
@@ -111,9 +107,7 @@ impl Session {
     pub(super) fn assume(&mut self, list: Option<Sexp>) -> Result<Vec<Assumption>, ScriptError> {
         let mark = self.stack.mark();
         let assumptions = list.map_or(Ok(Vec::new()), |list| self.assumptions(list));
-        assumptions
-            .inspect(|_| self.checks += 1)
-            .inspect_err(|_| self.stack.restore(mark))
+        assumptions.inspect(|_| self.checks += 1).inspect_err(|_| self.stack.restore(mark))
     }
 
     fn assumptions(&mut self, list: Sexp) -> Result<Vec<Assumption>, ScriptError> {
@@ -127,8 +121,7 @@ impl Session {
                 command: format!("(assert {verbatim})").into(),
             });
         }
-        self.validate_assumptions(&assumptions)
-            .map_err(|cause| list.error(cause))?;
+        self.validate_assumptions(&assumptions).map_err(|cause| list.error(cause))?;
         Ok(assumptions)
     }
 
@@ -153,15 +146,11 @@ impl Session {
         assumptions: &[Assumption],
     ) -> Vec<Claim> {
         let asserted = self.entries(keeps).filter_map(|entry| {
-            Some(Claim {
-                assertion: entry.assertion()?.clone(),
-                scope: entry.scope,
-            })
+            Some(Claim { assertion: entry.assertion()?.clone(), scope: entry.scope })
         });
-        let assumed = assumptions.iter().map(|it| Claim {
-            assertion: it.assertion.clone(),
-            scope: Claim::TEMPORARY,
-        });
+        let assumed = assumptions
+            .iter()
+            .map(|it| Claim { assertion: it.assertion.clone(), scope: Claim::TEMPORARY });
         asserted.chain(assumed).collect()
     }
 

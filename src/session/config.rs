@@ -7,12 +7,8 @@ use crate::backend::Backends;
 use crate::smtlib::{decode_all, is_blank};
 
 /// PolyQEnt reads these only with a named theorem, and fills them with zeros otherwise.
-const DEGREE_KEYS: [&str; 4] = [
-    "degree_of_sat",
-    "degree_of_nonstrict_unsat",
-    "degree_of_strict_unsat",
-    "max_d_of_strict",
-];
+const DEGREE_KEYS: [&str; 4] =
+    ["degree_of_sat", "degree_of_nonstrict_unsat", "degree_of_strict_unsat", "max_d_of_strict"];
 
 /// Sets the options of a config, and returns warnings.
 pub fn apply_config(bytes: &[u8], options: &mut Options) -> Result<Vec<String>, String> {
@@ -30,17 +26,12 @@ pub fn apply_config(bytes: &[u8], options: &mut Options) -> Result<Vec<String>, 
         let is_idle = matches!(key.as_str(), "solver_name" | "solver_path")
             || value.is_null()
             || (DEGREE_KEYS.contains(&key.as_str()) && !has_theorem);
-        match OPTIONS
-            .iter()
-            .find(|spec| spec.reach != Reach::Script && spec.answers_to(key))
-        {
+        match OPTIONS.iter().find(|spec| spec.reach != Reach::Script && spec.answers_to(key)) {
             _ if is_idle => {}
             Some(spec) => options
                 .set(spec, &text(key, value)?)
                 .map_err(|cause| format!("key {key}: {cause}"))?,
-            None => warnings.push(format!(
-                "the config key {key} is unknown, and has no effect"
-            )),
+            None => warnings.push(format!("the config key {key} is unknown, and has no effect")),
         }
     }
     Ok(warnings)
@@ -51,11 +42,7 @@ fn choose_backend(
     options: &mut Options,
 ) -> Result<Option<String>, String> {
     let setting = |key| {
-        config
-            .get(key)
-            .filter(|value| !value.is_null())
-            .map(|value| text(key, value))
-            .transpose()
+        config.get(key).filter(|value| !value.is_null()).map(|value| text(key, value)).transpose()
     };
     let wishes = [setting("solver_path")?, setting("solver_name")?];
     let wishes: Vec<String> = wishes
@@ -64,10 +51,7 @@ fn choose_backend(
         .filter(|wish| !matches!(wish.as_str(), "default" | ""))
         .collect();
     let found = wishes.iter().position(|wish| Backends::can_find(wish));
-    options
-        .search
-        .backends
-        .extend(found.map(|position| wishes[position].clone()));
+    options.search.backends.extend(found.map(|position| wishes[position].clone()));
     let missing = wishes.first().filter(|_| found != Some(0));
     Ok(missing.map(|wish| format!("the configured solver {wish} is missing, so another is used")))
 }
@@ -75,9 +59,9 @@ fn choose_backend(
 fn text(key: &str, value: &Value) -> Result<String, String> {
     match value {
         Value::String(text) => Ok(text.clone()),
-        Value::Array(_) | Value::Object(_) => Err(format!(
-            "key {key}: expected a string, a number, true or false"
-        )),
+        Value::Array(_) | Value::Object(_) => {
+            Err(format!("key {key}: expected a string, a number, true or false"))
+        }
         _ => Ok(value.to_string()),
     }
 }
@@ -88,11 +72,7 @@ fn with_plain_spaces(text: &str) -> String {
     let plain = |c: char| {
         in_string ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
-        if !in_string && is_blank(c) && !c.is_ascii_whitespace() {
-            ' '
-        } else {
-            c
-        }
+        if !in_string && is_blank(c) && !c.is_ascii_whitespace() { ' ' } else { c }
     };
     text.chars().map(plain).collect()
 }

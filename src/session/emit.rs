@@ -54,31 +54,14 @@ fn script(blocks: &[Arc<Block>], signature: &Signature) -> String {
             let _ = writeln!(text, "; {var} stands for {name:?}");
         }
     }
-    let vars = blocks
-        .iter()
-        .flat_map(|block| &block.chunk().vars[..])
-        .copied();
-    let vars = signature
-        .constants()
-        .map(|(var, _)| var)
-        .chain(vars)
-        .unique()
-        .collect_vec();
-    let logic = logic(
-        blocks.iter().all(|block| block.is_linear()),
-        vars.iter().copied(),
-    );
-    let _ = writeln!(
-        text,
-        "(set-option :produce-models true)\n(set-logic {logic})"
-    );
-    let declarations = vars
-        .iter()
-        .map(|var| format!("(declare-const {var} {})\n", var.sort()))
-        .join("");
-    for part in [declarations.as_str()]
-        .into_iter()
-        .chain(blocks.iter().map(|block| &*block.chunk().text))
+    let vars = blocks.iter().flat_map(|block| &block.chunk().vars[..]).copied();
+    let vars = signature.constants().map(|(var, _)| var).chain(vars).unique().collect_vec();
+    let logic = logic(blocks.iter().all(|block| block.is_linear()), vars.iter().copied());
+    let _ = writeln!(text, "(set-option :produce-models true)\n(set-logic {logic})");
+    let declarations =
+        vars.iter().map(|var| format!("(declare-const {var} {})\n", var.sort())).join("");
+    for part in
+        [declarations.as_str()].into_iter().chain(blocks.iter().map(|block| &*block.chunk().text))
     {
         for piece in part.split_inclusive([' ', ')', '\n']) {
             let (word, end) = piece.split_at(piece.len() - 1);

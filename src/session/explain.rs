@@ -74,18 +74,14 @@ fn obstacles(problem: &Problem) -> Vec<String> {
     for assertion in &assertions {
         if let Some(reason) = &assertion.outside {
             let line = assertion.place.line;
-            lines.push(format!(
-                "The assertion on line {line} is not translated: {reason}."
-            ));
+            lines.push(format!("The assertion on line {line} is not translated: {reason}."));
         }
     }
     let resisting = (lock(&problem.resisting).iter())
         .filter_map(|position| Some(assertions.get(*position)?.place.line))
         .join(", ");
     if !resisting.is_empty() {
-        lines.push(format!(
-            "The assertions that resisted are on lines {resisting}."
-        ));
+        lines.push(format!("The assertions that resisted are on lines {resisting}."));
     }
     lines
 }

@@ -12,8 +12,7 @@ impl Session {
         let outcome =
             text.and_then(|text| write_whole(path, &text).map_err(|error| error.to_string()));
         if let Err(cause) = &outcome {
-            self.diagnostics
-                .push(format!("error: cannot write {}: {cause}", path.display()));
+            self.diagnostics.push(format!("error: cannot write {}: {cause}", path.display()));
             self.has_failed_to_write = true;
         }
         outcome.is_ok()
@@ -47,10 +46,8 @@ fn write_whole(path: &Path, text: &str) -> io::Result<()> {
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
     draft.write_all(bytes)?;
     draft.persist(path)?;

@@ -17,11 +17,7 @@ impl Session {
             "error-behavior" => "continued-execution".into(),
             "assertion-stack-levels" => self.stack.depth().to_string(),
             "rlimit" => "0".into(),
-            "status" => self
-                .last
-                .as_ref()
-                .map_or(Answer::Unknown, LastCheck::answer)
-                .to_string(),
+            "status" => self.last.as_ref().map_or(Answer::Unknown, LastCheck::answer).to_string(),
             "reason-unknown" => {
                 reason_unknown(self.last_answer(Answer::Unknown, "such reason")?).into()
             }

@@ -23,18 +23,14 @@ impl Session {
         assumptions: &[Assumption],
     ) -> Script {
         let signature = &self.stack.signature;
-        let commands = self
-            .entries(keeps)
-            .map(|entry| (entry.scope, entry.text(signature).clone()));
-        let assumed = assumptions
-            .iter()
-            .map(|it| (Claim::TEMPORARY, it.command.clone()));
+        let commands =
+            self.entries(keeps).map(|entry| (entry.scope, entry.text(signature).clone()));
+        let assumed = assumptions.iter().map(|it| (Claim::TEMPORARY, it.command.clone()));
         let constants = signature
             .constants()
             .map(|(var, written)| (var, verbatim::constant(written, signature)));
-        let objectives = self
-            .objectives()
-            .map(|(_, objective)| (objective.var, objective.var.to_string()));
+        let objectives =
+            self.objectives().map(|(_, objective)| (objective.var, objective.var.to_string()));
         Script {
             commands: commands.chain(assumed).collect(),
             constants: constants.chain(objectives).collect(),
@@ -44,10 +40,9 @@ impl Session {
     /// Fails if a backend finds fault with `command`, which has just become the last entry.
     pub(super) fn validate_entry(&mut self, command: Command) -> Result<(), String> {
         let is_foreign = match command {
-            Command::Declare(Declaration::Definition { name, .. }) => matches!(
-                self.stack.signature.meaning(name.text()),
-                Some(Meaning::Foreign)
-            ),
+            Command::Declare(Declaration::Definition { name, .. }) => {
+                matches!(self.stack.signature.meaning(name.text()), Some(Meaning::Foreign))
+            }
             _ => (self.stack.entries().last())
                 .and_then(|entry| entry.assertion())
                 .is_some_and(|assertion| is_of_another_theory(assertion)),

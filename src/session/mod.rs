@@ -114,29 +114,20 @@ impl Session {
 
     fn set_logic(&mut self, logic: &str) -> Result<(), String> {
         if let Some(old) = &self.logic {
-            return Err(format!(
-                "the logic is already set to {old}, and only reset unsets it"
-            ));
+            return Err(format!("the logic is already set to {old}, and only reset unsets it"));
         }
         self.logic = Some(logic.to_owned());
         Ok(())
     }
 
     fn set_option(&mut self, key: Sexp, value: Sexp) -> Result<(), ScriptError> {
-        let text = if value.is_list() {
-            value.to_string()
-        } else {
-            value.content()
-        };
-        self.options
-            .set_from_script(&key.text()[1..], &text)
-            .map_err(|cause| value.error(cause))
+        let text = if value.is_list() { value.to_string() } else { value.content() };
+        self.options.set_from_script(&key.text()[1..], &text).map_err(|cause| value.error(cause))
     }
 
     fn add(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         let mark = self.stack.mark();
-        self.statistics
-            .time(Phase::Translate, || self.stack.add(source, command))?;
+        self.statistics.time(Phase::Translate, || self.stack.add(source, command))?;
         if let Err(cause) = self.validate_entry(command) {
             self.stack.restore(mark);
             return Err(source.root().error(cause));
@@ -163,10 +154,8 @@ impl Session {
 
     /// The client waits for `success` as it did before, so that option stays, as it does in z3.
     fn reset(&mut self) -> Reply {
-        self.options = Options {
-            print_success: self.options.print_success,
-            ..self.initial_options.clone()
-        };
+        self.options =
+            Options { print_success: self.options.print_success, ..self.initial_options.clone() };
         self.logic = None;
         self.change_stack(Stack::clear)
     }
@@ -187,10 +176,7 @@ impl Session {
     /// The limits for a command that starts now.
     fn limits(&self) -> Limits {
         let options = &self.options;
-        let deadlines = [
-            (Instant::now(), options.timeout),
-            (self.start, options.total_timeout),
-        ];
+        let deadlines = [(Instant::now(), options.timeout), (self.start, options.total_timeout)];
         Limits {
             deadline: deadlines
                 .into_iter()

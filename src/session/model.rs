@@ -92,8 +92,7 @@ impl Session {
     fn value_of_label(&mut self, label: &str, satisfied: &Satisfied) -> Result<Value, String> {
         let term = Reader::new(label.as_bytes()).next().and_then(Result::ok);
         let term = term.ok_or_else(|| format!("the name {label} cannot be read back"))?;
-        self.value_of_term(term.root(), satisfied)
-            .map_err(|error| error.cause)
+        self.value_of_term(term.root(), satisfied).map_err(|error| error.cause)
     }
 
     pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {

@@ -63,15 +63,7 @@ const fn option(
     set: fn(&mut Options, &str) -> Result<(), String>,
 ) -> Spec {
     let value = if value.is_empty() { None } else { Some(value) };
-    Spec {
-        name,
-        value,
-        help,
-        reach: Reach::Everywhere,
-        config_keys: &[],
-        default,
-        set,
-    }
+    Spec { name, value, help, reach: Reach::Everywhere, config_keys: &[], default, set }
 }
 
 impl Spec {
@@ -80,10 +72,7 @@ impl Spec {
     }
 
     const fn keys(self, config_keys: &'static [&'static str]) -> Spec {
-        Spec {
-            config_keys,
-            ..self
-        }
+        Spec { config_keys, ..self }
     }
 }
 
@@ -232,9 +221,7 @@ fn find_in_script(key: &str) -> Option<&'static Spec> {
         "tlimit-per" => "timeout",
         _ => key,
     };
-    OPTIONS
-        .iter()
-        .find(|spec| spec.reach != Reach::Outside && spec.answers_to(key))
+    OPTIONS.iter().find(|spec| spec.reach != Reach::Outside && spec.answers_to(key))
 }
 
 impl Spec {
@@ -255,24 +242,15 @@ fn choice<T>(
     choices: impl IntoIterator<Item = (&'static str, T)>,
 ) -> Result<T, String> {
     let mut choices = choices.into_iter().collect_vec();
-    match choices
-        .iter()
-        .position(|(name, _)| name.eq_ignore_ascii_case(value))
-    {
+    match choices.iter().position(|(name, _)| name.eq_ignore_ascii_case(value)) {
         Some(position) => Ok(choices.swap_remove(position).1),
-        None => Err(format!(
-            "one of {}",
-            choices.iter().map(|(name, _)| name).join(", ")
-        )),
+        None => Err(format!("one of {}", choices.iter().map(|(name, _)| name).join(", "))),
     }
 }
 
 fn number(value: &str, least: usize, most: usize) -> Result<usize, String> {
-    let number = value
-        .trim_end_matches(".0")
-        .parse()
-        .ok()
-        .filter(|number| (least..=most).contains(number));
+    let number =
+        value.trim_end_matches(".0").parse().ok().filter(|number| (least..=most).contains(number));
     number.ok_or_else(|| format!("a whole number from {least} to {most}"))
 }
 
@@ -298,20 +276,14 @@ fn strategy(value: &str) -> Result<String, String> {
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {
-    let duration = value
-        .parse::<f64>()
-        .ok()
-        .and_then(|count| Duration::try_from_secs_f64(count * unit).ok());
+    let duration =
+        value.parse::<f64>().ok().and_then(|count| Duration::try_from_secs_f64(count * unit).ok());
     let duration = duration.ok_or("a number from 0 to 1e18")?;
     Ok(Some(duration).filter(|duration| !duration.is_zero()))
 }
 
 fn backend(value: &str) -> Result<String, String> {
-    if value.trim().is_empty() {
-        Err("a name or a command line".into())
-    } else {
-        Ok(value.into())
-    }
+    if value.trim().is_empty() { Err("a name or a command line".into()) } else { Ok(value.into()) }
 }
 
 fn path(value: &str) -> Result<Option<PathBuf>, String> {
@@ -320,10 +292,7 @@ fn path(value: &str) -> Result<Option<PathBuf>, String> {
 
 fn channel(value: &str) -> Result<Option<String>, String> {
     if !matches!(value, "stdout" | "stderr") {
-        let opened = std::fs::File::options()
-            .append(true)
-            .create(true)
-            .open(value);
+        let opened = std::fs::File::options().append(true).create(true).open(value);
         opened.map_err(|error| format!("a file that can be written ({error})"))?;
     }
     Ok(Some(value.into()))
@@ -337,11 +306,7 @@ mod tests {
     fn the_manual_names_every_option() {
         let manual = include_str!("../../docs/options.md");
         for spec in OPTIONS {
-            let prefix = if spec.reach == Reach::Script {
-                ":"
-            } else {
-                "--"
-            };
+            let prefix = if spec.reach == Reach::Script { ":" } else { "--" };
             let value = spec.value.map_or(String::new(), |it| format!(" {it}"));
             let entry = format!("`{prefix}{}{}`", spec.name, value.replace('|', "\\|"));
             assert!(manual.contains(&entry), "{entry}");

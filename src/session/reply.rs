@@ -96,10 +96,7 @@ impl Display for Reply {
                 write!(
                     f,
                     "({})",
-                    pairs
-                        .iter()
-                        .map(|(term, value)| format!("({term} {value})"))
-                        .format(" ")
+                    pairs.iter().map(|(term, value)| format!("({term} {value})")).format(" ")
                 )
             }
             Reply::Text(text) => text.fmt(f),

@@ -45,9 +45,7 @@ impl Session {
         const NO_BACKEND: &str =
             "hint: there is no backend solver; run scripts/install-backends, or put z3 on the PATH";
         let attempts = &self.last.as_ref()?.outcome.as_ref().err()?.attempts;
-        let broken = attempts
-            .iter()
-            .find(|it| matches!(it.failure, Failure::Broken(_)));
+        let broken = attempts.iter().find(|it| matches!(it.failure, Failure::Broken(_)));
         match broken {
             Some(attempt) => Some(format!("warning: {}", attempt.failure)),
             None if self.search.has_backend() || attempts.is_empty() => None,
@@ -77,11 +75,6 @@ impl Session {
     fn certificate_text(&mut self, limits: &Limits) -> Result<String, String> {
         let it = self.justified(limits)?;
         let (certificate, number) = (it.checked.certificate(), self.checks);
-        Ok(certificate::write(
-            certificate,
-            number,
-            &it.assertions,
-            &it.names,
-        ))
+        Ok(certificate::write(certificate, number, &it.assertions, &it.names))
     }
 }

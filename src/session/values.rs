@@ -55,8 +55,7 @@ impl Session {
             }
         }
         let text = verbatim::for_backend(sexp, &self.stack.signature);
-        self.ask_for_value(&text, sort, model)
-            .map_err(|cause| sexp.error(cause))
+        self.ask_for_value(&text, sort, model).map_err(|cause| sexp.error(cause))
     }
 
     pub(super) fn value_of(&mut self, var: Var, model: &Model) -> Value {
@@ -74,10 +73,8 @@ impl Session {
             let mut supply = signature.supply.clone();
             let claim =
                 Assertion::translate(&signature.terms, quantified, &mut supply, Place::START);
-            let claims = [pins(&claim, model), claim].map(|assertion| Claim {
-                assertion: assertion.into(),
-                scope: 0,
-            });
+            let claims = [pins(&claim, model), claim]
+                .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
             let problem = self.search.problem(claims.into(), None);
             let decided = self.search.check(problem, &limits).ok()?;
             Some(decided.checked.model().is_some())
@@ -128,9 +125,7 @@ impl Session {
 fn pins(claim: &Assertion, model: &Model) -> Assertion {
     let pin = |var: Var| match var.sort() {
         Sort::Bool => Formula::Literal(var, model.values.is_true(var)),
-        _ => Formula::atom(Constraint::equal(
-            &Poly::from(var) - &model.values.get(var).into(),
-        )),
+        _ => Formula::atom(Constraint::equal(&Poly::from(var) - &model.values.get(var).into())),
     };
     let constants = (claim.unknowns().unique()).filter(|var| !claim.witnesses.contains(var));
     Assertion::of(Formula::and(constants.map(pin)), Place::START)

@@ -76,36 +76,20 @@ impl<'a> Command<'a> {
         let arguments: Vec<_> = sexp.items().skip(1).collect();
         Ok(match (name, &arguments[..]) {
             ("assert", &[term]) => Assert(term),
-            ("declare-const", &[name, sort]) => Declare(Function {
-                name,
-                arguments: None,
-                sort,
-            }),
-            ("declare-fun", &[name, arguments, sort]) => Declare(Function {
-                name,
-                arguments: non_empty(arguments, "sorts")?,
-                sort,
-            }),
-            ("define-const", &[name, sort, body]) => Declare(Definition {
-                name,
-                parameters: None,
-                sort,
-                body,
-            }),
+            ("declare-const", &[name, sort]) => Declare(Function { name, arguments: None, sort }),
+            ("declare-fun", &[name, arguments, sort]) => {
+                Declare(Function { name, arguments: non_empty(arguments, "sorts")?, sort })
+            }
+            ("define-const", &[name, sort, body]) => {
+                Declare(Definition { name, parameters: None, sort, body })
+            }
             ("define-fun", &[name, parameters, sort, body]) => {
                 let parameters = non_empty(parameters, "parameters")?;
-                Declare(Definition {
-                    name,
-                    parameters,
-                    sort,
-                    body,
-                })
+                Declare(Definition { name, parameters, sort, body })
             }
-            ("define-sort", &[name, parameters, sort]) => Declare(SortAlias {
-                name,
-                parameters: parameters.expect_list("names")?,
-                sort,
-            }),
+            ("define-sort", &[name, parameters, sort]) => {
+                Declare(SortAlias { name, parameters: parameters.expect_list("names")?, sort })
+            }
             ("declare-sort", [_] | [_, _])
             | ("declare-datatype" | "declare-datatypes" | "define-funs-rec", [_, _])
             | ("define-fun-rec", [_, _, _, _]) => Declare(Foreign(sexp)),
@@ -182,10 +166,7 @@ fn expected_arguments(command: &str) -> Option<&'static str> {
 fn keyword(sexp: Sexp<'_>) -> Result<&str, ScriptError> {
     match sexp.kind() {
         Kind::Keyword => Ok(&sexp.text()[1..]),
-        _ => Err(sexp.error(format!(
-            "expected a keyword with a colon, found {}",
-            sexp.brief()
-        ))),
+        _ => Err(sexp.error(format!("expected a keyword with a colon, found {}", sexp.brief()))),
     }
 }
 
@@ -195,11 +176,7 @@ fn non_empty<'a>(list: Sexp<'a>, what: &str) -> Result<Option<Sexp<'a>>, ScriptE
 
 fn levels(count: Sexp) -> Result<u64, ScriptError> {
     const MAX_LEVELS: u64 = 1_000_000;
-    let levels = count
-        .text()
-        .parse()
-        .ok()
-        .filter(|levels| *levels <= MAX_LEVELS);
+    let levels = count.text().parse().ok().filter(|levels| *levels <= MAX_LEVELS);
     levels.ok_or_else(|| {
         count.error(format!(
             "expected a number of levels up to {MAX_LEVELS}, found {}",

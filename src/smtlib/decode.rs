@@ -68,10 +68,7 @@ fn decode_utf8(bytes: &[u8], at_end: bool, text: &mut String) -> usize {
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, text: &mut String) -> usize {
-    let mut units: Vec<u16> = bytes
-        .chunks_exact(2)
-        .map(|pair| unit([pair[0], pair[1]]))
-        .collect();
+    let mut units: Vec<u16> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
     units.pop_if(|last| (0xD800..0xDC00).contains(last));
     text.push_str(&String::from_utf16_lossy(&units));
     units.len() * 2

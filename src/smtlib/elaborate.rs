@@ -71,9 +71,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             }
             if self.signature.terms.is_overfull() {
                 let limit = Terms::MAX_NODES;
-                return Err(sexp
-                    .error(format!("the terms grow beyond {limit} nodes"))
-                    .into());
+                return Err(sexp.error(format!("the terms grow beyond {limit} nodes")).into());
             }
         }
         Ok(self.last_result())
@@ -86,35 +84,22 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         body: Sexp<'a>,
     ) -> Result<Meaning, Fault> {
         let first = self.signature.terms.next_id();
-        parameters
-            .map(|parameters| self.bind_variables(parameters))
-            .transpose()?;
+        parameters.map(|parameters| self.bind_variables(parameters)).transpose()?;
         let expected = self.our_sort(sort)?;
         let mut term = self.term(body)?;
         let terms = &mut self.signature.terms;
         let found = terms.sort(term);
         if !terms.fits(term, expected) {
-            return Err(body
-                .error(format!("the body must be {expected}, not {found}"))
-                .into());
+            return Err(body.error(format!("the body must be {expected}, not {found}")).into());
         }
         // The body may be a bare parameter, for which an Int can stand.
         if expected == Sort::Real && (found != expected || self.variables.contains(&term)) {
             term = terms.add(Op::Add, expected, &[term]);
         }
-        let parameters = self
-            .variables
-            .iter()
-            .map(|term| terms.sort(*term))
-            .collect_vec();
+        let parameters = self.variables.iter().map(|term| terms.sort(*term)).collect_vec();
         Ok(match parameters.is_empty() {
             true => Meaning::Term(term),
-            false => Meaning::Macro(Macro {
-                first,
-                end: terms.next_id(),
-                parameters,
-                body: term,
-            }),
+            false => Meaning::Macro(Macro { first, end: terms.next_id(), parameters, body: term }),
         })
     }
 
@@ -151,20 +136,13 @@ impl<'s, 'a> Elaborator<'s, 'a> {
 
     fn visit_list(&mut self, sexp: Sexp<'a>) -> Result<(), Fault> {
         let malformed = |shape: &str| Fault::from(sexp.error(format!("expected {shape}")));
-        let function = sexp
-            .items()
-            .next()
-            .ok_or_else(|| malformed("a term, found an empty list"))?;
+        let function =
+            sexp.items().next().ok_or_else(|| malformed("a term, found an empty list"))?;
         match sexp.head() {
             Some("let") => {
-                let parts = sexp
-                    .exactly()
-                    .ok_or_else(|| malformed("(let ((name term) ...) term)"));
+                let parts = sexp.exactly().ok_or_else(|| malformed("(let ((name term) ...) term)"));
                 let [_, bindings, body] = parts?;
-                let values = pairs(bindings, "term")?
-                    .into_iter()
-                    .rev()
-                    .map(|(_, value)| value);
+                let values = pairs(bindings, "term")?.into_iter().rev().map(|(_, value)| value);
                 self.steps.extend([
                     Step::Unbind(bindings),
                     Step::Visit(body),
@@ -176,15 +154,12 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 let shape = || malformed(&format!("({quantifier} ((name sort) ...) term)"));
                 let [_, variables, body] = sexp.exactly().ok_or_else(shape)?;
                 let close = Step::Quantify(sexp, self.results.len());
-                self.steps
-                    .extend([close, Step::Unbind(variables), Step::Visit(body)]);
+                self.steps.extend([close, Step::Unbind(variables), Step::Visit(body)]);
                 self.bind_variables(variables)?;
             }
             Some("!") => {
-                let body = sexp
-                    .items()
-                    .nth(1)
-                    .ok_or_else(|| malformed("(! term attribute ...)"))?;
+                let body =
+                    sexp.items().nth(1).ok_or_else(|| malformed("(! term attribute ...)"))?;
                 self.steps.extend(annotated_names(sexp).map(Step::Label));
                 self.steps.push(Step::Visit(body));
             }
@@ -221,8 +196,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             _ => self.signature.terms.apply(name, &self.results[first..]),
         };
         self.results.truncate(first);
-        self.results
-            .push(term.map_err(|cause| function.error(cause))?);
+        self.results.push(term.map_err(|cause| function.error(cause))?);
         Ok(())
     }
 
@@ -235,9 +209,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         let (terms, arguments) = (&mut self.signature.terms, &self.results[first..]);
         let (expected, found) = (definition.parameters.len(), arguments.len());
         if expected != found {
-            return Err(format!(
-                "{name} has {expected} parameters, and is given {found}"
-            ));
+            return Err(format!("{name} has {expected} parameters, and is given {found}"));
         }
         for (position, sort) in definition.parameters.iter().enumerate() {
             terms.check_argument(name, position, arguments[position], *sort)?;
@@ -247,19 +219,14 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     }
 
     fn our_sort(&self, sort: Sexp) -> Result<Sort, Fault> {
-        self.signature
-            .sort(sort)?
-            .ok_or_else(|| Fault::Foreign(format!("the sort {sort}")))
+        self.signature.sort(sort)?.ok_or_else(|| Fault::Foreign(format!("the sort {sort}")))
     }
 
     /// Makes a variable for each of a list, as a result and as the meaning of its name.
     fn bind_variables(&mut self, variables: Sexp<'a>) -> Result<(), Fault> {
         for (name, sort) in pairs(variables, "sort")? {
             let sort = self.our_sort(sort)?;
-            let variable = self
-                .signature
-                .terms
-                .add(Op::Variable(name.into()), sort, &[]);
+            let variable = self.signature.terms.add(Op::Variable(name.into()), sort, &[]);
             self.locals.entry(name).or_default().push(variable);
             self.results.push(variable);
             self.variables.push(variable);
@@ -285,23 +252,16 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         let terms = &mut self.signature.terms;
         if terms.sort(body) != Sort::Bool {
             let found = terms.sort(body);
-            return Err(sexp.error(format!(
-                "the body of a quantifier must be Bool, not {found}"
-            )));
+            return Err(sexp.error(format!("the body of a quantifier must be Bool, not {found}")));
         }
         let is_existential = sexp.head() == Some("exists");
         if is_existential {
             self.results[last] = terms.not(body);
         }
         let forall = terms.connect(Op::Forall, &self.results[first..]);
-        self.variables
-            .truncate(self.variables.len() - (last - first));
+        self.variables.truncate(self.variables.len() - (last - first));
         self.results.truncate(first);
-        self.results.push(if is_existential {
-            terms.not(forall)
-        } else {
-            forall
-        });
+        self.results.push(if is_existential { terms.not(forall) } else { forall });
         Ok(())
     }
 
@@ -309,11 +269,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         let term = self.last_result();
         if !self.variables.is_empty() {
             let parts = self.signature.terms.parts(term, |_| true);
-            if self
-                .variables
-                .iter()
-                .any(|variable| parts.binary_search(variable).is_ok())
-            {
+            if self.variables.iter().any(|variable| parts.binary_search(variable).is_ok()) {
                 return Err(name.error("a named term may not hold a variable bound outside it"));
             }
         }
@@ -323,14 +279,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
 
 /// The names that `(! term ... :named name ...)` gives; none for any other expression.
 pub fn annotated_names(sexp: Sexp<'_>) -> impl Iterator<Item = Sexp<'_>> {
-    let attributes = sexp
-        .items()
-        .take_while(move |_| sexp.head() == Some("!"))
-        .skip(2);
-    attributes
-        .tuple_windows()
-        .filter(|(key, _)| key.text() == ":named")
-        .map(|(_, name)| name)
+    let attributes = sexp.items().take_while(move |_| sexp.head() == Some("!")).skip(2);
+    attributes.tuple_windows().filter(|(key, _)| key.text() == ":named").map(|(_, name)| name)
 }
 
 /// Text from a paper or a word processor has signs that only look like those of SMT-LIB.
@@ -343,10 +293,7 @@ fn unknown(what: &str, name: &str) -> String {
         _ => None,
     });
     match lookalike {
-        Some((c, plain)) => format!(
-            "unknown {what} {name}: write {plain} for U+{:04X}",
-            c as u32
-        ),
+        Some((c, plain)) => format!("unknown {what} {name}: write {plain} for U+{:04X}", c as u32),
         None => format!("unknown {what} {name}"),
     }
 }
@@ -361,7 +308,5 @@ fn pairs<'a>(list: Sexp<'a>, what: &str) -> Result<Vec<(&'a str, Sexp<'a>)>, Scr
 }
 
 fn bound_names(bindings: Sexp<'_>) -> impl Iterator<Item = &str> {
-    bindings
-        .items()
-        .filter_map(|binding| Some(binding.items().next()?.text()))
+    bindings.items().filter_map(|binding| Some(binding.items().next()?.text()))
 }

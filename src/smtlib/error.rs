@@ -13,10 +13,7 @@ impl Place {
     pub const START: Place = Place { line: 1, column: 1 };
 
     pub fn error(self, cause: impl Into<String>) -> ScriptError {
-        ScriptError {
-            place: self,
-            cause: cause.into(),
-        }
+        ScriptError { place: self, cause: cause.into() }
     }
 }
 

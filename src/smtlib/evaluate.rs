@@ -63,11 +63,7 @@ impl Op {
                     return None;
                 }
                 let power = base.pow(times as u32);
-                if exponent.is_negative() && !power.is_zero() {
-                    power.recip()
-                } else {
-                    power
-                }
+                if exponent.is_negative() && !power.is_zero() { power.recip() } else { power }
             }
             _ => return None,
         })

@@ -17,24 +17,14 @@ pub const MAX_BITS: u64 = 100_000;
 
 enum Spelling<'a> {
     Fraction(&'a str, &'a str),
-    Decimal {
-        whole: &'a str,
-        fraction: Option<&'a str>,
-        exponent: Option<i32>,
-    },
+    Decimal { whole: &'a str, fraction: Option<&'a str>, exponent: Option<i32> },
 }
 
 fn spelling(input: &str) -> IResult<&str, (Option<char>, Spelling<'_>)> {
     let fraction = separated_pair(digit1, char('/'), digit1).map(|(n, d)| Spelling::Fraction(n, d));
     let digits = verify((digit0, opt(preceded(char('.'), digit0))), has_digits);
-    let decimal =
-        (digits, opt(preceded(one_of("eE"), i32))).map(|((whole, fraction), exponent)| {
-            Spelling::Decimal {
-                whole,
-                fraction,
-                exponent,
-            }
-        });
+    let decimal = (digits, opt(preceded(one_of("eE"), i32)))
+        .map(|((whole, fraction), exponent)| Spelling::Decimal { whole, fraction, exponent });
     all_consuming((opt(one_of("+-")), alt((fraction, decimal)))).parse(input)
 }
 
@@ -68,16 +58,8 @@ pub fn parse_number(word: &str) -> Result<(Rational, Sort), String> {
             return Err(format!("{word} divides by zero"));
         }
         Spelling::Fraction(n, d) => (integer(n) / integer(d), Sort::Real),
-        Spelling::Decimal {
-            whole,
-            fraction: None,
-            exponent: None,
-        } => (integer(whole), Sort::Int),
-        Spelling::Decimal {
-            whole,
-            fraction,
-            exponent,
-        } => {
+        Spelling::Decimal { whole, fraction: None, exponent: None } => (integer(whole), Sort::Int),
+        Spelling::Decimal { whole, fraction, exponent } => {
             let fraction = fraction.unwrap_or("").trim_end_matches('0');
             let shift = i64::from(exponent.unwrap_or(0)) - fraction.len() as i64;
             if shift.unsigned_abs() > MAX_DIGITS as u64 {
@@ -85,14 +67,7 @@ pub fn parse_number(word: &str) -> Result<(Rational, Sort), String> {
             }
             let digits = integer(&format!("0{whole}{fraction}"));
             let power = Rational::from(10).pow(shift.unsigned_abs() as u32);
-            (
-                if shift < 0 {
-                    digits / power
-                } else {
-                    digits * power
-                },
-                Sort::Real,
-            )
+            (if shift < 0 { digits / power } else { digits * power }, Sort::Real)
         }
     };
     Ok((if sign == Some('-') { -size } else { size }, sort))

@@ -63,15 +63,11 @@ impl Terms {
             ("*", _) => self.add(Op::Multiply, number, operands),
             ("-", [_]) => self.add(Op::Negate, number, operands),
             ("-", [first, rest @ ..]) => {
-                let negated = rest
-                    .iter()
-                    .map(|term| self.add(Op::Negate, number, &[*term]));
+                let negated = rest.iter().map(|term| self.add(Op::Negate, number, &[*term]));
                 let summands: Vec<_> = [*first].into_iter().chain(negated).collect();
                 self.add(Op::Add, number, &summands)
             }
-            ("/", _) => self.fold(operands, |terms, pair| {
-                terms.add(Op::Divide, Sort::Real, &pair)
-            }),
+            ("/", _) => self.fold(operands, |terms, pair| terms.add(Op::Divide, Sort::Real, &pair)),
             (">=" | "<=" | ">" | "<" | "=" | "iff", _) => {
                 self.compare_all(name, operands.iter().copied().tuple_windows())
             }
@@ -103,13 +99,13 @@ impl Terms {
                 let floor = self.add(Op::Floor, Sort::Int, operands);
                 self.compare("=", term, floor)
             }
-            ("div", _) => self.fold(operands, |terms, pair| {
-                terms.add(Op::IntegerDivide, number, &pair)
-            }),
+            ("div", _) => {
+                self.fold(operands, |terms, pair| terms.add(Op::IntegerDivide, number, &pair))
+            }
             ("mod", _) => self.add(Op::Modulo, number, operands),
             (_, [_, exponent]) if !is_real && self.is_negative_numeral(*exponent) => {
                 return Err(
-                    "a negative power of an Int is ambiguous: write the base as a Real".into(),
+                    "a negative power of an Int is ambiguous: write the base as a Real".into()
                 );
             }
             _ => self.add(Op::Power, number, operands),
@@ -135,16 +131,10 @@ impl Terms {
                 () => ("at most", most),
             };
             let plural = if limit == 1 { "" } else { "s" };
-            return Err(format!(
-                "{name} takes {side} {limit} argument{plural}, not {count}"
-            ));
+            return Err(format!("{name} takes {side} {limit} argument{plural}, not {count}"));
         }
         let like = |term: TermId| {
-            if self.sort(term) == Sort::Bool {
-                Sort::Bool
-            } else {
-                Sort::Real
-            }
+            if self.sort(term) == Sort::Bool { Sort::Bool } else { Sort::Real }
         };
         for (position, operand) in operands.iter().enumerate() {
             let expected = match (kind, position) {
@@ -175,14 +165,9 @@ impl Terms {
             return Ok(());
         }
         let (position, found) = (position + 1, self.sort(argument));
-        let expected = if expected == Sort::Real {
-            "a number".into()
-        } else {
-            expected.to_string()
-        };
-        Err(format!(
-            "argument {position} of {function} must be {expected}, not {found}"
-        ))
+        let expected =
+            if expected == Sort::Real { "a number".into() } else { expected.to_string() };
+        Err(format!("argument {position} of {function} must be {expected}, not {found}"))
     }
 
     fn fold(
@@ -190,16 +175,11 @@ impl Terms {
         operands: &[TermId],
         join: impl Fn(&mut Terms, [TermId; 2]) -> TermId,
     ) -> TermId {
-        operands[1..]
-            .iter()
-            .fold(operands[0], |left, right| join(self, [left, *right]))
+        operands[1..].iter().fold(operands[0], |left, right| join(self, [left, *right]))
     }
 
     fn compare_all(&mut self, name: &str, pairs: impl Iterator<Item = (TermId, TermId)>) -> TermId {
-        match &pairs
-            .map(|(left, right)| self.compare(name, left, right))
-            .collect_vec()[..]
-        {
+        match &pairs.map(|(left, right)| self.compare(name, left, right)).collect_vec()[..] {
             [only] => *only,
             several => self.connect(Op::And, several),
         }
@@ -211,10 +191,6 @@ impl Terms {
             "<=" | ">" => self.connect(Op::AtLeast, &[right, left]),
             _ => self.connect(Op::Equal, &[left, right]),
         };
-        if matches!(name, "<" | ">" | "distinct") {
-            self.not(comparison)
-        } else {
-            comparison
-        }
+        if matches!(name, "<" | ">" | "distinct") { self.not(comparison) } else { comparison }
     }
 }

@@ -11,11 +11,7 @@ pub fn symbol(name: &str) -> String {
     const RESERVED: [&str; 8] = ["!", "_", "as", "exists", "forall", "let", "match", "par"];
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
     let is_simple = !name.is_empty() && name.chars().all(is_plain) && !looks_numeric(name);
-    if is_simple && !RESERVED.contains(&name) {
-        name.to_owned()
-    } else {
-        format!("|{name}|")
-    }
+    if is_simple && !RESERVED.contains(&name) { name.to_owned() } else { format!("|{name}|") }
 }
 
 pub fn string(text: &str) -> String {
@@ -41,11 +37,7 @@ pub fn error(error: &ScriptError) -> String {
         _ if c.is_control() => ' ',
         _ => c,
     };
-    format!(
-        "(error \"{}: {}\")",
-        error.place,
-        cause.chars().map(harmless).collect::<String>()
-    )
+    format!("(error \"{}: {}\")", error.place, cause.chars().map(harmless).collect::<String>())
 }
 
 /// A value of the given sort: `true`, `(- 2)`, `2.0`, `(- (/ 1.0 3.0))`.
@@ -137,10 +129,7 @@ impl Display for Comparison<'_> {
         if poly.degree() == 0 || poly.vars().any(|var| var.sort() != Sort::Int) {
             return write(poly, Sort::Real);
         }
-        let unit = poly
-            .terms()
-            .iter()
-            .fold(Rational::ONE, |gcd, (_, factor)| gcd.gcd(factor));
+        let unit = poly.terms().iter().fold(Rational::ONE, |gcd, (_, factor)| gcd.gcd(factor));
         write(&poly.scaled(&unit.recip()), Sort::Int)
     }
 }

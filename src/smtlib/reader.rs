@@ -38,10 +38,7 @@ impl Cursor {
             match byte {
                 b'\n' if self.after_return => {}
                 b'\n' | b'\r' => {
-                    self.place = Place {
-                        line: self.place.line.saturating_add(1),
-                        column: 1,
-                    };
+                    self.place = Place { line: self.place.line.saturating_add(1), column: 1 };
                 }
                 0x80..=0xBF => {}
                 _ => self.place.column = self.place.column.saturating_add(1),
@@ -58,11 +55,7 @@ impl<R: Read> Reader<R> {
             decoder: Decoder::default(),
             chunk: vec![0; CHUNK_BYTES],
             text: String::new(),
-            cursor: Cursor {
-                offset: 0,
-                place: Place::START,
-                after_return: false,
-            },
+            cursor: Cursor { offset: 0, place: Place::START, after_return: false },
             in_comment: false,
             at_end: false,
             refused_depth: 0,
@@ -135,9 +128,9 @@ impl<R: Read> Reader<R> {
     fn fill(&mut self) -> Result<(), ScriptError> {
         self.text.drain(..std::mem::take(&mut self.cursor.offset));
         let count = match self.input.read(&mut self.chunk) {
-            _ if self.text.len() > MAX_TOKEN_BYTES => Err(format!(
-                "a name, number or string may be at most {MAX_TOKEN_BYTES} bytes long"
-            )),
+            _ if self.text.len() > MAX_TOKEN_BYTES => {
+                Err(format!("a name, number or string may be at most {MAX_TOKEN_BYTES} bytes long"))
+            }
             Ok(count) => Ok(count),
             Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
             Err(error) => Err(format!("cannot read the input: {error}")),

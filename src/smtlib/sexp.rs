@@ -33,10 +33,7 @@ pub struct Tree {
 
 impl Tree {
     pub fn root(&self) -> Sexp<'_> {
-        Sexp {
-            tree: self,
-            index: 0,
-        }
+        Sexp { tree: self, index: 0 }
     }
 
     /// The memory in use, in bytes.
@@ -47,22 +44,12 @@ impl Tree {
     pub(super) fn push_atom(&mut self, kind: Kind, text: &str, place: Place) {
         let start = self.text.len() as u32;
         self.text.push_str(text);
-        self.nodes.push(Node {
-            kind,
-            place,
-            start,
-            end: self.text.len() as u32,
-        });
+        self.nodes.push(Node { kind, place, start, end: self.text.len() as u32 });
     }
 
     /// Starts a list, and returns what `close` needs to end it.
     pub(super) fn open(&mut self, place: Place) -> usize {
-        self.nodes.push(Node {
-            kind: Kind::List,
-            place,
-            start: 0,
-            end: 0,
-        });
+        self.nodes.push(Node { kind: Kind::List, place, start: 0, end: 0 });
         self.nodes.len() - 1
     }
 
@@ -84,11 +71,7 @@ impl<'a> Sexp<'a> {
     }
 
     fn end(self) -> usize {
-        if self.is_list() {
-            self.node().end as usize
-        } else {
-            self.index + 1
-        }
+        if self.is_list() { self.node().end as usize } else { self.index + 1 }
     }
 
     /// Tells this part from the others of its tree.
@@ -115,11 +98,7 @@ impl<'a> Sexp<'a> {
     /// The text of an atom; empty for a list.
     pub fn text(self) -> &'a str {
         let node = self.node();
-        if self.is_list() {
-            ""
-        } else {
-            &self.tree.text[node.start as usize..node.end as usize]
-        }
+        if self.is_list() { "" } else { &self.tree.text[node.start as usize..node.end as usize] }
     }
 
     pub fn symbol(self) -> Option<&'a str> {
@@ -127,8 +106,7 @@ impl<'a> Sexp<'a> {
     }
 
     pub fn expect_symbol(self) -> Result<&'a str, ScriptError> {
-        self.symbol()
-            .ok_or_else(|| self.error(format!("expected a name, found {}", self.brief())))
+        self.symbol().ok_or_else(|| self.error(format!("expected a name, found {}", self.brief())))
     }
 
     pub fn expect_list(self, what: &str) -> Result<Sexp<'a>, ScriptError> {
@@ -159,27 +137,17 @@ impl<'a> Sexp<'a> {
 
     /// The unquoted symbol that a list starts with.
     pub fn head(self) -> Option<&'a str> {
-        self.items()
-            .next()
-            .filter(|first| first.kind() == Kind::Symbol)
-            .map(Sexp::text)
+        self.items().next().filter(|first| first.kind() == Kind::Symbol).map(Sexp::text)
     }
 
     /// This expression and all its parts, in the order of the text.
     pub fn descendants(self) -> impl Iterator<Item = Sexp<'a>> + use<'a> {
-        (self.index..self.end()).map(move |index| Sexp {
-            tree: self.tree,
-            index,
-        })
+        (self.index..self.end()).map(move |index| Sexp { tree: self.tree, index })
     }
 
     /// A few words for an error message.
     pub fn brief(self) -> &'a str {
-        if self.is_list() {
-            "a list"
-        } else {
-            self.text()
-        }
+        if self.is_list() { "a list" } else { self.text() }
     }
 
     /// The text on one line. `rewrite` may give other text for any part.
@@ -187,10 +155,7 @@ impl<'a> Sexp<'a> {
         let (mut text, mut open) = (String::new(), Vec::new());
         let (mut index, mut starts_list) = (self.index, true);
         while index < self.end() {
-            let part = Sexp {
-                tree: self.tree,
-                index,
-            };
+            let part = Sexp { tree: self.tree, index };
             if !std::mem::take(&mut starts_list) {
                 text.push(' ');
             }

@@ -48,10 +48,7 @@ pub struct Signature {
 
 impl Signature {
     pub fn mark(&self) -> SignatureMark {
-        SignatureMark {
-            entries: self.entries.len(),
-            terms: self.terms.next_id(),
-        }
+        SignatureMark { entries: self.entries.len(), terms: self.terms.next_id() }
     }
 
     /// Forgets every name and term that came after `mark`.
@@ -105,11 +102,7 @@ impl Signature {
         integers: bool,
     ) -> Result<Option<Var>, ScriptError> {
         let introduced = match declaration {
-            Declaration::Function {
-                name,
-                arguments,
-                sort,
-            } => {
+            Declaration::Function { name, arguments, sort } => {
                 for argument in arguments.iter().flat_map(|list| list.items()) {
                     self.sort(argument)?;
                 }
@@ -121,12 +114,7 @@ impl Signature {
                     _ => self.introduce(name, Meaning::Foreign, Entry::Function),
                 }
             }
-            Declaration::Definition {
-                name,
-                parameters,
-                sort,
-                body,
-            } => {
+            Declaration::Definition { name, parameters, sort, body } => {
                 let meaning = match Elaborator::new(self).definition(parameters, sort, body) {
                     Ok(meaning) => meaning,
                     Err(Fault::Foreign(_)) => Meaning::Foreign,
@@ -134,20 +122,13 @@ impl Signature {
                 };
                 self.introduce(name, meaning, Entry::Function)
             }
-            Declaration::SortAlias {
-                name,
-                parameters,
-                sort,
-            } => {
+            Declaration::SortAlias { name, parameters, sort } => {
                 let is_plain = parameters.items().next().is_none();
                 self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })
             }
             Declaration::Foreign(command) => {
                 let names = ForeignNames::of(command)?;
-                names
-                    .sorts
-                    .iter()
-                    .try_for_each(|name| self.introduce_sort(*name, None))?;
+                names.sorts.iter().try_for_each(|name| self.introduce_sort(*name, None))?;
                 // Datatypes may share the name of a constructor or a selector.
                 for name in names.functions {
                     if !matches!(self.meaning(name.text()), Some(Meaning::Foreign)) {
@@ -200,9 +181,7 @@ impl Signature {
             Kind::Quoted => name.to_string(),
             _ => print::symbol(name.text()),
         };
-        self.introduce(name, Meaning::Term(term), |name| {
-            Entry::Constant(name, var, written)
-        })?;
+        self.introduce(name, Meaning::Term(term), |name| Entry::Constant(name, var, written))?;
         Ok(var)
     }
 

@@ -66,11 +66,7 @@ impl Terms {
     pub fn add(&mut self, op: Op, sort: Sort, arguments: &[TermId]) -> TermId {
         let (id, start) = (self.next_id(), self.arguments.len() as u32);
         self.arguments.extend_from_slice(arguments);
-        self.nodes.push(Node {
-            op,
-            sort,
-            arguments: start..self.arguments.len() as u32,
-        });
+        self.nodes.push(Node { op, sort, arguments: start..self.arguments.len() as u32 });
         id
     }
 
@@ -117,11 +113,7 @@ impl Terms {
         let mut next = 0;
         while let Some(&term) = parts.get(next) {
             if enter(self.op(term)) {
-                parts.extend(
-                    self.arguments(term)
-                        .iter()
-                        .filter(|part| seen.insert(**part)),
-                );
+                parts.extend(self.arguments(term).iter().filter(|part| seen.insert(**part)));
             }
             next += 1;
         }
@@ -134,19 +126,11 @@ impl Terms {
         let first_copied = definition.first.0 + values.len() as u32;
         let shift = self.next_id().0 - first_copied;
         let image = |term: TermId| match term.0.checked_sub(definition.first.0) {
-            Some(offset) => values
-                .get(offset as usize)
-                .copied()
-                .unwrap_or(TermId(term.0 + shift)),
+            Some(offset) => values.get(offset as usize).copied().unwrap_or(TermId(term.0 + shift)),
             None => term,
         };
         for original in (first_copied..definition.end.0).map(TermId) {
-            let arguments: Vec<_> = self
-                .arguments(original)
-                .iter()
-                .copied()
-                .map(image)
-                .collect();
+            let arguments: Vec<_> = self.arguments(original).iter().copied().map(image).collect();
             self.add(self.op(original).clone(), self.sort(original), &arguments);
         }
         image(definition.body)

@@ -38,9 +38,7 @@ impl<'a> ForeignNames<'a> {
             ("declare-sort", [name, ..]) => names.sorts.push(*name),
             ("define-fun-rec", [name, ..]) => names.functions.push(*name),
             ("define-funs-rec", [profiles, _]) => {
-                names
-                    .functions
-                    .extend(profiles.expect_list("functions")?.items().map(name_of));
+                names.functions.extend(profiles.expect_list("functions")?.items().map(name_of));
             }
             ("declare-datatype", [name, datatype]) => {
                 names.sorts.push(*name);
@@ -49,9 +47,7 @@ impl<'a> ForeignNames<'a> {
             // Since SMT-LIB 2.6 the first list names the sorts. Before, each datatype named itself.
             (_, [sorts, datatypes]) if sorts.items().any(Sexp::is_list) => {
                 names.sorts.extend(sorts.items().map(name_of));
-                datatypes
-                    .items()
-                    .for_each(|datatype| names.add_datatype(datatype));
+                datatypes.items().for_each(|datatype| names.add_datatype(datatype));
             }
             (_, [.., datatypes]) => {
                 for datatype in datatypes.expect_list("datatypes")?.items() {
@@ -76,8 +72,7 @@ impl<'a> ForeignNames<'a> {
     fn add_constructors(&mut self, constructors: impl Iterator<Item = Sexp<'a>>) {
         for constructor in constructors {
             self.functions.push(name_of(constructor));
-            self.functions
-                .extend(constructor.items().skip(1).map(name_of));
+            self.functions.extend(constructor.items().skip(1).map(name_of));
         }
     }
 }

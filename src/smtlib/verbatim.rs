@@ -50,11 +50,7 @@ fn is_zeroth_power(list: Sexp, signature: &Signature) -> bool {
 /// The name by which a backend knows one of our constants, given as it was written.
 pub fn constant(written: &str, signature: &Signature) -> String {
     let name = written.trim_matches('|');
-    if signature.is_sort(name) {
-        print::symbol(name)
-    } else {
-        alias(name)
-    }
+    if signature.is_sort(name) { print::symbol(name) } else { alias(name) }
 }
 
 fn alias(name: &str) -> String {
@@ -89,10 +85,7 @@ fn escape(name: &str) -> String {
 /// Whether a name in a backend's reply stands for a symbol that we understand ourselves.
 pub fn is_ours(name: &str, signature: &Signature) -> bool {
     let name = name.strip_prefix(PREFIX).map_or(name.to_owned(), unescape);
-    matches!(
-        signature.meaning(&name),
-        Some(Meaning::Term(_) | Meaning::Macro(_))
-    )
+    matches!(signature.meaning(&name), Some(Meaning::Term(_) | Meaning::Macro(_)))
 }
 
 fn unescape(name: &str) -> String {

@@ -52,10 +52,7 @@ fn survives(mock: &str) {
         }
     }
     let refuted = answer("(check-sat-assuming ((< (* a b b) 0)))");
-    assert!(
-        ["unsat", "unknown"].contains(&refuted.as_str()),
-        "{refuted}"
-    );
+    assert!(["unsat", "unknown"].contains(&refuted.as_str()), "{refuted}");
     fs::remove_file(file("ill")).unwrap();
     let healed = answer("(set-option :timeout 0) (check-sat) (eval a) (eval b)");
     assert_eq!(healed, format!("sat\n{MODEL}"));
@@ -79,12 +76,7 @@ fn a_backend_hangs() {
 
 #[test]
 fn a_backend_floods_either_stream() {
-    for flood in [
-        "yes success >&3",
-        "yes '((((' >&3",
-        "cat /dev/zero >&3",
-        "yes >&2",
-    ] {
+    for flood in ["yes success >&3", "yes '((((' >&3", "cat /dev/zero >&3", "yes >&2"] {
         survives(&mock(CHECK, flood));
     }
     survives(&mock(CHECK, "echo '(' >&3; yes a >&3"));
@@ -118,18 +110,13 @@ fn a_backend_rounds_its_model() {
 
 #[test]
 fn a_backend_calls_everything_satisfiable() {
-    let fault = format!(
-        "case $line in {CHECK}) echo sat >&3;; *) {};; esac",
-        lie("1")
-    );
+    let fault = format!("case $line in {CHECK}) echo sat >&3;; *) {};; esac", lie("1"));
     survives(&mock(&format!("{CHECK}|{VALUES}"), &fault));
 }
 
 #[test]
 fn a_backend_that_never_reads_holds_up_no_check() {
-    let bounds: String = (0..5000)
-        .map(|n| format!("(assert (< (* a b) {n}.5e3))"))
-        .collect();
+    let bounds: String = (0..5000).map(|n| format!("(assert (< (* a b) {n}.5e3))")).collect();
     let script = format!("{PROBLEM} {bounds} (check-sat) (echo \"next\")");
     let run = solve(&["--backend", "sleep 1000", "--timeout=0.5"], script);
     assert_eq!(run.stdout, "unknown\n\"next\"\n");
@@ -153,16 +140,10 @@ fn what_only_has_the_name_of_a_backend_is_passed_over() {
     let posing =
         "#!/bin/sh\n[ -z \"$MARK\" ] || { : >again; exit; }\nMARK=1 exec \"$SOLVER\" \"$@\"\n";
     let write = format!("printf %s '{posing}' >z3; : >yices-smt2");
-    run(
-        Command::new("sh").args(["-c", &write]).current_dir(&folder),
-        b"",
-    );
+    run(Command::new("sh").args(["-c", &write]).current_dir(&folder), b"");
     fs::set_permissions(folder.path().join("z3"), PermissionsExt::from_mode(0o755)).unwrap();
     let mut command = Command::new(SOLVER);
-    command
-        .arg("--backend=z3")
-        .current_dir(&folder)
-        .env("SOLVER", SOLVER);
+    command.arg("--backend=z3").current_dir(&folder).env("SOLVER", SOLVER);
     command.env("POLYQENT_SMT_BACKENDS", folder.path());
     command.env("PATH", installed("z3").parent().unwrap());
     let run = run(&mut command, format!("{PROBLEM} (check-sat)").as_bytes());

@@ -49,20 +49,12 @@ fn certificates_of_format_version_1_are_accepted() {
 #[test]
 fn the_cases_have_certificates_that_are_proofs() {
     // These need a backend's word: a theory, an irrational number, or reasoning about integers.
-    let trusted = [
-        "division-by-zero",
-        "irrational-model",
-        "integer-",
-        "forall-exists",
-    ];
+    let trusted = ["division-by-zero", "irrational-model", "integer-", "forall-exists"];
     for case in ["semantics", "reports", "sos"].into_iter().flat_map(cases) {
         let run = check(&certify(&case.script), &case.script);
         let name = case.path.file_name().unwrap().to_str().unwrap();
         let may_trust = case.status == "unsat" || trusted.iter().any(|it| name.starts_with(it));
-        assert!(
-            run.code == Some(0) || (may_trust && run.code == Some(3)),
-            "{name}: {run:?}"
-        );
+        assert!(run.code == Some(0) || (may_trust && run.code == Some(3)), "{name}: {run:?}");
         let claim = run.stdout.lines().next().unwrap();
         assert!(claim.ends_with(&format!(" is {}", case.status)), "{name}");
     }
@@ -71,11 +63,7 @@ fn the_cases_have_certificates_that_are_proofs() {
 #[test]
 fn the_exit_code_tells_proved_from_invalid_and_trusted() {
     let certificate = certify(BOUND);
-    assert_verdict(
-        check(&certificate, BOUND),
-        "proved: the check-sat on line 4 is sat",
-        0,
-    );
+    assert_verdict(check(&certificate, BOUND), "proved: the check-sat on line 4 is sat", 0);
     assert_verdict(
         check(&certificate, &BOUND.replace("(<= t 2)", "(< t 2)")),
         "invalid: assertion 1 (line 2): it is false under the values",
@@ -93,10 +81,7 @@ fn the_exit_code_tells_proved_from_invalid_and_trusted() {
 fn a_newer_version_is_refused_by_name() {
     let run = check(&certify(BOUND).replace("(version 1)", "(version 2)"), BOUND);
     assert_eq!(run.code, Some(1));
-    assert!(
-        run.stdout.contains("reads format version 1, not 2"),
-        "{run:?}"
-    );
+    assert!(run.stdout.contains("reads format version 1, not 2"), "{run:?}");
 }
 
 #[test]
@@ -108,25 +93,13 @@ fn a_certificate_is_for_one_check_of_an_incremental_script() {
          (declare-const later Real) (get-proof)"
     );
     let replies = solve(&[], &script).stdout;
-    let (first, second) = replies
-        .split_once("\nunsat\n")
-        .unwrap()
-        .1
-        .split_once("\nsat\n")
-        .unwrap();
-    assert_verdict(
-        check(first, &script),
-        "proved: the check-sat on line 5 is unsat",
-        0,
-    );
+    let (first, second) = replies.split_once("\nunsat\n").unwrap().1.split_once("\nsat\n").unwrap();
+    assert_verdict(check(first, &script), "proved: the check-sat on line 5 is unsat", 0);
     let run = check(second, &script);
     assert!(run.stderr.contains("left out: line 4"), "{run:?}");
     assert_verdict(run, "proved: the check-sat on line 6 is sat", 0);
 
-    assert_eq!(
-        check(&first.replace("(check 2)", "(check 3)"), &script).code,
-        Some(1)
-    );
+    assert_eq!(check(&first.replace("(check 2)", "(check 3)"), &script).code, Some(1));
     let too_short = "invalid: it answers check-sat number 3, and the script has 1";
     assert_verdict(check(second, BOUND), too_short, 1);
 }
@@ -145,17 +118,9 @@ fn names_that_clash_or_need_quotes_survive() {
 fn checking_writes_no_file_whatever_the_script_asks_for() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("file");
-    let options = [
-        "regular-output-channel",
-        "regular_output_channel",
-        "certificate",
-        "emit",
-    ];
+    let options = ["regular-output-channel", "regular_output_channel", "certificate", "emit"];
     let options = options.map(|option| format!("(set-option :{option} {path:?})"));
-    assert_eq!(
-        check(&certify(BOUND), &(options.concat() + BOUND)).code,
-        Some(0)
-    );
+    assert_eq!(check(&certify(BOUND), &(options.concat() + BOUND)).code, Some(0));
     assert!(!path.exists());
 }
 
@@ -164,10 +129,7 @@ fn an_unknown_takes_back_the_certificate_of_an_earlier_check() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("certificate");
     let script = format!("{BOUND} (assert (forall ((x Real)) (>= (* x x) t))) (check-sat)");
-    let run = solve(
-        &["--quick", "--certificate", path.to_str().unwrap()],
-        script,
-    );
+    let run = solve(&["--quick", "--certificate", path.to_str().unwrap()], script);
     assert_eq!(run.answers(), ["sat", "unknown"]);
     assert!(!path.exists());
 }
@@ -190,9 +152,8 @@ fn mutate(text: &str, rng: &mut fastrand::Rng) -> String {
     let mut tokens: Vec<String> = spaced.split_whitespace().map(str::to_owned).collect();
     loop {
         let at = rng.usize(..tokens.len());
-        let is_number = tokens[at]
-            .trim_start_matches('-')
-            .starts_with(|c: char| c.is_ascii_digit());
+        let is_number =
+            tokens[at].trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
         match (tokens[at].as_str(), rng.u8(..40)) {
             (_, 0) => tokens.truncate(at),
             ("(", 1..12) => {
@@ -225,16 +186,8 @@ fn claim(certificate: &str, script: &str) -> (String, &'static str) {
         };
         format!("(assert (= {name} {value}))")
     };
-    let values: String = certificate
-        .split("( value ")
-        .skip(1)
-        .map(equation)
-        .collect();
-    let answer = if certificate.contains("answer sat") {
-        "sat"
-    } else {
-        "unsat"
-    };
+    let values: String = certificate.split("( value ").skip(1).map(equation).collect();
+    let answer = if certificate.contains("answer sat") { "sat" } else { "unsat" };
     (format!("{commands} {values} (check-sat) (reset)"), answer)
 }
 
@@ -243,20 +196,13 @@ fn a_mutation_is_refused_or_still_proves_a_true_claim() {
     let (mut rng, mut claims, mut refusals) = (fastrand::Rng::with_seed(6), Vec::new(), 0);
     let spaced = |text: &str| {
         let code = text.lines().filter(|line| !line.starts_with(';'));
-        let text = code
-            .collect::<String>()
-            .replace('(', " ( ")
-            .replace(')', " ) ");
+        let text = code.collect::<String>().replace('(', " ( ").replace(')', " ) ");
         Vec::from_iter(text.split_whitespace()).join(" ")
     };
     for (script, certificate) in fixtures() {
         for round in 0..200 {
             let (mut script, mut certificate) = (spaced(&script), spaced(&certificate));
-            let text = if round % 3 == 0 {
-                &mut script
-            } else {
-                &mut certificate
-            };
+            let text = if round % 3 == 0 { &mut script } else { &mut certificate };
             *text = mutate(text, &mut rng);
             let run = check(&certificate, &script);
             match run.code {
@@ -268,17 +214,10 @@ fn a_mutation_is_refused_or_still_proves_a_true_claim() {
             }
         }
     }
-    assert!(
-        refusals > 250 && claims.len() > 10,
-        "{refusals}, {}",
-        claims.len()
-    );
+    assert!(refusals > 250 && claims.len() > 10, "{refusals}, {}", claims.len());
     claims.sort();
     claims.dedup();
-    let questions: String = claims
-        .iter()
-        .map(|(question, _)| question.as_str())
-        .collect();
+    let questions: String = claims.iter().map(|(question, _)| question.as_str()).collect();
     let answers = peers::ask("z3", &questions);
     assert_eq!(answers.lines().count(), claims.len(), "{answers}");
     for (answer, (question, expected)) in answers.lines().zip(&claims) {
@@ -291,11 +230,7 @@ fn assert_explains(flags: &[&str], script: &str, answer: &str, lines: &[&str]) {
     let run = solve(&[&["--explain"], flags].concat(), script);
     assert_eq!(run.stdout, format!("{answer}\n"));
     for line in lines {
-        assert!(
-            run.stderr.contains(line),
-            "{line} is not in\n{}",
-            run.stderr
-        );
+        assert!(run.stderr.contains(line), "{line} is not in\n{}", run.stderr);
     }
 }
 
@@ -313,23 +248,13 @@ fn sat_is_explained_by_the_model_and_an_identity() {
         ],
     );
     let empty = include_str!("../cases/semantics/empty-by-strictness.smt2");
-    assert_explains(
-        &[],
-        &empty.replace("(get-model)", ""),
-        "sat",
-        &["because the premises would"],
-    );
+    assert_explains(&[], &empty.replace("(get-model)", ""), "sat", &["because the premises would"]);
 }
 
 #[test]
 fn unsat_is_explained_by_points() {
     let script = BOUND.replace("(<= t 2)", "(< t 2)");
-    assert_explains(
-        &[],
-        &script,
-        "unsat",
-        &["assertion 2 (line 3) at speed = 2\n"],
-    );
+    assert_explains(&[], &script, "unsat", &["assertion 2 (line 3) at speed = 2\n"]);
 }
 
 #[test]
@@ -341,20 +266,13 @@ fn unknown_is_explained_by_what_was_tried_and_what_resisted() {
         &["--strategy", "counterexamples"],
         script,
         "unknown",
-        &[
-            "Tried:\n  counterexamples",
-            "resisted are on lines 2.",
-            "Try next: no forced strategy.",
-        ],
+        &["Tried:\n  counterexamples", "resisted are on lines 2.", "Try next: no forced strategy."],
     );
     let script = "(declare-const n Int)\n(assert (= (mod 7 n) 2))\n(check-sat)";
     assert_explains(
         &["--backend", "none"],
         script,
         "unknown",
-        &[
-            "The assertion on line 2 is not translated",
-            "Try next: z3 and Yices",
-        ],
+        &["The assertion on line 2 is not translated", "Try next: z3 and Yices"],
     );
 }

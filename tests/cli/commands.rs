@@ -17,10 +17,7 @@ fn a_command_is_answered_at_its_closing_parenthesis() {
     let mut replies = BufReader::new(child.stdout.take().unwrap()).lines();
     // No newline is ever sent, and each piece ends inside the next command.
     for (piece, reply) in [
-        (
-            "(declare-const t Real)(assert (= t 2))(check-sat)(get-",
-            "sat",
-        ),
+        ("(declare-const t Real)(assert (= t 2))(check-sat)(get-", "sat"),
         ("value (t))(assert (forall ((x Real))", "((t 2.0))"),
         ("(> x t)))(check-sat)", "unsat"),
     ] {
@@ -276,11 +273,7 @@ fn a_bad_command_gets_its_place_and_cause_and_changes_nothing() {
         (get-option :timeout) (get-option :backend) (get-info :assertion-stack-levels)";
     let before = solver.ask(state);
     for (command, column, cause) in [
-        (
-            "(assert (and (! false :named n) y))",
-            33,
-            "unknown constant y",
-        ),
+        ("(assert (and (! false :named n) y))", 33, "unknown constant y"),
         ("(assert n)", 9, "unknown constant n"),
         ("(assert t)", 9, "expected a Bool term"),
         ("(assert (> t true))", 10, "Bool"),
@@ -300,11 +293,7 @@ fn a_bad_command_gets_its_place_and_cause_and_changes_nothing() {
         ("(pop 1)", 1, "cannot pop"),
         ("(set-logic ALL)", 1, "already set"),
         ("(set-option :timeout soon)", 22, "timeout takes a number"),
-        (
-            "(set-option :backend \"my-solver -in\")",
-            22,
-            "may not start commands",
-        ),
+        ("(set-option :backend \"my-solver -in\")", 22, "may not start commands"),
         ("(set-option :opt.priority box)", 27, "lex"),
         ("(set-option :produce-models 1)", 29, "true or false"),
         ("word", 1, "expected a command"),
@@ -323,10 +312,7 @@ fn a_bad_command_gets_its_place_and_cause_and_changes_nothing() {
 #[test]
 fn input_that_ends_inside_a_command_is_an_error() {
     let run = solve(&[], "(check-sat)\n (assert (and true");
-    assert!(
-        run.stdout
-            .starts_with("sat\n(error \"line 2 column 2: the input ends")
-    );
+    assert!(run.stdout.starts_with("sat\n(error \"line 2 column 2: the input ends"));
     assert_eq!(run.code, Some(1));
     expect(&[], "; nothing but a comment");
 }
@@ -357,11 +343,7 @@ fn replies_and_diagnostics_go_to_their_channels() {
         ),
     );
     assert_eq!(std::fs::read_to_string(replies).unwrap(), "sat\n");
-    assert!(
-        std::fs::read_to_string(notes)
-            .unwrap()
-            .starts_with("(:checks 1")
-    );
+    assert!(std::fs::read_to_string(notes).unwrap().starts_with("(:checks 1"));
 
     let script = "(set-option :diagnostic-output-channel \"stdout\") (check-sat)";
     assert_eq!(solve(&["--stats"], script).stdout, "sat\n");

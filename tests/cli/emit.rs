@@ -7,11 +7,7 @@ fn emit(flags: &[&str], script: &str) -> String {
     let file = tempfile::NamedTempFile::new().unwrap();
     let emit = ["--emit-only", "--emit", file.path().to_str().unwrap()];
     let run = solve(&[&emit, flags].concat(), script);
-    assert_eq!(
-        (run.stdout.as_str(), run.code),
-        ("unknown\n", Some(0)),
-        "{run:?}"
-    );
+    assert_eq!((run.stdout.as_str(), run.code), ("unknown\n", Some(0)), "{run:?}");
     std::fs::read_to_string(file.path()).unwrap()
 }
 
@@ -21,11 +17,7 @@ fn every_backend_reads_the_system_and_finds_our_model() {
         ("farkas", "Real", "(=> (<= x 1) (<= x t))"),
         ("farkas", "Int", "(=> (<= x 0.5) (<= x t))"),
         ("farkas", "Real", "(=> (>= x t) (>= x 1))"),
-        (
-            "handelman",
-            "Real",
-            "(=> (<= 0 x 1) (>= (* x (- 1 x)) (- 1 t)))",
-        ),
+        ("handelman", "Real", "(=> (<= 0 x 1) (>= (* x (- 1 x)) (- 1 t)))"),
         ("putinar", "Real", "(>= (+ (* x x) (* (- 2) x) t) 0)"),
     ] {
         let script = format!(
@@ -36,10 +28,7 @@ fn every_backend_reads_the_system_and_finds_our_model() {
         assert!(!system.contains("forall"), "{system}");
         for backend in backends() {
             let reply = peers::ask(backend, &format!("{system}(get-value ((= t 1)))"));
-            assert!(
-                reply.starts_with("sat\n") && reply.contains(" true)"),
-                "{backend}: {reply}"
-            );
+            assert!(reply.starts_with("sat\n") && reply.contains(" true)"), "{backend}: {reply}");
         }
     }
 }

@@ -13,18 +13,13 @@ const HARD: &str = "(declare-const a Int) (declare-const b Int) (declare-const c
 
 fn await_end_of(backends: &[u32]) {
     assert!(!backends.is_empty());
-    await_that("the backends end", || {
-        !backends.iter().any(|pid| is_alive(*pid))
-    });
+    await_that("the backends end", || !backends.iter().any(|pid| is_alive(*pid)));
 }
 
 #[test]
 fn no_backend_outlives_a_signal() {
     // The wrapper's own children must end too.
-    let wrapper = format!(
-        "sh -c 'sleep 1000 & \"$0\" -in; :' '{}'",
-        installed("z3").display()
-    );
+    let wrapper = format!("sh -c 'sleep 1000 & \"$0\" -in; :' '{}'", installed("z3").display());
     for backend in ["z3", &wrapper] {
         for signal in [libc::SIGKILL, libc::SIGTERM, libc::SIGHUP] {
             let mut solver = Live::solver(&["--backend", backend, "--jobs=2"]);
@@ -32,13 +27,9 @@ fn no_backend_outlives_a_signal() {
             let (pid, mut backends) = (solver.child.id(), Vec::new());
             await_that("one backend runs and one is suspended", || {
                 backends = descendants(pid);
-                let states: Vec<_> = backends
-                    .iter()
-                    .filter_map(|it| status(*it, "State"))
-                    .collect();
-                ["R", "T"]
-                    .iter()
-                    .all(|state| states.iter().any(|it| it == state))
+                let states: Vec<_> =
+                    backends.iter().filter_map(|it| status(*it, "State")).collect();
+                ["R", "T"].iter().all(|state| states.iter().any(|it| it == state))
             });
             // SAFETY: `kill` takes no pointers, and the child has not been reaped.
             unsafe { libc::kill(pid as libc::pid_t, signal) };
@@ -50,10 +41,7 @@ fn no_backend_outlives_a_signal() {
 #[test]
 fn no_backend_outlives_a_closed_stdout() {
     let mut command = Command::new(SOLVER);
-    command
-        .arg("--timeout=0.2")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped());
+    command.arg("--timeout=0.2").stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut solver = command.spawn().unwrap();
     let mut stdin = solver.stdin.take().unwrap();
     writeln!(stdin, "{HARD} {}", "(check-sat)".repeat(1000)).unwrap();
@@ -92,10 +80,7 @@ fn a_full_disk_or_a_missing_folder_is_reported() {
         for path in ["/dev/full", "/no/such/folder/out"] {
             let run = run(Command::new(SOLVER).args([flag, path]), b"(check-sat)");
             assert_eq!((run.answers(), run.code), (vec!["sat"], Some(1)));
-            assert!(
-                run.stderr.contains(&format!("cannot write {path}")),
-                "{run:?}"
-            );
+            assert!(run.stderr.contains(&format!("cannot write {path}")), "{run:?}");
         }
     }
 }

@@ -38,10 +38,7 @@ fn both_spellings_of_the_version_work() {
 fn a_bad_command_line_is_a_usage_error_that_says_why() {
     for (line, cause) in [
         ("--timeuot 5", "--timeout"),
-        (
-            "--theorem farkass",
-            "one of auto, farkas, handelman, putinar",
-        ),
+        ("--theorem farkass", "one of auto, farkas, handelman, putinar"),
         ("--strategy best", "core-refinement"),
         ("--timeout -1", "--timeout takes a number"),
         ("--timeout nan", "--timeout takes a number"),
@@ -50,14 +47,8 @@ fn a_bad_command_line_is_a_usage_error_that_says_why() {
         ("-t:soon", "timeout takes a number"),
         ("missing.smt2", "cannot read missing.smt2"),
         ("examples", "cannot read examples"),
-        (
-            "--check missing.cert examples/ranking.smt2",
-            "cannot read missing.cert",
-        ),
-        (
-            "--config missing.json",
-            "cannot use the config missing.json",
-        ),
+        ("--check missing.cert examples/ranking.smt2", "cannot read missing.cert"),
+        ("--config missing.json", "cannot use the config missing.json"),
     ] {
         let run = solve(&Vec::from_iter(line.split(' ')), "(check-sat)");
         assert_eq!((run.stdout.as_str(), run.code), ("", Some(2)), "{line}");

@@ -28,10 +28,7 @@ pub fn solve(flags: &[&str], script: impl AsRef<[u8]>) -> Run {
 }
 
 pub fn run(command: &mut Command, input: &[u8]) -> Run {
-    command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
@@ -54,24 +51,14 @@ pub struct Case {
 }
 
 pub fn cases(folder: &str) -> Vec<Case> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/cases")
-        .join(folder);
-    let mut paths: Vec<_> = folder
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(folder);
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     let case = |path: PathBuf| {
         let script = std::fs::read_to_string(&path).unwrap();
         let states = |status: &&str| script.contains(&format!("(set-info :status {status})"));
         let status = ["sat", "unsat"].into_iter().find(states).unwrap();
-        Case {
-            path,
-            script,
-            status,
-        }
+        Case { path, script, status }
     };
     paths.into_iter().map(case).collect()
 }

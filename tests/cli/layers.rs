@@ -29,24 +29,13 @@ fn imports(path: &Path, depth: usize) -> BTreeSet<String> {
     // Within a module of tests, `use super::*` means the file itself.
     let code = code.collect::<String>().replace("use super::*;", "");
     let code = code.replace(&"super::".repeat(depth), "crate::");
-    let first_name = |rest: &str| {
-        rest.split(|c: char| !c.is_alphanumeric())
-            .next()
-            .unwrap()
-            .into()
-    };
+    let first_name = |rest: &str| rest.split(|c: char| !c.is_alphanumeric()).next().unwrap().into();
     code.split("crate::").skip(1).map(first_name).collect()
 }
 
 fn imports_of(module: &str) -> BTreeSet<String> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("src")
-        .join(module);
-    let path = if path.is_dir() {
-        path
-    } else {
-        path.with_extension("rs")
-    };
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(module);
+    let path = if path.is_dir() { path } else { path.with_extension("rs") };
     let mut imports = imports(&path, 1);
     imports.remove(module);
     imports
@@ -57,10 +46,7 @@ fn each_folder_uses_only_those_above_it() {
     for (row, modules) in LAYERS.iter().enumerate() {
         for module in *modules {
             for import in imports_of(module) {
-                assert!(
-                    LAYERS[..row].concat().contains(&&*import),
-                    "{module} uses {import:?}"
-                );
+                assert!(LAYERS[..row].concat().contains(&&*import), "{module} uses {import:?}");
             }
         }
     }
@@ -70,10 +56,7 @@ fn each_folder_uses_only_those_above_it() {
 fn every_module_has_a_layer() {
     let root = include_str!("../../src/lib.rs").lines();
     let modules = root.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
-    assert_eq!(
-        BTreeSet::from_iter(modules),
-        BTreeSet::from_iter(LAYERS.concat())
-    );
+    assert_eq!(BTreeSet::from_iter(modules), BTreeSet::from_iter(LAYERS.concat()));
 }
 
 #[test]
@@ -82,8 +65,5 @@ fn the_checker_imports_no_search_or_backend_code() {
     for _ in LAYERS {
         reached.extend(reached.clone().iter().flat_map(|module| imports_of(module)));
     }
-    assert_eq!(
-        Vec::from_iter(reached),
-        ["algebra", "certificate", "problem", "smtlib"]
-    );
+    assert_eq!(Vec::from_iter(reached), ["algebra", "certificate", "problem", "smtlib"]);
 }

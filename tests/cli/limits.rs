@@ -32,9 +32,7 @@ fn repeat(step: &str, count: usize) -> impl Iterator<Item = String> {
 /// The reply to `commands`, after which the session must still work.
 fn reply(commands: &str) -> String {
     let mut solver = Live::start(&mut capped(&[]));
-    let reply = solver.ask(&format!(
-        "(declare-const a Real) (assert (> a 1)) (push) {commands}"
-    ));
+    let reply = solver.ask(&format!("(declare-const a Real) (assert (> a 1)) (push) {commands}"));
     let after = "(pop) (set-option :timeout 0) (check-sat) (check-sat-assuming ((< a 1)))";
     assert_eq!(solver.ask(after), "sat\nunsat", "after {reply}");
     reply
@@ -56,10 +54,7 @@ fn millions_of_open_parentheses_are_refused() {
     let refusal = "parentheses may nest at most 1000000 deep";
     let unclosed = run(&mut capped(&[]), "(".repeat(5_000_000).as_bytes());
     assert!(unclosed.stdout.contains(refusal), "{unclosed:?}");
-    assert_eq!(
-        (unclosed.stdout.lines().count(), unclosed.code),
-        (1, Some(1))
-    );
+    assert_eq!((unclosed.stdout.lines().count(), unclosed.code), (1, Some(1)));
     assert!(reply(&("(".repeat(2_000_000) + &")".repeat(2_000_000))).contains(refusal));
 }
 
@@ -77,11 +72,7 @@ fn arithmetic_that_explodes_is_unknown() {
         format!("(let ((p (* (^ a 900) (^ (+ a 1) 99)))) (and {copies}))"),
     ] {
         let commands = format!("(assert {claim}) (check-sat) (get-info :reason-unknown)");
-        assert_eq!(
-            reply(&commands),
-            "unknown\n(:reason-unknown memout)",
-            "{claim:.80}"
-        );
+        assert_eq!(reply(&commands), "unknown\n(:reason-unknown memout)", "{claim:.80}");
     }
 }
 
@@ -92,14 +83,9 @@ fn cases_that_explode_get_no_wrong_answer() {
     for (claim, status) in [
         (format!("(forall ((x Real)) (or {corners}))"), "unsat"),
         (format!("(forall ((x Real)) (> (+ {distances}) a))"), "sat"),
-        (
-            chain("a", repeat("(ite (> a #) $ 1)", 100_000), "(> $ 0)"),
-            "sat",
-        ),
+        (chain("a", repeat("(ite (> a #) $ 1)", 100_000), "(> $ 0)"), "sat"),
     ] {
-        let answer = reply(&format!(
-            "(set-option :timeout 500) (assert {claim}) (check-sat)"
-        ));
+        let answer = reply(&format!("(set-option :timeout 500) (assert {claim}) (check-sat)"));
         assert!([status, "unknown"].contains(&answer.as_str()), "{answer}");
     }
 }
@@ -108,46 +94,25 @@ fn cases_that_explode_get_no_wrong_answer() {
 fn what_is_too_large_is_refused_with_its_limit() {
     let doubling =
         (0..19).map(|n| format!("(define-fun f{} ((x Real)) Real (f{n} (f{n} x)))", n + 1));
-    let doubling = format!(
-        "(define-fun f0 ((x Real)) Real (+ x 1)) {}",
-        doubling.format("")
-    );
+    let doubling = format!("(define-fun f0 ((x Real)) Real (+ x 1)) {}", doubling.format(""));
     for (command, limit) in [
-        (
-            format!("(assert (> a {}))", "9".repeat(10_001)),
-            "10000 digits",
-        ),
+        (format!("(assert (> a {}))", "9".repeat(10_001)), "10000 digits"),
         ("(assert (> a 1e999999999))".into(), "10000 digits"),
         ("(push 99999999999999999999)".into(), "up to 1000000"),
-        (
-            "(push 1000000) (pop 1000000) (pop 1000000)".into(),
-            "cannot pop",
-        ),
-        (
-            format!("(assert (distinct {}))", "a ".repeat(1001)),
-            "at most 1000",
-        ),
-        (
-            format!("(assert (> (+ {}) 0))", "a ".repeat(4_000_000)),
-            "too long",
-        ),
+        ("(push 1000000) (pop 1000000) (pop 1000000)".into(), "cannot pop"),
+        (format!("(assert (distinct {}))", "a ".repeat(1001)), "at most 1000"),
+        (format!("(assert (> (+ {}) 0))", "a ".repeat(4_000_000)), "too long"),
         (doubling, "2000000 nodes"),
     ] {
         let refusal = reply(&command);
-        assert!(
-            refusal.starts_with("(error") && refusal.contains(limit),
-            "{refusal}"
-        );
+        assert!(refusal.starts_with("(error") && refusal.contains(limit), "{refusal}");
     }
 }
 
 #[test]
 fn an_endless_token_ends_the_input() {
     let endless = run(&mut capped(&[]), "9".repeat(10_000_000).as_bytes());
-    assert!(
-        endless.stdout.contains("at most 1048576 bytes"),
-        "{endless:?}"
-    );
+    assert!(endless.stdout.contains("at most 1048576 bytes"), "{endless:?}");
     assert_eq!(endless.code, Some(1));
 }
 
@@ -158,10 +123,7 @@ fn fractions_of_thousands_of_digits_are_compared_exactly() {
     for _ in 0..40_000 {
         (large, small) = (&large + small, large);
     }
-    let (low, high) = (
-        format!("(/ {large} {small})"),
-        format!("(/ {} {large})", &large + &small),
-    );
+    let (low, high) = (format!("(/ {large} {small})"), format!("(/ {} {large})", &large + &small));
     let commands = format!("(check-sat) (eval (< {low} {high})) (eval (< {high} {low}))");
     assert_eq!(reply(&commands), "sat\ntrue\nfalse");
 }
@@ -170,8 +132,7 @@ fn fractions_of_thousands_of_digits_are_compared_exactly() {
 fn the_whole_portfolio_runs_under_the_cap() {
     let mut solver = Live::start(&mut capped(&["--timeout=2", "--jobs=16"]));
     let claim = "(forall ((x Real) (y Real) (z Real)) (=> (> (* a x) y) (> (^ (+ x y z 1) 12) a)))";
-    let answer = solver.ask(&format!(
-        "(declare-const a Real) (assert (> a 0)) (assert {claim}) (check-sat)"
-    ));
+    let answer = solver
+        .ask(&format!("(declare-const a Real) (assert (> a 0)) (assert {claim}) (check-sat)"));
     assert!(["unsat", "unknown"].contains(&answer.as_str()), "{answer}");
 }

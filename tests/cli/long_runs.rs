@@ -39,9 +39,7 @@ fn memory_descriptors_threads_and_children_stay_flat() {
 
     await_that("the strategies have ended", || count("Threads") <= 3);
     let children = descendants(pid).len();
-    let descriptors = std::fs::read_dir(format!("/proc/{pid}/fd"))
-        .unwrap()
-        .count();
+    let descriptors = std::fs::read_dir(format!("/proc/{pid}/fd")).unwrap().count();
     assert!(children <= 20, "{children} children");
     assert!(descriptors <= 8 + 3 * children, "{descriptors} descriptors");
 }
@@ -58,10 +56,7 @@ fn fifty_copies_share_a_folder() {
             scope.spawn(move || {
                 let flags = ["--jobs=1", "--emit=system", "--certificate=proof"];
                 let run = solver(&flags, problem(n, "<=") + "(eval a)");
-                assert_eq!(
-                    (run.stdout, run.stderr),
-                    (format!("sat\n{n}.0\n"), String::new())
-                );
+                assert_eq!((run.stdout, run.stderr), (format!("sat\n{n}.0\n"), String::new()));
             });
         }
     });

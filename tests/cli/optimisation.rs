@@ -11,15 +11,12 @@ const DECLARATIONS: &str =
 
 /// The value of `term` in the model, and the solver's word on it.
 fn optimum(solver: &mut Live, commands: &str, term: &str) -> (String, String) {
-    let replies = solver.ask(&format!(
-        "(push) {commands} (check-sat) (eval {term}) (get-info :optimality) (pop)"
-    ));
+    let replies = solver
+        .ask(&format!("(push) {commands} (check-sat) (eval {term}) (get-info :optimality) (pop)"));
     let ["sat", value, word] = replies.lines().collect::<Vec<_>>()[..] else {
         panic!("{commands}: {replies}");
     };
-    let word = word
-        .trim_start_matches("(:optimality (")
-        .trim_end_matches(')');
+    let word = word.trim_start_matches("(:optimality (").trim_end_matches(')');
     (value.into(), word.into())
 }
 
@@ -56,20 +53,9 @@ fn linear_optima_are_exact() {
     for backend in backends() {
         let mut solver = start(&["--backend", backend]);
         for (formula, term, best) in problems {
-            for objective in [
-                format!("(maximize {term})"),
-                format!("(minimize (- {term}))"),
-            ] {
-                let found = optimum(
-                    &mut solver,
-                    &format!("(assert {formula}) {objective}"),
-                    term,
-                );
-                assert_eq!(
-                    found,
-                    (best.into(), "optimal".into()),
-                    "{backend}: {formula}"
-                );
+            for objective in [format!("(maximize {term})"), format!("(minimize (- {term}))")] {
+                let found = optimum(&mut solver, &format!("(assert {formula}) {objective}"), term);
+                assert_eq!(found, (best.into(), "optimal".into()), "{backend}: {formula}");
             }
         }
     }
@@ -87,11 +73,7 @@ fn seeded_mixed_problems_have_the_optima_that_z3_finds() {
         let mut clause = || format!("(assert (or (<= {} 7) (<= {} 2)))", sum(), sum());
         let bounds = ["a", "b", "m", "n"].map(|var| format!("(assert (<= (- 9) {var} 9))"));
         let (assertions, term) = (bounds.concat() + &clause() + &clause() + &clause(), sum());
-        let (value, word) = optimum(
-            &mut solver,
-            &format!("{assertions} (maximize {term})"),
-            &term,
-        );
+        let (value, word) = optimum(&mut solver, &format!("{assertions} (maximize {term})"), &term);
         assert_eq!(word, "optimal", "{assertions} {term}");
         for relation in ["=", ">"] {
             questions += &format!(
@@ -136,10 +118,7 @@ fn an_unbounded_objective_is_infinite_and_still_has_a_model() {
 fn a_product_does_not_make_a_bounded_objective_look_unbounded() {
     let mut solver = start(&[]);
     let (value, word) = optimum(&mut solver, "(assert (<= (* a a) 2)) (maximize a)", "a");
-    assert!(
-        value.contains("root-obj") || (1.413..1.4143).contains(&number(&value)),
-        "{value}"
-    );
+    assert!(value.contains("root-obj") || (1.413..1.4143).contains(&number(&value)), "{value}");
     assert_eq!(word, "best-found");
 }
 
@@ -198,10 +177,7 @@ fn objectives_work_in_a_script_that_is_passed_through() {
         ("(assert (= (mod n 7) 0)) (maximize n)", "n", "70"),
         ("(assert (< (f 0) n)) (maximize (f 0))", "(f 0)", "74"),
     ] {
-        assert_eq!(
-            optimum(&mut solver, commands, term),
-            (best.into(), "optimal".into())
-        );
+        assert_eq!(optimum(&mut solver, commands, term), (best.into(), "optimal".into()));
     }
 }
 

@@ -61,10 +61,7 @@ fn entailments_are_passed_through_with_the_rest_and_come_back_after_pop() {
          (push) (assert (= (f 0.0) t)) (check-sat-assuming ((< (f 0.0) 1)))
          (get-unsat-assumptions) (check-sat) (get-info :all-statistics)",
     );
-    assert!(
-        replies.starts_with("unsat\n((< (f 0.0) 1))\nsat\n"),
-        "{replies}"
-    );
+    assert!(replies.starts_with("unsat\n((< (f 0.0) 1))\nsat\n"), "{replies}");
     assert_eq!(statistic(&replies, "strategy"), "pass-through");
     assert_eq!(statistic(&replies, "trusted-steps"), "1");
 

@@ -34,10 +34,7 @@ pub fn ask(backend: &str, script: &str) -> String {
 pub fn with_model(script: &str, reply: &str) -> String {
     let (commands, _) = script.split_once("(check-sat)").unwrap();
     let equation = |line: &str| {
-        let (name, rest) = line
-            .trim()
-            .strip_prefix("(define-fun ")?
-            .split_once(" () ")?;
+        let (name, rest) = line.trim().strip_prefix("(define-fun ")?.split_once(" () ")?;
         Some(format!("(assert (= {name} {})\n", rest.split_once(' ')?.1))
     };
     commands.to_owned() + &reply.lines().filter_map(equation).collect::<String>()

@@ -31,16 +31,9 @@ fn configured(script: &str, config: &str) -> Run {
 
 #[test]
 fn each_way_to_call_it_prints_the_layout_and_leaves_no_file() {
-    for arguments in [
-        "script config",
-        "--smt2 script --config config",
-        "--smt2 script",
-    ] {
+    for arguments in ["script config", "--smt2 script --config config", "--smt2 script"] {
         let (run, folder) = in_folder(arguments, SCRIPT, "{}");
-        assert_eq!(
-            (run.stdout.as_str(), run.stderr.as_str(), run.code),
-            (SOLVED, "", Some(0))
-        );
+        assert_eq!((run.stdout.as_str(), run.stderr.as_str(), run.code), (SOLVED, "", Some(0)));
         assert_eq!(folder.path().read_dir().unwrap().count(), 2);
     }
 }
@@ -56,10 +49,7 @@ fn a_file_needs_no_check_sat_and_ends_at_exit() {
 #[test]
 fn a_file_with_an_error_gets_no_answer() {
     let run = configured(&format!("(assert (> y 0)) {SCRIPT}"), "{}");
-    assert_eq!(
-        (run.stdout.as_str(), run.code),
-        ("Running solver...\n", Some(1))
-    );
+    assert_eq!((run.stdout.as_str(), run.code), ("Running solver...\n", Some(1)));
     assert_eq!(run.stderr, "error: line 1 column 12: unknown constant y\n");
 }
 
@@ -68,11 +58,7 @@ fn every_key_sets_its_option() {
     let keys = [
         ("theorem_name", "\"putinar\"", "theorem"),
         ("degree_of_sat", "2", "degree"),
-        (
-            "degree_of_nonstrict_unsat",
-            "3",
-            "degree-of-nonstrict-unsat",
-        ),
+        ("degree_of_nonstrict_unsat", "3", "degree-of-nonstrict-unsat"),
         ("degree_of_strict_unsat", "4", "degree-of-strict-unsat"),
         ("max_d_of_strict", "5", "max-d-of-strict"),
         ("SAT_heuristic", "true", "assume-sat"),
@@ -81,18 +67,9 @@ fn every_key_sets_its_option() {
     ];
     let config = keys.map(|(key, value, _)| format!("\"{key}\": {value}"));
     let config = format!("{{{}}}", config.join(", "));
-    let script = keys
-        .map(|(.., option)| format!("(get-option :{option})"))
-        .concat();
-    let values = keys
-        .map(|(_, value, _)| value.replace('"', "") + "\n")
-        .concat();
-    assert_eq!(
-        in_folder("script --config config", &script, &config)
-            .0
-            .stdout,
-        values
-    );
+    let script = keys.map(|(.., option)| format!("(get-option :{option})")).concat();
+    let values = keys.map(|(_, value, _)| value.replace('"', "") + "\n").concat();
+    assert_eq!(in_folder("script --config config", &script, &config).0.stdout, values);
 
     let (run, _) = in_folder("script --config config --degree 7", &script, &config);
     assert_eq!(run.stdout, values.replace('2', "7"));
@@ -110,20 +87,14 @@ fn a_theorem_that_fails_is_unknown_and_auto_ignores_the_degrees() {
     ] {
         let config = format!(r#"{{"theorem_name": {theorem}, "degree_of_sat": {degree}}}"#);
         let (run, _) = in_folder("script config --strategy nonlinear", script, &config);
-        assert!(
-            run.stdout.contains(&format!("The system is {verdict}\n")),
-            "{config}: {run:?}"
-        );
+        assert!(run.stdout.contains(&format!("The system is {verdict}\n")), "{config}: {run:?}");
     }
 }
 
 #[test]
 fn integer_arithmetic_changes_the_unknowns() {
     let config = r#"{"integer_arithmetic": true}"#;
-    assert_eq!(
-        configured(SCRIPT, config).stdout,
-        "Running solver...\nThe system is unsat\n"
-    );
+    assert_eq!(configured(SCRIPT, config).stdout, "Running solver...\nThe system is unsat\n");
     let run = configured("(declare-const t Real) (assert (< -3 t -1))", config);
     assert!(run.stdout.ends_with("\nt: (- 2)\n"), "{run:?}");
 }
@@ -142,43 +113,25 @@ fn the_configured_solver_is_the_one_that_is_used() {
     let script = "(declare-const t Real) (assert (= (* t t) 2))";
     let yices = installed("yices-smt2");
     for (config, verdict) in [
-        (
-            r#"{"solver_name": "z3", "solver_path": "default"}"#.into(),
-            "sat",
-        ),
+        (r#"{"solver_name": "z3", "solver_path": "default"}"#.into(), "sat"),
         (r#"{"solver_name": "yices"}"#.into(), "unknown"),
-        (
-            format!(r#"{{"solver_name": "z3", "solver_path": {yices:?}}}"#),
-            "unknown",
-        ),
+        (format!(r#"{{"solver_name": "z3", "solver_path": {yices:?}}}"#), "unknown"),
     ] {
         let run = configured(script, &config);
-        assert!(
-            run.stdout.contains(&format!("The system is {verdict}\n")),
-            "{config}: {run:?}"
-        );
+        assert!(run.stdout.contains(&format!("The system is {verdict}\n")), "{config}: {run:?}");
     }
 }
 
 #[test]
 fn a_missing_solver_or_an_unknown_key_is_a_warning() {
     for (config, warning) in [
-        (
-            r#"{"solver_name": "no-such-solver"}"#,
-            "no-such-solver is missing",
-        ),
-        (
-            r#"{"solver_name": "z3", "solver_path": "./gone/z3"}"#,
-            "./gone/z3 is missing",
-        ),
+        (r#"{"solver_name": "no-such-solver"}"#, "no-such-solver is missing"),
+        (r#"{"solver_name": "z3", "solver_path": "./gone/z3"}"#, "./gone/z3 is missing"),
         (r#"{"solver_nmae": "z3"}"#, "solver_nmae is unknown"),
     ] {
         let run = configured(SCRIPT, config);
         assert_eq!((run.stdout.as_str(), run.code), (SOLVED, Some(0)));
-        assert!(
-            run.stderr.starts_with("warning: ") && run.stderr.contains(warning),
-            "{run:?}"
-        );
+        assert!(run.stderr.starts_with("warning: ") && run.stderr.contains(warning), "{run:?}");
     }
 }
 
@@ -188,10 +141,7 @@ fn a_broken_config_is_an_error() {
         ("{\"theorem_name\": \"farkas\",\n}", "line 2 column 1"),
         ("[]", "expected a JSON object"),
         (r#"{"theorem_name": "fermat"}"#, "key theorem_name"),
-        (
-            r#"{"theorem_name": "putinar", "degree_of_sat": -1}"#,
-            "key degree_of_sat",
-        ),
+        (r#"{"theorem_name": "putinar", "degree_of_sat": -1}"#, "key degree_of_sat"),
         (r#"{"SAT_heuristic": []}"#, "key SAT_heuristic"),
     ] {
         let run = configured(SCRIPT, config);

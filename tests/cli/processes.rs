@@ -7,9 +7,7 @@ use crate::live::PATIENCE;
 /// A field of `/proc/PID/status`, for as long as the process exists.
 pub fn status(pid: u32, field: &str) -> Option<String> {
     let text = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    let value = text
-        .lines()
-        .find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
+    let value = text.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
     Some(value.split_whitespace().next()?.to_owned())
 }
 

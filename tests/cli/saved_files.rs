@@ -68,11 +68,7 @@ fn numbers_may_be_spelled_loosely() {
     for (half, one) in halves.into_iter().zip(ones.into_iter().cycle()) {
         let script = SCRIPT.replace("0.5", half).replace("(- 1.0)", one);
         let run = solve(&[], format!("{script}(eval {one})"));
-        assert_eq!(
-            run.stdout.replace("(- 1)", "(- 1.0)"),
-            format!("{REPLY}(- 1.0)\n"),
-            "{script}"
-        );
+        assert_eq!(run.stdout.replace("(- 1)", "(- 1.0)"), format!("{REPLY}(- 1.0)\n"), "{script}");
     }
 }
 

@@ -26,13 +26,7 @@ pub fn pigeons() -> (String, String) {
 
 #[test]
 fn a_strategy_runs_alone() {
-    for strategy in [
-        "linear",
-        "counterexamples",
-        "nonlinear",
-        "quantified",
-        "core-refinement",
-    ] {
+    for strategy in ["linear", "counterexamples", "nonlinear", "quantified", "core-refinement"] {
         let run = solve(&["--stats", "--strategy", strategy], RANKING);
         assert_eq!(run.answers(), ["sat"], "{strategy}");
         assert_eq!(statistic(&run.stderr, "strategy"), strategy);
@@ -69,14 +63,7 @@ fn statistics_give_the_time_by_phase() {
     let run = solve(&["--stats", "--strategy", "linear"], script);
     assert!(run.stdout.ends_with(&run.stderr), "{run:?}");
     assert_eq!(statistic(&run.stderr, "trusted-steps"), "0");
-    for phase in [
-        "translate",
-        "simplify",
-        "encode",
-        "backend",
-        "check",
-        "solve",
-    ] {
+    for phase in ["translate", "simplify", "encode", "backend", "check", "solve"] {
         let seconds = statistic(&run.stderr, &format!("time-{phase}"));
         assert!(seconds.parse::<f64>().unwrap() > 0.0, "{phase}");
     }
@@ -125,9 +112,7 @@ fn before_and_after(strategy: &str, then: &str, figure: &str) -> [f64; 2] {
     let mut solver = Live::solver(&["--strategy", strategy]);
     solver.send("(declare-const t Real) (assert (forall ((x Real)) (=> (<= x 1) (<= x t))))");
     ["(push) (assert (< t 1))", then].map(|commands| {
-        let replies = solver.ask(&format!(
-            "{commands} (check-sat) (get-info :all-statistics)"
-        ));
+        let replies = solver.ask(&format!("{commands} (check-sat) (get-info :all-statistics)"));
         assert!(!replies.starts_with("unknown"));
         statistic(&replies, figure).parse().unwrap()
     })
@@ -137,10 +122,7 @@ fn before_and_after(strategy: &str, then: &str, figure: &str) -> [f64; 2] {
 fn nothing_is_translated_or_encoded_again_after_pop() {
     for figure in ["time-translate", "time-simplify", "time-encode"] {
         let [before, after] = before_and_after("linear", "(pop)", figure);
-        assert!(
-            before > 0.0 && after == before,
-            "{figure}: {before}, {after}"
-        );
+        assert!(before > 0.0 && after == before, "{figure}: {before}, {after}");
     }
 }
 
@@ -196,13 +178,7 @@ fn a_long_check_shows_progress_on_a_terminal_and_ends_on_ctrl_c() {
     let (mut screen, mut terminal) = (0, 0);
     // SAFETY: the two descriptors are new, and nothing else owns them.
     let (screen, terminal) = unsafe {
-        let status = libc::openpty(
-            &mut screen,
-            &mut terminal,
-            null_mut(),
-            null_mut(),
-            null_mut(),
-        );
+        let status = libc::openpty(&mut screen, &mut terminal, null_mut(), null_mut(), null_mut());
         assert_eq!(status, 0);
         (File::from_raw_fd(screen), File::from_raw_fd(terminal))
     };
@@ -220,27 +196,17 @@ fn a_long_check_shows_progress_on_a_terminal_and_ends_on_ctrl_c() {
     let mut reply = || replies.next().unwrap().unwrap();
 
     let (declarations, formula) = pigeons();
-    write!(
-        stdin,
-        "(push) {declarations} (assert {formula}) (check-sat)"
-    )
-    .unwrap();
+    write!(stdin, "(push) {declarations} (assert {formula}) (check-sat)").unwrap();
     // Each line begins by going back to the start of the one before.
     let mut lines = BufReader::new(screen).split(b'\r');
     let line = String::from_utf8(lines.nth(1).unwrap().unwrap()).unwrap();
-    let (seconds, doing) = line
-        .trim_start_matches("\x1b[K")
-        .split_once(" s: ")
-        .unwrap();
+    let (seconds, doing) = line.trim_start_matches("\x1b[K").split_once(" s: ").unwrap();
     assert!(seconds.parse::<f64>().unwrap() >= 2.0, "{line}");
     assert!(doing.starts_with(char::is_alphabetic), "{line}");
 
     ctrl_c(child.id());
     write!(stdin, "(get-info :reason-unknown) (pop) (check-sat)").unwrap();
-    assert_eq!(
-        [reply(), reply(), reply()],
-        ["unknown", "(:reason-unknown incomplete)", "sat"]
-    );
+    assert_eq!([reply(), reply(), reply()], ["unknown", "(:reason-unknown incomplete)", "sat"]);
     ctrl_c(child.id());
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }

@@ -8,10 +8,7 @@ const ALONE: [&str; 4] = ["--backend", "none", "--strategy", "sums-of-squares"];
 
 fn solve_alone(flags: &[&str], assertions: &str) -> Run {
     let flags = [&ALONE, flags, &["--stats", "--timeout", "120"]].concat();
-    solve(
-        &flags,
-        format!("{assertions} (check-sat) (get-info :reason-unknown)"),
-    )
+    solve(&flags, format!("{assertions} (check-sat) (get-info :reason-unknown)"))
 }
 
 #[track_caller]
@@ -34,10 +31,7 @@ fn assert_gives_up(flags: &[&str], assertions: &str) {
 }
 
 fn reals(names: &str) -> String {
-    names
-        .split(' ')
-        .map(|name| format!("(declare-const {name} Real)"))
-        .join("")
+    names.split(' ').map(|name| format!("(declare-const {name} Real)")).join("")
 }
 
 fn forall(body: &str) -> String {
@@ -48,10 +42,7 @@ fn forall(body: &str) -> String {
 fn every_case_is_certified_with_and_without_a_backend() {
     for case in cases("sos") {
         for flags in [&[][..], &["--backend", "none"], &["--theorem", "putinar"]] {
-            let run = solve(
-                &[flags, &["--stats", "--timeout", "120"]].concat(),
-                &case.script,
-            );
+            let run = solve(&[flags, &["--stats", "--timeout", "120"]].concat(), &case.script);
             assert_certified(&run, "sat", &format!("{:?} {flags:?}", case.path));
         }
     }
@@ -59,15 +50,10 @@ fn every_case_is_certified_with_and_without_a_backend() {
 
 #[test]
 fn the_examples_are_certified() {
-    for example in [
-        include_str!("../../examples/lyapunov.smt2"),
-        include_str!("../../examples/barrier.smt2"),
-    ] {
-        assert_certified(
-            &solve(&["--stats", "--timeout", "120"], example),
-            "sat",
-            example,
-        );
+    for example in
+        [include_str!("../../examples/lyapunov.smt2"), include_str!("../../examples/barrier.smt2")]
+    {
+        assert_certified(&solve(&["--stats", "--timeout", "120"], example), "sat", example);
     }
 }
 
@@ -75,35 +61,21 @@ fn the_examples_are_certified() {
 fn planted(seed: u64) -> String {
     let mut rng = fastrand::Rng::with_seed(seed);
     let number = |n: i32| {
-        if n < 0 {
-            format!("(- {})", -n)
-        } else {
-            n.to_string()
-        }
+        if n < 0 { format!("(- {})", -n) } else { n.to_string() }
     };
     let shifted: Vec<_> = ["x", "y", "z"][..rng.usize(1..=3)]
         .iter()
-        .map(|var| {
-            format!(
-                "(- {var} (/ {} {}))",
-                number(rng.i32(-3..=3)),
-                rng.u32(1..=3)
-            )
-        })
+        .map(|var| format!("(- {var} (/ {} {}))", number(rng.i32(-3..=3)), rng.u32(1..=3)))
         .collect();
     let monomials = (1..=2).flat_map(|degree| shifted.iter().combinations_with_replacement(degree));
-    let monomials = monomials
-        .map(|factors| factors.iter().join(" "))
-        .collect_vec();
+    let monomials = monomials.map(|factors| factors.iter().join(" ")).collect_vec();
     let mut vanishing = || {
-        let terms = monomials
-            .iter()
-            .map(|monomial| format!("(* {} {monomial})", number(rng.i32(-4..=4))));
+        let terms =
+            monomials.iter().map(|monomial| format!("(* {} {monomial})", number(rng.i32(-4..=4))));
         format!("(+ {})", terms.format(" "))
     };
-    let squares = (0..monomials.len() + 2)
-        .map(|_| format!("(let ((q {})) (* q q))", vanishing()))
-        .join(" ");
+    let squares =
+        (0..monomials.len() + 2).map(|_| format!("(let ((q {})) (* q q))", vanishing())).join(" ");
     let (premise, first) = (vanishing(), &shifted[0]);
     let body = match seed % 3 {
         0 => format!("(>= (+ {squares}) t)"),
@@ -176,12 +148,8 @@ fn a_forced_theorem_keeps_to_its_degree() {
 #[test]
 fn a_chain_of_many_variables_is_split_into_small_blocks() {
     let bound = (0..30).map(|i| format!("(x{i} Real)")).join("");
-    let link = |i| {
-        format!(
-            "(let ((q (- x{} (* x{i} x{i})))) (* q q)) (* x{i} (- x{i} 2)) 1",
-            i + 1
-        )
-    };
+    let link =
+        |i| format!("(let ((q (- x{} (* x{i} x{i})))) (* q q)) (* x{i} (- x{i} 2)) 1", i + 1);
     let sum = (0..29).map(link).join(" ");
     assert_solved(&format!(
         "{} (assert (>= t 0)) (assert (forall ({bound}) (>= (+ {sum}) t)))",
@@ -199,10 +167,7 @@ fn a_linear_program_may_span_many_orders_of_magnitude() {
         "(=> (and (<= 0 x 100000) (<= 0 y x))
            (and (>= {here} 0) (=> (<= y (- x 1)) (>= {here} (+ {inner} 1))) (=> (>= y x) (>= {here} (+ {outer} 1)))))"
     );
-    let run = solve_alone(
-        &["--theorem", "handelman"],
-        &(reals("a b c d e f") + &forall(&body)),
-    );
+    let run = solve_alone(&["--theorem", "handelman"], &(reals("a b c d e f") + &forall(&body)));
     assert_certified(&run, "sat", &body);
 }
 
@@ -245,10 +210,7 @@ fn the_branch_that_holds_is_found() {
 fn a_negated_goal_is_refuted_by_a_certificate() {
     let script = reals("x y z")
         + "(assert (<= (+ (* x x) (* y y) (* z z)) 1)) (assert (> (+ (* 2 x) (* 3 y) (* 6 z)) 7)) (check-sat)";
-    let run = solve(
-        &["--backend", "none", "--stats", "--timeout", "120"],
-        &script,
-    );
+    let run = solve(&["--backend", "none", "--stats", "--timeout", "120"], &script);
     assert_certified(&run, "unsat", &script);
 }
 

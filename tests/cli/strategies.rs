@@ -5,9 +5,7 @@ use crate::transcript::statistic;
 
 fn answer(strategy: &str, script: &str) -> String {
     let flags = ["--timeout", "120", "--strategy", strategy];
-    solve(&flags, format!("{script} (check-sat)"))
-        .answers()
-        .concat()
+    solve(&flags, format!("{script} (check-sat)")).answers().concat()
 }
 
 #[track_caller]
@@ -62,10 +60,7 @@ fn endless_loop(step: &str) -> String {
 fn an_orbit_refutes_what_no_set_of_fixed_points_does() {
     for step in ["(+ x 1)", "(* 2 x)"] {
         let script = endless_loop(step) + "(check-sat) (get-proof)";
-        let run = solve(
-            &["--timeout", "120", "--strategy", "counterexamples"],
-            script,
-        );
+        let run = solve(&["--timeout", "120", "--strategy", "counterexamples"], script);
         assert_eq!(run.answers(), ["unsat"], "{step}");
         assert!(run.stdout.contains("(last "), "{}", run.stdout);
     }
@@ -76,11 +71,7 @@ fn instances_outlive_a_check() {
     let script = endless_loop("(+ x 1)") + "(check-sat) (push) (assert (> a 0)) (check-sat)";
     let run = solve(&["--stats", "--strategy", "counterexamples"], script);
     assert_eq!(run.answers(), ["unsat", "unsat"]);
-    let counts: Vec<_> = run
-        .stderr
-        .lines()
-        .map(|line| statistic(line, "instances"))
-        .collect();
+    let counts: Vec<_> = run.stderr.lines().map(|line| statistic(line, "instances")).collect();
     assert!(counts[0] != "0" && counts[0] == counts[1], "{counts:?}");
 }
 

@@ -41,10 +41,7 @@ fn any_name_comes_back_as_written() {
     for backend in ["z3", "yices"] {
         let mut command = Command::new(SOLVER);
         command.args(["--backend", backend]).current_dir(&folder);
-        assert_eq!(
-            words(&run(&mut command, script.as_bytes()).stdout),
-            words(&reply)
-        );
+        assert_eq!(words(&run(&mut command, script.as_bytes()).stdout), words(&reply));
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
@@ -55,10 +52,7 @@ fn any_name_survives_being_passed_through() {
         "(declare-const memory (Array Int Int)) (assert (= (select memory 0) (div 4 2)))
          (assert (= ((_ extract 0 0) #b10) (_ bv0 1)))",
     );
-    assert_eq!(
-        words(&solve(&["--backend=z3"], script).stdout),
-        words(&reply)
-    );
+    assert_eq!(words(&solve(&["--backend=z3"], script).stdout), words(&reply));
 }
 
 #[test]

@@ -45,10 +45,7 @@ fn every_spelling_of_a_goal_has_the_same_models() {
              (check-sat-assuming ((< t 2)))
              (check-sat-assuming ((<= t 2))) (get-value (t)) (get-info :all-statistics) (pop)"
         ));
-        assert!(
-            replies.starts_with("unsat\nsat\n((t 2.0))"),
-            "{goal}: {replies}"
-        );
+        assert!(replies.starts_with("unsat\nsat\n((t 2.0))"), "{goal}: {replies}");
         assert!(!replies.contains("pass-through"), "{goal}");
     }
 }
@@ -57,9 +54,7 @@ fn every_spelling_of_a_goal_has_the_same_models() {
 fn a_forall_may_stand_in_any_boolean_position() {
     let all = "(forall ((x Real)) (=> (<= x 2) (<= x t)))";
     let mut solver = Live::solver(&[]);
-    solver.send(&format!(
-        "(declare-const t Real) (define-fun all () Bool {all})"
-    ));
+    solver.send(&format!("(declare-const t Real) (define-fun all () Bool {all})"));
     for formula in [
         "all".to_owned(),
         format!("(let ((a {all})) (and a a))"),

@@ -29,31 +29,19 @@ fn needs(entailment: &str, enough: &str, too_little: &str) {
 #[test]
 fn farkas_combines_the_premises() {
     let entailment = "(=> (and (<= x y) (<= (* 2 y) 2)) (<= x t))";
-    needs(
-        entailment,
-        "--theorem farkas --assume-sat",
-        "--theorem handelman --degree 0",
-    );
+    needs(entailment, "--theorem farkas --assume-sat", "--theorem handelman --degree 0");
 }
 
 #[test]
 fn case_f2_shows_weak_premises_empty() {
     let entailment = "(and (>= t 1) (=> (and (>= x t) (<= x 0)) (>= y 0)))";
-    needs(
-        entailment,
-        "--theorem farkas",
-        "--theorem farkas --assume-sat",
-    );
+    needs(entailment, "--theorem farkas", "--theorem farkas --assume-sat");
 }
 
 #[test]
 fn case_f3_shows_premises_empty_by_their_strictness() {
     let entailment = "(=> (and (> x t) (<= x 1)) (>= y 0))";
-    needs(
-        entailment,
-        "--theorem farkas",
-        "--theorem farkas --assume-sat",
-    );
+    needs(entailment, "--theorem farkas", "--theorem farkas --assume-sat");
 }
 
 const PRODUCT: &str = "(=> (<= 0 x 1) (>= (* x (- 1 x)) (- 1 t)))";
@@ -61,11 +49,7 @@ const PRODUCT: &str = "(=> (<= 0 x 1) (>= (* x (- 1 x)) (- 1 t)))";
 #[test]
 fn handelman_multiplies_the_premises() {
     needs(PRODUCT, "--theorem handelman", "--theorem farkas");
-    needs(
-        PRODUCT,
-        "--theorem handelman --degree 2",
-        "--theorem handelman --degree 1",
-    );
+    needs(PRODUCT, "--theorem handelman --degree 2", "--theorem handelman --degree 1");
 }
 
 #[test]
@@ -106,14 +90,8 @@ fn case_u2_shows_premises_empty_by_their_strictness() {
 fn a_forced_theorem_confines_the_whole_search() {
     let reply = |flags| solve(flags, problem(PRODUCT) + "(get-info :reason-unknown)").stdout;
     assert!(reply(&["--theorem", "handelman"]).starts_with("sat\n((t 1.0))"));
-    for flags in [
-        &["--theorem", "farkas"][..],
-        &["--theorem", "handelman", "--degree", "1"],
-    ] {
-        assert!(
-            reply(flags).ends_with("(:reason-unknown incomplete)\n"),
-            "{flags:?}"
-        );
+    for flags in [&["--theorem", "farkas"][..], &["--theorem", "handelman", "--degree", "1"]] {
+        assert!(reply(flags).ends_with("(:reason-unknown incomplete)\n"), "{flags:?}");
     }
 }
 
@@ -153,10 +131,7 @@ fn core_refinement_releases_what_is_needed_on_one_process() {
             assert!(replies.starts_with("sat\n"), "{backend}: {replies}");
             let rounds: u32 = statistic(&replies, "core-rounds").parse().unwrap();
             // cvc5 blames every assumption at once.
-            assert!(
-                rounds >= if backend == "cvc5" { 1 } else { 2 },
-                "{backend}: {replies}"
-            );
+            assert!(rounds >= if backend == "cvc5" { 1 } else { 2 }, "{backend}: {replies}");
 
             let replies = solver.ask(
                 "(push) (assert (< a 1)) (check-sat) (pop)
@@ -193,9 +168,7 @@ fn no_forced_theorem_gives_a_wrong_answer_or_model() {
     for case in ["semantics", "reports", "sos"].into_iter().flat_map(cases) {
         for theorem in ["farkas", "handelman", "putinar"] {
             let run = solve(&["--theorem", theorem, "--timeout", "0.15"], &case.script);
-            let is_right = [[case.status], ["unknown"]]
-                .iter()
-                .any(|it| run.answers() == it);
+            let is_right = [[case.status], ["unknown"]].iter().any(|it| run.answers() == it);
             assert!(is_right, "{theorem} on {:?}: {run:?}", case.path);
             if run.answers() == ["sat"] {
                 models.push(peers::with_model(&case.script, &run.stdout));

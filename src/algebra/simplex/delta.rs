@@ -11,17 +11,11 @@ pub struct Delta {
 
 impl Delta {
     pub fn minus(&self, other: &Delta) -> Delta {
-        Delta {
-            real: &self.real - &other.real,
-            delta: &self.delta - &other.delta,
-        }
+        Delta { real: &self.real - &other.real, delta: &self.delta - &other.delta }
     }
 
     pub fn scaled(&self, factor: &Rational) -> Delta {
-        Delta {
-            real: &self.real * factor,
-            delta: &self.delta * factor,
-        }
+        Delta { real: &self.real * factor, delta: &self.delta * factor }
     }
 
     pub fn add_scaled(&mut self, other: &Delta, factor: &Rational) {

@@ -45,25 +45,18 @@ struct Column {
 
 impl Column {
     fn bound(&self, upward: bool) -> Option<&Bound> {
-        if upward {
-            self.upper.as_ref()
-        } else {
-            self.lower.as_ref()
-        }
+        if upward { self.upper.as_ref() } else { self.lower.as_ref() }
     }
 
     fn can_move(&self, upward: bool) -> bool {
-        self.bound(upward)
-            .is_none_or(|bound| bound.value != self.value)
+        self.bound(upward).is_none_or(|bound| bound.value != self.value)
     }
 
     /// The bound that the value breaks, and whether that is the upper one.
     fn broken_bound(&self) -> Option<(&Bound, bool)> {
         let below = self.lower.as_ref().filter(|bound| self.value < bound.value);
         let above = self.upper.as_ref().filter(|bound| self.value > bound.value);
-        below
-            .map(|bound| (bound, false))
-            .or(above.map(|bound| (bound, true)))
+        below.map(|bound| (bound, false)).or(above.map(|bound| (bound, true)))
     }
 }
 
@@ -79,9 +72,7 @@ struct Row {
 
 impl Row {
     fn position(&self, column: usize) -> Option<usize> {
-        self.entries
-            .binary_search_by_key(&column, |entry| entry.0)
-            .ok()
+        self.entries.binary_search_by_key(&column, |entry| entry.0).ok()
     }
 }
 
@@ -113,8 +104,7 @@ impl Simplex {
 
     pub fn with<'a>(work_limit: usize, all: impl IntoIterator<Item = &'a Constraint>) -> Self {
         let mut simplex = Simplex::new(work_limit);
-        all.into_iter()
-            .for_each(|constraint| simplex.assert(constraint));
+        all.into_iter().for_each(|constraint| simplex.assert(constraint));
         simplex
     }
 
@@ -137,16 +127,9 @@ impl Simplex {
             terms => (self.add_row(terms), Rational::ONE),
         };
         let margin = Rational::from(constraint.is_strict());
-        let value = Delta {
-            real: -constant / &slope,
-            delta: margin / &slope,
-        };
+        let value = Delta { real: -constant / &slope, delta: margin / &slope };
         let upward = slope.is_negative();
-        let bound = Bound {
-            value,
-            source,
-            slope,
-        };
+        let bound = Bound { value, source, slope };
         if constraint.is_equality() {
             self.restrict(column, bound.clone(), !upward);
         }
@@ -183,14 +166,8 @@ impl Simplex {
     pub fn point(&self) -> Valuation {
         let mut delta = Rational::ONE;
         for column in &self.columns {
-            let above = column
-                .lower
-                .iter()
-                .map(|bound| column.value.minus(&bound.value));
-            let below = column
-                .upper
-                .iter()
-                .map(|bound| bound.value.minus(&column.value));
+            let above = column.lower.iter().map(|bound| column.value.minus(&bound.value));
+            let below = column.upper.iter().map(|bound| bound.value.minus(&column.value));
             for gap in above.chain(below).filter(|gap| gap.delta.is_negative()) {
                 let most = -gap.real / gap.delta;
                 while most.is_positive() && delta > most {
@@ -205,13 +182,8 @@ impl Simplex {
     }
 
     fn valuation(&self, value: impl Fn(usize) -> Rational) -> Valuation {
-        let linear = self
-            .monomials
-            .iter()
-            .filter(|(monomial, _)| monomial.degree() == 1);
-        linear
-            .map(|(monomial, column)| (monomial.vars()[0], value(*column)))
-            .collect()
+        let linear = self.monomials.iter().filter(|(monomial, _)| monomial.degree() == 1);
+        linear.map(|(monomial, column)| (monomial.vars()[0], value(*column))).collect()
     }
 
     fn column_of(&mut self, monomial: &Monomial) -> usize {
@@ -238,11 +210,7 @@ impl Simplex {
             entries = add_scaled(entries, &self.rows[row].entries, coefficient);
         }
         let basic = self.columns.len();
-        self.columns.push(Column {
-            value,
-            row: Some(self.rows.len()),
-            ..Column::default()
-        });
+        self.columns.push(Column { value, row: Some(self.rows.len()), ..Column::default() });
         self.rows.push(Row { basic, entries });
         basic
     }
@@ -250,32 +218,18 @@ impl Simplex {
     fn restrict(&mut self, index: usize, bound: Bound, upward: bool) {
         let column = &mut self.columns[index];
         let cuts_off = |value: &Delta| {
-            if upward {
-                *value > bound.value
-            } else {
-                *value < bound.value
-            }
+            if upward { *value > bound.value } else { *value < bound.value }
         };
-        if column
-            .bound(upward)
-            .is_some_and(|old| !cuts_off(&old.value))
-        {
+        if column.bound(upward).is_some_and(|old| !cuts_off(&old.value)) {
             return;
         }
         if let Some(other) = column.bound(!upward).filter(|other| cuts_off(&other.value)) {
             let one = Rational::ONE;
-            self.conflict = Some(vec![
-                weigh(&bound, upward, &one),
-                weigh(other, !upward, &one),
-            ]);
+            self.conflict = Some(vec![weigh(&bound, upward, &one), weigh(other, !upward, &one)]);
             return;
         }
         let target = (column.row.is_none() && cuts_off(&column.value)).then(|| bound.value.clone());
-        *(if upward {
-            &mut column.upper
-        } else {
-            &mut column.lower
-        }) = Some(bound);
+        *(if upward { &mut column.upper } else { &mut column.lower }) = Some(bound);
         if let Some(target) = target {
             let step = target.minus(&column.value);
             self.shift(index, &step);
@@ -297,20 +251,11 @@ impl Simplex {
     }
 
     fn explain(&self, row: usize, broken: &Bound, above: bool) -> Vec<(usize, Rational)> {
-        let blocking = self.rows[row]
-            .entries
-            .iter()
-            .filter_map(|(column, coefficient)| {
-                let upward = coefficient.is_positive() != above;
-                Some(weigh(
-                    self.columns[*column].bound(upward)?,
-                    upward,
-                    &coefficient.abs(),
-                ))
-            });
-        blocking
-            .chain([weigh(broken, above, &Rational::ONE)])
-            .collect()
+        let blocking = self.rows[row].entries.iter().filter_map(|(column, coefficient)| {
+            let upward = coefficient.is_positive() != above;
+            Some(weigh(self.columns[*column].bound(upward)?, upward, &coefficient.abs()))
+        });
+        blocking.chain([weigh(broken, above, &Rational::ONE)]).collect()
     }
 
     /// Moves a column that is not basic by `step`.
@@ -318,9 +263,7 @@ impl Simplex {
         self.columns[column].value.add_scaled(step, &Rational::ONE);
         for row in &self.rows {
             if let Some(position) = row.position(column) {
-                self.columns[row.basic]
-                    .value
-                    .add_scaled(step, &row.entries[position].1);
+                self.columns[row.basic].value.add_scaled(step, &row.entries[position].1);
             }
         }
         self.work_left = self.work_left.saturating_sub(self.rows.len());
@@ -330,14 +273,9 @@ impl Simplex {
     fn pivot(&mut self, index: usize, entering: usize, target: &Delta) {
         let row = &self.rows[index];
         let leaving = row.basic;
-        let position = row
-            .position(entering)
-            .expect("the entering column is in the row");
+        let position = row.position(entering).expect("the entering column is in the row");
         let inverse = row.entries[position].1.recip();
-        self.shift(
-            entering,
-            &target.minus(&self.columns[leaving].value).scaled(&inverse),
-        );
+        self.shift(entering, &target.minus(&self.columns[leaving].value).scaled(&inverse));
 
         let mut rest = std::mem::take(&mut self.rows[index].entries);
         rest.remove(position);
@@ -347,15 +285,10 @@ impl Simplex {
                 let (_, factor) = row.entries.remove(position);
                 row.entries = add_scaled(std::mem::take(&mut row.entries), &entries, &factor);
                 let words = factor.bits() as usize / 16 + 1;
-                self.work_left = self
-                    .work_left
-                    .saturating_sub(row.entries.len() * words * words);
+                self.work_left = self.work_left.saturating_sub(row.entries.len() * words * words);
             }
         }
-        self.rows[index] = Row {
-            basic: entering,
-            entries,
-        };
+        self.rows[index] = Row { basic: entering, entries };
         self.columns[leaving].row = None;
         self.columns[entering].row = Some(index);
     }
@@ -370,9 +303,7 @@ fn weigh(bound: &Bound, upward: bool, size: &Rational) -> (usize, Rational) {
 /// `entries + factor * other`
 fn add_scaled(entries: Entries, other: &Entries, factor: &Rational) -> Entries {
     let mut sum = Entries::with_capacity(entries.len() + other.len());
-    let merged = entries
-        .into_iter()
-        .merge_join_by(other, |a, b| a.0.cmp(&b.0));
+    let merged = entries.into_iter().merge_join_by(other, |a, b| a.0.cmp(&b.0));
     let merged = merged.map(|pair| match pair {
         EitherOrBoth::Left(entry) => entry,
         EitherOrBoth::Right((column, b)) => (*column, b * factor),

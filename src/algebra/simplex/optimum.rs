@@ -32,18 +32,13 @@ impl Simplex {
         }
         let best = &self.columns[column].value;
         let value = &best.real + objective.constant_term();
-        Optimum::Finite {
-            value,
-            attained: best.delta.is_zero(),
-        }
+        Optimum::Finite { value, attained: best.delta.is_zero() }
     }
 
     /// How fast `column` changes as `moving` grows.
     fn rate(&self, column: usize, moving: usize) -> Rational {
         match self.columns[column].row.map(|row| &self.rows[row]) {
-            Some(row) => row
-                .position(moving)
-                .map_or(Rational::ZERO, |p| row.entries[p].1.clone()),
+            Some(row) => row.position(moving).map_or(Rational::ZERO, |p| row.entries[p].1.clone()),
             None => Rational::from(column == moving),
         }
     }
@@ -55,15 +50,9 @@ impl Simplex {
             let rate = Some(self.rate(index, moving) * sign).filter(|rate| !rate.is_zero())?;
             let column = &self.columns[index];
             let target = &column.bound(rate.is_positive())?.value;
-            Some((
-                target.minus(&column.value).scaled(&rate.recip()),
-                index,
-                target,
-            ))
+            Some((target.minus(&column.value).scaled(&rate.recip()), index, target))
         });
-        obstacles
-            .min()
-            .map(|(_, index, target)| (index, target.clone()))
+        obstacles.min().map(|(_, index, target)| (index, target.clone()))
     }
 
     fn direction(&self, moving: usize, sign: &Rational) -> Valuation {

@@ -4,27 +4,16 @@ use crate::algebra::{Poly, Relation, Role, Sort, Var};
 fn random_poly(rng: &mut fastrand::Rng) -> Poly {
     let vars = (0..3).map(|index| Monomial::from(Var::new(Role::Bound, Sort::Real, index)));
     let monomials = vars.chain([Monomial::one()]);
-    monomials
-        .map(|m| (m, (rng.i64(-3..=3) * rng.i64(0..2)).into()))
-        .collect()
+    monomials.map(|m| (m, (rng.i64(-3..=3) * rng.i64(0..2)).into())).collect()
 }
 
 fn assert_refutes(constraints: &[Constraint], weights: &[(usize, Rational)]) {
-    let used = || {
-        weights
-            .iter()
-            .map(|(index, weight)| (&constraints[*index], weight))
-    };
+    let used = || weights.iter().map(|(index, weight)| (&constraints[*index], weight));
     assert!(used().all(|(constraint, weight)| constraint.is_equality() || weight.is_positive()));
-    let sum: Poly = used()
-        .map(|(constraint, weight)| constraint.poly.scaled(weight))
-        .sum();
+    let sum: Poly = used().map(|(constraint, weight)| constraint.poly.scaled(weight)).sum();
     let strict = used().any(|(constraint, _)| constraint.is_strict());
     let sum = sum.as_constant().expect("the variables cancel");
-    assert!(
-        sum.is_negative() || (sum.is_zero() && strict),
-        "{constraints:?}"
-    );
+    assert!(sum.is_negative() || (sum.is_zero() && strict), "{constraints:?}");
 }
 
 #[test]
@@ -32,12 +21,7 @@ fn every_outcome_carries_its_own_proof() {
     let mut rng = fastrand::Rng::with_seed(3);
     let mut seen = [0; 3];
     for _ in 0..3000 {
-        let relations = [
-            Relation::Weak,
-            Relation::Weak,
-            Relation::Strict,
-            Relation::Equal,
-        ];
+        let relations = [Relation::Weak, Relation::Weak, Relation::Strict, Relation::Equal];
         let mut constraints: Vec<_> = (0..rng.usize(1..7))
             .map(|_| Constraint::new(random_poly(&mut rng), relations[rng.usize(..4)]))
             .collect();
@@ -50,11 +34,7 @@ fn every_outcome_carries_its_own_proof() {
         let objective = random_poly(&mut rng);
         let optimum = simplex.maximize(&objective);
         let point = simplex.point();
-        assert!(
-            constraints
-                .iter()
-                .all(|constraint| constraint.holds(&point))
-        );
+        assert!(constraints.iter().all(|constraint| constraint.holds(&point)));
         match optimum {
             Optimum::Finite { value, attained } => {
                 assert_eq!(objective.evaluate(&point) == value, attained);

@@ -64,10 +64,7 @@ impl Abstraction {
     /// Adds an instance, for later checks too, unless it is known.
     pub fn learn(&mut self, task: &Task, (position, index): Key, location: Location) {
         let mut known = lock(&task.problem.items[position].instances);
-        if !known
-            .iter()
-            .any(|(other, place)| *other == index && *place == location)
-        {
+        if !known.iter().any(|(other, place)| *other == index && *place == location) {
             known.push((index, location.clone()));
             drop(known);
             task.statistics.instances.fetch_add(1, Relaxed);
@@ -80,25 +77,16 @@ impl Abstraction {
         let Ok(consequence) = location.consequence(entailment) else {
             return;
         };
-        let off = self
-            .switches
-            .get(&(position, index))
-            .map(|switch| Formula::Literal(*switch, false));
-        self.blocks
-            .push(Block::of(Formula::or(off.into_iter().chain([consequence]))));
-        self.instances.push(Instance {
-            assertion: position,
-            entailment: index,
-            location,
-        });
+        let off =
+            self.switches.get(&(position, index)).map(|switch| Formula::Literal(*switch, false));
+        self.blocks.push(Block::of(Formula::or(off.into_iter().chain([consequence]))));
+        self.instances.push(Instance { assertion: position, entailment: index, location });
     }
 }
 
 /// `-radius <= var <= radius` for each of `vars`.
 pub fn within(vars: &[Var], radius: &Rational) -> Formula {
     let radius = Poly::from(radius.clone());
-    let sides = vars
-        .iter()
-        .flat_map(|var| [&radius + &(*var).into(), &radius - &(*var).into()]);
+    let sides = vars.iter().flat_map(|var| [&radius + &(*var).into(), &radius - &(*var).into()]);
     Formula::and(sides.map(Constraint::weak).map(Formula::atom))
 }

@@ -27,10 +27,7 @@ pub struct Examiner {
 impl Examiner {
     /// The queries are many and tiny, and z3 takes longer to reset than another takes to answer.
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Examiner {
-            oracle: Oracle::second_opinion(backends),
-            last_failed: (0, 0),
-        }
+        Examiner { oracle: Oracle::second_opinion(backends), last_failed: (0, 0) }
     }
 
     /// Sorted `keys`, starting after the one that failed last, so that each gets its turn.
@@ -52,12 +49,8 @@ impl Examiner {
         if let Some(evidence) = prove(Effort::Light) {
             return Ok(Finding::Holds(evidence));
         }
-        let hypotheses = claim
-            .hypotheses
-            .iter()
-            .cloned()
-            .map(Constraint::tightened)
-            .map(Formula::atom);
+        let hypotheses =
+            claim.hypotheses.iter().cloned().map(Constraint::tightened).map(Formula::atom);
         let query = [Vec::new(), vec![Block::of(Formula::and(hypotheses))]];
         Ok(match self.oracle.check(&query, None, &task.leash) {
             Ok(Outcome::Unsat(_)) => Finding::Holds(Evidence::Trusted),
@@ -80,10 +73,8 @@ pub fn conclude(
     values: &Valuation,
     mut evidence: FxHashMap<Key, Evidence>,
 ) -> Result<Checked, Failure> {
-    task.satisfied(values, |position, index| {
-        match evidence.remove(&(position, index))? {
-            Evidence::Trusted => Some(certify::proved_or_trusted(task, position, index, values)),
-            lemma => Some(lemma),
-        }
+    task.satisfied(values, |position, index| match evidence.remove(&(position, index))? {
+        Evidence::Trusted => Some(certify::proved_or_trusted(task, position, index, values)),
+        lemma => Some(lemma),
     })
 }

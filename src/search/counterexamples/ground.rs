@@ -14,10 +14,7 @@ use crate::search::certify::{self, Effort};
 const MAX_CASES: usize = 16;
 
 fn formulas(task: &Task, instances: &[Instance]) -> Option<Vec<Formula>> {
-    let refutation = Refutation {
-        instances: instances.to_vec(),
-        argument: Argument::Evident,
-    };
+    let refutation = Refutation { instances: instances.to_vec(), argument: Argument::Evident };
     refutation.ground_formulas(&task.problem.assertions()).ok()
 }
 
@@ -25,11 +22,7 @@ fn formulas(task: &Task, instances: &[Instance]) -> Option<Vec<Formula>> {
 pub fn refute(task: &Task, instances: &[Instance]) -> Option<Argument> {
     let is_nonlinear = |formula: &Formula| formula.atoms().any(|atom| atom.poly.degree() > 1);
     if !instances.is_empty()
-        || !task
-            .problem
-            .items
-            .iter()
-            .any(|item| is_nonlinear(&item.assertion.formula))
+        || !task.problem.items.iter().any(|item| is_nonlinear(&item.assertion.formula))
     {
         return None;
     }
@@ -44,36 +37,24 @@ fn by_cases(task: &Task, facts: &Facts, next: usize, cases: usize) -> Option<Arg
     if let Some(lemma) = lemma(task, &facts.constraints) {
         return Some(Argument::Lemma(lemma));
     }
-    let parts = facts
-        .disjunctions
-        .get(next)
-        .filter(|parts| cases * parts.len() <= MAX_CASES)?;
-    let arguments = parts
-        .iter()
-        .map(|part| by_cases(task, &facts.with(part), next + 1, cases * parts.len()));
+    let parts = facts.disjunctions.get(next).filter(|parts| cases * parts.len() <= MAX_CASES)?;
+    let arguments =
+        parts.iter().map(|part| by_cases(task, &facts.with(part), next + 1, cases * parts.len()));
     Some(Argument::Cases(next, arguments.collect::<Option<_>>()?))
 }
 
 /// Constraints are contradictory if they form an entailment with their unknowns as bound variables.
 fn lemma(task: &Task, constraints: &[&Constraint]) -> Option<Lemma> {
-    let hypotheses = constraints
-        .iter()
-        .map(|it| it.map(|poly| with_role(poly, Role::Bound)))
-        .collect();
-    let mut proof = certify::prove(
-        task,
-        &Entailment {
-            hypotheses,
-            has_goal: false,
-        },
-        Effort::Full,
-    )?;
+    let hypotheses =
+        constraints.iter().map(|it| it.map(|poly| with_role(poly, Role::Bound))).collect();
+    let mut proof =
+        certify::prove(task, &Entailment { hypotheses, has_goal: false }, Effort::Full)?;
     for summand in &mut proof.summands {
         match &mut summand.multiplier {
             Multiplier::Free(poly) => *poly = with_role(poly, Role::Unknown),
-            Multiplier::Squares(all) => all
-                .iter_mut()
-                .for_each(|(_, base)| *base = with_role(base, Role::Unknown)),
+            Multiplier::Squares(all) => {
+                all.iter_mut().for_each(|(_, base)| *base = with_role(base, Role::Unknown))
+            }
         }
     }
     Some(Lemma::new(proof, |index| constraints[index].clone()))
@@ -81,16 +62,9 @@ fn lemma(task: &Task, constraints: &[&Constraint]) -> Option<Lemma> {
 
 fn with_role(poly: &Poly, role: Role) -> Poly {
     let rename = |monomial: &Monomial| {
-        monomial
-            .vars()
-            .iter()
-            .map(|var| Var::new(role, var.sort(), var.index()))
-            .collect()
+        monomial.vars().iter().map(|var| Var::new(role, var.sort(), var.index())).collect()
     };
-    poly.terms()
-        .iter()
-        .map(|(monomial, factor)| (rename(monomial), factor.clone()))
-        .collect()
+    poly.terms().iter().map(|(monomial, factor)| (rename(monomial), factor.clone())).collect()
 }
 
 /// Drops instances that the refutation can do without, for as long as the task lasts. What is left
@@ -101,10 +75,7 @@ pub fn shrink(task: &Task, mut refutation: Refutation) -> Refutation {
         let blocks =
             formulas(task, instances).map(|all| all.into_iter().map(Block::of).collect_vec());
         blocks.is_some_and(|blocks| {
-            matches!(
-                oracle.check(&[Vec::new(), blocks], None, &task.leash),
-                Ok(Outcome::Unsat(_))
-            )
+            matches!(oracle.check(&[Vec::new(), blocks], None, &task.leash), Ok(Outcome::Unsat(_)))
         })
     };
     refutation.instances = crate::search::minimize(refutation.instances, |kept| {

@@ -42,10 +42,7 @@ enum Verdict {
 
 impl Counterexamples {
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Counterexamples {
-            oracle: Oracle::new(backends),
-            examiner: Examiner::new(backends),
-        }
+        Counterexamples { oracle: Oracle::new(backends), examiner: Examiner::new(backends) }
     }
 
     /// Looks for counterexamples to a candidate: first where that is cheap, then everywhere.
@@ -64,19 +61,13 @@ impl Counterexamples {
         for &key in relied {
             task.checkpoint()?;
             found.extend(
-                pool.violations(problem, key, &claim(key), values)
-                    .into_iter()
-                    .map(|it| (key, it)),
+                pool.violations(problem, key, &claim(key), values).into_iter().map(|it| (key, it)),
             );
         }
         if found.is_empty() {
             for &key in relied {
                 task.checkpoint()?;
-                found.extend(
-                    points::most_violating(&claim(key))
-                        .into_iter()
-                        .map(|it| (key, it)),
-                );
+                found.extend(points::most_violating(&claim(key)).into_iter().map(|it| (key, it)));
             }
         }
         let (mut evidence, mut resisting) = (FxHashMap::default(), BTreeSet::new());
@@ -104,35 +95,21 @@ impl Strategy for Counterexamples {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
         let mut abstraction = Abstraction::new(task)?;
         let refuted = |instances, argument| {
-            task.conclude(Certificate::Unsat(Refutation {
-                instances,
-                argument,
-            }))
+            task.conclude(Certificate::Unsat(Refutation { instances, argument }))
         };
         if let Some(argument) = ground::refute(task, &abstraction.instances) {
             return refuted(abstraction.instances, argument);
         }
-        let integers = task
-            .problem
-            .unknowns()
-            .into_iter()
-            .filter(|var| var.sort() == Sort::Int)
-            .collect_vec();
-        let boxes = RADII
-            .iter()
-            .filter(|_| !integers.is_empty() && task.problem.is_quantified());
+        let integers =
+            task.problem.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
+        let boxes = RADII.iter().filter(|_| !integers.is_empty() && task.problem.is_quantified());
         let mut boxes = boxes
             .map(|radius| Block::of(abstraction::within(&integers, &Rational::from(*radius))))
             .peekable();
         let mut pool = Pool::new(&task.problem);
         while abstraction.instances.len() < MAX_INSTANCES {
             task.report(format!("{} instances", abstraction.instances.len()));
-            let blocks = boxes
-                .peek()
-                .into_iter()
-                .chain(&abstraction.blocks)
-                .cloned()
-                .collect();
+            let blocks = boxes.peek().into_iter().chain(&abstraction.blocks).cloned().collect();
             let values = match self.oracle.check(&[blocks], None, &task.leash)? {
                 Outcome::Sat(solution) if solution.irrational.is_empty() => solution.values,
                 Outcome::Unsat(_) if boxes.next().is_some() => continue,
@@ -144,12 +121,7 @@ impl Strategy for Counterexamples {
                 _ => break,
             };
             let known = abstraction.instances.len();
-            match self.judge(
-                task,
-                &mut pool,
-                &abstraction.relied_on(task, &values),
-                &values,
-            )? {
+            match self.judge(task, &mut pool, &abstraction.relied_on(task, &values), &values)? {
                 Verdict::Model(checked) => return Ok(*checked),
                 Verdict::Refuted(found) => {
                     for (key, location) in found {

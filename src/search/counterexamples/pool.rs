@@ -63,27 +63,16 @@ impl Pool {
         values: &Valuation,
     ) -> Vec<Location> {
         let named = Named::new(problem, key);
-        let mut watch = self
-            .watches
-            .remove(&key)
-            .unwrap_or_else(|| self.watch(named));
+        let mut watch = self.watches.remove(&key).unwrap_or_else(|| self.watch(named));
         while let Some(place) = self.places.get(watch.seen).cloned() {
             watch.seen += 1;
             self.consider(named, &mut watch, &place);
         }
-        let point = watch
-            .points
-            .iter()
-            .find(|point| points::is_violation(claim, point));
-        let curve = watch
-            .curves
-            .iter()
-            .find(|(_, consequence)| !consequence.holds_outright(values));
+        let point = watch.points.iter().find(|point| points::is_violation(claim, point));
+        let curve =
+            watch.curves.iter().find(|(_, consequence)| !consequence.holds_outright(values));
         let point = point.map(|point| Location::At(points::to_point(point)));
-        let found = point
-            .into_iter()
-            .chain(curve.map(|(location, _)| location.clone()))
-            .collect();
+        let found = point.into_iter().chain(curve.map(|(location, _)| location.clone())).collect();
         self.watches.insert(key, watch);
         found
     }
@@ -115,10 +104,8 @@ impl Pool {
 
     /// Starts to watch an entailment, and adds the corners and edges of its plain premises.
     fn watch(&mut self, named: Named) -> Watch {
-        let polyhedron = named
-            .concrete_premises()
-            .filter(|premise| premise.poly.degree() <= 1)
-            .collect_vec();
+        let polyhedron =
+            named.concrete_premises().filter(|premise| premise.poly.degree() <= 1).collect_vec();
         let vars = named
             .entailment
             .bound_vars()
@@ -126,11 +113,8 @@ impl Pool {
             .take(MAX_DIRECTIONS)
             .map(Poly::from)
             .collect_vec();
-        let directions = vars
-            .iter()
-            .cloned()
-            .chain([vars.iter().cloned().sum()])
-            .flat_map(|it| [-&it, it]);
+        let directions =
+            vars.iter().cloned().chain([vars.iter().cloned().sum()]).flat_map(|it| [-&it, it]);
         for objective in [Poly::zero()].into_iter().chain(directions) {
             let Some((corner, ray)) = points::extreme(polyhedron.iter().copied(), &objective)
             else {
@@ -138,8 +122,7 @@ impl Pool {
             };
             let corner = named.state(&points::to_point(&corner));
             self.add(vec![corner.clone()]);
-            ray.into_iter()
-                .for_each(|ray| self.add(vec![corner.clone(), named.state(&ray)]));
+            ray.into_iter().for_each(|ray| self.add(vec![corner.clone(), named.state(&ray)]));
         }
         Watch {
             step: self.templates.step(named.entailment),
@@ -164,10 +147,7 @@ impl Pool {
                 else {
                     return;
                 };
-                Location::Last {
-                    curve: curve(&orbit.curve),
-                    growth: orbit.growth,
-                }
+                Location::Last { curve: curve(&orbit.curve), growth: orbit.growth }
             }
             _ if has_room => Location::Far(curve(place)),
             _ => return,
@@ -186,41 +166,24 @@ impl Pool {
 impl<'a> Named<'a> {
     fn new(problem: &'a Problem, (position, index): (usize, usize)) -> Self {
         let assertion = &*problem.items[position].assertion;
-        Named {
-            assertion,
-            entailment: &assertion.entailments[index],
-        }
+        Named { assertion, entailment: &assertion.entailments[index] }
     }
 
     fn concrete_premises(self) -> impl Iterator<Item = &'a Constraint> {
-        self.entailment
-            .premises()
-            .iter()
-            .filter(|premise| premise.poly.is_concrete())
+        self.entailment.premises().iter().filter(|premise| premise.poly.is_concrete())
     }
 
     fn state(self, point: &Point) -> State {
         let value = |(var, value): (&Var, &Rational)| {
-            (
-                self.assertion.bound_names[var.index()].clone(),
-                value.clone(),
-            )
+            (self.assertion.bound_names[var.index()].clone(), value.clone())
         };
         point.iter().map(value).collect()
     }
 
     fn point(self, state: &State) -> Point {
-        let value = |var: Var| {
-            Some((
-                var,
-                state.get(&self.assertion.bound_names[var.index()])?.clone(),
-            ))
-        };
-        self.entailment
-            .bound_vars()
-            .into_iter()
-            .filter_map(value)
-            .collect()
+        let value =
+            |var: Var| Some((var, state.get(&self.assertion.bound_names[var.index()])?.clone()));
+        self.entailment.bound_vars().into_iter().filter_map(value).collect()
     }
 
     /// The state as a point, if the premises without unknowns hold there.

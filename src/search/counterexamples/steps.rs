@@ -54,11 +54,7 @@ impl Templates {
 
     pub fn step(&self, entailment: &Entailment) -> Option<Step> {
         let goal = -&entailment.hypotheses[entailment.goal()?].poly;
-        let unknowns = goal
-            .vars()
-            .filter(|var| self.0.contains_key(var))
-            .sorted()
-            .dedup();
+        let unknowns = goal.vars().filter(|var| self.0.contains_key(var)).sorted().dedup();
         let updates = unknowns
             .map(|unknown| (self.0[&unknown].clone(), goal.divide_by(unknown).0))
             .collect_vec();
@@ -70,15 +66,9 @@ impl Templates {
 impl Step {
     /// The next state, unless its numbers are long.
     pub fn apply(&self, point: &Valuation) -> Option<State> {
-        let values = self
-            .0
-            .iter()
-            .map(|(name, value)| (name.clone(), value.evaluate(point)));
+        let values = self.0.iter().map(|(name, value)| (name.clone(), value.evaluate(point)));
         let state: State = values.filter(|(_, value)| !value.is_zero()).collect();
-        state
-            .values()
-            .all(|value| value.bits() < MAX_BITS)
-            .then_some(state)
+        state.values().all(|value| value.bits() < MAX_BITS).then_some(state)
     }
 
     /// The orbit of `start`, if its first states lie on a polynomial curve or grow geometrically.
@@ -92,23 +82,15 @@ impl Step {
             std::iter::successors(Some(start.clone()), |state| self.apply(&locate(state)?));
         let states = states.take(SAMPLES).collect_vec();
         (states.len() == SAMPLES).then_some(())?;
-        let (first, second) = (
-            combine(&states[1], -1, &states[0]),
-            combine(&states[2], -1, &states[1]),
-        );
+        let (first, second) =
+            (combine(&states[1], -1, &states[0]), combine(&states[2], -1, &states[1]));
         let (name, length) = first.iter().next()?;
-        let growth = second
-            .get(name)
-            .map_or(Rational::ZERO, |next| next / length);
+        let growth = second.get(name).map_or(Rational::ZERO, |next| next / length);
         match growth.to_i64() {
-            Some(factor @ 2..) if combine(&second, -factor, &first).is_empty() => Some(Orbit {
-                curve: vec![start.clone(), first],
-                growth,
-            }),
-            _ => Some(Orbit {
-                curve: interpolate(states)?,
-                growth: Rational::ONE,
-            }),
+            Some(factor @ 2..) if combine(&second, -factor, &first).is_empty() => {
+                Some(Orbit { curve: vec![start.clone(), first], growth })
+            }
+            _ => Some(Orbit { curve: interpolate(states)?, growth: Rational::ONE }),
         }
     }
 }
@@ -134,11 +116,7 @@ fn interpolate(mut differences: Vec<State>) -> Option<Vec<State>> {
             .zip(own)
             .map(|(a, b)| (a - b * Rational::from(order)) / Rational::from(order + 1))
             .collect();
-        differences = differences
-            .iter()
-            .tuple_windows()
-            .map(|(a, b)| combine(b, -1, a))
-            .collect();
+        differences = differences.iter().tuple_windows().map(|(a, b)| combine(b, -1, a)).collect();
     }
     (!differences.is_empty()).then_some(curve)
 }

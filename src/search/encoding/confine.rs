@@ -15,9 +15,7 @@ pub struct Domains(pub BTreeMap<Var, Vec<Rational>>);
 impl Domains {
     /// The number of ways to give all multipliers their values.
     pub fn combinations(&self) -> usize {
-        self.0
-            .values()
-            .fold(1, |count, values| count.saturating_mul(values.len() + 1))
+        self.0.values().fold(1, |count, values| count.saturating_mul(values.len() + 1))
     }
 
     /// One disjunct for each combination, with the `free` multipliers eliminated where that is cheap.
@@ -26,12 +24,10 @@ impl Domains {
             return Formula::constant(truth);
         }
         let conditions = project(conditions.atoms().cloned().collect(), free);
-        let choices = self.0.iter().map(|(var, values)| {
-            values
-                .iter()
-                .chain([&Rational::ZERO])
-                .map(move |it| (*var, it))
-        });
+        let choices = self
+            .0
+            .iter()
+            .map(|(var, values)| values.iter().chain([&Rational::ZERO]).map(move |it| (*var, it)));
         let case = |combination: Vec<(Var, &Rational)>| {
             let value = |var| {
                 combination
@@ -39,14 +35,9 @@ impl Domains {
                     .find(|(confined, _)| *confined == var)
                     .map(|(_, it)| (*it).clone())
             };
-            let assigned = conditions
-                .iter()
-                .map(|condition| condition.map(|poly| poly.assign(value)));
-            Formula::and(
-                project(assigned.collect(), free)
-                    .into_iter()
-                    .map(Formula::atom),
-            )
+            let assigned =
+                conditions.iter().map(|condition| condition.map(|poly| poly.assign(value)));
+            Formula::and(project(assigned.collect(), free).into_iter().map(Formula::atom))
         };
         Formula::or(choices.multi_cartesian_product().map(case))
     }
@@ -69,10 +60,7 @@ impl Domains {
                 .iter()
                 .copied()
                 .zip(values.iter().map(|value| factor.scaled(value)));
-            choices.push(Choice {
-                var,
-                cases: cases.collect(),
-            });
+            choices.push(Choice { var, cases: cases.collect() });
         };
         for (position, (var, values)) in self.0.iter().enumerate() {
             define(position, values, *var, &Poly::one());
@@ -84,13 +72,11 @@ impl Domains {
                 let (factor, others) = rest.divide_by(*var);
                 if factor.degree() > 0 {
                     let product =
-                        products
-                            .entry((*var, factor))
-                            .or_insert_with_key(|(_, factor)| {
-                                let product = supply.auxiliary(Sort::Real);
-                                define(position, values, product, factor);
-                                product
-                            });
+                        products.entry((*var, factor)).or_insert_with_key(|(_, factor)| {
+                            let product = supply.auxiliary(Sort::Real);
+                            define(position, values, product, factor);
+                            product
+                        });
                     rest = &others + &(*product).into();
                 }
             }

@@ -39,13 +39,9 @@ impl Grid {
         task: &Task,
         cache: &mut Cache<Products>,
     ) -> Result<BTreeSet<Monomial>, Failure> {
-        let each = cache.refresh(&task.problem, |item| {
-            task.checkpoint().map(|()| products_of(task, item))
-        })?;
-        Ok(each
-            .iter()
-            .flat_map(|products| products.iter().cloned())
-            .collect())
+        let each = cache
+            .refresh(&task.problem, |item| task.checkpoint().map(|()| products_of(task, item)))?;
+        Ok(each.iter().flat_map(|products| products.iter().cloned()).collect())
     }
 
     /// Greedily confines the unknown that is in most products, but none of `avoid` if another will do.
@@ -58,11 +54,7 @@ impl Grid {
         let mut grid = Grid::default();
         loop {
             task.checkpoint()?;
-            let counts = open
-                .iter()
-                .flat_map(Monomial::powers)
-                .map(|(var, _)| var)
-                .counts();
+            let counts = open.iter().flat_map(Monomial::powers).map(|(var, _)| var).counts();
             let rank = |(var, count)| {
                 (
                     grid.confined.contains_key(&var),
@@ -74,11 +66,8 @@ impl Grid {
             let Some((.., Reverse(var))) = counts.into_iter().map(rank).max() else {
                 return Ok(grid);
             };
-            for product in open
-                .iter()
-                .filter(|product| product.vars().contains(&var))
-                .cloned()
-                .collect_vec()
+            for product in
+                open.iter().filter(|product| product.vars().contains(&var)).cloned().collect_vec()
             {
                 open.remove(&product);
                 open.extend(
@@ -86,8 +75,7 @@ impl Grid {
                         .without(var)
                         .filter(|rest| rest.degree() > 1 && !grid.names.contains_key(rest)),
                 );
-                grid.names
-                    .insert(product.clone(), supply.auxiliary(Sort::Real));
+                grid.names.insert(product.clone(), supply.auxiliary(Sort::Real));
                 grid.confined.entry(var).or_default().push(product);
             }
         }
@@ -106,53 +94,31 @@ impl Grid {
     }
 
     fn name(&self, product: Monomial) -> Monomial {
-        self.names
-            .get(&product)
-            .map_or(product, |name| (*name).into())
+        self.names.get(&product).map_or(product, |name| (*name).into())
     }
 
     /// A confined unknown has one of the values of `level`, and its products follow from that.
     pub fn domain(&self, var: Var, level: usize) -> Formula {
-        let sizes = LEVELS[..=level]
-            .iter()
-            .copied()
-            .flatten()
-            .map(|&(n, d)| Rational::new(n, d));
-        let values = [Rational::ZERO]
-            .into_iter()
-            .chain(sizes.flat_map(|size| [-&size, size]));
+        let sizes = LEVELS[..=level].iter().copied().flatten().map(|&(n, d)| Rational::new(n, d));
+        let values = [Rational::ZERO].into_iter().chain(sizes.flat_map(|size| [-&size, size]));
         let case = |value: Rational| {
             let products = self.confined[&var].iter().cloned().chain([var.into()]);
             Formula::and(products.map(|product| {
-                let rest = Poly::term(
-                    self.name(product.without(var).unwrap_or_default()),
-                    value.clone(),
-                );
+                let rest =
+                    Poly::term(self.name(product.without(var).unwrap_or_default()), value.clone());
                 Formula::atom(Constraint::equal(&Poly::from(self.name(product)) - &rest))
             }))
         };
-        Formula::or(
-            values
-                .filter(|value| var.sort() != Sort::Int || value.is_integer())
-                .map(case),
-        )
+        Formula::or(values.filter(|value| var.sort() != Sort::Int || value.is_integer()).map(case))
     }
 }
 
 fn products_of(task: &Task, item: &Item) -> Products {
     let simplified = task.simplified(item);
-    let hypotheses = simplified
-        .open()
-        .flat_map(|index| &simplified.entailments[index].entailment.hypotheses);
-    let terms = simplified
-        .formula
-        .atoms()
-        .chain(hypotheses)
-        .flat_map(|constraint| constraint.poly.terms());
+    let hypotheses =
+        simplified.open().flat_map(|index| &simplified.entailments[index].entailment.hypotheses);
+    let terms =
+        simplified.formula.atoms().chain(hypotheses).flat_map(|constraint| constraint.poly.terms());
     let products = terms.filter(|(monomial, _)| monomial.degree() > monomial.bound_degree() + 1);
-    Arc::new(
-        products
-            .map(|(monomial, _)| monomial.split_bound().1)
-            .collect(),
-    )
+    Arc::new(products.map(|(monomial, _)| monomial.split_bound().1).collect())
 }

@@ -37,15 +37,12 @@ pub struct Encoded {
 /// Whether Farkas' lemma, with its empty-premise cases, is exact for the entailment.
 pub fn is_linear_over_reals(entailment: &Entailment) -> bool {
     entailment.degree() <= 1
-        && entailment
-            .vars()
-            .all(|var| !var.is_bound() || var.sort() == Sort::Real)
+        && entailment.vars().all(|var| !var.is_bound() || var.sort() == Sort::Real)
 }
 
 /// The blocks of one encoding for each item, as the backend's scopes.
 pub fn scopes(task: &Task, encoded: &[Arc<Encoded>]) -> Vec<Vec<Arc<Block>>> {
-    task.problem
-        .by_scope(encoded.iter().map(|it| it.block.clone()))
+    task.problem.by_scope(encoded.iter().map(|it| it.block.clone()))
 }
 
 /// The answer that follows from the blocks being unsatisfiable: `unsat` only if nothing was lost.
@@ -63,11 +60,7 @@ pub fn solved(
     encoded: &[Arc<Encoded>],
     solution: &Solution,
 ) -> Result<Checked, Failure> {
-    if solution
-        .irrational
-        .keys()
-        .any(|var| var.role() == Role::Unknown)
-    {
+    if solution.irrational.keys().any(|var| var.role() == Role::Unknown) {
         return confirm(task, solution);
     }
     // The multipliers are nearly always right, and looking twice costs time.
@@ -86,10 +79,8 @@ fn certificate(
     doubt: bool,
 ) -> Result<Checked, Failure> {
     task.satisfied(values, |position, index| {
-        let (item, identities) = (
-            &task.problem.items[position],
-            encoded[position].identities.get(&index)?,
-        );
+        let (item, identities) =
+            (&task.problem.items[position], encoded[position].identities.get(&index)?);
         let simplified = task.simplified(item);
         let mut proofs = identities.iter().map(|identity| identity.proof(values));
         let proof = if doubt || identities.len() > 1 {

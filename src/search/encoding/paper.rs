@@ -44,31 +44,22 @@ impl Paper {
         let formula = simplified.formula.try_map_entailments(|index| {
             task.checkpoint()?;
             let entailment = &simplified.entailments[index].entailment;
-            let theorem = self
-                .theorem
-                .unwrap_or_else(|| Theorem::suited_to(entailment));
+            let theorem = self.theorem.unwrap_or_else(|| Theorem::suited_to(entailment));
             is_complete &= theorem == Theorem::Farkas && !self.assume_sat;
             is_complete &= is_linear_over_reals(&item.assertion.entailments[index]);
             // Premises that are known to hold somewhere need no empty-premise case.
-            let is_concrete = entailment
-                .premises()
-                .iter()
-                .all(|premise| premise.poly.is_concrete());
+            let is_concrete =
+                entailment.premises().iter().all(|premise| premise.poly.is_concrete());
             let assume_sat =
                 self.assume_sat || (is_concrete && simplified.entailments[index].is_inhabited);
             let mut cases = Vec::new();
             // Farkas' cases are never too large, so leaving one out spoils no complete encoding.
-            for generators in theorem
-                .cases(entailment, self.degrees, assume_sat)
-                .into_iter()
-                .flatten()
+            for generators in
+                theorem.cases(entailment, self.degrees, assume_sat).into_iter().flatten()
             {
                 let encode = || Identity::new(&entailment.hypotheses, generators, supply);
                 let (identity, case) = task.statistics.time(Phase::Encode, encode);
-                *terms += case
-                    .atoms()
-                    .map(|atom| atom.poly.terms().len())
-                    .sum::<usize>();
+                *terms += case.atoms().map(|atom| atom.poly.terms().len()).sum::<usize>();
                 if *terms > MAX_TERMS {
                     return Err(Failure::TooLarge);
                 }
@@ -80,10 +71,6 @@ impl Paper {
             }
             Ok(Formula::or(cases))
         })?;
-        Ok(Arc::new(Encoded {
-            block: Block::of(formula),
-            identities,
-            is_complete,
-        }))
+        Ok(Arc::new(Encoded { block: Block::of(formula), identities, is_complete }))
     }
 }

@@ -11,12 +11,8 @@ use crate::algebra::{Constraint, Monomial, Relation, Var};
 pub fn project(mut constraints: Vec<Constraint>, vars: &[Var]) -> Vec<Constraint> {
     drop_implied(&mut constraints);
     let monomials = vars.iter().map(|var| Monomial::from(*var)).collect_vec();
-    monomials
-        .iter()
-        .for_each(|var| substitute(&mut constraints, var));
-    monomials
-        .iter()
-        .for_each(|var| pair_bounds(&mut constraints, var));
+    monomials.iter().for_each(|var| substitute(&mut constraints, var));
+    monomials.iter().for_each(|var| pair_bounds(&mut constraints, var));
     drop_implied(&mut constraints);
     constraints
 }
@@ -32,10 +28,7 @@ fn has(constraint: &Constraint, var: &Monomial) -> bool {
 }
 
 fn substitute(constraints: &mut Vec<Constraint>, var: &Monomial) {
-    let Some(position) = constraints
-        .iter()
-        .position(|it| it.is_equality() && has(it, var))
-    else {
+    let Some(position) = constraints.iter().position(|it| it.is_equality() && has(it, var)) else {
         return;
     };
     let equality = constraints.remove(position);
@@ -57,18 +50,10 @@ fn pair_bounds(constraints: &mut Vec<Constraint>, var: &Monomial) {
             a,
             b,
             var,
-            if a.is_strict() || b.is_strict() {
-                Relation::Strict
-            } else {
-                Relation::Weak
-            },
+            if a.is_strict() || b.is_strict() { Relation::Strict } else { Relation::Weak },
         )
     };
-    let pairs = upper
-        .iter()
-        .cartesian_product(&lower)
-        .map(pair)
-        .collect_vec();
+    let pairs = upper.iter().cartesian_product(&lower).map(pair).collect_vec();
     constraints.retain(|it| !has(it, var));
     constraints.extend(pairs);
 }

@@ -59,10 +59,7 @@ impl Relaxed<'_> {
         let simplified = self.task.simplified(item);
         let mut identities = Identities::default();
         let mut choices = Vec::new();
-        let mut is_complete = simplified
-            .formula
-            .atoms()
-            .all(|atom| atom.poly.degree() <= 1);
+        let mut is_complete = simplified.formula.atoms().all(|atom| atom.poly.degree() <= 1);
         let linear = simplified.formula.map(&mut |leaf| match leaf {
             Formula::Atom(atom) => Formula::atom(self.grid.linearize(atom)),
             _ => leaf.clone(),
@@ -73,40 +70,25 @@ impl Relaxed<'_> {
             is_complete &= self.is_exact(&reduced.entailment)
                 && is_linear_over_reals(&item.assertion.entailments[index]);
             let encode = || {
-                self.conditions(
-                    reduced,
-                    supply,
-                    identities.entry(index).or_default(),
-                    &mut choices,
-                )
+                self.conditions(reduced, supply, identities.entry(index).or_default(), &mut choices)
             };
             Ok::<_, Failure>(self.task.statistics.time(Phase::Encode, encode))
         })?;
         let unless = guard.map(|guard| Formula::Literal(guard, false));
         let block = Block::new(Formula::or(unless.into_iter().chain([formula])), choices);
-        Ok(Arc::new(Encoded {
-            block,
-            identities,
-            is_complete,
-        }))
+        Ok(Arc::new(Encoded { block, identities, is_complete }))
     }
 
     /// A proof can be scaled until one multiplier is 0 or ±1, so confining just one loses nothing.
     fn is_exact(self, entailment: &Entailment) -> bool {
         let settings = &self.task.settings;
-        let templated = entailment
-            .hypotheses
-            .iter()
-            .filter(|hypothesis| !hypothesis.poly.is_concrete());
-        let mut terms = templated
-            .clone()
-            .flat_map(|hypothesis| hypothesis.poly.terms());
+        let templated =
+            entailment.hypotheses.iter().filter(|hypothesis| !hypothesis.poly.is_concrete());
+        let mut terms = templated.clone().flat_map(|hypothesis| hypothesis.poly.terms());
         templated.count() <= 1
             && terms.all(|(monomial, _)| monomial.degree() <= monomial.bound_degree() + 1)
             && !settings.assume_sat
-            && settings
-                .theorem
-                .is_none_or(|theorem| theorem == Theorem::Farkas)
+            && settings.theorem.is_none_or(|theorem| theorem == Theorem::Farkas)
     }
 
     /// Linear conditions under which the entailment holds. Where they lose the multipliers, no
@@ -119,19 +101,13 @@ impl Relaxed<'_> {
         choices: &mut Vec<Choice>,
     ) -> Formula {
         let entailment = &reduced.entailment;
-        let hypotheses = entailment
-            .hypotheses
-            .iter()
-            .map(|it| self.grid.linearize(it))
-            .collect_vec();
+        let hypotheses =
+            entailment.hypotheses.iter().map(|it| self.grid.linearize(it)).collect_vec();
         let generators = self.generators(reduced);
         let is_small = self.degree(entailment) <= 1 && generators.len() <= MAX_SPELLED_OUT;
         let (identity, conditions) = Identity::new(&hypotheses, generators, supply);
         let domain = |(weight, generator)| {
-            Some((
-                weight,
-                self.domain(generator, &hypotheses, entailment.goal())?,
-            ))
+            Some((weight, self.domain(generator, &hypotheses, entailment.goal())?))
         };
         let domains = Domains(identity.weights().filter_map(domain).collect());
         if is_small && domains.combinations() <= MAX_COMBINATIONS {
@@ -152,18 +128,11 @@ impl Relaxed<'_> {
         hypotheses: &[Constraint],
         goal: Option<usize>,
     ) -> Option<Vec<Rational>> {
-        if generator
-            .factors
-            .iter()
-            .all(|index| hypotheses[*index].poly.is_concrete())
-        {
+        if generator.factors.iter().all(|index| hypotheses[*index].poly.is_concrete()) {
             return None;
         }
-        let level = if goal.is_some_and(|goal| generator.factors == [goal]) {
-            0
-        } else {
-            self.level
-        };
+        let level =
+            if goal.is_some_and(|goal| generator.factors == [goal]) { 0 } else { self.level };
         let values = LEVELS[..=level]
             .iter()
             .flat_map(|it| it.multipliers)
@@ -180,10 +149,7 @@ impl Relaxed<'_> {
         let (concrete, templated): (Vec<usize>, Vec<usize>) = (0..entailment.premises().len())
             .partition(|index| hypotheses[*index].poly.is_concrete());
         let singles = |chosen: &[usize]| {
-            chosen
-                .iter()
-                .map(|index| Generator::single(hypotheses, *index))
-                .collect_vec()
+            chosen.iter().map(|index| Generator::single(hypotheses, *index)).collect_vec()
         };
 
         let degree = self.degree(entailment);
@@ -205,11 +171,7 @@ impl Relaxed<'_> {
                 };
                 let pairs =
                     itertools::iproduct!(concrete.iter().copied(), templated.iter().copied());
-                generators.extend(
-                    pairs
-                        .filter(fits)
-                        .map(|(a, b)| Generator::weighted(vec![a, b])),
-                );
+                generators.extend(pairs.filter(fits).map(|(a, b)| Generator::weighted(vec![a, b])));
             }
         }
         generators.extend(singles(&templated));

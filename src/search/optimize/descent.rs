@@ -80,9 +80,7 @@ impl Descent {
         };
         let point = simplex.point();
         let truths = start.iter().filter(|(var, _)| var.sort() == Sort::Bool);
-        let values = truths
-            .chain(point.iter())
-            .map(|(var, it)| (var, it.clone()));
+        let values = truths.chain(point.iter()).map(|(var, it)| (var, it.clone()));
         (point.fractional_integer().is_none()).then(|| (values.collect(), sight))
     }
 }
@@ -128,7 +126,5 @@ fn collect_satisfied(
 fn pinned_integers(region: &[Constraint], values: &Valuation) -> Vec<Constraint> {
     let vars = region.iter().flat_map(|atom| atom.poly.vars());
     let integers = vars.filter(|var| var.sort() == Sort::Int).unique();
-    integers
-        .map(|var| Constraint::equal(&Poly::from(var) - &values.get(var).into()))
-        .collect()
+    integers.map(|var| Constraint::equal(&Poly::from(var) - &values.get(var).into())).collect()
 }

@@ -47,10 +47,7 @@ impl Search {
         let mut decided = self.check(problem.clone(), limits)?;
         let (time, mut optimality) = (start.elapsed(), Vec::new());
         if objectives.is_empty() || decided.checked.model().is_none() {
-            return Ok(Optimized {
-                decided,
-                optimality,
-            });
+            return Ok(Optimized { decided, optimality });
         }
         let mut bounded = problem.clone();
         for &objective in objectives {
@@ -70,10 +67,7 @@ impl Search {
         }
         optimality.resize(objectives.len(), Optimality::BestFound);
         let decided = without_bounds(decided, &problem);
-        Ok(Optimized {
-            decided,
-            optimality,
-        })
+        Ok(Optimized { decided, optimality })
     }
 }
 

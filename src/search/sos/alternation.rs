@@ -18,17 +18,8 @@ use crate::certificate::{Multiplier, Summand};
 use crate::problem::Entailment;
 
 /// The values to start from, as fractions.
-const GRID: [(i64, i64); 9] = [
-    (1, 1),
-    (0, 1),
-    (-1, 1),
-    (1, 2),
-    (2, 1),
-    (-2, 1),
-    (1, 8),
-    (10, 1),
-    (-1, 2),
-];
+const GRID: [(i64, i64); 9] =
+    [(1, 1), (0, 1), (-1, 1), (1, 2), (2, 1), (-2, 1), (1, 8), (10, 1), (-1, 2)];
 pub const STARTS: usize = 2 * GRID.len() + 6;
 const HALF_STEPS: usize = 8;
 
@@ -43,28 +34,17 @@ pub struct Alternation<'a> {
 impl<'a> Alternation<'a> {
     /// `None` if the conjunction is linear as it stands.
     pub fn new(conjunction: &'a Conjunction<'a>) -> Option<Self> {
-        let monomials = conjunction
-            .polys()
-            .flat_map(Poly::terms)
-            .map(|(monomial, _)| monomial);
-        let products = monomials
-            .map(|m| &m.vars()[m.bound_degree()..])
-            .filter(|vars| vars.len() > 1);
+        let monomials = conjunction.polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
+        let products =
+            monomials.map(|m| &m.vars()[m.bound_degree()..]).filter(|vars| vars.len() > 1);
         let products = products.unique().collect_vec();
         let in_premises = conjunction.entailments.iter().flat_map(|entailment| {
             unanchored(entailment).flat_map(|i| entailment.hypotheses[i].poly.vars())
         });
-        let first = cover(
-            &products,
-            in_premises.filter(|var| !var.is_bound()).collect(),
-            &BTreeSet::new(),
-        );
+        let first =
+            cover(&products, in_premises.filter(|var| !var.is_bound()).collect(), &BTreeSet::new());
         let second = cover(&products, BTreeSet::new(), &first);
-        (!first.is_empty()).then_some(Alternation {
-            conjunction,
-            first,
-            second,
-        })
+        (!first.is_empty()).then_some(Alternation { conjunction, first, second })
     }
 
     /// The size of the relaxation in which all multipliers are sought.
@@ -114,10 +94,7 @@ impl<'a> Alternation<'a> {
                 } else {
                     Multiplier::weight(weight.abs())
                 };
-                Some(Summand {
-                    factors: vec![i],
-                    multiplier,
-                })
+                Some(Summand { factors: vec![i], multiplier })
             };
             unanchored(entailment)
                 .filter(|&i| is_open(entailment, i, &values))
@@ -125,13 +102,7 @@ impl<'a> Alternation<'a> {
                 .collect()
         };
         Guess {
-            summands: self
-                .conjunction
-                .entailments
-                .iter()
-                .enumerate()
-                .map(summands)
-                .collect(),
+            summands: self.conjunction.entailments.iter().enumerate().map(summands).collect(),
             values,
         }
     }
@@ -142,20 +113,12 @@ impl<'a> Alternation<'a> {
         let summands = entailments.map(|(entailment, proof)| {
             let anchor = anchor(entailment);
             let is_kept = |summand: &&Summand| {
-                summand
-                    .factors
-                    .iter()
-                    .filter(|&&i| is_open(entailment, i, &values))
-                    .count()
-                    == 1
+                summand.factors.iter().filter(|&&i| is_open(entailment, i, &values)).count() == 1
                     && summand.factors.iter().all(|&i| Some(i) != anchor)
             };
             proof.summands.iter().filter(is_kept).cloned().collect()
         });
-        Guess {
-            summands: summands.collect(),
-            values,
-        }
+        Guess { summands: summands.collect(), values }
     }
 
     fn pin(&self, first: bool, value: &dyn Fn(Var) -> Rational) -> BTreeMap<Var, Rational> {
@@ -193,10 +156,7 @@ fn cover(products: &[&[Var]], mut pinned: BTreeSet<Var>, spared: &BTreeSet<Var>)
     let rank = |var: &Var| (spared.contains(var), Reverse(uses[var]), *var);
     for product in products {
         loop {
-            let open = product
-                .iter()
-                .filter(|var| !pinned.contains(var))
-                .collect_vec();
+            let open = product.iter().filter(|var| !pinned.contains(var)).collect_vec();
             match open.iter().min_by_key(|var| rank(var)) {
                 Some(&&var) if open.len() > 1 => pinned.insert(var),
                 _ => break,

@@ -48,16 +48,8 @@ pub struct Generator {
 impl Ansatz {
     /// `None` if the identity would be too large at this level.
     pub fn new(hypotheses: &[Constraint], settled: Vec<Summand>, level: &Level) -> Option<Ansatz> {
-        let settled_sum = Proof {
-            summands: settled.clone(),
-        }
-        .sum(hypotheses)
-        .ok()?;
-        let of_hypotheses = hypotheses
-            .iter()
-            .map(|h| h.poly.bound_degree())
-            .max()
-            .unwrap_or(0);
+        let settled_sum = Proof { summands: settled.clone() }.sum(hypotheses).ok()?;
+        let of_hypotheses = hypotheses.iter().map(|h| h.poly.bound_degree()).max().unwrap_or(0);
         let degree = level.degree(of_hypotheses).max(settled_sum.bound_degree());
         let shaper = Shaper::new(hypotheses, &settled_sum, degree, level)?;
         let is_open = |&i: &usize| {
@@ -65,31 +57,17 @@ impl Ansatz {
                 && hypotheses[i].truth() != Some(true)
                 && !settled.iter().any(|summand| summand.factors == [i])
         };
-        let (equalities, inequalities): (Vec<_>, Vec<_>) = (0..hypotheses.len())
-            .filter(is_open)
-            .partition(|&i| hypotheses[i].is_equality());
+        let (equalities, inequalities): (Vec<_>, Vec<_>) =
+            (0..hypotheses.len()).filter(is_open).partition(|&i| hypotheses[i].is_equality());
 
-        let support = settled_sum
-            .terms()
-            .iter()
-            .map(|(monomial, _)| monomial.split_bound().0)
-            .collect();
+        let support =
+            settled_sum.terms().iter().map(|(monomial, _)| monomial.split_bound().0).collect();
         let terms = weight(&settled_sum);
-        let mut builder = Builder {
-            open: Vec::new(),
-            support,
-            terms,
-            max_equations: level.max_equations,
-        };
-        if !settled
-            .iter()
-            .any(|summand| summand.is_strict(hypotheses) == Ok(true))
-        {
-            let strict = inequalities
-                .iter()
-                .copied()
-                .filter(|&i| hypotheses[i].is_strict())
-                .collect_vec();
+        let mut builder =
+            Builder { open: Vec::new(), support, terms, max_equations: level.max_equations };
+        if !settled.iter().any(|summand| summand.is_strict(hypotheses) == Ok(true)) {
+            let strict =
+                inequalities.iter().copied().filter(|&i| hypotheses[i].is_strict()).collect_vec();
             let length = if level.multipliers == Multipliers::Numbers {
                 level.factors
             } else {
@@ -100,15 +78,8 @@ impl Ansatz {
             }
         }
         for &i in &equalities {
-            let generator = Generator {
-                factors: vec![i],
-                poly: hypotheses[i].poly.clone(),
-            };
-            builder.add(
-                generator,
-                Kind::Free,
-                shaper.free_basis(&hypotheses[i].poly)?,
-            )?;
+            let generator = Generator { factors: vec![i], poly: hypotheses[i].poly.clone() };
+            builder.add(generator, Kind::Free, shaper.free_basis(&hypotheses[i].poly)?)?;
         }
         let repeats = level.multipliers == Multipliers::Numbers;
         let mut generators =
@@ -122,12 +93,7 @@ impl Ansatz {
         for basis in shaper.plain_gram_bases(&builder.support, &equalities)? {
             builder.add(one.clone(), Kind::Squares, basis)?;
         }
-        Some(Ansatz {
-            settled,
-            settled_sum,
-            open: builder.open,
-            terms: builder.terms,
-        })
+        Some(Ansatz { settled, settled_sum, open: builder.open, terms: builder.terms })
     }
 }
 
@@ -140,22 +106,13 @@ fn products(
     length: usize,
     repeats: bool,
 ) -> Vec<Generator> {
-    let mut products = vec![Generator {
-        factors: Vec::new(),
-        poly: Poly::one(),
-    }];
+    let mut products = vec![Generator { factors: Vec::new(), poly: Poly::one() }];
     let (mut next, mut work) = (0, 0);
-    while let Some(shorter) = products
-        .get(next)
-        .filter(|p| p.factors.len() < length.min(degree.max(1)))
-        .cloned()
+    while let Some(shorter) =
+        products.get(next).filter(|p| p.factors.len() < length.min(degree.max(1))).cloned()
     {
-        let follows = |i: usize| {
-            shorter
-                .factors
-                .last()
-                .is_none_or(|&last| last < i || repeats && last == i)
-        };
+        let follows =
+            |i: usize| shorter.factors.last().is_none_or(|&last| last < i || repeats && last == i);
         for &i in chosen.iter().filter(|&&i| follows(i)) {
             let factor = &hypotheses[i].poly;
             if shorter.poly.degree() + factor.degree() > degree {
@@ -166,10 +123,7 @@ fn products(
                 return products;
             }
             let factors = shorter.factors.iter().copied().chain([i]).collect();
-            products.push(Generator {
-                factors,
-                poly: &shorter.poly * factor,
-            });
+            products.push(Generator { factors, poly: &shorter.poly * factor });
         }
         next += 1;
     }
@@ -178,10 +132,7 @@ fn products(
 
 /// The number of terms, with a long coefficient counted several times.
 fn weight(poly: &Poly) -> usize {
-    poly.terms()
-        .iter()
-        .map(|(_, coefficient)| 1 + coefficient.bits() as usize / 64)
-        .sum()
+    poly.terms().iter().map(|(_, coefficient)| 1 + coefficient.bits() as usize / 64).sum()
 }
 
 /// Collects summands for as long as the identity stays small enough.
@@ -195,11 +146,8 @@ struct Builder {
 
 impl Builder {
     fn add(&mut self, generator: Generator, kind: Kind, basis: Vec<Monomial>) -> Option<()> {
-        let entries = if kind == Kind::Free {
-            basis.len()
-        } else {
-            basis.len() * (basis.len() + 1) / 2
-        };
+        let entries =
+            if kind == Kind::Free { basis.len() } else { basis.len() * (basis.len() + 1) / 2 };
         self.terms += entries * weight(&generator.poly);
         if self.terms > MAX_TERMS {
             return None;
@@ -212,14 +160,9 @@ impl Builder {
                 .collect(),
         };
         for (monomial, _) in generator.poly.terms() {
-            self.support
-                .extend(multiplier.iter().map(|other| other.times(monomial)));
+            self.support.extend(multiplier.iter().map(|other| other.times(monomial)));
         }
-        self.open.push(OpenSummand {
-            generator,
-            kind,
-            basis,
-        });
+        self.open.push(OpenSummand { generator, kind, basis });
         (self.support.len() <= self.max_equations).then_some(())
     }
 }

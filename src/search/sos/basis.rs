@@ -36,18 +36,13 @@ impl SignSymmetry {
     pub fn split(&self, basis: Vec<Monomial>) -> impl Iterator<Item = Vec<Monomial>> + use<> {
         let mut classes = BTreeMap::<_, Vec<_>>::new();
         for monomial in basis {
-            classes
-                .entry(self.class(&monomial))
-                .or_default()
-                .push(monomial);
+            classes.entry(self.class(&monomial)).or_default().push(monomial);
         }
         classes.into_values()
     }
 
     fn class(&self, monomial: &Monomial) -> BTreeSet<Var> {
-        let odd = monomial
-            .powers()
-            .filter(|(var, exponent)| var.is_bound() && exponent % 2 == 1);
+        let odd = monomial.powers().filter(|(var, exponent)| var.is_bound() && exponent % 2 == 1);
         let mut class: BTreeSet<Var> = odd.map(|(var, _)| var).collect();
         while let Some(set) = class.iter().rev().find_map(|var| self.odd_sets.get(var)) {
             class = &class ^ set;
@@ -61,8 +56,7 @@ impl SignSymmetry {
 pub fn cliques(together: impl Iterator<Item = Vec<Var>>) -> Vec<Vec<Var>> {
     let mut neighbours = BTreeMap::<Var, BTreeSet<Var>>::new();
     for vars in together {
-        vars.iter()
-            .for_each(|&var| neighbours.entry(var).or_default().extend(&vars));
+        vars.iter().for_each(|&var| neighbours.entry(var).or_default().extend(&vars));
     }
     let mut cliques: Vec<BTreeSet<Var>> = Vec::new();
     while let Some((&var, clique)) = neighbours.iter().min_by_key(|(_, clique)| clique.len()) {
@@ -92,17 +86,10 @@ pub fn prune(
     const MAX_CANDIDATES: usize = 1000;
     let mut highest = FxHashMap::<Var, usize>::default();
     for (var, exponent) in support.iter().flat_map(Monomial::powers) {
-        highest
-            .entry(var)
-            .and_modify(|e| *e = exponent.max(*e))
-            .or_insert(exponent);
+        highest.entry(var).and_modify(|e| *e = exponent.max(*e)).or_insert(exponent);
     }
-    let (least, most) = support
-        .iter()
-        .map(Monomial::degree)
-        .minmax()
-        .into_option()
-        .unwrap_or((1, 0));
+    let (least, most) =
+        support.iter().map(Monomial::degree).minmax().into_option().unwrap_or((1, 0));
     basis.retain(|monomial| {
         (least..=most).contains(&(2 * monomial.degree()))
             && monomial
@@ -119,10 +106,7 @@ pub fn prune(
             let cancels =
                 |other| quotient(&square, other).is_some_and(|rest| members.contains(&rest));
             support.contains(&square)
-                || members
-                    .iter()
-                    .filter(|&other| other != monomial)
-                    .any(cancels)
+                || members.iter().filter(|&other| other != monomial).any(cancels)
         });
         if basis.len() == members.len() {
             return Some(members);
@@ -131,10 +115,7 @@ pub fn prune(
 }
 
 pub fn quotient(monomial: &Monomial, divisor: &Monomial) -> Option<Monomial> {
-    divisor
-        .vars()
-        .iter()
-        .try_fold(monomial.clone(), |rest, &var| rest.without(var))
+    divisor.vars().iter().try_fold(monomial.clone(), |rest, &var| rest.without(var))
 }
 
 #[cfg(test)]
@@ -143,17 +124,11 @@ mod tests {
     use crate::algebra::{Role, Sort};
 
     fn vars(indices: &[usize]) -> Vec<Var> {
-        indices
-            .iter()
-            .map(|&i| Var::new(Role::Bound, Sort::Real, i))
-            .collect()
+        indices.iter().map(|&i| Var::new(Role::Bound, Sort::Real, i)).collect()
     }
 
     fn monomials<C: FromIterator<Monomial>>(factors: &[&[usize]]) -> C {
-        factors
-            .iter()
-            .map(|indices| Monomial::from_iter(vars(indices)))
-            .collect()
+        factors.iter().map(|indices| Monomial::from_iter(vars(indices))).collect()
     }
 
     #[test]
@@ -177,9 +152,6 @@ mod tests {
     #[test]
     fn a_cycle_of_four_gets_one_chord() {
         let edges = [[0, 1], [1, 2], [2, 3], [3, 0]].map(|edge| vars(&edge));
-        assert_eq!(
-            cliques(edges.into_iter()),
-            [vars(&[0, 1, 3]), vars(&[1, 2, 3])]
-        );
+        assert_eq!(cliques(edges.into_iter()), [vars(&[0, 1, 3]), vars(&[1, 2, 3])]);
     }
 }

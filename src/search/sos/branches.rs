@@ -22,15 +22,8 @@ pub struct Conjunction<'a> {
 
 impl Conjunction<'_> {
     pub fn polys(&self) -> impl Iterator<Item = &Poly> {
-        let hypotheses = self
-            .entailments
-            .iter()
-            .flat_map(|entailment| &entailment.hypotheses);
-        self.constraints
-            .iter()
-            .copied()
-            .chain(hypotheses)
-            .map(|constraint| &constraint.poly)
+        let hypotheses = self.entailments.iter().flat_map(|entailment| &entailment.hypotheses);
+        self.constraints.iter().copied().chain(hypotheses).map(|constraint| &constraint.poly)
     }
 
     pub fn unknowns(&self) -> Vec<Var> {
@@ -89,18 +82,8 @@ struct Trail<'a> {
 
 impl<'a> Trail<'a> {
     fn mark(&self) -> [usize; 4] {
-        let Conjunction {
-            constraints,
-            literals,
-            entailments,
-            ..
-        } = &self.conjunction;
-        [
-            constraints.len(),
-            literals.len(),
-            entailments.len(),
-            self.disjunctions.len(),
-        ]
+        let Conjunction { constraints, literals, entailments, .. } = &self.conjunction;
+        [constraints.len(), literals.len(), entailments.len(), self.disjunctions.len()]
     }
 
     fn undo(&mut self, [constraints, literals, entailments, disjunctions]: [usize; 4]) {
@@ -125,11 +108,7 @@ impl<'a> Trail<'a> {
     }
 
     fn is_consistent(&self) -> bool {
-        let Conjunction {
-            constraints,
-            literals,
-            ..
-        } = &self.conjunction;
+        let Conjunction { constraints, literals, .. } = &self.conjunction;
         literals.iter().unique().map(|(var, _)| var).all_unique()
             && !matches!(
                 Simplex::with(MAX_WORK, constraints.iter().copied()).solve(),

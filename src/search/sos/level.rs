@@ -47,11 +47,8 @@ impl Level {
         max_equations: 3500,
     };
 
-    const SPARSE_PUTINAR: Level = Level {
-        multipliers: Multipliers::LocalSquares,
-        max_equations: 50_000,
-        ..Level::PUTINAR
-    };
+    const SPARSE_PUTINAR: Level =
+        Level { multipliers: Multipliers::LocalSquares, max_equations: 50_000, ..Level::PUTINAR };
 
     /// The higher a level, the less likely it is to help, and so the smaller it has to be.
     pub const LADDER: [Level; 11] = [
@@ -74,13 +71,7 @@ impl Level {
         goal_degree: usize,
         max_equations: usize,
     ) -> Level {
-        Level {
-            surplus,
-            factors,
-            goal_degree,
-            max_equations,
-            ..Level::PUTINAR
-        }
+        Level { surplus, factors, goal_degree, max_equations, ..Level::PUTINAR }
     }
 
     /// The levels for a problem whose highest degree is `highest`.
@@ -100,17 +91,10 @@ impl Level {
                 vec![products(degree, 0), products(degree, degree * highest)]
             }
             Some(Theorem::Putinar) => {
-                let dense = (0..=degree).step_by(2).map(|surplus| Level {
-                    surplus,
-                    ..Level::PUTINAR
-                });
+                let dense =
+                    (0..=degree).step_by(2).map(|surplus| Level { surplus, ..Level::PUTINAR });
                 let levels = std::iter::once(Level::SPARSE_PUTINAR).chain(dense);
-                levels
-                    .map(|level| Level {
-                        max_multiplier_degree: degree,
-                        ..level
-                    })
-                    .collect()
+                levels.map(|level| Level { max_multiplier_degree: degree, ..level }).collect()
             }
         }
     }

@@ -29,9 +29,7 @@ pub use strategy::SumsOfSquares;
 
 /// A proof that hypotheses without unknowns have no common solution.
 pub fn refute(task: &Task, hypotheses: &[Constraint]) -> Option<Proof> {
-    refute_within(hypotheses.to_vec(), &Level::LADDER, &|| {
-        task.checkpoint().is_err()
-    })
+    refute_within(hypotheses.to_vec(), &Level::LADDER, &|| task.checkpoint().is_err())
 }
 
 fn refute_within(
@@ -39,22 +37,13 @@ fn refute_within(
     levels: &[Level],
     stop: &dyn Fn() -> bool,
 ) -> Option<Proof> {
-    let claim = Entailment {
-        hypotheses,
-        has_goal: false,
-    };
-    let conjunction = Conjunction {
-        entailments: vec![&claim],
-        ..Conjunction::default()
-    };
+    let claim = Entailment { hypotheses, has_goal: false };
+    let conjunction = Conjunction { entailments: vec![&claim], ..Conjunction::default() };
     let mut seen = FxHashSet::default();
     let mut relaxations = (1..=levels.len())
         .filter_map(|count| {
             Relaxation::new(&conjunction, &Guess::default(), &levels[..count], stop)
         })
         .filter(|relaxation| seen.insert(relaxation.size()));
-    relaxations
-        .find_map(|relaxation| relaxation.solve(stop))?
-        .proofs
-        .pop()
+    relaxations.find_map(|relaxation| relaxation.solve(stop))?.proofs.pop()
 }

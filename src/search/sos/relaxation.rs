@@ -30,10 +30,8 @@ pub struct Witness {
 /// The hypothesis whose multiplier is fixed: the goal, unless only premises have unknowns.
 /// Fixing one multiplier at 1 costs next to nothing, since an identity can be scaled.
 pub fn anchor(entailment: &Entailment) -> Option<usize> {
-    let last_with_unknowns = entailment
-        .hypotheses
-        .iter()
-        .rposition(|h| !h.is_equality() && !h.poly.is_concrete());
+    let last_with_unknowns =
+        entailment.hypotheses.iter().rposition(|h| !h.is_equality() && !h.poly.is_concrete());
     last_with_unknowns.or(entailment.goal())
 }
 
@@ -65,10 +63,7 @@ impl Relaxation {
         let pin = |constraint: &Constraint| {
             constraint.map(|poly| poly.assign(|var| guess.values.get(&var).cloned()))
         };
-        let open = conjunction
-            .unknowns()
-            .into_iter()
-            .filter(|var| !guess.values.contains_key(var));
+        let open = conjunction.unknowns().into_iter().filter(|var| !guess.values.contains_key(var));
         let unknowns: BTreeMap<Var, usize> = open.zip(ONE + 1..).collect();
         let mut relaxation = Relaxation {
             program: Program::new(unknowns.len()),
@@ -83,18 +78,14 @@ impl Relaxation {
         let mut terms = 0;
         for (index, entailment) in conjunction.entailments.iter().enumerate() {
             let hypotheses = entailment.hypotheses.iter().map(pin).collect_vec();
-            let ansatz = levels
-                .iter()
-                .rev()
-                .take_while(|_| !stop())
-                .find_map(|level| {
-                    let mut settled = match anchor(entailment) {
-                        Some(anchor) => vec![anchor_summand(entailment, anchor, level)?],
-                        None => Vec::new(),
-                    };
-                    settled.extend(guess.summands.get(index).into_iter().flatten().cloned());
-                    Ansatz::new(&hypotheses, settled, level)
-                })?;
+            let ansatz = levels.iter().rev().take_while(|_| !stop()).find_map(|level| {
+                let mut settled = match anchor(entailment) {
+                    Some(anchor) => vec![anchor_summand(entailment, anchor, level)?],
+                    None => Vec::new(),
+                };
+                settled.extend(guess.summands.get(index).into_iter().flatten().cloned());
+                Ansatz::new(&hypotheses, settled, level)
+            })?;
             terms += ansatz.terms;
             if terms > MAX_TERMS {
                 return None;
@@ -107,11 +98,7 @@ impl Relaxation {
     /// Two levels that agree in this add nothing to each other.
     pub fn size(&self) -> [usize; 3] {
         let equations = &self.program.equations;
-        [
-            self.program.layout.places().len(),
-            equations.len(),
-            equations.iter().map(Vec::len).sum(),
-        ]
+        [self.program.layout.places().len(), equations.len(), equations.iter().map(Vec::len).sum()]
     }
 
     pub fn solve(&self, stop: &dyn Fn() -> bool) -> Option<Witness> {
@@ -143,9 +130,7 @@ impl Relaxation {
         if !constraint.is_equality() {
             let slack = self.program.layout.add_block(1);
             terms.push((slack.entry(0, 0), -Rational::ONE));
-            self.program
-                .nonzero
-                .extend(constraint.is_strict().then(|| vec![slack]));
+            self.program.nonzero.extend(constraint.is_strict().then(|| vec![slack]));
         }
         self.program.equations.push(sparse_row(terms));
         Some(())
@@ -158,12 +143,7 @@ impl Relaxation {
             .map(|(monomial, poly)| Some((monomial, self.linear(&poly)?)))
             .collect::<Option<_>>()?;
         let (mut variables, mut margins) = (Vec::new(), Vec::new());
-        for OpenSummand {
-            generator,
-            kind,
-            basis,
-        } in &ansatz.open
-        {
+        for OpenSummand { generator, kind, basis } in &ansatz.open {
             let mut add = |variable: usize, monomial: &Monomial, count: i64| {
                 for (other, coefficient) in generator.poly.terms() {
                     let equation = equations.entry(monomial.times(other)).or_default();
@@ -171,47 +151,30 @@ impl Relaxation {
                 }
             };
             if *kind == Kind::Free {
-                let free = basis
-                    .iter()
-                    .map(|_| self.program.layout.add_free())
-                    .collect_vec();
-                free.iter()
-                    .zip(basis)
-                    .for_each(|(&variable, monomial)| add(variable, monomial, 1));
+                let free = basis.iter().map(|_| self.program.layout.add_free()).collect_vec();
+                free.iter().zip(basis).for_each(|(&variable, monomial)| add(variable, monomial, 1));
                 variables.push(Variables::Free(free));
             } else {
                 let block = self.program.layout.add_block(basis.len());
                 for (variable, i, j) in block.entries() {
-                    add(
-                        variable,
-                        &basis[i].times(&basis[j]),
-                        if i == j { 1 } else { 2 },
-                    );
+                    add(variable, &basis[i].times(&basis[j]), if i == j { 1 } else { 2 });
                 }
                 margins.extend((*kind == Kind::Margin).then_some(block));
                 variables.push(Variables::Gram(block));
             }
         }
-        self.program
-            .nonzero
-            .extend((!margins.is_empty()).then_some(margins));
-        self.program
-            .equations
-            .extend(equations.into_values().map(sparse_row));
+        self.program.nonzero.extend((!margins.is_empty()).then_some(margins));
+        self.program.equations.extend(equations.into_values().map(sparse_row));
         self.identities.push((ansatz, variables));
         Some(())
     }
 
     fn read(&self, solution: &Solution) -> Witness {
-        let solved = self
-            .unknowns
-            .iter()
-            .map(|(&var, &variable)| (var, solution.values[variable].clone()));
+        let solved =
+            self.unknowns.iter().map(|(&var, &variable)| (var, solution.values[variable].clone()));
         let summand = |(open, variables): (&OpenSummand, &Variables)| {
             let combination = |terms: &mut dyn Iterator<Item = (usize, &Rational)>| -> Poly {
-                terms
-                    .map(|(i, coefficient)| (open.basis[i].clone(), coefficient.clone()))
-                    .collect()
+                terms.map(|(i, coefficient)| (open.basis[i].clone(), coefficient.clone())).collect()
             };
             let square = |RankOne { weight, form }: &RankOne| {
                 (
@@ -226,23 +189,15 @@ impl Relaxation {
                     (!poly.is_zero()).then_some(Multiplier::Free(poly))?
                 }
                 Variables::Gram(block) => {
-                    let squares = solution.blocks[block.index]
-                        .iter()
-                        .map(square)
-                        .collect_vec();
+                    let squares = solution.blocks[block.index].iter().map(square).collect_vec();
                     (!squares.is_empty()).then_some(Multiplier::Squares(squares))?
                 }
             };
-            Some(Summand {
-                factors: open.generator.factors.clone(),
-                multiplier,
-            })
+            Some(Summand { factors: open.generator.factors.clone(), multiplier })
         };
         let proof = |(ansatz, variables): &(Ansatz, Vec<Variables>)| {
             let open = ansatz.open.iter().zip(variables).filter_map(summand);
-            Proof {
-                summands: ansatz.settled.iter().cloned().chain(open).collect(),
-            }
+            Proof { summands: ansatz.settled.iter().cloned().chain(open).collect() }
         };
         Witness {
             values: self.pinned.clone().into_iter().chain(solved).collect(),
@@ -253,16 +208,8 @@ impl Relaxation {
 
 /// The anchor times 1 and the squares of the monomials that the level asks for.
 fn anchor_summand(entailment: &Entailment, anchor: usize, level: &Level) -> Option<Summand> {
-    let monomials = Monomial::all_up_to(
-        &entailment.bound_vars(),
-        level.goal_degree,
-        level.max_equations,
-    )?;
-    let squares = monomials
-        .into_iter()
-        .map(|monomial| (Rational::ONE, monomial.into()));
-    Some(Summand {
-        factors: vec![anchor],
-        multiplier: Multiplier::Squares(squares.collect()),
-    })
+    let monomials =
+        Monomial::all_up_to(&entailment.bound_vars(), level.goal_degree, level.max_equations)?;
+    let squares = monomials.into_iter().map(|monomial| (Rational::ONE, monomial.into()));
+    Some(Summand { factors: vec![anchor], multiplier: Multiplier::Squares(squares.collect()) })
 }

@@ -26,12 +26,7 @@ impl<'a> Shaper<'a> {
         degree: usize,
         level: &'a Level,
     ) -> Option<Self> {
-        let polys = || {
-            hypotheses
-                .iter()
-                .map(|hypothesis| &hypothesis.poly)
-                .chain([settled_sum])
-        };
+        let polys = || hypotheses.iter().map(|hypothesis| &hypothesis.poly).chain([settled_sum]);
         let monomials = || polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
         let vars = bound_vars(polys().flat_map(Poly::vars));
         if degree > MAX_DEGREE || vars.len() > MAX_VARIABLES {
@@ -39,25 +34,15 @@ impl<'a> Shaper<'a> {
         }
         let cliques = if level.multipliers == Multipliers::LocalSquares && !vars.is_empty() {
             // The last hypothesis is the goal, which needs no more than a number as its multiplier.
-            let premises = hypotheses
-                .iter()
-                .dropping_back(1)
-                .map(|premise| bound_vars(premise.poly.vars()));
+            let premises =
+                hypotheses.iter().dropping_back(1).map(|premise| bound_vars(premise.poly.vars()));
             basis::cliques(
-                monomials()
-                    .map(|m| bound_vars(m.vars().iter().copied()))
-                    .chain(premises),
+                monomials().map(|m| bound_vars(m.vars().iter().copied())).chain(premises),
             )
         } else {
             vec![vars]
         };
-        Some(Shaper {
-            hypotheses,
-            degree,
-            level,
-            symmetry: SignSymmetry::of(monomials()),
-            cliques,
-        })
+        Some(Shaper { hypotheses, degree, level, symmetry: SignSymmetry::of(monomials()), cliques })
     }
 
     /// The degree that the multiplier of a generator may have.
@@ -76,11 +61,7 @@ impl<'a> Shaper<'a> {
     pub fn free_basis(&self, equality: &Poly) -> Option<Vec<Monomial>> {
         let mut basis = FxHashSet::from_iter([Monomial::one()]);
         for clique in self.cliques_around(equality) {
-            basis.extend(Monomial::all_up_to(
-                clique,
-                self.room(equality.degree()),
-                MAX_MONOMIALS,
-            )?);
+            basis.extend(Monomial::all_up_to(clique, self.room(equality.degree()), MAX_MONOMIALS)?);
         }
         Some(
             basis
@@ -98,17 +79,11 @@ impl<'a> Shaper<'a> {
         degree: usize,
         equalities: &[usize],
     ) -> Option<Vec<Monomial>> {
-        let degree = if self.level.multipliers == Multipliers::Numbers {
-            0
-        } else {
-            degree
-        };
+        let degree = if self.level.multipliers == Multipliers::Numbers { 0 } else { degree };
         let mut monomials = Monomial::all_up_to(clique, degree, MAX_MONOMIALS)?;
         for equality in equalities.iter().map(|&i| &self.hypotheses[i].poly) {
             if let Some((leading, _)) = equality.variable_terms().last()
-                && equality
-                    .vars()
-                    .all(|var| clique.binary_search(&var).is_ok())
+                && equality.vars().all(|var| clique.binary_search(&var).is_ok())
             {
                 monomials.retain(|monomial| basis::quotient(monomial, leading).is_none());
             }
@@ -117,10 +92,7 @@ impl<'a> Shaper<'a> {
     }
 
     pub fn gram_bases(&self, generator: &Poly, equalities: &[usize]) -> Option<Vec<Vec<Monomial>>> {
-        let clique = self
-            .cliques_around(generator)
-            .next()
-            .map_or(&[][..], Vec::as_slice);
+        let clique = self.cliques_around(generator).next().map_or(&[][..], Vec::as_slice);
         let basis =
             self.standard_monomials(clique, self.room(generator.degree()) / 2, equalities)?;
         Some(self.symmetry.split(basis).collect())
@@ -140,22 +112,11 @@ impl<'a> Shaper<'a> {
             bases.push(Some(basis).filter(|_| candidates.len() <= MAX_MONOMIALS)?);
         }
         let useful = basis::prune(candidates.into_iter().collect(), support)?;
-        bases
-            .iter_mut()
-            .for_each(|basis| basis.retain(|monomial| useful.contains(monomial)));
-        Some(
-            bases
-                .into_iter()
-                .flat_map(|basis| self.symmetry.split(basis))
-                .unique()
-                .collect(),
-        )
+        bases.iter_mut().for_each(|basis| basis.retain(|monomial| useful.contains(monomial)));
+        Some(bases.into_iter().flat_map(|basis| self.symmetry.split(basis)).unique().collect())
     }
 }
 
 fn bound_vars(vars: impl Iterator<Item = Var>) -> Vec<Var> {
-    vars.filter(|var| var.is_bound())
-        .sorted_unstable()
-        .dedup()
-        .collect()
+    vars.filter(|var| var.is_bound()).sorted_unstable().dedup().collect()
 }

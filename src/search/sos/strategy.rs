@@ -42,9 +42,7 @@ impl Strategy for SumsOfSquares {
                 None => linear.push(branch),
             }
         }
-        let checked = attempt
-            .climb(&linear)
-            .or_else(|| attempt.alternate(&bilinear));
+        let checked = attempt.climb(&linear).or_else(|| attempt.alternate(&bilinear));
         task.checkpoint()?;
         checked.ok_or(Failure::Exhausted)
     }
@@ -66,32 +64,25 @@ impl Attempt<'_> {
     /// All assertions as one formula, without the entailments that can be settled on their own.
     fn gather(&mut self) -> Formula {
         let task = self.task;
-        let items = task
-            .problem
-            .items
-            .iter()
-            .enumerate()
-            .map(|(position, item)| {
-                let simplified = task.simplified(item);
-                simplified.formula.map_entailments(|index| {
-                    let entailment = &simplified.entailments[index].entailment;
-                    if (self.stop)() {
-                        return Formula::FALSE;
-                    }
-                    if let Some(proof) = self.prove_alone(entailment) {
-                        self.proofs.insert((position, index), proof);
-                        return Formula::TRUE;
-                    }
-                    if task.settings.theorem.is_none()
-                        && entailment.vars().all(|var| var.is_bound())
-                    {
-                        return Formula::FALSE;
-                    }
-                    self.places.push((position, index));
-                    self.entailments.push(entailment);
-                    Formula::Entailment(self.entailments.len() - 1)
-                })
-            });
+        let items = task.problem.items.iter().enumerate().map(|(position, item)| {
+            let simplified = task.simplified(item);
+            simplified.formula.map_entailments(|index| {
+                let entailment = &simplified.entailments[index].entailment;
+                if (self.stop)() {
+                    return Formula::FALSE;
+                }
+                if let Some(proof) = self.prove_alone(entailment) {
+                    self.proofs.insert((position, index), proof);
+                    return Formula::TRUE;
+                }
+                if task.settings.theorem.is_none() && entailment.vars().all(|var| var.is_bound()) {
+                    return Formula::FALSE;
+                }
+                self.places.push((position, index));
+                self.entailments.push(entailment);
+                Formula::Entailment(self.entailments.len() - 1)
+            })
+        });
         Formula::and(items)
     }
 
@@ -102,11 +93,7 @@ impl Attempt<'_> {
             return refute_within(entailment.hypotheses.clone(), &self.levels, self.stop);
         }
         let or_trivial = |p: &Constraint| {
-            if p.poly.is_concrete() {
-                p.clone()
-            } else {
-                Constraint::weak(Poly::one())
-            }
+            if p.poly.is_concrete() { p.clone() } else { Constraint::weak(Poly::one()) }
         };
         let premises = entailment.premises().iter().map(or_trivial).collect_vec();
         // The simplifier has already dealt with linear premises.
@@ -124,17 +111,14 @@ impl Attempt<'_> {
     fn climb(&self, branches: &[&Conjunction]) -> Option<Checked> {
         let mut seen = FxHashSet::default();
         let guess = Guess::default();
-        (1..=self.levels.len())
-            .cartesian_product(0..branches.len())
-            .find_map(|(count, number)| {
-                let (levels, branch) = (&self.levels[..count], branches[number]);
-                self.task.report(format!("level {count}"));
-                let relaxation = Relaxation::new(branch, &guess, levels, self.stop)?;
-                let witness = seen
-                    .insert((number, relaxation.size()))
-                    .then(|| relaxation.solve(self.stop))??;
-                self.conclude(branch, witness, &guess, levels)
-            })
+        (1..=self.levels.len()).cartesian_product(0..branches.len()).find_map(|(count, number)| {
+            let (levels, branch) = (&self.levels[..count], branches[number]);
+            self.task.report(format!("level {count}"));
+            let relaxation = Relaxation::new(branch, &guess, levels, self.stop)?;
+            let witness =
+                seen.insert((number, relaxation.size())).then(|| relaxation.solve(self.stop))??;
+            self.conclude(branch, witness, &guess, levels)
+        })
     }
 
     /// Tries each start in turn on the other branches. Linear entailments are left to the
@@ -151,15 +135,12 @@ impl Attempt<'_> {
             let size = branches[number].1.size(&self.levels[..count], self.stop);
             size.is_some_and(|size| seen.insert((number, size)))
         });
-        (0..alternation::STARTS)
-            .cartesian_product(searches)
-            .find_map(|(start, (count, number))| {
-                let (levels, (branch, alternation)) = (&self.levels[..count], &branches[number]);
-                self.task
-                    .report(format!("level {count}, start {}", start + 1));
-                let (witness, guess) = alternation.run(start, levels, self.stop)?;
-                self.conclude(branch, witness, &guess, levels)
-            })
+        (0..alternation::STARTS).cartesian_product(searches).find_map(|(start, (count, number))| {
+            let (levels, (branch, alternation)) = (&self.levels[..count], &branches[number]);
+            self.task.report(format!("level {count}, start {}", start + 1));
+            let (witness, guess) = alternation.run(start, levels, self.stop)?;
+            self.conclude(branch, witness, &guess, levels)
+        })
     }
 
     /// `sat`, if the witness can be made whole in the Int unknowns and the checker agrees.
@@ -171,22 +152,13 @@ impl Attempt<'_> {
         levels: &[Level],
     ) -> Option<Checked> {
         let Witness { mut values, proofs } = integral(branch, witness, guess, levels, self.stop)?;
-        branch
-            .literals
-            .iter()
-            .for_each(|&(var, truth)| values.set(var, truth.into()));
-        let found: FxHashMap<_, _> = branch
-            .numbers
-            .iter()
-            .map(|&number| self.places[number])
-            .zip(&proofs)
-            .collect();
+        branch.literals.iter().for_each(|&(var, truth)| values.set(var, truth.into()));
+        let found: FxHashMap<_, _> =
+            branch.numbers.iter().map(|&number| self.places[number]).zip(&proofs).collect();
         let evidence = |position: usize, index| {
             let item = &self.task.problem.items[position];
-            let proof = found
-                .get(&(position, index))
-                .copied()
-                .or(self.proofs.get(&(position, index)))?;
+            let proof =
+                found.get(&(position, index)).copied().or(self.proofs.get(&(position, index)))?;
             let simplified = self.task.simplified(item);
             let goal = simplified.entailments[index].entailment.goal();
             let uses = |goal| {
@@ -218,21 +190,11 @@ fn integral(
     }
     let mut integers = branch.unknowns();
     integers.retain(|var| var.sort() == Sort::Int && !guess.values.contains_key(var));
-    let step = integers.iter().fold(Rational::ONE, |step, &var| {
-        step.gcd(&witness.values.get(var))
-    });
-    [Rational::ONE, Rational::from(4), step.recip()]
-        .iter()
-        .unique()
-        .find_map(|factor| {
-            let whole = |&var| {
-                (
-                    var,
-                    (witness.values.get(var) * factor).round_to(&Rational::ONE),
-                )
-            };
-            let mut guess = guess.clone();
-            guess.values.extend(integers.iter().map(whole));
-            Relaxation::new(branch, &guess, levels, stop)?.solve(stop)
-        })
+    let step = integers.iter().fold(Rational::ONE, |step, &var| step.gcd(&witness.values.get(var)));
+    [Rational::ONE, Rational::from(4), step.recip()].iter().unique().find_map(|factor| {
+        let whole = |&var| (var, (witness.values.get(var) * factor).round_to(&Rational::ONE));
+        let mut guess = guess.clone();
+        guess.values.extend(integers.iter().map(whole));
+        Relaxation::new(branch, &guess, levels, stop)?.solve(stop)
+    })
 }

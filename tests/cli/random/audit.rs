@@ -18,11 +18,7 @@ pub struct Fault {
 }
 
 fn fault<T>(kind: &'static str, detail: String, status: Option<&'static str>) -> Result<T, Fault> {
-    Err(Fault {
-        kind,
-        detail,
-        status,
-    })
+    Err(Fault { kind, detail, status })
 }
 
 pub struct Auditor {

@@ -15,11 +15,7 @@ pub fn disguise(rng: &mut Rng, script: &[Sexp]) -> Vec<Sexp> {
     rng.shuffle(&mut others);
     for declaration in others.iter().filter(|it| it.head() == "declare-const") {
         let (name, sort) = (&declaration.items()[1], declaration.items()[2].to_string());
-        let images = [
-            format!("(- {name})"),
-            format!("(+ {name} 2)"),
-            format!("(* 3 {name})"),
-        ];
+        let images = [format!("(- {name})"), format!("(+ {name} 2)"), format!("(* 3 {name})")];
         let image = match sort.as_str() {
             "Bool" => format!("(not {name})"),
             "Int" => pick(rng, &images[..2]),
@@ -30,14 +26,9 @@ pub fn disguise(rng: &mut Rng, script: &[Sexp]) -> Vec<Sexp> {
             *assertion = read(format!("(assert (let (({name} {image})) {body}))"));
         }
     }
-    let mut names = [
-        "t!0", "x!0", "y!1", "u!t0", "|a b|", "t1", "x0", "|0|", "|(;|",
-    ];
+    let mut names = ["t!0", "x!0", "y!1", "u!t0", "|a b|", "t1", "x0", "|0|", "|(;|"];
     rng.shuffle(&mut names);
-    let renaming = ["t0", "t1", "t2", "x0", "x1", "y0", "g"]
-        .into_iter()
-        .zip(names)
-        .collect_vec();
+    let renaming = ["t0", "t1", "t2", "x0", "x1", "y0", "g"].into_iter().zip(names).collect_vec();
     let commands = others.into_iter().chain(assertions).chain(check);
     commands.map(|it| rephrase(rng, &it, &renaming)).collect()
 }

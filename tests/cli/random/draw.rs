@@ -59,9 +59,7 @@ impl Variables {
 
     pub fn declarations(&self) -> String {
         let pairs = self.names.iter().zip(&self.sorts);
-        pairs
-            .map(|(name, sort)| format!("(declare-const {name} {sort})\n"))
-            .collect()
+        pairs.map(|(name, sort)| format!("(declare-const {name} {sort})\n")).collect()
     }
 
     pub fn bind(&self, quantifier: &str, body: &str) -> String {

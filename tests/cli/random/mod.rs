@@ -112,16 +112,10 @@ impl Campaign {
     /// Two scripts ask the same, so their answers may differ only by an `unknown`.
     fn compare(&self, seed: u64, answers: [&str; 2], scripts: [&[Sexp]; 2]) {
         if answers.contains(&"sat") && answers.contains(&"unsat") {
-            let (kind, detail) = (
-                "a wrong unsat",
-                lines(scripts[usize::from(answers[1] == "sat")]),
-            );
+            let (kind, detail) =
+                ("a wrong unsat", lines(scripts[usize::from(answers[1] == "sat")]));
             let status = Some("sat");
-            let fault = Fault {
-                kind,
-                detail,
-                status,
-            };
+            let fault = Fault { kind, detail, status };
             self.fail(seed, scripts[usize::from(answers[1] == "unsat")], fault);
         }
     }
@@ -198,12 +192,7 @@ fn planted_problems_are_decided() {
     for problem in problems {
         solver.send("(reset)");
         let answers = auditor.follow(&mut solver, &problem.script(), problem.status);
-        assert_eq!(
-            answers.unwrap()[0].0,
-            problem.status.unwrap(),
-            "{}",
-            problem.text
-        );
+        assert_eq!(answers.unwrap()[0].0, problem.status.unwrap(), "{}", problem.text);
     }
 }
 
@@ -212,20 +201,14 @@ fn planted_problems_are_decided() {
 fn regressions_stay_fixed_under_every_strategy() {
     let mut auditor = Auditor::new(1000);
     let searches = narrowed_searches();
-    let mut solvers = (searches
-        .iter()
-        .map(|it| Live::solver(&[it, "--timeout=0.2"])))
-    .collect_vec();
+    let mut solvers =
+        (searches.iter().map(|it| Live::solver(&[it, "--timeout=0.2"]))).collect_vec();
     solvers.push(Live::solver(&["--timeout=120"]));
     for case in cases("regressions") {
         let answers = solvers.iter_mut().map(|solver| {
             solver.send("(reset)");
             let answers = auditor.follow(solver, &parse(&case.script), None);
-            answers
-                .unwrap_or_else(|fault| panic!("{:?}: {fault:?}", case.path))
-                .pop()
-                .unwrap()
-                .0
+            answers.unwrap_or_else(|fault| panic!("{:?}: {fault:?}", case.path)).pop().unwrap().0
         });
         let decided = answers.filter(|answer| answer != "unknown").dedup();
         assert_eq!(decided.collect_vec(), [case.status], "{:?}", case.path);

@@ -9,15 +9,11 @@ use super::draw::{Variables, combination, numeral, one_in, pick, small_numbers, 
 /// Each goal is a combination of its premises when the unknowns have their hidden values.
 pub fn satisfiable(rng: &mut Rng) -> Problem {
     let count = rng.usize(1..=3);
-    let (unknowns, hidden) = (
-        Variables::draw(rng, "t", count),
-        small_numbers(rng, count, 3),
-    );
+    let (unknowns, hidden) = (Variables::draw(rng, "t", count), small_numbers(rng, count, 3));
     let mut text = unknowns.declarations();
     let differences = unknowns.names.iter().zip(&hidden);
-    let zeros = differences
-        .map(|(name, value)| format!("(- {name} {})", numeral(*value)))
-        .collect_vec();
+    let zeros =
+        differences.map(|(name, value)| format!("(- {name} {})", numeral(*value))).collect_vec();
     for zero in &zeros {
         text += match rng.u8(..4) {
             0 => format!("(assert (>= {zero} 0))\n"),
@@ -30,10 +26,7 @@ pub fn satisfiable(rng: &mut Rng) -> Problem {
     for _ in 0..rng.usize(1..=3) {
         text += &valid_entailment(rng, &zeros);
     }
-    Problem {
-        text,
-        status: Some("sat"),
-    }
+    Problem { text, status: Some("sat") }
 }
 
 fn valid_entailment(rng: &mut Rng, zeros: &[String]) -> String {
@@ -68,14 +61,10 @@ fn valid_entailment(rng: &mut Rng, zeros: &[String]) -> String {
 /// One more entailment fails at a hidden point, whatever the unknowns are, and often only there.
 pub fn unsatisfiable(rng: &mut Rng) -> Problem {
     let count = rng.usize(1..=2);
-    let (bound, point) = (
-        Variables::draw(rng, "x", count),
-        small_numbers(rng, count, 4),
-    );
+    let (bound, point) = (Variables::draw(rng, "x", count), small_numbers(rng, count, 4));
     let differences = bound.names.iter().zip(&point);
-    let zeros = differences
-        .map(|(name, value)| format!("(- {name} {})", numeral(*value)))
-        .collect_vec();
+    let zeros =
+        differences.map(|(name, value)| format!("(- {name} {})", numeral(*value))).collect_vec();
     let vanishing = |rng: &mut Rng| {
         let factor = match rng.u8(..6) {
             0 => pick(rng, &zeros),

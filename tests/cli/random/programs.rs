@@ -31,10 +31,7 @@ impl Template {
             monomials.push(vec![0, 0]);
             monomials.extend(one_in(rng, 3).then(|| vec![0, variables - 1]));
         }
-        Template {
-            unknowns: Variables::draw(rng, prefix, monomials.len()),
-            monomials,
-        }
+        Template { unknowns: Variables::draw(rng, prefix, monomials.len()), monomials }
     }
 
     fn at(&self, state: &[String]) -> String {
@@ -66,9 +63,7 @@ impl Loop {
         let next = state.names.iter().map(update).collect();
         Loop {
             start: small_numbers(rng, count, 3),
-            guard: (0..pick(rng, &[0, 1, 1, 2]))
-                .map(|_| comparison(rng, &state.names))
-                .collect(),
+            guard: (0..pick(rng, &[0, 1, 1, 2])).map(|_| comparison(rng, &state.names)).collect(),
             next,
             state,
         }
@@ -168,10 +163,7 @@ pub fn conserved(rng: &mut Rng) -> Problem {
     let terms = ["x0", "x1", "(* x0 x0)"].map(String::from);
     let program = Loop {
         guard: Vec::from_iter(rng.bool().then(|| comparison(rng, &state.names))),
-        next: vec![
-            format!("(+ x0 {})", numeral(a)),
-            format!("(+ x1 {growth} {})", numeral(b)),
-        ],
+        next: vec![format!("(+ x0 {})", numeral(a)), format!("(+ x1 {growth} {})", numeral(b))],
         state,
         start,
     };

@@ -44,10 +44,7 @@ fn shrink(mut script: Vec<Sexp>, mut still_fails: impl FnMut(&[Sexp]) -> bool) -
 }
 
 fn smaller_scripts(script: &[Sexp]) -> Vec<Vec<Sexp>> {
-    let mut scripts: Vec<_> = (0..script.len())
-        .rev()
-        .map(|at| replace(script, at, None))
-        .collect();
+    let mut scripts: Vec<_> = (0..script.len()).rev().map(|at| replace(script, at, None)).collect();
     for (at, command) in script.iter().enumerate() {
         if command.head() == "assert" {
             let terms = smaller_terms(&command.items()[1]).into_iter();

@@ -63,13 +63,7 @@ impl Face {
                 Some(vectors) => recognise(vectors, *tolerance),
                 None => Some((0..block.order).map(unit_vector).collect()),
             };
-            layout
-                .blocks()
-                .iter()
-                .zip(&ranges)
-                .map(basis)
-                .collect::<Option<_>>()
-                .map(Face)
+            layout.blocks().iter().zip(&ranges).map(basis).collect::<Option<_>>().map(Face)
         };
         let mut faces = Vec::new();
         for face in TOLERANCES.iter().filter_map(rationalised) {
@@ -86,11 +80,8 @@ impl Face {
             indices.map(unit_vector).collect_vec()
         };
         let bases = layout.blocks().iter().map(kept).collect_vec();
-        let shrinks = layout
-            .blocks()
-            .iter()
-            .zip(&bases)
-            .any(|(block, basis)| basis.len() < block.order);
+        let shrinks =
+            layout.blocks().iter().zip(&bases).any(|(block, basis)| basis.len() < block.order);
         shrinks.then_some(Face(bases))
     }
 
@@ -110,9 +101,7 @@ impl Face {
             let new = (!basis.is_empty()).then(|| layout.add_block(basis.len()));
             let mut rows = vec![SparseRow::new(); old.order];
             for (k, vector) in basis.iter().enumerate() {
-                vector
-                    .iter()
-                    .for_each(|(i, x)| rows[*i].push((k, x.clone())));
+                vector.iter().for_each(|(i, x)| rows[*i].push((k, x.clone())));
             }
             for (_, i, j) in old.entries() {
                 terms += rows[i].len() * rows[j].len();
@@ -121,49 +110,27 @@ impl Face {
                 }
                 let products = iproduct!(new, &rows[i], &rows[j]);
                 images.push(
-                    products
-                        .map(|(new, (k, x), (l, y))| (new.entry(*k, *l), x * y))
-                        .collect(),
+                    products.map(|(new, (k, x), (l, y))| (new.entry(*k, *l), x * y)).collect(),
                 );
             }
             blocks.push(new);
         }
 
-        let survivors = |group: &Vec<Block>| {
-            group
-                .iter()
-                .filter_map(|old| blocks[old.index])
-                .collect_vec()
-        };
+        let survivors =
+            |group: &Vec<Block>| group.iter().filter_map(|old| blocks[old.index]).collect_vec();
         let nonzero = program.nonzero.iter().map(survivors).collect_vec();
-        let terms: usize = program
-            .equations
-            .iter()
-            .flatten()
-            .map(|term| images[term.0].len())
-            .sum();
+        let terms: usize =
+            program.equations.iter().flatten().map(|term| images[term.0].len()).sum();
         if nonzero.iter().any(Vec::is_empty) || terms > MAX_TERMS {
             return None;
         }
-        let equations = program
-            .equations
-            .iter()
-            .map(|equation| combine(equation, &images));
+        let equations = program.equations.iter().map(|equation| combine(equation, &images));
         let equations = equations.filter(|equation| !equation.is_empty()).collect();
         let units = program.units.as_ref().map(|units| {
-            let survivors = units
-                .iter()
-                .zip(&images)
-                .filter(|(_, image)| !image.is_empty());
+            let survivors = units.iter().zip(&images).filter(|(_, image)| !image.is_empty());
             survivors.map(|(unit, _)| *unit).collect()
         });
-        Some(Program {
-            layout,
-            equations,
-            nonzero,
-            parameters: program.parameters,
-            units,
-        })
+        Some(Program { layout, equations, nonzero, parameters: program.parameters, units })
     }
 
     /// Turns a solution of the restricted program into one of the original.
@@ -174,20 +141,11 @@ impl Face {
         }
         let mut solved = solution.blocks.into_iter();
         let lift_block = |basis: &Vec<SparseRow>| {
-            let terms = (!basis.is_empty())
-                .then(|| solved.next())
-                .flatten()
-                .unwrap_or_default();
-            let lift_term = |term: RankOne| RankOne {
-                form: combine(&term.form, basis),
-                ..term
-            };
+            let terms = (!basis.is_empty()).then(|| solved.next()).flatten().unwrap_or_default();
+            let lift_term = |term: RankOne| RankOne { form: combine(&term.form, basis), ..term };
             terms.into_iter().map(lift_term).collect()
         };
-        Solution {
-            values,
-            blocks: self.0.iter().map(lift_block).collect(),
-        }
+        Solution { values, blocks: self.0.iter().map(lift_block).collect() }
     }
 }
 
@@ -200,12 +158,7 @@ fn recognise(vectors: &[Vec<Estimate>], tolerance: f64) -> Option<Vec<SparseRow>
         (step.bits() <= MAX_DENOMINATOR_BITS).then_some((i, entry))
     };
     let vector = |vector: &Vec<Estimate>| {
-        vector
-            .iter()
-            .enumerate()
-            .map(&mut entry)
-            .collect::<Option<_>>()
-            .map(sparse_row)
+        vector.iter().enumerate().map(&mut entry).collect::<Option<_>>().map(sparse_row)
     };
     vectors.iter().map(vector).collect()
 }
@@ -216,8 +169,7 @@ fn unit_vector(i: usize) -> SparseRow {
 
 /// The linear combination of `vectors` with the given coefficients.
 fn combine(coefficients: &SparseRow, vectors: &[SparseRow]) -> SparseRow {
-    let scaled = coefficients
-        .iter()
-        .flat_map(|(k, c)| vectors[*k].iter().map(move |(i, x)| (*i, c * x)));
+    let scaled =
+        coefficients.iter().flat_map(|(k, c)| vectors[*k].iter().map(move |(i, x)| (*i, c * x)));
     sparse_row(scaled.collect())
 }

@@ -51,23 +51,12 @@ impl Program {
         for _ in 0..parameters {
             layout.add_free();
         }
-        Program {
-            layout,
-            equations: Vec::new(),
-            parameters,
-            units: None,
-            nonzero: vec![vec![one]],
-        }
+        Program { layout, equations: Vec::new(), parameters, units: None, nonzero: vec![vec![one]] }
     }
 
     /// A solution, unless none is found or `stop` says so. Finding none proves nothing.
     pub fn solve(&self, stop: &dyn Fn() -> bool) -> Option<Solution> {
-        Search {
-            stop,
-            solves_left: MAX_SOLVES,
-            balancings_left: MAX_BALANCINGS,
-        }
-        .solve(self)
+        Search { stop, solves_left: MAX_SOLVES, balancings_left: MAX_BALANCINGS }.solve(self)
     }
 
     /// A point of the cone, in short numbers, that comes close to satisfying the equations.
@@ -88,9 +77,7 @@ impl Program {
         let degree: usize = self.layout.blocks().iter().map(|block| block.order).sum();
         for _ in 0..(8 * degree).min(MAX_COPIES) {
             let copy = weighted.layout.add_block(1).entry(0, 0);
-            weighted
-                .equations
-                .push(vec![(ONE, Rational::ONE), (copy, -Rational::ONE)]);
+            weighted.equations.push(vec![(ONE, Rational::ONE), (copy, -Rational::ONE)]);
         }
         rounding::approximate(self, &weighted.solve_numerically(stop)?)
     }
@@ -149,16 +136,11 @@ impl Search<'_> {
             && (point.is_unclear(ONE) || !point.vanishes(ONE));
         let must_balance = may_balance && blocks.any(|block| point.is_unclear(block.entry(0, 0)));
         if !must_balance
-            && let Some(solution) = faces
-                .iter()
-                .find_map(|face| self.solve_within(face, program))
+            && let Some(solution) = faces.iter().find_map(|face| self.solve_within(face, program))
         {
             return Some(solution);
         }
-        self.balancings_left = self
-            .balancings_left
-            .checked_sub(1)
-            .filter(|_| may_balance)?;
+        self.balancings_left = self.balancings_left.checked_sub(1).filter(|_| may_balance)?;
         self.solve(&program.balanced(&point, self.stop)?)
     }
 

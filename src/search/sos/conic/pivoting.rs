@@ -15,12 +15,7 @@ const MAX_BITS: u64 = 200_000_000;
 /// where nothing else is left. An entry of a Gram matrix often occurs in one equation only, and
 /// then costs nothing to solve for.
 pub fn for_repair(program: &Program, units: &[f64], stop: &dyn Fn() -> bool) -> Option<Echelon> {
-    eliminate(
-        program,
-        units,
-        [&|j| j > program.parameters, &|j| j != ONE],
-        stop,
-    )
+    eliminate(program, units, [&|j| j > program.parameters, &|j| j != ONE], stop)
 }
 
 /// Equivalent equations in which large terms no longer cancel. What the original ones say of small
@@ -41,12 +36,7 @@ fn eliminate(
     passes: [&dyn Fn(usize) -> bool; 2],
     stop: &dyn Fn() -> bool,
 ) -> Option<Echelon> {
-    let uses = program
-        .equations
-        .iter()
-        .flatten()
-        .map(|term| term.0)
-        .counts();
+    let uses = program.equations.iter().flatten().map(|term| term.0).counts();
     let mut echelon = Echelon::default();
     let mut rows = program.equations.clone();
     let mut bits = 0;

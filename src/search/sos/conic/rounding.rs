@@ -8,18 +8,8 @@ use crate::sdp::{Block, Estimate, Place, Point};
 
 /// The binary digits that the parameters keep, and those that the other variables keep, in the order
 /// tried. The others keep more, to leave the margin to the parameters.
-const PRECISIONS: [(i32, i32); 10] = [
-    (0, 1),
-    (0, 6),
-    (2, 8),
-    (4, 10),
-    (7, 13),
-    (10, 16),
-    (14, 20),
-    (20, 26),
-    (30, 36),
-    (44, 50),
-];
+const PRECISIONS: [(i32, i32); 10] =
+    [(0, 1), (0, 6), (2, 8), (4, 10), (7, 13), (10, 16), (14, 20), (20, 26), (30, 36), (44, 50)];
 /// The binary digits of a point that is only a hint.
 const HINT_PRECISION: i32 = 8;
 
@@ -28,67 +18,37 @@ pub fn round(program: &Program, point: &Point, stop: &dyn Fn() -> bool) -> Optio
     let estimates = estimates(program, &point.values, &point.units);
     let units: Vec<f64> = estimates.iter().map(|estimate| estimate.unit).collect();
     let echelon = pivoting::for_repair(program, &units, stop)?;
-    PRECISIONS
-        .into_iter()
-        .take_while(|_| !stop())
-        .find_map(|(coarse, fine)| {
-            let digits = |variable| {
-                if variable > program.parameters {
-                    fine
-                } else {
-                    coarse
-                }
-            };
-            let rounded = estimates
-                .iter()
-                .enumerate()
-                .map(|(variable, &x)| to_digits(x, digits(variable)));
-            let mut values: Vec<Rational> = rounded.collect::<Option<_>>()?;
-            echelon.complete(&mut values);
-            let blocks = program.layout.blocks();
-            let nonzero = |block: &Block| {
-                block
-                    .variables()
-                    .any(|variable| !values[variable].is_zero())
-            };
-            let plausible = program
-                .nonzero
-                .iter()
-                .all(|group| group.iter().any(nonzero))
-                && blocks
-                    .iter()
-                    .all(|&block| squares::looks_semidefinite(block, &values));
-            if !plausible {
-                return None;
-            }
-            let decompose = |&block: &Block| {
-                squares::decompose(block, &values).filter(|_| block.order == 1 || !stop())
-            };
-            let blocks = blocks.iter().map(decompose).collect::<Option<_>>()?;
-            Some(Solution { values, blocks })
-        })
+    PRECISIONS.into_iter().take_while(|_| !stop()).find_map(|(coarse, fine)| {
+        let digits = |variable| {
+            if variable > program.parameters { fine } else { coarse }
+        };
+        let rounded =
+            estimates.iter().enumerate().map(|(variable, &x)| to_digits(x, digits(variable)));
+        let mut values: Vec<Rational> = rounded.collect::<Option<_>>()?;
+        echelon.complete(&mut values);
+        let blocks = program.layout.blocks();
+        let nonzero = |block: &Block| block.variables().any(|variable| !values[variable].is_zero());
+        let plausible = program.nonzero.iter().all(|group| group.iter().any(nonzero))
+            && blocks.iter().all(|&block| squares::looks_semidefinite(block, &values));
+        if !plausible {
+            return None;
+        }
+        let decompose = |&block: &Block| {
+            squares::decompose(block, &values).filter(|_| block.order == 1 || !stop())
+        };
+        let blocks = blocks.iter().map(decompose).collect::<Option<_>>()?;
+        Some(Solution { values, blocks })
+    })
 }
 
 /// The best iterate in short numbers, without regard to the equations.
 pub fn approximate(program: &Program, point: &Point) -> Option<Solution> {
-    let values = if point.interior {
-        &point.values
-    } else {
-        &point.closest
-    };
-    let rounded = estimates(program, values, &point.units)
-        .into_iter()
-        .map(|x| to_digits(x, HINT_PRECISION));
+    let values = if point.interior { &point.values } else { &point.closest };
+    let rounded =
+        estimates(program, values, &point.units).into_iter().map(|x| to_digits(x, HINT_PRECISION));
     let values: Vec<Rational> = rounded.collect::<Option<_>>()?;
-    let blocks = program
-        .layout
-        .blocks()
-        .iter()
-        .map(|&block| squares::approximate(block, &values));
-    Some(Solution {
-        blocks: blocks.collect(),
-        values,
-    })
+    let blocks = program.layout.blocks().iter().map(|&block| squares::approximate(block, &values));
+    Some(Solution { blocks: blocks.collect(), values })
 }
 
 /// Each variable divided by [`ONE`], with the size of a change that would matter.
@@ -101,18 +61,9 @@ fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> 
                 (diagonal(row) * diagonal(column)).sqrt()
             }
         };
-        Estimate {
-            value: values[variable] / values[ONE],
-            unit: unit / values[ONE],
-        }
+        Estimate { value: values[variable] / values[ONE], unit: unit / values[ONE] }
     };
-    program
-        .layout
-        .places()
-        .iter()
-        .enumerate()
-        .map(estimate)
-        .collect()
+    program.layout.places().iter().enumerate().map(estimate).collect()
 }
 
 /// The exact value of a finite float.
@@ -145,10 +96,7 @@ pub fn recognise(estimate: Estimate, tolerance: f64) -> Option<Rational> {
     let mut rest = estimate.value;
     while current.1 < MAX_DENOMINATOR {
         let whole = rest.round();
-        let next = (
-            whole * current.0 + previous.0,
-            whole * current.1 + previous.1,
-        );
+        let next = (whole * current.0 + previous.0, whole * current.1 + previous.1);
         if (next.0 / next.1 - estimate.value).abs() <= tolerance * estimate.unit {
             return Some(exact(next.0)? / exact(next.1)?);
         }

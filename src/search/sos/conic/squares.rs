@@ -33,16 +33,11 @@ pub fn decompose(block: Block, values: &[Rational]) -> Option<Vec<RankOne>> {
     let mut squares = scaled.rounded_columns(&factor, step)?;
     for RankOne { form, .. } in &squares {
         for (position, (i, a)) in form.iter().enumerate() {
-            form[..=position]
-                .iter()
-                .for_each(|(j, b)| rest[*i][*j] -= &(a * b));
+            form[..=position].iter().for_each(|(j, b)| rest[*i][*j] -= &(a * b));
         }
     }
-    let units: Vec<Rational> = scaled
-        .units
-        .iter()
-        .map(|&unit| exact(unit))
-        .collect::<Option<_>>()?;
+    let units: Vec<Rational> =
+        scaled.units.iter().map(|&unit| exact(unit)).collect::<Option<_>>()?;
     squares.extend(dominant(rest, &units)?);
     Some(squares)
 }
@@ -51,12 +46,7 @@ pub fn decompose(block: Block, values: &[Rational]) -> Option<Vec<RankOne>> {
 pub fn approximate(block: Block, values: &[Rational]) -> Vec<RankOne> {
     let scaled = Scaled::new(block, values);
     let rounded = || scaled.rounded_columns(&scaled.cholesky(-1.0 / 64.0)?, 1.0 / 128.0);
-    if block.order == 1 {
-        decompose(block, values)
-    } else {
-        rounded()
-    }
-    .unwrap_or_default()
+    if block.order == 1 { decompose(block, values) } else { rounded() }.unwrap_or_default()
 }
 
 /// The squares of a matrix that is diagonally dominant once divided by `units[i] * units[j]`.
@@ -73,22 +63,12 @@ fn dominant(mut lower: Vec<Vec<Rational>>, units: &[Rational]) -> Option<Vec<Ran
             let weight = &entry / &ratio;
             lower[j][j] -= &weight;
             lower[i][i] -= &(entry * &ratio);
-            squares.push(RankOne {
-                weight,
-                form: vec![(j, Rational::ONE), (i, ratio)],
-            });
+            squares.push(RankOne { weight, form: vec![(j, Rational::ONE), (i, ratio)] });
         }
     }
-    for (i, row) in lower
-        .iter()
-        .enumerate()
-        .filter(|(i, row)| !row[*i].is_zero())
-    {
+    for (i, row) in lower.iter().enumerate().filter(|(i, row)| !row[*i].is_zero()) {
         let weight = Some(row[i].clone()).filter(Rational::is_positive)?;
-        squares.push(RankOne {
-            weight,
-            form: vec![(i, Rational::ONE)],
-        });
+        squares.push(RankOne { weight, form: vec![(i, Rational::ONE)] });
     }
     Some(squares)
 }
@@ -103,22 +83,11 @@ impl Scaled {
     fn new(block: Block, values: &[Rational]) -> Self {
         let entry = |i, j| values[block.entry(i, j)].to_f64();
         let unit = |i| {
-            if entry(i, i) == 0.0 {
-                1.0
-            } else {
-                power_of_two(entry(i, i).abs().sqrt())
-            }
+            if entry(i, i) == 0.0 { 1.0 } else { power_of_two(entry(i, i).abs().sqrt()) }
         };
         let units: Vec<f64> = (0..block.order).map(unit).collect();
-        let row = |i: usize| {
-            (0..=i)
-                .map(|j| entry(i, j) / (units[i] * units[j]))
-                .collect()
-        };
-        Scaled {
-            lower: (0..block.order).map(row).collect(),
-            units,
-        }
+        let row = |i: usize| (0..=i).map(|j| entry(i, j) / (units[i] * units[j])).collect();
+        Scaled { lower: (0..block.order).map(row).collect(), units }
     }
 
     /// The rows of the Cholesky factor of the matrix less `shift` on its diagonal.
@@ -140,17 +109,10 @@ impl Scaled {
     /// The columns of `factor`, rounded to multiples of `step` and scaled back.
     fn rounded_columns(&self, factor: &[Vec<f64>], step: f64) -> Option<Vec<RankOne>> {
         let column = |j: usize| {
-            let entry = |i: usize| {
-                Some((
-                    i,
-                    exact((factor[i][j] / step).round() * step * self.units[i])?,
-                ))
-            };
+            let entry =
+                |i: usize| Some((i, exact((factor[i][j] / step).round() * step * self.units[i])?));
             let form = sparse_row((j..factor.len()).map(entry).collect::<Option<_>>()?);
-            Some(RankOne {
-                weight: Rational::ONE,
-                form,
-            })
+            Some(RankOne { weight: Rational::ONE, form })
         };
         (0..factor.len()).map(column).collect()
     }

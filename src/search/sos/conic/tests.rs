@@ -13,39 +13,21 @@ fn planted(rng: &mut fastrand::Rng, deficiency: usize) -> Program {
     for _ in 0..3 {
         let block = program.layout.add_block(rng.usize(3..11));
         // The columns `e[k] + slope[k] e[0]` for `k > 0` are orthogonal to `(-1, slope[1], ...)`.
-        let slope: Vec<i64> = (0..block.order)
-            .map(|k| if k == 0 { -1 } else { rng.i64(-3..=3) })
-            .collect();
+        let slope: Vec<i64> =
+            (0..block.order).map(|k| if k == 0 { -1 } else { rng.i64(-3..=3) }).collect();
         let column = |k: usize, i: usize| {
-            if i == k {
-                1
-            } else {
-                i64::from(i == 0) * slope[k]
-            }
+            if i == k { 1 } else { i64::from(i == 0) * slope[k] }
         };
         for (variable, i, j) in block.entries() {
-            solution.push(
-                (deficiency..block.order)
-                    .map(|k| column(k, i) * column(k, j))
-                    .sum(),
-            );
-            exposing.push((
-                variable,
-                (slope[i] * slope[j] * if i == j { 1 } else { 2 }).into(),
-            ));
+            solution.push((deficiency..block.order).map(|k| column(k, i) * column(k, j)).sum());
+            exposing.push((variable, (slope[i] * slope[j] * if i == j { 1 } else { 2 }).into()));
         }
     }
     for _ in 0..rng.usize(1..solution.len() / 2) {
-        let mut terms: Vec<_> = (0..6)
-            .map(|_| (rng.usize(1..solution.len()), rng.i64(-5..=5)))
-            .collect();
-        terms.push((
-            ONE,
-            -terms.iter().map(|&(j, c)| c * solution[j]).sum::<i64>(),
-        ));
-        program.equations.push(sparse_row(
-            terms.into_iter().map(|(j, c)| (j, c.into())).collect(),
-        ));
+        let mut terms: Vec<_> =
+            (0..6).map(|_| (rng.usize(1..solution.len()), rng.i64(-5..=5))).collect();
+        terms.push((ONE, -terms.iter().map(|&(j, c)| c * solution[j]).sum::<i64>()));
+        program.equations.push(sparse_row(terms.into_iter().map(|(j, c)| (j, c.into())).collect()));
     }
     if deficiency > 0 {
         program.equations.push(sparse_row(exposing));
@@ -65,13 +47,7 @@ fn assert_solves(program: &Program, Solution { mut values, blocks }: Solution) {
     }
     assert!(values[ONE].is_one());
     for equation in &program.equations {
-        assert!(
-            equation
-                .iter()
-                .map(|(j, c)| c * &values[*j])
-                .sum::<Rational>()
-                .is_zero()
-        );
+        assert!(equation.iter().map(|(j, c)| c * &values[*j]).sum::<Rational>().is_zero());
     }
 }
 
@@ -101,10 +77,7 @@ fn a_program_that_misses_the_cone_by_a_hair_is_not_solved() {
 fn fractions_are_recognised_through_noise() {
     for (numerator, denominator) in iproduct!(-40..40, 1..40) {
         let fraction = Rational::new(numerator, denominator);
-        let estimate = Estimate {
-            value: fraction.to_f64() + 1e-8,
-            unit: 1.0,
-        };
+        let estimate = Estimate { value: fraction.to_f64() + 1e-8, unit: 1.0 };
         assert_eq!(rounding::recognise(estimate, 1e-6), Some(fraction));
     }
 }
@@ -116,15 +89,11 @@ fn a_tiny_difference_of_large_variables_is_not_taken_for_zero() {
     let mut solution: Vec<Rational> = (0..6).map(|_| rng.i64(1..4).into()).collect();
     solution.push(Rational::new(1, 1_000_000_000));
     let mut program = Program::new(0);
-    let variables: Vec<usize> = solution
-        .iter()
-        .map(|_| program.layout.add_block(1).entry(0, 0))
-        .collect();
+    let variables: Vec<usize> =
+        solution.iter().map(|_| program.layout.add_block(1).entry(0, 0)).collect();
     for _ in &solution {
-        let mut terms: Vec<(usize, Rational)> = variables
-            .iter()
-            .map(|&j| (j, rng.i64(-9..=9).into()))
-            .collect();
+        let mut terms: Vec<(usize, Rational)> =
+            variables.iter().map(|&j| (j, rng.i64(-9..=9).into())).collect();
         let value: Rational = terms.iter().zip(&solution).map(|((_, c), x)| c * x).sum();
         terms.push((ONE, -value));
         program.equations.push(sparse_row(terms));
