@@ -9,7 +9,7 @@ use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation
 use crate::certificate::{Argument, Facts, Lemma, Proof};
 use crate::problem::Formula;
 
-const MAX_WORK: usize = 3_000_000;
+pub(super) const MAX_WORK: usize = 3_000_000;
 const MAX_DEPTH: usize = 200;
 
 pub enum Decision {
@@ -20,19 +20,29 @@ pub enum Decision {
 }
 
 pub fn decide(formulas: &[Formula]) -> Decision {
-    Splitter { work_left: MAX_WORK }.case(&Facts::of(formulas), Simplex::new(MAX_WORK), 0, 0)
+    let mut work = MAX_WORK;
+    decide_within(formulas, &mut work)
+}
+
+/// Gives up when `work` is used up, and takes from it what it used.
+fn decide_within(formulas: &[Formula], work: &mut usize) -> Decision {
+    let mut splitter = Splitter { work_left: *work };
+    let decision = splitter.case(&Facts::of(formulas), Simplex::new(*work), 0, 0);
+    *work = splitter.work_left;
+    decision
 }
 
 pub(super) fn check<'a>(
     blocks: impl Iterator<Item = &'a Arc<Block>>,
     assumed: &[Var],
+    work: &mut usize,
 ) -> Option<Outcome> {
     let mut formulas: Vec<_> = assumed.iter().map(|var| Formula::Literal(*var, true)).collect();
     for block in blocks {
         formulas.push(block.formula.clone());
         formulas.extend(block.choices.iter().map(Choice::to_formula));
     }
-    match decide(&formulas) {
+    match decide_within(&formulas, work) {
         Decision::Sat(values) => Some(Outcome::Sat(Solution { values, ..Solution::default() })),
         Decision::Unsat(_) => Some(Outcome::Unsat(assumed.to_vec())),
         Decision::Undecided => None,

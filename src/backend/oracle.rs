@@ -31,11 +31,18 @@ pub struct Oracle {
     links: Vec<Link>,
     /// Which of the suitable backends to ask first.
     choice: usize,
+    /// If set, no backend is asked, and this is what the embedded solver may still spend.
+    allowance: Option<usize>,
 }
 
 impl Oracle {
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Oracle { backends: backends.clone(), links: Vec::new(), choice: 0 }
+        Oracle { backends: backends.clone(), links: Vec::new(), choice: 0, allowance: None }
+    }
+
+    /// An oracle that starts no process, and does at most so much work on all its queries together.
+    pub fn in_process(backends: &Arc<Backends>, work: usize) -> Self {
+        Oracle { allowance: Some(work), ..Oracle::new(backends) }
     }
 
     /// An oracle that prefers the second best backend for nonlinear queries.
@@ -67,7 +74,9 @@ impl Oracle {
             (false, None) => Need::Nonlinear,
             (false, Some(_)) => Need::NonlinearCores,
         };
-        let mut failure = Failure::NoBackend;
+        let mut work = embedded::MAX_WORK;
+        let mut failure =
+            if self.allowance.is_some() { Failure::Exhausted } else { Failure::NoBackend };
         for index in self.serving(need) {
             let link = &mut self.links[index];
             // Only a first check without assumptions gets the best nonlinear engine of z3.
@@ -83,13 +92,19 @@ impl Oracle {
         }
         leash.checkpoint()?;
         match need {
-            Need::Linear => embedded::check(blocks(), assumed.unwrap_or_default()).ok_or(failure),
+            Need::Linear => {
+                let work = self.allowance.as_mut().unwrap_or(&mut work);
+                embedded::check(blocks(), assumed.unwrap_or_default(), work).ok_or(failure)
+            }
             _ => Err(failure),
         }
     }
 
     /// The positions of the links that serve `need`, in the order in which to try them.
     fn serving(&mut self, need: Need) -> Vec<usize> {
+        if self.allowance.is_some() {
+            return Vec::new();
+        }
         let position = |new: Link| {
             self.links.iter().position(|link| link.has_program_of(&new)).unwrap_or_else(|| {
                 self.links.push(new);

@@ -54,8 +54,13 @@ impl Strategy for Linear {
                 self.grid.confined.keys().map(|var| Block::of(self.grid.domain(*var, 0))).collect();
             (self.gridded, self.encodings) = (products, Cache::default());
         }
-        let relaxed =
-            Relaxed { task, grid: &self.grid, level: 0, with_products: self.with_products };
+        let relaxed = Relaxed {
+            task,
+            grid: &self.grid,
+            level: 0,
+            with_products: self.with_products,
+            is_bare: false,
+        };
         let encoded = self
             .encodings
             .refresh(&task.problem, |item| relaxed.encode(item, &mut self.supply, None))?;

@@ -7,6 +7,7 @@ mod certify;
 mod confirm;
 mod counterexamples;
 mod encoding;
+
 mod justify;
 mod linear;
 pub mod memory;
@@ -21,6 +22,7 @@ mod quantified;
 mod reuse;
 mod scheduler;
 mod settings;
+mod simplex;
 mod simplify;
 mod sos;
 mod statistics;

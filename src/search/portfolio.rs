@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use super::counterexamples::Counterexamples;
+use super::counterexamples::{Counterexamples, FirstInstances};
 use super::linear::Linear;
 use super::nonlinear::{Heuristic, Nonlinear};
 use super::pass_through::PassThrough;
 use super::quantified::Quantified;
 use super::reuse::Reuse;
+use super::simplex::OneProgram;
 use super::sos::SumsOfSquares;
 use super::widening::Widening;
 use super::{Strategy, Task};
 use crate::backend::{Backends, Need, Oracle};
 use crate::positivity::Theorem;
 use crate::problem::Outside;
+
+/// The most entailments, or assertions without any, in a problem that is tried without a backend.
+const SMALL: usize = 120;
 
 pub struct Member {
     pub name: &'static str,
@@ -43,6 +47,20 @@ pub const PORTFOLIO: &[Member] = &[
                 && !task.problem.outside().any(|it| matches!(it, Outside::Limit(_)))
         },
         make: |_| Box::new(PassThrough),
+    },
+    Member {
+        name: "simplex",
+        share: 1,
+        is_cheap: true,
+        suits: is_worth_a_glance,
+        make: |_| Box::new(OneProgram),
+    },
+    Member {
+        name: "first-instances",
+        share: 1,
+        is_cheap: true,
+        suits: |task| is_worth_a_glance(task) && task.problem.degree() <= 1,
+        make: |_| Box::new(FirstInstances),
     },
     Member {
         name: "linear",
@@ -152,6 +170,18 @@ impl Member {
 /// The problem is in our fragment, and core refinement is not forced.
 fn is_free(task: &Task) -> bool {
     task.problem.is_native() && !task.settings.core_refinement
+}
+
+/// Starting a backend takes longer than solving a small problem, so those get a moment without one.
+/// Not so if the user has chosen backends, or if earlier checks are likely to have one running.
+fn is_worth_a_glance(task: &Task) -> bool {
+    let items = task.problem.items.iter();
+    let size: usize = items.map(|item| item.assertion.entailments.len().max(1)).sum();
+    size <= SMALL
+        && task.problem.is_native()
+        && is_unconfined(task)
+        && task.settings.backends.iter().all(|name| name == "none")
+        && task.last_model.is_none()
 }
 
 /// Neither a theorem nor core refinement is forced.

@@ -117,8 +117,13 @@ impl Query<'_> {
                 self.grid.domain(var, level),
             ])),
             Part::Item(position) => {
-                let relaxed =
-                    Relaxed { task: self.task, grid: &self.grid, level, with_products: true };
+                let relaxed = Relaxed {
+                    task: self.task,
+                    grid: &self.grid,
+                    level,
+                    with_products: true,
+                    is_bare: false,
+                };
                 let encoded = relaxed.encode(
                     &self.task.problem.items[position],
                     &mut self.supply,

@@ -96,3 +96,19 @@ fn a_forced_theorem_finds_an_irrational_model() {
     let run = solve(&["--theorem", "farkas"], script);
     assert_eq!(run.stdout, "sat\n((t (root-obj (+ (^ x 2) (- 2)) 2)))\n");
 }
+
+#[test]
+fn small_problems_start_no_backend() {
+    let bound = |limit: u32| {
+        format!(
+            "(declare-const t Real) (assert (<= t {limit}))
+             (assert (forall ((x Real)) (=> (<= 0 x 2) (<= x t)))) (check-sat)"
+        )
+    };
+    for (limit, answer, strategy) in [(2, "sat", "simplex"), (1, "unsat", "first-instances")] {
+        let run = solve(&["--stats", "--jobs", "1"], bound(limit));
+        assert_eq!(run.answers(), [answer]);
+        assert_eq!(statistic(&run.stderr, "strategy"), strategy);
+        assert_eq!(statistic(&run.stderr, "backend-starts"), "0");
+    }
+}

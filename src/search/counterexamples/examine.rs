@@ -1,12 +1,10 @@
 //! Does an entailment hold under some values, and if not, where does it fail?
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::abstraction::Key;
 use crate::algebra::{Constraint, Valuation};
-use crate::backend::{Backends, Block, Failure, Oracle, Outcome};
+use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Checked, Evidence, Point};
 use crate::problem::{Entailment, Formula};
 use crate::search::Task;
@@ -25,9 +23,8 @@ pub struct Examiner {
 }
 
 impl Examiner {
-    /// The queries are many and tiny, and z3 takes longer to reset than another takes to answer.
-    pub fn new(backends: &Arc<Backends>) -> Self {
-        Examiner { oracle: Oracle::second_opinion(backends), last_failed: (0, 0) }
+    pub fn new(oracle: Oracle) -> Self {
+        Examiner { oracle, last_failed: (0, 0) }
     }
 
     /// Sorted `keys`, starting after the one that failed last, so that each gets its turn.

@@ -26,6 +26,9 @@ pub use ground::shrink;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;
+/// The instances, and the work of the embedded solver, that cost about as much as starting a backend.
+const FIRST_INSTANCES: usize = 60;
+const FIRST_WORK: usize = 200_000;
 /// Int unknowns are first sought within each of these distances from zero. A box has finitely many
 /// candidates, where an open range lets them creep.
 const RADII: [i64; 6] = [1, 2, 5, 16, 128, 4096];
@@ -33,7 +36,11 @@ const RADII: [i64; 6] = [1, 2, 5, 16, 128, 4096];
 pub struct Counterexamples {
     oracle: Oracle,
     examiner: Examiner,
+    max_instances: usize,
 }
+
+/// The first rounds of the loop, without a backend. The full loop goes on from their instances.
+pub struct FirstInstances;
 
 enum Verdict {
     Model(Box<Checked>),
@@ -41,8 +48,52 @@ enum Verdict {
 }
 
 impl Counterexamples {
+    /// The examiner has many tiny queries, and z3 takes longer to reset than another takes to answer.
     pub fn new(backends: &Arc<Backends>) -> Self {
-        Counterexamples { oracle: Oracle::new(backends), examiner: Examiner::new(backends) }
+        Counterexamples {
+            oracle: Oracle::new(backends),
+            examiner: Examiner::new(Oracle::second_opinion(backends)),
+            max_instances: MAX_INSTANCES,
+        }
+    }
+
+    fn refine(&mut self, task: &Task, mut abstraction: Abstraction) -> Result<Checked, Failure> {
+        let integers =
+            task.problem.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
+        let boxes = RADII.iter().filter(|_| !integers.is_empty() && task.problem.is_quantified());
+        let mut boxes = boxes
+            .map(|radius| Block::of(abstraction::within(&integers, &Rational::from(*radius))))
+            .peekable();
+        let mut pool = Pool::new(&task.problem);
+        while abstraction.instances.len() < self.max_instances {
+            task.report(format!("{} instances", abstraction.instances.len()));
+            let blocks = boxes.peek().into_iter().chain(&abstraction.blocks).cloned().collect();
+            let values = match self.oracle.check(&[blocks], None, &task.leash)? {
+                Outcome::Sat(solution) if solution.irrational.is_empty() => solution.values,
+                Outcome::Unsat(_) if boxes.next().is_some() => continue,
+                Outcome::Unsat(_) => {
+                    let argument =
+                        Argument::Trusted("the quantifier-free part with these instances".into());
+                    let refutation = Refutation { instances: abstraction.instances, argument };
+                    return task.conclude(Certificate::Unsat(refutation));
+                }
+                _ => break,
+            };
+            let known = abstraction.instances.len();
+            match self.judge(task, &mut pool, &abstraction.relied_on(task, &values), &values)? {
+                Verdict::Model(checked) => return Ok(*checked),
+                Verdict::Refuted(found) => {
+                    for (key, location) in found {
+                        pool.remember(&task.problem, key, &location);
+                        abstraction.learn(task, key, location);
+                    }
+                }
+            }
+            if abstraction.instances.len() == known {
+                break;
+            }
+        }
+        Err(Failure::Exhausted)
     }
 
     /// Looks for counterexamples to a candidate: first where that is cheap, then everywhere.
@@ -91,49 +142,27 @@ impl Counterexamples {
     }
 }
 
+impl Strategy for FirstInstances {
+    fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
+        let oracle = || Oracle::in_process(&task.backends, FIRST_WORK);
+        Counterexamples {
+            oracle: oracle(),
+            examiner: Examiner::new(oracle()),
+            max_instances: FIRST_INSTANCES,
+        }
+        .refine(task, Abstraction::new(task)?)
+    }
+}
+
 impl Strategy for Counterexamples {
     fn run(&mut self, task: &Task) -> Result<Checked, Failure> {
-        let mut abstraction = Abstraction::new(task)?;
-        let refuted = |instances, argument| {
-            task.conclude(Certificate::Unsat(Refutation { instances, argument }))
-        };
-        if let Some(argument) = ground::refute(task, &abstraction.instances) {
-            return refuted(abstraction.instances, argument);
+        let abstraction = Abstraction::new(task)?;
+        match ground::refute(task, &abstraction.instances) {
+            Some(argument) => task.conclude(Certificate::Unsat(Refutation {
+                instances: abstraction.instances,
+                argument,
+            })),
+            None => self.refine(task, abstraction),
         }
-        let integers =
-            task.problem.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
-        let boxes = RADII.iter().filter(|_| !integers.is_empty() && task.problem.is_quantified());
-        let mut boxes = boxes
-            .map(|radius| Block::of(abstraction::within(&integers, &Rational::from(*radius))))
-            .peekable();
-        let mut pool = Pool::new(&task.problem);
-        while abstraction.instances.len() < MAX_INSTANCES {
-            task.report(format!("{} instances", abstraction.instances.len()));
-            let blocks = boxes.peek().into_iter().chain(&abstraction.blocks).cloned().collect();
-            let values = match self.oracle.check(&[blocks], None, &task.leash)? {
-                Outcome::Sat(solution) if solution.irrational.is_empty() => solution.values,
-                Outcome::Unsat(_) if boxes.next().is_some() => continue,
-                Outcome::Unsat(_) => {
-                    let argument =
-                        Argument::Trusted("the quantifier-free part with these instances".into());
-                    return refuted(abstraction.instances, argument);
-                }
-                _ => break,
-            };
-            let known = abstraction.instances.len();
-            match self.judge(task, &mut pool, &abstraction.relied_on(task, &values), &values)? {
-                Verdict::Model(checked) => return Ok(*checked),
-                Verdict::Refuted(found) => {
-                    for (key, location) in found {
-                        pool.remember(&task.problem, key, &location);
-                        abstraction.learn(task, key, location);
-                    }
-                }
-            }
-            if abstraction.instances.len() == known {
-                break;
-            }
-        }
-        Err(Failure::Exhausted)
     }
 }

@@ -44,6 +44,8 @@ pub struct Relaxed<'a> {
     pub grid: &'a Grid,
     pub level: usize,
     pub with_products: bool,
+    /// Whether premises with unknowns are left out, and empty premises too. Then nothing is confined.
+    pub is_bare: bool,
 }
 
 impl Relaxed<'_> {
@@ -88,6 +90,7 @@ impl Relaxed<'_> {
         templated.count() <= 1
             && terms.all(|(monomial, _)| monomial.degree() <= monomial.bound_degree() + 1)
             && !settings.assume_sat
+            && !self.is_bare
             && settings.theorem.is_none_or(|theorem| theorem == Theorem::Farkas)
     }
 
@@ -174,11 +177,14 @@ impl Relaxed<'_> {
                 generators.extend(pairs.filter(fits).map(|(a, b)| Generator::weighted(vec![a, b])));
             }
         }
-        generators.extend(singles(&templated));
+        if !self.is_bare {
+            generators.extend(singles(&templated));
+        }
         if settings.theorem == Some(Theorem::Handelman) && degree == 0 {
             generators.clear();
         }
-        let needs_goal = settings.assume_sat || (templated.is_empty() && reduced.is_inhabited);
+        let needs_goal =
+            settings.assume_sat || self.is_bare || (templated.is_empty() && reduced.is_inhabited);
         generators.extend(entailment.goal().map(|goal| match needs_goal {
             true => Generator::unit(vec![goal]),
             false => Generator::weighted(vec![goal]),
