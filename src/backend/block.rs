@@ -36,7 +36,6 @@ impl Choice {
 }
 
 /// A formula without entailments, and the choices that define some of its variables.
-
 pub struct Block {
     pub choices: Vec<Choice>,
     pub formula: Formula,
