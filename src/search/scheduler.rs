@@ -179,7 +179,10 @@ pub fn race(contenders: Vec<Contender>, task: &Task, limits: &Limits) -> Result<
         let strategy = runners[index].contender.member.name;
         let failure = match outcome.map(|checked| Decided { checked: Arc::new(checked), strategy })
         {
-            Ok(decided) if decided.is_final() => return Ok(decided),
+            Ok(decided) if decided.is_final() => {
+                log::info!("{strategy} decided after {:.0?}", runners[index].time);
+                return Ok(decided);
+            }
             Ok(decided) => {
                 reserve.get_or_insert((decided, Instant::now() + GRACE.max(start.elapsed())));
                 Failure::Exhausted
