@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::catalog::Program;
 use super::pipe::{Pipe, Starting};
-use super::{Backends, Failure, Leash, Need};
+use super::{Backends, Failure, Cancellation, Need};
 use crate::algebra::Var;
 use crate::smtlib::Tree;
 
@@ -149,11 +149,11 @@ impl Link {
     }
 
     /// Checks what is loaded, with these Bool terms assumed.
-    pub fn check(&mut self, assumptions: &str, leash: &Leash) -> Result<Status, Failure> {
+    pub fn check(&mut self, assumptions: &str, cancellation: &Cancellation) -> Result<Status, Failure> {
         self.backends.usage.queries.fetch_add(1, Relaxed);
         let reply = match assumptions {
-            "" => self.ask("(check-sat)", leash)?,
-            _ => self.ask(&format!("(check-sat-assuming ({assumptions}))"), leash)?,
+            "" => self.ask("(check-sat)", cancellation)?,
+            _ => self.ask(&format!("(check-sat-assuming ({assumptions}))"), cancellation)?,
         };
         self.loaded.was_sat = reply.root().text() == "sat";
         match reply.root().text() {
@@ -166,15 +166,15 @@ impl Link {
 
     /// Sends a command that has a reply. After a failure the process is gone, with all it held:
     /// one that has refused a command could go on to answer without it.
-    pub fn ask(&mut self, command: &str, leash: &Leash) -> Result<Tree, Failure> {
-        leash.checkpoint()?;
+    pub fn ask(&mut self, command: &str, cancellation: &Cancellation) -> Result<Tree, Failure> {
+        cancellation.checkpoint()?;
         self.warm_up();
         self.loaded.was_sat = self.has_model();
         let commands = std::mem::take(&mut self.loaded.unsent) + command;
         let pipe = self.starting.take().map(Starting::finish).or(self.pipe.take().map(Ok));
         let reply = pipe
             .unwrap_or(Err(Failure::NoBackend))
-            .and_then(|pipe| self.pipe.insert(pipe).ask(&commands, leash));
+            .and_then(|pipe| self.pipe.insert(pipe).ask(&commands, cancellation));
         reply.inspect_err(|_| self.kill())
     }
 

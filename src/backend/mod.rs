@@ -4,17 +4,21 @@
 //! unless a script is passed through.
 
 mod block;
+mod cancellation;
 mod catalog;
 pub mod embedded;
+mod failure;
 mod launcher;
-mod leash;
 mod link;
 mod oracle;
+mod outcome;
 mod pipe;
 
 pub use block::{Block, Choice, logic};
 pub use catalog::{Backends, Need, Usage};
 pub use launcher::run_launcher_if_asked;
-pub use leash::{Failure, Leash};
+pub use cancellation::Cancellation;
+pub use failure::Failure;
 pub use link::{Chunk, Link, Status};
-pub use oracle::{Oracle, Outcome, Solution};
+pub use oracle::Oracle;
+pub use outcome::{Outcome, Solution};

@@ -5,25 +5,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Backends, Block, Failure, Leash, Link, Need, Status, embedded, logic};
-use crate::algebra::{Rational, Sort, Valuation, Var};
+use super::{Backends, Block, Failure, Cancellation, Link, Need, Outcome, Solution, Status, embedded, logic};
+use crate::algebra::{Rational, Sort, Var};
 use crate::problem::Formula;
 use crate::smtlib::{Sexp, read_constant};
-
-/// What a backend proposes. It may be rounded, or plain wrong.
-#[derive(Default)]
-pub struct Solution {
-    pub values: Valuation,
-    /// The values that are not rational, as the backend wrote them.
-    pub irrational: BTreeMap<Var, String>,
-}
-
-pub enum Outcome {
-    Sat(Solution),
-    /// With the assumptions that are to blame.
-    Unsat(Vec<Var>),
-    Unknown,
-}
 
 pub struct Oracle {
     backends: Arc<Backends>,
@@ -63,7 +48,7 @@ impl Oracle {
         &mut self,
         scopes: &[Vec<Arc<Block>>],
         assumed: Option<&[Var]>,
-        leash: &Leash,
+        cancellation: &Cancellation,
     ) -> Result<Outcome, Failure> {
         let blocks = || scopes.iter().flatten();
         if blocks().any(|block| block.formula == Formula::FALSE) {
@@ -83,14 +68,14 @@ impl Oracle {
             if need == Need::Nonlinear {
                 link.forget();
             }
-            match ask(link, scopes, assumed, leash) {
+            match ask(link, scopes, assumed, cancellation) {
                 Err(Failure::Stopped) => return Err(Failure::Stopped),
                 Err(cause) => failure = cause,
                 outcome => return outcome,
             }
             log::warn!("{failure}");
         }
-        leash.checkpoint()?;
+        cancellation.checkpoint()?;
         match need {
             Need::Linear => {
                 let work = self.allowance.as_mut().unwrap_or(&mut work);
@@ -123,7 +108,7 @@ fn ask(
     link: &mut Link,
     scopes: &[Vec<Arc<Block>>],
     assumed: Option<&[Var]>,
-    leash: &Leash,
+    cancellation: &Cancellation,
 ) -> Result<Outcome, Failure> {
     let chunks =
         |scope: &Vec<Arc<Block>>| scope.iter().map(|block| block.chunk().clone()).collect();
@@ -138,11 +123,11 @@ fn ask(
         .copied()
         .filter(|var| link.is_declared(*var))
         .collect_vec();
-    match link.check(&assumed.iter().join(" "), leash)? {
+    match link.check(&assumed.iter().join(" "), cancellation)? {
         Status::Unknown => Ok(Outcome::Unknown),
         Status::Unsat if assumed.is_empty() => Ok(Outcome::Unsat(assumed)),
         Status::Unsat => {
-            let reply = link.ask("(get-unsat-assumptions)", leash)?;
+            let reply = link.ask("(get-unsat-assumptions)", cancellation)?;
             if !reply.root().is_list() {
                 return Err(link.nonsense());
             }
@@ -154,7 +139,7 @@ fn ask(
         Status::Sat => {
             let vars = link.declared().collect_vec();
             let mut solution =
-                link.values(&vars.iter().map(|var| (*var, var.to_string())).collect_vec(), leash)?;
+                link.values(&vars.iter().map(|var| (*var, var.to_string())).collect_vec(), cancellation)?;
             for choice in blocks().flat_map(|block| &block.choices) {
                 choice.evaluate(&mut solution.values);
             }
@@ -165,14 +150,14 @@ fn ask(
 
 impl Link {
     /// After `sat`: the values of some variables, each given with the name that the backend knows.
-    pub fn values(&mut self, vars: &[(Var, String)], leash: &Leash) -> Result<Solution, Failure> {
+    pub fn values(&mut self, vars: &[(Var, String)], cancellation: &Cancellation) -> Result<Solution, Failure> {
         let mut solution = Solution::default();
         if vars.is_empty() {
             return Ok(solution);
         }
         let reply = self.ask(
             &format!("(get-value ({}))", vars.iter().map(|(_, name)| name).join(" ")),
-            leash,
+            cancellation,
         )?;
         if reply.root().items().count() != vars.len() {
             return Err(self.nonsense());

@@ -10,7 +10,7 @@ use rsmt2::{SmtConf, Solver};
 
 use super::catalog::Program;
 use super::launcher::{self, Signal};
-use super::{Failure, Leash, Usage};
+use super::{Failure, Cancellation, Usage};
 use crate::smtlib::{Reader, Tree};
 
 /// What one reply may take, beyond a multiple of the request. More is a flood.
@@ -74,9 +74,9 @@ impl Pipe {
     }
 
     /// Sends commands, of which only the last has a reply, and returns that reply.
-    pub fn ask(&mut self, commands: &str, leash: &Leash) -> Result<Tree, Failure> {
+    pub fn ask(&mut self, commands: &str, cancellation: &Cancellation) -> Result<Tree, Failure> {
         let start = Instant::now();
-        let reply = leash.attend(self.pid, || self.exchange(commands));
+        let reply = cancellation.attend(self.pid, || self.exchange(commands));
         self.usage.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         reply
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
+use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
-    Proof, Refutation, Summand, Support, VERSION,
+    Proof, Refutation, Summand, Support,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{Assertion, Entailment};

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
-    Support, VERSION,
+    Support,
 };
 use crate::algebra::{Monomial, Poly, Rational, Sort};
 use crate::problem::Assertion;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::{posing, say};
+use super::solver_flags;
+use super::stderr::say;
 use crate::backend::Backends;
 use crate::session::{OPTIONS, Options, Reach, apply_config};
 
@@ -76,7 +77,7 @@ fn command() -> Command {
 
 /// Exits after `--help` or `--version`, or on a flag that makes no sense.
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, String> {
-    let (arguments, parameters) = posing::translate(arguments);
+    let (arguments, parameters) = solver_flags::translate(arguments);
     let matches = command().get_matches_from(arguments);
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned();
 

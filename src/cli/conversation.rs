@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 
-use super::say;
+use super::stderr::say;
 use crate::session::{Reply, Session};
 use crate::smtlib::{Reader, print};
 

@@ -3,7 +3,8 @@
 mod arguments;
 mod conversation;
 mod polyqent;
-mod posing;
+mod solver_flags;
+mod stderr;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
@@ -14,6 +15,7 @@ use crate::backend::run_launcher_if_asked;
 use crate::search::memory;
 use crate::session::{Interrupt, Options, Session, audit};
 use arguments::{Invocation, Mode};
+use stderr::say;
 
 /// A command failed, a file could not be written, or a certificate is invalid.
 const FAILURE: u8 = 1;
@@ -103,9 +105,4 @@ fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     };
     let _ = writeln!(io::stdout(), "{report}");
     code
-}
-
-/// A line on stderr. Unlike `eprintln!`, it does not mind if nobody listens.
-fn say(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
 }

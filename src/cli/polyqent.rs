@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::conversation::pass_on_diagnostics;
-use super::say;
+use super::stderr::say;
 use crate::session::{Answer, Reply, Session};
 use crate::smtlib::{Command, Reader, ScriptError, Tree};
 

@@ -2,23 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Entailment, Formula, lower, translate};
-use crate::algebra::{Var, VarSupply};
-use crate::smtlib::{Place, TermId, Terms};
-
-/// Why an assertion has no translation.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Outside {
-    /// A symbol of another theory, whose use only a backend can check.
-    #[error("it uses {0}, which is not arithmetic")]
-    Theory(String),
-    /// Arithmetic, but not of our shape.
-    #[error("it holds {0}")]
-    Fragment(String),
-    /// Its arithmetic is too large for anyone.
-    #[error("{0}")]
-    Limit(String),
-}
+use super::{Entailment, Formula, Outside};
+use crate::algebra::Var;
+use crate::smtlib::Place;
 
 /// The assertion holds exactly if, for some values of the witnesses, its formula does.
 #[derive(Clone, Debug)]
@@ -35,13 +21,6 @@ pub struct Assertion {
 }
 
 impl Assertion {
-    /// Translates a closed Bool term, with witnesses from `supply`.
-    pub fn translate(terms: &Terms, term: TermId, supply: &mut VarSupply, place: Place) -> Self {
-        let translation = translate::to_circuit(terms, term, supply)
-            .and_then(|(circuit, root)| lower::to_assertion(circuit, root, place));
-        translation.unwrap_or_else(|reason| Assertion::outside(reason, place))
-    }
-
     pub fn outside(reason: Outside, place: Place) -> Self {
         Assertion { outside: Some(reason), ..Assertion::of(Formula::TRUE, place) }
     }

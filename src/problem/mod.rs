@@ -11,11 +11,14 @@ mod clauses;
 mod entailment;
 mod formula;
 mod lower;
+mod outside;
 mod polarity;
 mod stack;
 mod translate;
 
-pub use assertion::{Assertion, Outside};
+pub use assertion::Assertion;
 pub use entailment::Entailment;
 pub use formula::Formula;
+pub use outside::Outside;
+pub use translate::translate;
 pub use stack::{Entry, Objective, Stack, Statement};

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Assertion, Outside};
+use super::{Assertion, Outside, translate};
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
     Command, Direction, Fault, Op, ScriptError, Sexp, Signature, SignatureMark, TermId, Tree,
@@ -254,7 +254,7 @@ impl Stack {
                 terms.connect(Op::Equal, &[name, term])
             }
         };
-        let assertion = Assertion::translate(terms, claim, supply, sexp.place());
+        let assertion = translate(terms, claim, supply, sexp.place());
         if !self.signature.has_names_since(mark) {
             self.signature.restore(mark);
         }

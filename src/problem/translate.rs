@@ -1,15 +1,22 @@
-//! A term to a circuit, from the leaves up.
+//! A term to an assertion, by way of a circuit that is built from the leaves up.
 
 use rustc_hash::FxHashMap;
 
-use super::Outside;
 use super::arithmetic::{Cases, plain};
 use super::circuit::{Circuit, Gate, Wire, weight};
 use super::polarity::{self, Usage};
+use super::{Assertion, Outside, lower};
 use crate::algebra::{Poly, Relation, Sort, Var, VarSupply};
-use crate::smtlib::{Op, TermId, Terms};
+use crate::smtlib::{Op, Place, TermId, Terms};
 
-pub fn to_circuit<'a>(
+/// Translates a closed Bool term, with witnesses from `supply`.
+pub fn translate(terms: &Terms, term: TermId, supply: &mut VarSupply, place: Place) -> Assertion {
+    let translation = to_circuit(terms, term, supply)
+        .and_then(|(circuit, root)| lower::to_assertion(circuit, root, place));
+    translation.unwrap_or_else(|reason| Assertion::outside(reason, place))
+}
+
+fn to_circuit<'a>(
     terms: &Terms,
     root: TermId,
     supply: &'a mut VarSupply,

@@ -7,6 +7,7 @@
 
 use faer::{Mat, Side};
 
+use super::sparse::add_scaled;
 use super::{Block, Layout, Place};
 
 pub(super) trait Cone {
@@ -185,7 +186,7 @@ impl Cone for Semidefinite {
                 right.resize(left.len(), 0.0);
             }
             let last = &mut right[left.len() - order..];
-            super::add_scaled(last, coefficient, self.w.col_as_slice(column));
+            add_scaled(last, coefficient, self.w.col_as_slice(column));
         }
         let columns =
             |values| faer::MatRef::from_column_major_slice(values, order, left.len() / order);

@@ -7,7 +7,8 @@
 use faer::Mat;
 
 use super::cone::eigen;
-use super::{Block, Point, add_scaled};
+use super::sparse::add_scaled;
+use super::{Block, Point};
 
 /// A path that stalled at a wider gap shows nothing.
 const MAX_GAP: f64 = 1e-4;

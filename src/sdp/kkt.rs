@@ -19,7 +19,8 @@ use faer::{Conj, MatMut, Par, Side};
 
 use super::cone::Cone;
 use super::pattern::Pattern;
-use super::{Failure, Layout, Place, Row};
+use super::sparse::Row;
+use super::{Failure, Layout, Place};
 
 /// Added to the diagonal once that is scaled to 1.
 const REGULARISATION: f64 = 1e-13;

@@ -12,43 +12,15 @@ mod layout;
 mod path;
 mod pattern;
 mod scaling;
+mod sparse;
+mod system;
 #[cfg(test)]
 mod tests;
 
 pub use face::Estimate;
 pub use layout::{Block, Layout, Place};
-
-/// Linear equations `sum of coefficient * variable = 0`, each with its variables in ascending order.
-pub struct System<'a> {
-    pub layout: &'a Layout,
-    pub equations: Vec<Vec<(usize, f64)>>,
-    /// A non-negative variable that plays the part of the number one, if there is such a variable.
-    pub one: Option<usize>,
-    /// The magnitude of each variable, if more is known of it than the coefficients tell.
-    pub units: Option<&'a [f64]>,
-}
-
-/// The point at which the solver stopped.
-pub struct Point {
-    pub values: Vec<f64>,
-    /// The magnitude of each variable as the coefficients suggest it: a power of two.
-    pub units: Vec<f64>,
-    /// Whether the equations hold and every block is positive definite, up to rounding.
-    pub interior: bool,
-    /// The complementarity gap, from 1 downwards. What vanishes is about this many units large.
-    pub gap: f64,
-    /// The iterate that violated the equations least in proportion to [`System::one`].
-    pub closest: Vec<f64>,
-}
-
-/// Why there is no [`Point`].
-#[derive(Debug, PartialEq, Eq)]
-pub enum Failure {
-    Stopped,
-    TooLarge,
-    /// A coefficient is out of floating-point range.
-    Overflow,
-}
+use sparse::Row;
+pub use system::{Failure, Point, System};
 
 /// Solves `system`, asking `stop` several times an iteration whether to give up.
 pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure> {
@@ -86,35 +58,4 @@ fn detach(variable: usize, twin: usize, equations: &mut Vec<Row>) {
         }
     }
     equations.push(vec![(variable, 1.0), (twin, -1.0)]);
-}
-
-/// A sparse row: variables with their coefficients.
-type Row = Vec<(usize, f64)>;
-
-/// The product of a sparse matrix and a vector.
-fn multiply(rows: &[Row], vector: &[f64]) -> Vec<f64> {
-    let dot = |row: &Row| row.iter().map(|&(j, a)| a * vector[j]).sum();
-    rows.iter().map(dot).collect()
-}
-
-/// The product of the transpose of a sparse matrix with `width` columns and a vector.
-fn multiply_transposed(rows: &[Row], width: usize, vector: &[f64]) -> Vec<f64> {
-    let mut product = vec![0.0; width];
-    for (row, factor) in rows.iter().zip(vector) {
-        for &(j, a) in row {
-            product[j] += a * factor;
-        }
-    }
-    product
-}
-
-/// Adds `factor * addend` to `sum`.
-fn add_scaled(sum: &mut [f64], factor: f64, addend: &[f64]) {
-    for (sum, addend) in sum.iter_mut().zip(addend) {
-        *sum += factor * addend;
-    }
-}
-
-fn norm(vector: &[f64]) -> f64 {
-    vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }

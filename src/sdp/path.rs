@@ -10,7 +10,8 @@
 
 use super::cone::{Cone, cones};
 use super::kkt::Kkt;
-use super::{Failure, Layout, Row, add_scaled, multiply, multiply_transposed, norm};
+use super::sparse::{Row, add_scaled, multiply, multiply_transposed, norm};
+use super::{Failure, Layout};
 
 const MAX_ITERATIONS: usize = 80;
 const MAX_REFINEMENTS: usize = 8;

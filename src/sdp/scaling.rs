@@ -4,7 +4,8 @@
 //! coefficients. A block is scaled by a diagonal congruence, which keeps it semidefinite. For a
 //! polynomial identity this includes every change of units `x -> c x`.
 
-use super::{Place, Row, System, add_scaled};
+use super::sparse::{Row, add_scaled};
+use super::{Place, System};
 
 const ITERATIONS: usize = 200;
 

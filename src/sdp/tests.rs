@@ -1,5 +1,6 @@
 use std::cell::Cell;
 
+use super::sparse::{add_scaled, multiply, norm};
 use super::*;
 
 /// A random system with a planted solution.

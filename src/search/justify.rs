@@ -21,7 +21,7 @@ impl Search {
             return decided.checked.clone();
         }
         let task = self.task(problem);
-        let better = supervise(&limits.at_most(PATIENCE), &task.leash, || {
+        let better = supervise(&limits.at_most(PATIENCE), &task.cancellation, || {
             match decided.checked.certificate() {
                 Certificate::Sat(model) => prove_more(&task, model.clone()),
                 Certificate::Unsat(_) => refute(&task, &decided.checked),

@@ -66,7 +66,7 @@ impl Strategy for Linear {
             .refresh(&task.problem, |item| relaxed.encode(item, &mut self.supply, None))?;
         let mut scopes = encoding::scopes(task, &encoded);
         scopes[0].splice(..0, self.domains.iter().cloned());
-        match self.oracle.check(&scopes, None, &task.leash)? {
+        match self.oracle.check(&scopes, None, &task.cancellation)? {
             Outcome::Sat(solution) => match &task.problem.descent {
                 Some(descent) => encoding::solved(
                     task,

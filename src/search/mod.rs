@@ -112,7 +112,7 @@ impl Search {
     /// The paper's quantifier-free system.
     pub fn encode(&self, problem: Problem, limits: &Limits) -> Result<Vec<Arc<Block>>, Failure> {
         let task = self.task(problem);
-        supervise(limits, &task.leash, || nonlinear::encode(&task))
+        supervise(limits, &task.cancellation, || nonlinear::encode(&task))
     }
 
     /// Runs those members of the portfolio that apply and that `admits` lets in.
@@ -148,7 +148,7 @@ impl Search {
             statistics: self.statistics.clone(),
             mirror: self.mirror.clone(),
             last_model: self.last_model.clone(),
-            leash: Arc::default(),
+            cancellation: Arc::default(),
             stage: Arc::default(),
         }
     }

@@ -81,7 +81,7 @@ impl Nonlinear {
         scopes.push(vec![Block::of(Formula::and(assumed.iter().zip(zeroed).map(implication)))]);
         loop {
             task.report(format!("{} variables assumed zero", assumed.len()));
-            match self.oracle.check(&scopes, Some(&assumed), &task.leash)? {
+            match self.oracle.check(&scopes, Some(&assumed), &task.cancellation)? {
                 Outcome::Unsat(core) if !core.is_empty() => {
                     task.statistics.core_rounds.fetch_add(1, Relaxed);
                     let core = BTreeSet::from_iter(core);
@@ -110,7 +110,7 @@ impl Strategy for Nonlinear {
             }
             outcome => outcome,
         };
-        match outcome.unwrap_or_else(|| self.oracle.check(&scopes, None, &task.leash))? {
+        match outcome.unwrap_or_else(|| self.oracle.check(&scopes, None, &task.cancellation))? {
             Outcome::Sat(solution) => encoding::solved(task, &encoded, &solution),
             Outcome::Unsat(_) => encoding::refuted(task, &encoded),
             Outcome::Unknown => Err(Failure::Exhausted),

@@ -6,7 +6,7 @@ use super::confirm::confirm_constants;
 use super::problem::group_by_scope;
 use super::{Strategy, Task, lock};
 use crate::algebra::Var;
-use crate::backend::{Backends, Chunk, Failure, Leash, Link, Need, Status};
+use crate::backend::{Backends, Chunk, Failure, Cancellation, Link, Need, Status};
 use crate::certificate::Checked;
 use crate::smtlib::Tree;
 
@@ -46,11 +46,11 @@ impl Mirror {
 
     /// Fails if the backend refuses a command of the script. A backend that takes no quantifiers
     /// is not asked: it refuses much that is valid.
-    pub fn validate(&mut self, script: &Script, leash: &Leash) -> Result<(), Failure> {
+    pub fn validate(&mut self, script: &Script, cancellation: &Cancellation) -> Result<(), Failure> {
         if self.backends.count(Need::Quantifiers) == 0 {
             return Err(Failure::NoBackend);
         }
-        self.load(script)?.ask("(get-info :name)", leash).map(drop)
+        self.load(script)?.ask("(get-info :name)", cancellation).map(drop)
     }
 
     /// Whether the backend has found a model of the script, and has not moved on since.
@@ -58,18 +58,18 @@ impl Mirror {
         self.load(script).is_ok_and(|link| link.has_model())
     }
 
-    fn check(&mut self, script: &Script, leash: &Leash) -> Result<Status, Failure> {
-        self.load(script)?.check("", leash)
+    fn check(&mut self, script: &Script, cancellation: &Cancellation) -> Result<Status, Failure> {
+        self.load(script)?.check("", cancellation)
     }
 
     /// Asks about the model of a script that is satisfiable. If the backend has moved on since it
     /// found one, it has to find one again.
-    pub fn ask(&mut self, script: &Script, command: &str, leash: &Leash) -> Result<Tree, Failure> {
+    pub fn ask(&mut self, script: &Script, command: &str, cancellation: &Cancellation) -> Result<Tree, Failure> {
         let link = self.load(script)?;
-        if !link.has_model() && link.check("", leash)? != Status::Sat {
+        if !link.has_model() && link.check("", cancellation)? != Status::Sat {
             return Err(Failure::Exhausted);
         }
-        link.ask(command, leash)
+        link.ask(command, cancellation)
     }
 }
 
@@ -80,9 +80,9 @@ impl Strategy for PassThrough {
         let script = task.problem.script.as_ref().ok_or(Failure::Exhausted)?;
         let mut mirror = lock(&task.mirror);
         task.checkpoint()?;
-        match mirror.check(script, &task.leash)? {
+        match mirror.check(script, &task.cancellation)? {
             Status::Sat => {
-                let solution = mirror.load(script)?.values(&script.constants, &task.leash)?;
+                let solution = mirror.load(script)?.values(&script.constants, &task.cancellation)?;
                 drop(mirror);
                 confirm_constants(task, &solution)
             }

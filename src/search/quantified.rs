@@ -33,10 +33,10 @@ impl Strategy for Quantified {
         // Solvers keep their best engines for a first check without `push`.
         link.forget();
         link.load(None, false, std::slice::from_ref(&chunks));
-        match link.check("", &task.leash)? {
+        match link.check("", &task.cancellation)? {
             Status::Sat => {
                 let unknowns = link.declared().map(|var| (var, var.to_string())).collect_vec();
-                let solution = link.values(&unknowns, &task.leash)?;
+                let solution = link.values(&unknowns, &task.cancellation)?;
                 let solution =
                     rationalize(link, chunks, &unknowns, &solution, task).unwrap_or(solution);
                 confirm(task, &solution)
@@ -59,7 +59,7 @@ fn rationalize(
     loop {
         let decimal = |on| format!("(set-option :pp.decimal {on})");
         let reply = link
-            .ask(&format!("{}(get-value ({var})){}", decimal(true), decimal(false)), &task.leash)
+            .ask(&format!("{}(get-value ({var})){}", decimal(true), decimal(false)), &task.cancellation)
             .ok()?;
         let text = reply.root().items().next()?.items().nth(1)?.to_string().replace('?', "");
         let near = read_constant(Reader::new(text.as_bytes()).next()?.ok()?.root())?;
@@ -72,8 +72,8 @@ fn rationalize(
         chunks.push(Block::of(Formula::or(values.map(is))).chunk().clone());
         link.forget();
         link.load(None, false, std::slice::from_ref(&chunks));
-        (link.check("", &task.leash).ok()? == Status::Sat).then_some(())?;
-        let solution = link.values(unknowns, &task.leash).ok()?;
+        (link.check("", &task.cancellation).ok()? == Status::Sat).then_some(())?;
+        let solution = link.values(unknowns, &task.cancellation).ok()?;
         let Some(next) = solution.irrational.keys().next() else {
             return Some(solution);
         };

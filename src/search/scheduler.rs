@@ -14,7 +14,7 @@ use itertools::Itertools;
 
 use super::portfolio::Member;
 use super::{Decided, Strategy, Task, memory};
-use crate::backend::{Failure, Leash};
+use crate::backend::{Failure, Cancellation};
 use crate::certificate::Checked;
 
 /// For this long the strategies run one after the other, which is all that most problems need.
@@ -101,7 +101,7 @@ impl Runner {
     fn run(&mut self, index: usize, reports: &Sender<Report>) {
         self.is_running = true;
         if std::mem::replace(&mut self.is_started, true) {
-            return self.task.leash.resume();
+            return self.task.cancellation.resume();
         }
         let (strategy, task, to_scheduler) =
             (self.contender.strategy.clone(), self.task.clone(), reports.clone());
@@ -130,7 +130,7 @@ impl Runner {
 
 impl Drop for Runner {
     fn drop(&mut self) {
-        self.task.leash.stop();
+        self.task.cancellation.stop();
     }
 }
 
@@ -220,7 +220,7 @@ fn take_turns(
     };
     for &index in waiting.iter().skip(jobs) {
         if std::mem::take(&mut runners[index].is_running) {
-            runners[index].task.leash.pause();
+            runners[index].task.cancellation.pause();
         }
     }
     waiting.iter().take(jobs).for_each(|&index| runners[index].run(index, reports));
@@ -251,19 +251,19 @@ impl Drop for Progress {
     }
 }
 
-/// Runs one piece of work, and stops its leash when a limit is reached.
-pub fn supervise<T>(limits: &Limits, leash: &Leash, work: impl FnOnce() -> T) -> T {
+/// Runs one piece of work, and stops it when a limit is reached.
+pub fn supervise<T>(limits: &Limits, cancellation: &Cancellation, work: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
         let (finished, until_finished) = mpsc::channel::<()>();
         let watch = move || {
             while until_finished.recv_timeout(limits.nap()) == Err(RecvTimeoutError::Timeout) {
                 if limits.reached().is_some() {
-                    return leash.stop();
+                    return cancellation.stop();
                 }
             }
         };
         if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
-            leash.stop();
+            cancellation.stop();
         }
         let result = work();
         drop(finished);

@@ -19,7 +19,7 @@ impl Strategy for OneProgram {
         let encoded = task.problem.items.iter().map(|item| relaxed.encode(item, &mut supply, None));
         let encoded = encoded.collect::<Result<Vec<_>, _>>()?;
         let mut oracle = Oracle::in_process(&task.backends, MAX_WORK);
-        match oracle.check(&encoding::scopes(task, &encoded), None, &task.leash)? {
+        match oracle.check(&encoding::scopes(task, &encoded), None, &task.cancellation)? {
             Outcome::Sat(solution) => encoding::solved(task, &encoded, &solution),
             Outcome::Unsat(_) | Outcome::Unknown => Err(Failure::Exhausted),
         }

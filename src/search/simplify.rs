@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::backend::Leash;
+use crate::backend::Cancellation;
 
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Evidence, Lemma, Multiplier, Proof, Summand};
@@ -41,10 +41,10 @@ struct Substitution {
 }
 
 impl Simplified {
-    /// Once `leash` is stopped, the remaining entailments stay as they are.
-    pub fn new(assertion: &Assertion, leash: &Leash) -> Self {
+    /// Once `cancellation` is stopped, the remaining entailments stay as they are.
+    pub fn new(assertion: &Assertion, cancellation: &Cancellation) -> Self {
         let entailments =
-            assertion.entailments.iter().map(|it| Reduced::new(it, leash)).collect_vec();
+            assertion.entailments.iter().map(|it| Reduced::new(it, cancellation)).collect_vec();
         let formula = assertion.formula.map_entailments(|index| match entailments[index].proof {
             Some(_) => Formula::TRUE,
             None => Formula::Entailment(index),
@@ -101,7 +101,7 @@ impl Simplified {
 }
 
 impl Reduced {
-    fn new(original: &Entailment, leash: &Leash) -> Self {
+    fn new(original: &Entailment, cancellation: &Cancellation) -> Self {
         let mut reduced = Reduced {
             entailment: original.clone(),
             origins: (0..original.hypotheses.len()).collect(),
@@ -109,7 +109,7 @@ impl Reduced {
             proof: None,
             is_inhabited: false,
         };
-        if original.hypotheses.len() > MAX_HYPOTHESES || leash.is_stopped() {
+        if original.hypotheses.len() > MAX_HYPOTHESES || cancellation.is_stopped() {
             return reduced;
         }
         reduced.substitute_equalities();

@@ -8,7 +8,7 @@ use super::problem::Item;
 use super::simplify::Simplified;
 use super::{Mirror, Phase, Problem, Settings, Statistics, lock};
 use crate::algebra::{Role, Valuation};
-use crate::backend::{Backends, Failure, Leash};
+use crate::backend::{Backends, Failure, Cancellation};
 use crate::certificate::{self, Certificate, Checked, Evidence, Model, Refutation, Support};
 
 /// One way to decide problems. A value lives as long as its session, so it can keep its encodings
@@ -26,7 +26,7 @@ pub struct Task {
     pub statistics: Arc<Statistics>,
     pub mirror: Arc<Mutex<Mirror>>,
     pub last_model: Option<Arc<Checked>>,
-    pub leash: Arc<Leash>,
+    pub cancellation: Arc<Cancellation>,
     /// How far the strategy has come, in a few words.
     pub stage: Arc<Mutex<String>>,
 }
@@ -34,12 +34,12 @@ pub struct Task {
 impl Task {
     /// The same task for another strategy.
     pub fn fork(&self) -> Task {
-        Task { leash: Arc::default(), stage: Arc::default(), ..self.clone() }
+        Task { cancellation: Arc::default(), stage: Arc::default(), ..self.clone() }
     }
 
     /// Waits while it is another strategy's turn, and fails once the check is over.
     pub fn checkpoint(&self) -> Result<(), Failure> {
-        self.leash.checkpoint()
+        self.cancellation.checkpoint()
     }
 
     pub fn report(&self, stage: String) {
@@ -49,7 +49,7 @@ impl Task {
 
     pub fn simplified<'a>(&self, item: &'a Item) -> &'a Simplified {
         item.simplified.get_or_init(|| {
-            self.statistics.time(Phase::Simplify, || Simplified::new(&item.assertion, &self.leash))
+            self.statistics.time(Phase::Simplify, || Simplified::new(&item.assertion, &self.cancellation))
         })
     }
 

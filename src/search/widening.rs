@@ -69,7 +69,7 @@ impl Strategy for Widening {
         parts.into_iter().try_for_each(|part| query.encode(part, 0))?;
         loop {
             let assumed = query.guards.iter().map(|(guard, ..)| *guard).collect_vec();
-            let core = match self.oracle.check(&query.blocks, Some(&assumed), &task.leash)? {
+            let core = match self.oracle.check(&query.blocks, Some(&assumed), &task.cancellation)? {
                 Outcome::Sat(solution) => return encoding::solved(task, &query.encoded, &solution),
                 Outcome::Unsat(core) => core,
                 Outcome::Unknown => return Err(Failure::Exhausted),

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use itertools::Itertools;
 
-use super::check::Assumption;
+use super::last_check::Assumption;
 use super::{Options, Session};
 use crate::certificate::{self, Checked, Invalid, Names};
 use crate::smtlib::{Command, Reader, ScriptError};

@@ -1,58 +1,15 @@
-//! `check-sat`, and what is kept of it for the questions that follow.
+//! `check-sat`.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use itertools::Itertools;
 
+use super::last_check::{Assumption, LastCheck, NO_CHECK};
 use super::{Answer, Session};
-use crate::certificate::Checked;
-use crate::problem::{Assertion, Entry, Objective, Statement};
-use crate::search::{Claim, Decided, GaveUp, Optimality, Phase, Problem, Reason, Script};
+use crate::problem::{Entry, Objective, Statement};
+use crate::search::{Claim, GaveUp, Phase, Problem, Reason};
 use crate::smtlib::{ScriptError, Sexp, verbatim};
-
-pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
-
-/// A term of `check-sat-assuming`.
-#[derive(Clone)]
-pub struct Assumption {
-    pub assertion: Arc<Assertion>,
-    /// As the user wrote it.
-    pub text: String,
-    /// The command that asserts it on a backend.
-    pub command: Arc<str>,
-}
-
-pub struct LastCheck {
-    pub problem: Problem,
-    pub assumptions: Vec<Assumption>,
-    pub outcome: Result<Decided, GaveUp>,
-    /// One for each objective, after `sat`.
-    pub optimality: Vec<Optimality>,
-    pub time: Duration,
-    /// How many constants had been declared. More may follow while the answer stands.
-    pub constants: usize,
-    /// The script whose model a backend is asked about, and how many entries of the stack it covers.
-    pub mirrored: Option<(Arc<Script>, usize)>,
-}
-
-impl LastCheck {
-    pub fn answer(&self) -> Answer {
-        match self.outcome.as_ref().map(|decided| decided.checked.model()) {
-            Ok(Some(_)) => Answer::Sat,
-            Ok(None) => Answer::Unsat,
-            Err(_) => Answer::Unknown,
-        }
-    }
-
-    pub fn checked(&self) -> Option<&Arc<Checked>> {
-        self.outcome.as_ref().ok().map(|decided| &decided.checked)
-    }
-
-    pub fn is_passed_through(&self) -> bool {
-        self.problem.script.is_some()
-    }
-}
 
 impl Session {
     pub fn check_sat(&mut self, assumptions: Option<Sexp>) -> Result<Answer, ScriptError> {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::check::LastCheck;
+use super::last_check::LastCheck;
 use super::{Answer, Reply, Session};
 use crate::problem::Outside;
 use crate::search::{Optimality, Reason};

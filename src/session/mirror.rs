@@ -4,9 +4,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::check::{Assumption, NO_CHECK};
+use super::last_check::{Assumption, NO_CHECK};
 use super::{Session, Value};
-use crate::backend::{Failure, Leash};
+use crate::backend::{Failure, Cancellation};
 use crate::certificate::Model;
 use crate::problem::{Assertion, Outside, Statement};
 use crate::search::{Claim, Script, lock, supervise};
@@ -64,14 +64,14 @@ impl Session {
     /// refuses the others too, the new ones stay: a check without them could give a wrong `sat`.
     fn validate(&mut self, mut script: Script, new: usize) -> Result<(), String> {
         self.update_search();
-        let (limits, leash) = (self.limits().at_most(VALIDATION_PATIENCE), Leash::default());
+        let (limits, cancellation) = (self.limits().at_most(VALIDATION_PATIENCE), Cancellation::default());
         let mut mirror = lock(&self.search.mirror);
-        supervise(&limits, &leash, || {
-            let Err(Failure::Refused(cause)) = mirror.validate(&script, &leash) else {
+        supervise(&limits, &cancellation, || {
+            let Err(Failure::Refused(cause)) = mirror.validate(&script, &cancellation) else {
                 return Ok(());
             };
             script.commands.truncate(script.commands.len() - new);
-            match mirror.validate(&script, &leash) {
+            match mirror.validate(&script, &cancellation) {
                 Ok(()) => Err(cause),
                 Err(_) => Ok(()),
             }
@@ -80,9 +80,9 @@ impl Session {
 
     /// Sends a command to a backend that has the user's declarations and the last model.
     pub(super) fn ask_backend(&mut self, command: &str, model: &Model) -> Result<Tree, String> {
-        let (script, leash) = (self.script_of(model)?, Leash::default());
-        let reply = supervise(&self.limits(), &leash, || {
-            lock(&self.search.mirror).ask(&script, command, &leash)
+        let (script, cancellation) = (self.script_of(model)?, Cancellation::default());
+        let reply = supervise(&self.limits(), &cancellation, || {
+            lock(&self.search.mirror).ask(&script, command, &cancellation)
         });
         reply.map_err(|failure| {
             format!("only a backend can evaluate this, and that failed: {failure}")

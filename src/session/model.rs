@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::check::NO_CHECK;
+use super::last_check::NO_CHECK;
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
 use crate::certificate::{Checked, Model};

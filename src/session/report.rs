@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::check::NO_CHECK;
+use super::last_check::NO_CHECK;
 use super::{Answer, Reply, Session, files};
 use crate::backend::Failure;
 use crate::certificate::{self, Checked, Names};

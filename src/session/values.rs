@@ -6,7 +6,7 @@ use super::model::Satisfied;
 use super::{Session, Value};
 use crate::algebra::{Constraint, Poly, Rational, Sort, Var};
 use crate::certificate::Model;
-use crate::problem::{Assertion, Formula};
+use crate::problem::{Assertion, Formula, translate};
 use crate::search::Claim;
 use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
 
@@ -72,7 +72,7 @@ impl Session {
         signature.terms.evaluate(term, &model.values, |quantified| {
             let mut supply = signature.supply.clone();
             let claim =
-                Assertion::translate(&signature.terms, quantified, &mut supply, Place::START);
+                translate(&signature.terms, quantified, &mut supply, Place::START);
             let claims = [pins(&claim, model), claim]
                 .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
             let problem = self.search.problem(claims.into(), None);

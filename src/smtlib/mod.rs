@@ -3,6 +3,7 @@
 //! Nothing here recurses on its input, so nesting is limited by memory alone.
 
 mod command;
+mod declare;
 mod decode;
 mod elaborate;
 mod error;

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::elaborate::{Elaborator, Fault, annotated_names};
 use super::term::Macro;
-use super::theories::{ForeignNames, is_foreign_sort};
-use super::{Declaration, Kind, Op, ScriptError, Sexp, TermId, Terms, print};
+use super::theories::is_foreign_sort;
+use super::{Kind, Op, ScriptError, Sexp, TermId, Terms, print};
 use crate::algebra::{Role, Sort, Var, VarSupply};
 
 #[derive(Clone, Debug)]
@@ -94,66 +93,6 @@ impl Signature {
         })
     }
 
-    /// Introduces names, and gives the variable of a new constant. After an error the caller restores an earlier mark.
-    /// With `integers`, a constant declared as Real is an Int.
-    pub fn declare(
-        &mut self,
-        declaration: Declaration,
-        integers: bool,
-    ) -> Result<Option<Var>, ScriptError> {
-        let introduced = match declaration {
-            Declaration::Function { name, arguments, sort } => {
-                for argument in arguments.iter().flat_map(|list| list.items()) {
-                    self.sort(argument)?;
-                }
-                match (arguments, self.sort(sort)?) {
-                    (None, Some(Sort::Real)) if integers => {
-                        return self.declare_constant(name, Sort::Int).map(Some);
-                    }
-                    (None, Some(sort)) => return self.declare_constant(name, sort).map(Some),
-                    _ => self.introduce(name, Meaning::Foreign, Entry::Function),
-                }
-            }
-            Declaration::Definition { name, parameters, sort, body } => {
-                let meaning = match Elaborator::new(self).definition(parameters, sort, body) {
-                    Ok(meaning) => meaning,
-                    Err(Fault::Foreign(_)) => Meaning::Foreign,
-                    Err(Fault::Invalid(error)) => return Err(error),
-                };
-                self.introduce(name, meaning, Entry::Function)
-            }
-            Declaration::SortAlias { name, parameters, sort } => {
-                let is_plain = parameters.items().next().is_none();
-                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })
-            }
-            Declaration::Foreign(command) => {
-                let names = ForeignNames::of(command)?;
-                names.sorts.iter().try_for_each(|name| self.introduce_sort(*name, None))?;
-                // Datatypes may share the name of a constructor or a selector.
-                for name in names.functions {
-                    if !matches!(self.meaning(name.text()), Some(Meaning::Foreign)) {
-                        self.introduce(name, Meaning::Foreign, Entry::Function)?;
-                    }
-                }
-                Ok(())
-            }
-        };
-        introduced.map(|()| None)
-    }
-
-    /// Resolves a term, and introduces the names that it gives with `:named`.
-    pub fn term(&mut self, sexp: Sexp) -> Result<TermId, Fault> {
-        let mark = self.mark();
-        let outcome = Elaborator::new(self).term(sexp);
-        if let Err(Fault::Foreign(_)) = outcome {
-            self.restore(mark);
-            for name in sexp.descendants().flat_map(annotated_names) {
-                self.label(name, Meaning::Foreign)?;
-            }
-        }
-        outcome
-    }
-
     /// One of our sorts, or `None` for a sort of another theory.
     pub(super) fn sort(&self, sexp: Sexp) -> Result<Option<Sort>, ScriptError> {
         let name = sexp.items().next().unwrap_or(sexp);
@@ -174,7 +113,11 @@ impl Signature {
         self.introduce(name, meaning, Entry::Label)
     }
 
-    fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<Var, ScriptError> {
+    pub(super) fn introduce_function(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
+        self.introduce(name, meaning, Entry::Function)
+    }
+
+    pub(super) fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<Var, ScriptError> {
         let var = self.supply.fresh(Role::Unknown, sort);
         let term = self.terms.add(Op::Constant(var), sort, &[]);
         let written = match name.kind() {
@@ -203,7 +146,7 @@ impl Signature {
         Ok(())
     }
 
-    fn introduce_sort(&mut self, sexp: Sexp, sort: Option<Sort>) -> Result<(), ScriptError> {
+    pub(super) fn introduce_sort(&mut self, sexp: Sexp, sort: Option<Sort>) -> Result<(), ScriptError> {
         let name: Arc<str> = sexp.expect_symbol()?.into();
         if matches!(&*name, "Real" | "Int" | "Bool") || self.sorts.contains_key(&name) {
             return Err(sexp.error(format!("the sort {name} is already declared")));

@@ -1,6 +1,7 @@
 //! Moving from a feasible point to the best one.
 
-use super::{Delta, Simplex};
+use super::Simplex;
+use super::delta::Delta;
 use crate::algebra::{Poly, Rational, Valuation};
 
 pub enum Optimum {
@@ -18,7 +19,7 @@ impl Simplex {
         let column = self.add_row(objective.variable_terms());
         let row = self.rows.len() - 1;
         while let Some((entering, upward)) = self.entering(row, true, false) {
-            if self.work_left == 0 {
+            if self.work_left() == 0 {
                 return Optimum::Undecided;
             }
             let sign = Rational::from(if upward { 1 } else { -1 });

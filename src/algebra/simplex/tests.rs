@@ -1,5 +1,5 @@
 use super::*;
-use crate::algebra::{Poly, Relation, Role, Sort, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Role, Sort, Var};
 
 fn random_poly(rng: &mut fastrand::Rng) -> Poly {
     let vars = (0..3).map(|index| Monomial::from(Var::new(Role::Bound, Sort::Real, index)));

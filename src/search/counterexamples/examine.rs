@@ -49,7 +49,7 @@ impl Examiner {
         let hypotheses =
             claim.hypotheses.iter().cloned().map(Constraint::tightened).map(Formula::atom);
         let query = [Vec::new(), vec![Block::of(Formula::and(hypotheses))]];
-        Ok(match self.oracle.check(&query, None, &task.leash) {
+        Ok(match self.oracle.check(&query, None, &task.cancellation) {
             Ok(Outcome::Unsat(_)) => Finding::Holds(Evidence::Trusted),
             Ok(Outcome::Sat(solution)) => {
                 self.last_failed = key;

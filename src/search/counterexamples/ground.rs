@@ -75,7 +75,7 @@ pub fn shrink(task: &Task, mut refutation: Refutation) -> Refutation {
         let blocks =
             formulas(task, instances).map(|all| all.into_iter().map(Block::of).collect_vec());
         blocks.is_some_and(|blocks| {
-            matches!(oracle.check(&[Vec::new(), blocks], None, &task.leash), Ok(Outcome::Unsat(_)))
+            matches!(oracle.check(&[Vec::new(), blocks], None, &task.cancellation), Ok(Outcome::Unsat(_)))
         })
     };
     refutation.instances = crate::search::minimize(refutation.instances, |kept| {

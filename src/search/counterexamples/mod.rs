@@ -68,7 +68,7 @@ impl Counterexamples {
         while abstraction.instances.len() < self.max_instances {
             task.report(format!("{} instances", abstraction.instances.len()));
             let blocks = boxes.peek().into_iter().chain(&abstraction.blocks).cloned().collect();
-            let values = match self.oracle.check(&[blocks], None, &task.leash)? {
+            let values = match self.oracle.check(&[blocks], None, &task.cancellation)? {
                 Outcome::Sat(solution) if solution.irrational.is_empty() => solution.values,
                 Outcome::Unsat(_) if boxes.next().is_some() => continue,
                 Outcome::Unsat(_) => {

@@ -2,28 +2,8 @@
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use super::Failure;
 use super::launcher::{Signal, signal};
-
-/// Why a piece of work ended without an answer.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Failure {
-    #[error("it was stopped")]
-    Stopped,
-    #[error("it has nothing more to try")]
-    Exhausted,
-    #[error("the checker refused what it found")]
-    Rejected,
-    #[error("its encoding would be too large")]
-    TooLarge,
-    #[error("it needs a backend that is not installed")]
-    NoBackend,
-    /// A backend answered with this error.
-    #[error("{0}")]
-    Refused(String),
-    /// A backend died, or made no sense.
-    #[error("{0}")]
-    Broken(String),
-}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Order {
@@ -41,12 +21,12 @@ struct State {
 }
 
 #[derive(Default)]
-pub struct Leash {
+pub struct Cancellation {
     state: Mutex<State>,
     changed: Condvar,
 }
 
-impl Leash {
+impl Cancellation {
     /// Waits while the work is paused, and fails once it is stopped.
     pub fn checkpoint(&self) -> Result<(), Failure> {
         self.wait().map(drop)

@@ -1,0 +1,21 @@
+//! The ways in which work ends without an answer.
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("it was stopped")]
+    Stopped,
+    #[error("it has nothing more to try")]
+    Exhausted,
+    #[error("the checker refused what it found")]
+    Rejected,
+    #[error("its encoding would be too large")]
+    TooLarge,
+    #[error("it needs a backend that is not installed")]
+    NoBackend,
+    /// A backend answered with this error.
+    #[error("{0}")]
+    Refused(String),
+    /// A backend died, or made no sense.
+    #[error("{0}")]
+    Broken(String),
+}

@@ -1,0 +1,15 @@
+//! The edge of our fragment.
+
+/// Why an assertion has no translation.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Outside {
+    /// A symbol of another theory, whose use only a backend can check.
+    #[error("it uses {0}, which is not arithmetic")]
+    Theory(String),
+    /// Arithmetic, but not of our shape.
+    #[error("it holds {0}")]
+    Fragment(String),
+    /// Its arithmetic is too large for anyone.
+    #[error("{0}")]
+    Limit(String),
+}

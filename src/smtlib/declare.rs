@@ -1,0 +1,68 @@
+//! Declarations and named terms, as changes to the signature.
+
+use super::elaborate::{Elaborator, Fault, annotated_names};
+use super::theories::ForeignNames;
+use super::{Declaration, Meaning, ScriptError, Sexp, Signature, TermId};
+use crate::algebra::{Sort, Var};
+
+impl Signature {
+    /// Introduces names, and gives the variable of a new constant. After an error the caller restores an earlier mark.
+    /// With `integers`, a constant declared as Real is an Int.
+    pub fn declare(
+        &mut self,
+        declaration: Declaration,
+        integers: bool,
+    ) -> Result<Option<Var>, ScriptError> {
+        let introduced = match declaration {
+            Declaration::Function { name, arguments, sort } => {
+                for argument in arguments.iter().flat_map(|list| list.items()) {
+                    self.sort(argument)?;
+                }
+                match (arguments, self.sort(sort)?) {
+                    (None, Some(Sort::Real)) if integers => {
+                        return self.declare_constant(name, Sort::Int).map(Some);
+                    }
+                    (None, Some(sort)) => return self.declare_constant(name, sort).map(Some),
+                    _ => self.introduce_function(name, Meaning::Foreign),
+                }
+            }
+            Declaration::Definition { name, parameters, sort, body } => {
+                let meaning = match Elaborator::new(self).definition(parameters, sort, body) {
+                    Ok(meaning) => meaning,
+                    Err(Fault::Foreign(_)) => Meaning::Foreign,
+                    Err(Fault::Invalid(error)) => return Err(error),
+                };
+                self.introduce_function(name, meaning)
+            }
+            Declaration::SortAlias { name, parameters, sort } => {
+                let is_plain = parameters.items().next().is_none();
+                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })
+            }
+            Declaration::Foreign(command) => {
+                let names = ForeignNames::of(command)?;
+                names.sorts.iter().try_for_each(|name| self.introduce_sort(*name, None))?;
+                // Datatypes may share the name of a constructor or a selector.
+                for name in names.functions {
+                    if !matches!(self.meaning(name.text()), Some(Meaning::Foreign)) {
+                        self.introduce_function(name, Meaning::Foreign)?;
+                    }
+                }
+                Ok(())
+            }
+        };
+        introduced.map(|()| None)
+    }
+
+    /// Resolves a term, and introduces the names that it gives with `:named`.
+    pub fn term(&mut self, sexp: Sexp) -> Result<TermId, Fault> {
+        let mark = self.mark();
+        let outcome = Elaborator::new(self).term(sexp);
+        if let Err(Fault::Foreign(_)) = outcome {
+            self.restore(mark);
+            for name in sexp.descendants().flat_map(annotated_names) {
+                self.label(name, Meaning::Foreign)?;
+            }
+        }
+        outcome
+    }
+}
