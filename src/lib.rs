@@ -22,13 +22,18 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | `algebra` | exact numbers, polynomials, and linear algebra |
+//! | `algebra`, `sdp` | exact numbers, polynomials and linear algebra; the numeric cone solver |
 //! | `smtlib` | text to commands and sorted terms, and back |
 //! | `problem` | terms to quantifier-free constraints and canonical entailments |
 //! | `certificate` | the evidence for an answer, and its checker |
-//! | `positivity` | an entailment to constraints on multipliers: Farkas, Handelman, Putinar |
-//! | `backend`, `sdp` | other solvers on persistent pipes; our numeric cone solver |
-//! | `search` | strategies, and the scheduler that races them |
+//! | `positivity` | Farkas, Handelman and Putinar as one identity |
+//! | `sos` | an identity as a conic program, and its solution as exact squares |
+//! | `backend` | other solvers on persistent pipes, and their supervision |
+//! | `engine` | one check: its assertions, the `Strategy` trait, limits, the scheduler |
+//! | `encoding` | assertions to restricted queries, and solutions back to proofs |
+//! | `strategy` | the strategies, and their portfolio |
+//! | `optimize` | checks that improve an objective |
+//! | `proxy` | the user's own conversation, kept on a backend |
 //! | `session` | options and commands |
 //! | `api`, `cli` | the library and the executable |
 
@@ -39,14 +44,19 @@ mod api;
 mod backend;
 mod certificate;
 mod cli;
+mod encoding;
+mod engine;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod optimize;
 mod positivity;
 mod problem;
+mod proxy;
 mod sdp;
-mod search;
 mod session;
 mod smtlib;
+mod sos;
+mod strategy;
 
 pub use api::{Error, Solver, run_script};
 #[doc(hidden)]

@@ -63,6 +63,14 @@ impl Constraint {
         self.relation == Relation::Equal
     }
 
+    /// Whether no term has two factors beside its bound variables.
+    pub fn is_linear_in_unknowns(&self) -> bool {
+        self.poly
+            .terms()
+            .iter()
+            .all(|(monomial, _)| monomial.degree() <= monomial.bound_degree() + 1)
+    }
+
     pub fn holds(&self, values: &Valuation) -> bool {
         self.relation.holds(&self.poly.evaluate(values))
     }

@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use itertools::Itertools;
 
-use super::{Monomial, Rational, Valuation, Var};
+use super::{Monomial, Rational, Sort, Valuation, Var};
 
 /// A polynomial: distinct monomials in rising order, none with coefficient zero. The default is 0.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -76,6 +76,11 @@ impl Poly {
     /// Whether all its variables are bound ones.
     pub fn is_concrete(&self) -> bool {
         self.vars().all(Var::is_bound)
+    }
+
+    /// Whether its variables are Ints and its coefficients whole, so that its values are whole.
+    pub fn is_integral(&self) -> bool {
+        self.vars().all(|var| var.sort() == Sort::Int) && self.0.iter().all(|(_, c)| c.is_integer())
     }
 
     /// Whether `self + other` is zero.

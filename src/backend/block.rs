@@ -11,6 +11,7 @@ use crate::problem::Formula;
 use crate::smtlib::print::Polynomial;
 
 /// `var` is the value of the first case whose Bool is true, and zero if none is.
+#[derive(Clone)]
 pub struct Choice {
     pub var: Var,
     pub cases: Vec<(Var, Poly)>,

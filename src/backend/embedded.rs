@@ -1,129 +1,258 @@
-//! The solver of last resort: the exact simplex method under a few case distinctions.
+//! Our own solver for quantifier-free formulas: the exact simplex method under case distinctions,
+//! with branching on integers. Its `unsat` comes with an argument for the checker.
 //!
-//! It learns nothing and propagates nothing, on purpose. Anything hard is for a backend.
+//! The search is a tree, as arguments are, so it learns no clauses. It jumps back over a case that a
+//! refutation did not use, and splits first where refutations have been found. Anything hard is for a
+//! backend.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Block, Choice, Outcome, Solution};
-use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
+use rustc_hash::FxHashMap;
+
+use super::{Block, Cancellation, Choice, Outcome, Solution};
+use crate::algebra::{Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Argument, Facts, Lemma, Proof};
 use crate::problem::Formula;
 
 pub(super) const MAX_WORK: usize = 3_000_000;
 const MAX_DEPTH: usize = 200;
+/// The most constraints and disjunctions in one case.
+const MAX_FACTS: usize = 7000;
 
-pub enum Decision {
+pub enum Decision<T> {
     Sat(Valuation),
-    /// With an argument, unless that would have to speak of integers.
-    Unsat(Option<Argument>),
+    Unsat(T),
     Undecided,
 }
 
-pub fn decide(formulas: &[Formula]) -> Decision {
-    let mut work = MAX_WORK;
-    decide_within(formulas, &mut work)
+/// Gives up after about `work` arithmetic operations.
+pub fn decide(
+    formulas: &[Formula],
+    work: usize,
+    cancellation: &Cancellation,
+) -> Decision<Argument> {
+    match Search::new(work, cancellation).run(formulas) {
+        Decision::Sat(values) => Decision::Sat(values),
+        Decision::Unsat(closed) => Decision::Unsat(closed.tree.into_argument(&Facts::of(formulas))),
+        Decision::Undecided => Decision::Undecided,
+    }
 }
 
-/// Gives up when `work` is used up, and takes from it what it used.
-fn decide_within(formulas: &[Formula], work: &mut usize) -> Decision {
-    let mut splitter = Splitter { work_left: *work };
-    let decision = splitter.case(&Facts::of(formulas), Simplex::new(*work), 0, 0);
-    *work = splitter.work_left;
-    decision
-}
-
+/// Takes from `work` what it uses.
 pub(super) fn check<'a>(
     blocks: impl Iterator<Item = &'a Arc<Block>>,
     assumed: &[Var],
     work: &mut usize,
+    cancellation: &Cancellation,
 ) -> Option<Outcome> {
     let mut formulas: Vec<_> = assumed.iter().map(|var| Formula::Literal(*var, true)).collect();
     for block in blocks {
         formulas.push(block.formula.clone());
         formulas.extend(block.choices.iter().map(Choice::to_formula));
     }
-    match decide_within(&formulas, work) {
+    let mut search = Search::new(*work, cancellation);
+    let decision = search.run(&formulas);
+    *work = search.work_left;
+    match decision {
         Decision::Sat(values) => Some(Outcome::Sat(Solution { values, ..Solution::default() })),
         Decision::Unsat(_) => Some(Outcome::Unsat(assumed.to_vec())),
         Decision::Undecided => None,
     }
 }
 
-struct Splitter {
-    work_left: usize,
+/// A disjunction, by its address. Its number depends on which cases the argument keeps in the end.
+type Disjunction = *const Formula;
+
+enum Tree {
+    Leaf(Argument),
+    Cases(Disjunction, Vec<Tree>),
+    Branch(Poly, Box<[Tree; 2]>),
 }
 
-impl Splitter {
-    /// Decides `facts`, of whose constraints `simplex` has the first `known`.
-    fn case(
-        &mut self,
-        facts: &Facts,
-        mut simplex: Simplex,
-        known: usize,
-        depth: usize,
-    ) -> Decision {
+/// A refuted case.
+struct Closed {
+    tree: Tree,
+    /// The depths at which the facts that it uses were added.
+    depths: BTreeSet<usize>,
+}
+
+/// How many facts of each kind there were before a case was added.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    constraints: usize,
+    literals: usize,
+    disjunctions: usize,
+}
+
+struct Search<'a> {
+    work_left: usize,
+    cancellation: &'a Cancellation,
+    /// One for each case that is open, outermost first.
+    marks: Vec<Mark>,
+    /// How often all cases of a disjunction have been refuted.
+    activity: FxHashMap<Disjunction, u32>,
+}
+
+impl<'a> Search<'a> {
+    fn new(work_left: usize, cancellation: &'a Cancellation) -> Self {
+        Search { work_left, cancellation, marks: Vec::new(), activity: FxHashMap::default() }
+    }
+
+    fn run(&mut self, formulas: &[Formula]) -> Decision<Closed> {
+        self.decide(&Facts::of(formulas), Simplex::new(self.work_left))
+    }
+
+    /// `simplex` has the constraints of `facts` up to the last mark.
+    fn decide(&mut self, facts: &Facts, mut simplex: Simplex) -> Decision<Closed> {
         if facts.is_absurd {
-            return Decision::Unsat(Some(Argument::Evident));
+            return Decision::Unsat(self.evident(facts));
         }
         let size = facts.constraints.len() + facts.disjunctions.len();
-        if depth > MAX_DEPTH || self.work_left <= size || size > MAX_WORK.isqrt() * 4 {
+        if self.marks.len() > MAX_DEPTH
+            || size > MAX_FACTS
+            || self.work_left <= size
+            || self.cancellation.checkpoint().is_err()
+        {
             return Decision::Undecided;
         }
-        let work_before = simplex.work_left();
-        facts.constraints[known..].iter().for_each(|constraint| simplex.assert(constraint));
+        let (known, work_before) =
+            (self.marks.last().map_or(0, |it| it.constraints), simplex.work_left());
+        for constraint in &facts.constraints[known..] {
+            simplex.assert(constraint);
+        }
         let feasibility = simplex.solve();
         self.work_left =
             self.work_left.saturating_sub(10 * size + work_before - simplex.work_left());
         let mut values = match feasibility {
             Feasibility::Feasible => simplex.point(),
-            Feasibility::Infeasible(weights) => {
-                return Decision::Unsat(Some(lemma(&facts.constraints, weights)));
-            }
+            Feasibility::Infeasible(weights) => return Decision::Unsat(self.lemma(facts, weights)),
             Feasibility::Undecided => return Decision::Undecided,
         };
-        facts.literals.iter().for_each(|(var, truth)| values.set(*var, (*truth).into()));
-
-        let is_broken = |cases: &&[Formula]| !cases.iter().any(|case| case.holds_outright(&values));
-        if let Some(index) = facts.disjunctions.iter().position(is_broken) {
-            // The disjunction stays known, so that all keep their numbers. A case makes it true.
-            return self.split(facts, facts.disjunctions[index], Some(index), &simplex, depth);
+        for (var, truth) in &facts.literals {
+            values.set(*var, (*truth).into());
+        }
+        if let Some(index) = self.broken_disjunction(facts, &values) {
+            return self.by_cases(facts, &simplex, index);
         }
         if let Some(var) = values.fractional_integer() {
-            let above = &Poly::from(var) - &values.get(var).ceil().into();
-            let sides = [
-                Formula::violated(&Constraint::weak(above.clone())),
-                Formula::atom(Constraint::weak(above)),
-            ];
-            return self.split(facts, &sides, None, &simplex, depth);
+            return self.branch(
+                facts,
+                &simplex,
+                &Poly::from(var) - &values.get(var).floor().into(),
+            );
         }
         // The simplex method took products for variables of their own.
         let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
         if is_solution { Decision::Sat(values) } else { Decision::Undecided }
     }
 
-    /// Decides `facts` by cases. Those of a known disjunction come with its number.
-    fn split(
-        &mut self,
-        facts: &Facts,
-        cases: &[Formula],
-        number: Option<usize>,
-        simplex: &Simplex,
-        depth: usize,
-    ) -> Decision {
-        let mut arguments = Vec::new();
-        for case in cases {
-            match self.case(&facts.with(case), simplex.clone(), facts.constraints.len(), depth + 1)
+    /// Of the disjunctions that `values` make false, the first of the most active.
+    fn broken_disjunction(&self, facts: &Facts, values: &Valuation) -> Option<usize> {
+        let mut best: Option<(usize, u32)> = None;
+        for (index, cases) in facts.disjunctions.iter().enumerate() {
+            let activity = self.activity.get(&cases.as_ptr()).copied().unwrap_or(0);
+            if best.is_none_or(|(_, most)| activity > most)
+                && !cases.iter().any(|case| case.holds_outright(values))
             {
-                Decision::Unsat(argument) => arguments.push(argument),
-                decision => return decision,
+                best = Some((index, activity));
             }
         }
-        let arguments: Option<_> = arguments.into_iter().collect();
-        Decision::Unsat(number.zip(arguments).map(|(number, all)| Argument::Cases(number, all)))
+        best.map(|(index, _)| index)
+    }
+
+    fn by_cases(&mut self, facts: &Facts, simplex: &Simplex, index: usize) -> Decision<Closed> {
+        let cases = facts.disjunctions[index];
+        match self.refute_each(facts, simplex, cases) {
+            Ok((trees, mut depths)) => {
+                *self.activity.entry(cases.as_ptr()).or_default() += 1;
+                depths.insert(self.depth_of(index, |mark| mark.disjunctions));
+                Decision::Unsat(Closed { tree: Tree::Cases(cases.as_ptr(), trees), depths })
+            }
+            Err(decision) => decision,
+        }
+    }
+
+    fn branch(&mut self, facts: &Facts, simplex: &Simplex, poly: Poly) -> Decision<Closed> {
+        match self.refute_each(facts, simplex, &Argument::sides(&poly)) {
+            Ok((trees, depths)) => match trees.try_into() {
+                Ok(sides) => Decision::Unsat(Closed { tree: Tree::Branch(poly, sides), depths }),
+                Err(_) => Decision::Undecided,
+            },
+            Err(decision) => decision,
+        }
+    }
+
+    /// A refutation of each case, with the outer depths that they use. The error is the decision of
+    /// a case that settles `facts` by itself.
+    fn refute_each(
+        &mut self,
+        facts: &Facts,
+        simplex: &Simplex,
+        cases: &[Formula],
+    ) -> Result<(Vec<Tree>, BTreeSet<usize>), Decision<Closed>> {
+        let (mut trees, mut depths) = (Vec::new(), BTreeSet::new());
+        let (depth, Facts { constraints, literals, disjunctions, .. }) =
+            (self.marks.len() + 1, facts);
+        for case in cases {
+            self.marks.push(Mark {
+                constraints: constraints.len(),
+                literals: literals.len(),
+                disjunctions: disjunctions.len(),
+            });
+            let decision = self.decide(&facts.with(case), simplex.clone());
+            self.marks.pop();
+            match decision {
+                Decision::Unsat(closed) if closed.depths.contains(&depth) => {
+                    depths.extend(closed.depths.range(..depth));
+                    trees.push(closed.tree);
+                }
+                decision => return Err(decision),
+            }
+        }
+        Ok((trees, depths))
+    }
+
+    /// The depth at which the fact with this number among its `kind` was added.
+    fn depth_of(&self, index: usize, kind: fn(&Mark) -> usize) -> usize {
+        self.marks.partition_point(|mark| kind(mark) <= index)
+    }
+
+    /// The innermost case has added `false`, or the negation of a literal.
+    fn evident(&self, facts: &Facts) -> Closed {
+        let mut depths = BTreeSet::from([self.marks.len()]);
+        let (older, newer) = facts.literals.split_at(self.marks.last().map_or(0, |it| it.literals));
+        if let Some(index) = older.iter().position(|(var, truth)| newer.contains(&(*var, !truth))) {
+            depths.insert(self.depth_of(index, |mark| mark.literals));
+        }
+        Closed { tree: Tree::Leaf(Argument::Evident), depths }
+    }
+
+    fn lemma(&self, facts: &Facts, weights: Vec<(usize, Rational)>) -> Closed {
+        let depths =
+            weights.iter().map(|(index, _)| self.depth_of(*index, |mark| mark.constraints));
+        let depths = depths.collect();
+        let proof = Proof::linear(weights, |index| facts.constraints[index]);
+        let lemma = Lemma::new(proof, |index| facts.constraints[index].clone());
+        Closed { tree: Tree::Leaf(Argument::Lemma(lemma)), depths }
     }
 }
 
-fn lemma(constraints: &[&Constraint], weights: Vec<(usize, Rational)>) -> Argument {
-    let proof = Proof::linear(weights, |index| constraints[index]);
-    Argument::Lemma(Lemma::new(proof, |index| constraints[index].clone()))
+impl Tree {
+    fn into_argument(self, facts: &Facts) -> Argument {
+        match self {
+            Tree::Leaf(argument) => argument,
+            Tree::Cases(disjunction, trees) => {
+                let index = facts.disjunctions.iter().position(|it| it.as_ptr() == disjunction);
+                let index = index.expect("a tree keeps the cases whose facts it uses");
+                let cases = trees.into_iter().zip(facts.disjunctions[index]);
+                let arguments = cases.map(|(tree, case)| tree.into_argument(&facts.with(case)));
+                Argument::Cases(index, arguments.collect())
+            }
+            // The sides of a branch add no disjunction.
+            Tree::Branch(poly, sides) => {
+                Argument::Branch(poly, sides.map(|side| side.into_argument(facts)).into())
+            }
+        }
+    }
 }

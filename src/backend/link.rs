@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::catalog::Program;
 use super::pipe::{Pipe, Starting};
-use super::{Backends, Failure, Cancellation, Need};
+use super::{Backends, Cancellation, Failure, Need};
 use crate::algebra::Var;
 use crate::smtlib::Tree;
 
@@ -149,7 +149,11 @@ impl Link {
     }
 
     /// Checks what is loaded, with these Bool terms assumed.
-    pub fn check(&mut self, assumptions: &str, cancellation: &Cancellation) -> Result<Status, Failure> {
+    pub fn check(
+        &mut self,
+        assumptions: &str,
+        cancellation: &Cancellation,
+    ) -> Result<Status, Failure> {
         self.backends.usage.queries.fetch_add(1, Relaxed);
         let reply = match assumptions {
             "" => self.ask("(check-sat)", cancellation)?,

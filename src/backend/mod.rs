@@ -15,10 +15,10 @@ mod outcome;
 mod pipe;
 
 pub use block::{Block, Choice, logic};
-pub use catalog::{Backends, Need, Usage};
-pub use launcher::run_launcher_if_asked;
 pub use cancellation::Cancellation;
+pub use catalog::{Backends, Need, Usage};
 pub use failure::Failure;
+pub use launcher::run_launcher_if_asked;
 pub use link::{Chunk, Link, Status};
 pub use oracle::Oracle;
 pub use outcome::{Outcome, Solution};

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Backends, Block, Failure, Cancellation, Link, Need, Outcome, Solution, Status, embedded, logic};
+use super::{
+    Backends, Block, Cancellation, Failure, Link, Need, Outcome, Solution, Status, embedded, logic,
+};
 use crate::algebra::{Rational, Sort, Var};
 use crate::problem::Formula;
 use crate::smtlib::{Sexp, read_constant};
@@ -79,7 +81,8 @@ impl Oracle {
         match need {
             Need::Linear => {
                 let work = self.allowance.as_mut().unwrap_or(&mut work);
-                embedded::check(blocks(), assumed.unwrap_or_default(), work).ok_or(failure)
+                embedded::check(blocks(), assumed.unwrap_or_default(), work, cancellation)
+                    .ok_or(failure)
             }
             _ => Err(failure),
         }
@@ -138,8 +141,10 @@ fn ask(
         }
         Status::Sat => {
             let vars = link.declared().collect_vec();
-            let mut solution =
-                link.values(&vars.iter().map(|var| (*var, var.to_string())).collect_vec(), cancellation)?;
+            let mut solution = link.values(
+                &vars.iter().map(|var| (*var, var.to_string())).collect_vec(),
+                cancellation,
+            )?;
             for choice in blocks().flat_map(|block| &block.choices) {
                 choice.evaluate(&mut solution.values);
             }
@@ -150,7 +155,11 @@ fn ask(
 
 impl Link {
     /// After `sat`: the values of some variables, each given with the name that the backend knows.
-    pub fn values(&mut self, vars: &[(Var, String)], cancellation: &Cancellation) -> Result<Solution, Failure> {
+    pub fn values(
+        &mut self,
+        vars: &[(Var, String)],
+        cancellation: &Cancellation,
+    ) -> Result<Solution, Failure> {
         let mut solution = Solution::default();
         if vars.is_empty() {
             return Ok(solution);

@@ -10,7 +10,7 @@ use rsmt2::{SmtConf, Solver};
 
 use super::catalog::Program;
 use super::launcher::{self, Signal};
-use super::{Failure, Cancellation, Usage};
+use super::{Cancellation, Failure, Usage};
 use crate::smtlib::{Reader, Tree};
 
 /// What one reply may take, beyond a multiple of the request. More is a flood.

@@ -211,6 +211,14 @@ fn check_argument(
                 check_argument(argument, &facts.with(case), trusted)?;
             }
         }
+        Argument::Branch(poly, _) if !poly.is_integral() => {
+            return Err(invalid("it branches on a term that need not be whole"));
+        }
+        Argument::Branch(poly, arguments) => {
+            for (side, argument) in Argument::sides(poly).iter().zip(arguments.iter()) {
+                check_argument(argument, &facts.with(side), trusted)?;
+            }
+        }
         Argument::Trusted(subject) => trusted.push(format!("the unsatisfiability of {subject}")),
     }
     Ok(())

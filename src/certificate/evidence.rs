@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Instance, Lemma};
-use crate::algebra::{Valuation, Var};
+use crate::algebra::{Constraint, Poly, Valuation, Var};
+use crate::problem::Formula;
 
-/// The version of the text format.
-pub const VERSION: u32 = 1;
+/// The latest version of the text format. Each version reads all earlier ones.
+pub const VERSION: u32 = 2;
 
 /// The evidence for an answer about a list of assertions.
 #[derive(Clone, Debug)]
@@ -55,8 +56,26 @@ pub enum Argument {
     Lemma(Lemma),
     /// An argument for each part of the disjunction with this number.
     Cases(usize, Vec<Argument>),
+    /// Arguments for `poly <= 0` and for `poly >= 1`, where `poly` only takes whole values.
+    Branch(Poly, Box<[Argument; 2]>),
     /// A backend said so of this.
     Trusted(String),
+}
+
+impl Argument {
+    /// The two sides of a [`Branch`](Argument::Branch).
+    pub fn sides(poly: &Poly) -> [Formula; 2] {
+        [-poly, poly - &Poly::one()].map(|side| Formula::atom(Constraint::weak(side)))
+    }
+
+    /// The first version of the format that can express the argument.
+    pub(super) fn version(&self) -> u32 {
+        match self {
+            Argument::Branch(..) => 2,
+            Argument::Cases(_, cases) => cases.iter().map(Argument::version).max().unwrap_or(1),
+            Argument::Evident | Argument::Lemma(_) | Argument::Trusted(_) => 1,
+        }
+    }
 }
 
 impl Refutation {

@@ -127,6 +127,12 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
                 explain_argument(case, names, &format!("{indent}  "), lines);
             }
         }
+        Argument::Branch(poly, sides) => {
+            for (relation, side) in ["<= 0", ">= 1"].iter().zip(sides.iter()) {
+                lines.push(format!("{indent}If {} {relation}:", infix(poly, names)));
+                explain_argument(side, names, &format!("{indent}  "), lines);
+            }
+        }
         Argument::Trusted(subject) => {
             lines.push(format!("{indent}Trusted: a backend found no model of {subject}."))
         }

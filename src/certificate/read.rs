@@ -46,11 +46,10 @@ fn header(text: Sexp<'_>) -> Parsed<(u64, Sexp<'_>, Vec<Sexp<'_>>)> {
             _ => Err(expected(text, &format!("the {name} as part {}", position + 1))),
         };
     let version = field(0, "version")?;
-    if version.text() != VERSION.to_string() {
+    if !(1..=VERSION).any(|known| version.text() == known.to_string()) {
         let found = version.brief();
-        return Err(
-            version.error(format!("this release reads format version {VERSION}, not {found}"))
-        );
+        return Err(version
+            .error(format!("this release reads format versions 1 to {VERSION}, not {found}")));
     }
     Ok((position(field(1, "check")?)? as u64 + 1, field(2, "answer")?, parts[3..].to_vec()))
 }
@@ -148,6 +147,10 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
             position(*number)?,
             all(cases, |case| argument(case, names, depth + 1))?,
         ),
+        ("branch", &[term, below, above]) => {
+            let sides = [argument(below, names, depth + 1)?, argument(above, names, depth + 1)?];
+            Argument::Branch(poly(term, names)?, sides.into())
+        }
         _ => Argument::Lemma(lemma(text, names)?),
     })
 }

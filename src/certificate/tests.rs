@@ -28,7 +28,7 @@ struct Example(&'static str, &'static str);
 /// The trusted steps, or the reason for a refusal.
 fn verdict(script: &str, body: &str) -> Result<Vec<String>, String> {
     let (assertions, names) = load(script);
-    let text = format!("(certificate (version 1) (check 1) {body})");
+    let text = format!("(certificate (version 2) (check 1) {body})");
     let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
     let certificate = read(text.root(), &assertions, &names).map_err(|error| error.cause)?;
     let checked = check(certificate, &assertions).map_err(|invalid| invalid.0)?;
@@ -105,7 +105,17 @@ const CASES: Example = Example(
     "(answer unsat) (cases 1 (evident) (evident))",
 );
 
-const EXAMPLES: [Example; 6] = [FARKAS, HANDELMAN, PUTINAR, INSTANCE, FAR, CASES];
+const BRANCH: Example = Example(
+    "(declare-const n Int) (declare-const r Real) (assert (and (< 0 r 1) (= n r)))",
+    "(answer unsat) (branch (* 1 n)
+       (lemma (hypothesis > (* 1 r)) (hypothesis = (+ (* 1 n) (* -1 r))) (hypothesis >= (* -1 n))
+         (squares (1) (1 1)) (free (2) 1) (squares (3) (1 1)))
+       (lemma (hypothesis > (+ 1 (* -1 r))) (hypothesis = (+ (* 1 n) (* -1 r)))
+         (hypothesis >= (+ -1 (* 1 n)))
+         (squares (1) (1 1)) (free (2) -1) (squares (3) (1 1))))",
+);
+
+const EXAMPLES: [Example; 7] = [FARKAS, HANDELMAN, PUTINAR, INSTANCE, FAR, CASES, BRANCH];
 
 #[test]
 fn good_certificates_are_proofs() {
@@ -122,7 +132,7 @@ fn what_is_written_reads_back_the_same() {
             let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
             read(text.root(), &assertions, &names).unwrap()
         };
-        let first = parse(&format!("(certificate (version 1) (check 1) {body})"));
+        let first = parse(&format!("(certificate (version 2) (check 1) {body})"));
         let second = parse(&write(&first, 1, &assertions, &names));
         assert_eq!(format!("{first:?}"), format!("{second:?}"));
     }
@@ -365,4 +375,20 @@ fn cases_that_would_exhaust_the_stack() {
 #[test]
 fn refutation_without_an_argument() {
     refuses(CASES.0, "(answer unsat)", "unsat with an argument");
+}
+
+#[test]
+fn branch_on_a_real() {
+    BRANCH.refuses_other_script("n Int", "n Real", "need not be whole");
+}
+
+#[test]
+fn branch_on_a_fraction_of_an_int() {
+    BRANCH.refuses_edit("(branch (* 1 n)", "(branch (* 1/2 n)", "need not be whole");
+    BRANCH.refuses_edit("(branch (* 1 n)", "(branch (+ 1/2 (* 1 n))", "need not be whole");
+}
+
+#[test]
+fn branch_at_another_place_than_its_lemmas() {
+    BRANCH.refuses_edit("(branch (* 1 n)", "(branch (+ 1 (* 1 n))", "hypothesis that is not there");
 }

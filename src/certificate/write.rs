@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
     Support,
@@ -13,22 +12,24 @@ use crate::algebra::{Monomial, Poly, Rational, Sort};
 use crate::problem::Assertion;
 use crate::smtlib::print;
 
-/// The certificate for the `check`-th `check-sat` of a script, counted from 1.
+/// The certificate for the `check`-th `check-sat` of a script, counted from 1. It states the lowest
+/// version that can express it, so that as many releases as possible read it.
 pub fn write(
     certificate: &Certificate,
     check: u64,
     assertions: &[Arc<Assertion>],
     names: &Names,
 ) -> String {
-    let (answer, lines) = match certificate {
-        Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
+    let (version, answer, lines) = match certificate {
+        Certificate::Sat(model) => (1, "sat", model_lines(model, assertions, names)),
         Certificate::Unsat(refutation) => {
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
-            ("unsat", instances.chain([argument(&refutation.argument, names, 1)]).collect())
+            let lines = instances.chain([argument(&refutation.argument, names, 1)]).collect();
+            (refutation.argument.version(), "unsat", lines)
         }
     };
     let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
-    format!("(certificate (version {VERSION}) (check {check}) (answer {answer}){body})")
+    format!("(certificate (version {version}) (check {check}) (answer {answer}){body})")
 }
 
 fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> Vec<String> {
@@ -84,6 +85,11 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
             let cases =
                 cases.iter().map(|case| new_line(depth + 1) + &argument(case, names, depth + 1));
             format!("(cases {}{})", index + 1, cases.format(""))
+        }
+        Argument::Branch(term, sides) => {
+            let sides =
+                sides.iter().map(|side| new_line(depth + 1) + &argument(side, names, depth + 1));
+            format!("(branch {}{})", poly(term, names), sides.format(""))
         }
         Argument::Trusted(subject) => format!("(trusted {})", print::string(subject)),
     }

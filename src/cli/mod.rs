@@ -12,8 +12,8 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use crate::backend::run_launcher_if_asked;
-use crate::search::memory;
-use crate::session::{Interrupt, Options, Session, audit};
+use crate::engine::memory;
+use crate::session::{Audit, Interrupt, Options, Session, audit};
 use arguments::{Invocation, Mode};
 use stderr::say;
 
@@ -90,10 +90,9 @@ fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     }
     let (report, code) = match verdict {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
-        Ok((checked, line)) => {
-            let answer = checked.model().map_or("unsat", |_| "sat");
+        Ok(Audit { answer, line, trusted }) => {
             let claim = format!("the check-sat on line {line} is {answer}");
-            match checked.trusted_steps() {
+            match &trusted[..] {
                 [] => (format!("proved: {claim}"), 0),
                 steps => {
                     let list = steps.join("\ntrusted: ");

@@ -29,15 +29,19 @@ fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptEr
     let is_check = |tree: &Tree| matches!(Command::parse(tree.root()), Ok(Command::CheckSat(_)));
     let is_question = |tree: &Tree| {
         let name = tree.root().head().unwrap_or_default();
-        is_check(tree) || name.starts_with("get-") || name == "eval"
+        name.starts_with("get-") || name == "eval"
     };
     let mut commands = Reader::new(input)
         .take_while(|command| !matches!(command, Ok(tree) if tree.root().head() == Some("exit")))
         .collect::<Result<Vec<_>, _>>()?;
     let check =
         (commands.iter().rposition(is_check)).and_then(|last| commands.drain(last..).next());
-    for command in commands.into_iter().filter(|tree| !is_question(tree)) {
-        session.execute(command)?;
+    for command in commands {
+        if is_check(&command) {
+            session.skip(command)?;
+        } else if !is_question(&command) {
+            session.execute(command)?;
+        }
     }
     match check.map(|check| session.execute(check)).transpose()? {
         Some(Reply::Answer(answer)) => Ok(answer),

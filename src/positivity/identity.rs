@@ -78,7 +78,8 @@ impl Identity {
         let summands = self.summands.iter().filter_map(|(generator, unknowns)| match unknowns {
             Unknowns::None => Some(generator.summand(Rational::ONE)),
             Unknowns::Weight(weight) => {
-                values.is_true(*weight).then(|| generator.summand(values.get(*weight)))
+                let weight = values.get(*weight);
+                (!weight.is_zero()).then(|| generator.summand(weight))
             }
             Unknowns::Bases(bases) => {
                 let squares = bases.iter().map(|base| (Rational::ONE, base.instantiate(values)));

@@ -97,7 +97,15 @@ fn with_unit(
     Ok(generators)
 }
 
-fn farkas(entailment: &Entailment) -> Vec<Generator> {
+/// Farkas' cases, none of which is ever too large.
+pub fn farkas_cases(entailment: &Entailment, assume_sat: bool) -> Vec<Vec<Generator>> {
+    let degrees = Degrees { sat: 1, nonstrict_unsat: 1, strict_unsat: 1, strict_power: 1 };
+    let cases = Theorem::Farkas.cases(entailment, degrees, assume_sat).into_iter();
+    cases.collect::<Result<_, _>>().expect("single premises have no size limit")
+}
+
+/// Each premise on its own.
+pub fn farkas(entailment: &Entailment) -> Vec<Generator> {
     (0..entailment.premises().len())
         .map(|index| Generator::single(&entailment.hypotheses, index))
         .collect()

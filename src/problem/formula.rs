@@ -1,5 +1,6 @@
 //! Boolean combinations without negation.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::algebra::{Constraint, Valuation, Var};
@@ -89,6 +90,23 @@ impl Formula {
         }
     }
 
+    /// If the formula holds, what `prove` gave for the entailments that it was asked about.
+    pub fn support<T>(
+        &self,
+        values: &Valuation,
+        mut prove: impl FnMut(usize) -> Option<T>,
+    ) -> Option<BTreeMap<usize, T>> {
+        let mut found = BTreeMap::new();
+        let holds = self.holds(values, &mut |index| {
+            let Some(proof) = prove(index) else {
+                return false;
+            };
+            found.insert(index, proof);
+            true
+        });
+        holds.then_some(found)
+    }
+
     /// Whether the formula holds even if no entailment does.
     pub fn holds_outright(&self, values: &Valuation) -> bool {
         match self {
@@ -112,15 +130,17 @@ impl Formula {
     /// Replaces every entailment, unless that fails for one.
     pub fn try_map_entailments<E>(
         &self,
-        mut replace: impl FnMut(usize) -> Result<Formula, E>,
+        replace: &mut impl FnMut(usize) -> Result<Formula, E>,
     ) -> Result<Formula, E> {
-        let mut error = None;
-        // Once there is an error the result is dropped, so any formula will do.
-        let formula = self.map_entailments(|index| match error {
-            None => replace(index).map_err(|it| error = Some(it)).unwrap_or(Formula::FALSE),
-            Some(_) => Formula::FALSE,
-        });
-        error.map_or(Ok(formula), Err)
+        let (Formula::And(parts) | Formula::Or(parts)) = self else {
+            return match self {
+                Formula::Entailment(index) => replace(*index),
+                leaf => Ok(leaf.clone()),
+            };
+        };
+        let is_and = matches!(self, Formula::And(_));
+        let replaced = parts.iter().map(|part| part.try_map_entailments(replace));
+        itertools::process_results(replaced, |parts| Formula::join(parts, is_and))
     }
 
     pub fn map_entailments(&self, mut replace: impl FnMut(usize) -> Formula) -> Formula {

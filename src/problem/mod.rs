@@ -20,5 +20,5 @@ pub use assertion::Assertion;
 pub use entailment::Entailment;
 pub use formula::Formula;
 pub use outside::Outside;
+pub use stack::{Dialect, Entry, Objective, Stack, Statement};
 pub use translate::translate;
-pub use stack::{Entry, Objective, Stack, Statement};

@@ -78,13 +78,19 @@ pub struct StackMark {
     signature: SignatureMark,
 }
 
-#[derive(Default)]
-pub struct Stack {
-    pub signature: Signature,
+/// The options that have a bearing on what a script says.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dialect {
     /// Whether declarations outlive `pop`.
     pub global_declarations: bool,
     /// Whether constants declared as Real are Ints.
     pub integer_unknowns: bool,
+}
+
+#[derive(Default)]
+pub struct Stack {
+    pub signature: Signature,
+    pub dialect: Dialect,
     entries: Vec<Entry>,
     /// Each `push` that is in force, with the number of its levels.
     scopes: Vec<(StackMark, u64)>,
@@ -94,6 +100,10 @@ pub struct Stack {
 }
 
 impl Stack {
+    pub fn new(dialect: Dialect) -> Self {
+        Stack { dialect, ..Stack::default() }
+    }
+
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }
@@ -122,7 +132,7 @@ impl Stack {
         while levels > 0
             && let Some((mark, pushed)) = self.scopes.pop()
         {
-            if self.global_declarations {
+            if self.dialect.global_declarations {
                 let popped = self.entries.split_off(mark.entries);
                 let scope = self.scopes.len();
                 let kept = popped.into_iter().filter(|entry| entry.assertion().is_none());
@@ -145,7 +155,7 @@ impl Stack {
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth());
         self.entries.retain(|entry| entry.assertion().is_none());
-        if !self.global_declarations {
+        if !self.dialect.global_declarations {
             let declarations = self.entries.drain(..).map(|entry| entry.source);
             let older = std::mem::take(&mut self.retired);
             self.retired = declarations.chain(older).collect();
@@ -202,7 +212,8 @@ impl Stack {
     fn enter(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         let statement = match command {
             Command::Declare(declaration) => {
-                let constant = self.signature.declare(declaration, self.integer_unknowns)?;
+                let constant =
+                    self.signature.declare(declaration, self.dialect.integer_unknowns)?;
                 constant.map_or(Statement::Declaration, Statement::Constant)
             }
             Command::Assert(term) => {

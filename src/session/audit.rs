@@ -1,24 +1,41 @@
 //! Checking a stored certificate against the original script, with no search and no backend.
 
 use std::io::Read;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::last_check::Assumption;
-use super::{Options, Session};
-use crate::certificate::{self, Checked, Invalid, Names};
+use super::shape::Shaped;
+use super::{Answer, Options, Session};
+use crate::certificate::{self, Invalid, Names};
 use crate::smtlib::{Command, Reader, ScriptError};
 
-/// The checked certificate, and the line of the `check-sat` that it answers.
-///
-/// The script is replayed up to that command. One that fails is passed over, as it was when the
-/// script was solved, and comes back among `errors`.
+/// What a valid certificate says of a script.
+pub struct Audit {
+    pub answer: Answer,
+    /// The line of the `check-sat`.
+    pub line: u32,
+    /// What rests on the word of a backend. With none, the answer is proved.
+    pub trusted: Vec<String>,
+}
+
+/// The script up to one of its checks.
+struct Replayed {
+    assumptions: Vec<Assumption>,
+    line: u32,
+    /// The lines of commands that are left out here, and that the solver may have taken.
+    doubtful: Vec<u32>,
+}
+
+/// The script is replayed up to the check that the certificate answers. A command that fails is passed
+/// over, as it is when solving, and comes back among `errors`.
 pub fn audit(
     certificate: impl Read,
     script: impl Read,
     mut options: Options,
     errors: &mut Vec<ScriptError>,
-) -> Result<(Checked, u32), Invalid> {
+) -> Result<Audit, Invalid> {
     let unreadable = |error: ScriptError| Invalid(format!("in the certificate, {error}"));
     let texts: Result<Vec<_>, _> = Reader::new(certificate).take(2).collect();
     let [text] = &texts.map_err(unreadable)?[..] else {
@@ -29,53 +46,59 @@ pub fn audit(
 
     options.search.backends = vec!["none".into()];
     let mut session = Session::new(options);
-    let Some((assumptions, line)) = session.replay(script, number, errors) else {
+    let Some(Replayed { assumptions, line, doubtful }) = session.replay(script, number, errors)
+    else {
         let count = session.checks;
         let reason = format!("it answers check-sat number {number}, and the script has {count}");
         return Err(Invalid(reason));
     };
-    let claims = session.claims(|_| true, &assumptions).into_iter();
-    let assertions = claims.map(|claim| claim.assertion).collect_vec();
+    let assertions = session.claims(&assumptions).into_iter().map(|it| it.assertion).collect_vec();
     let names = Names::of_unknowns(session.stack.signature.constants(), &assertions);
     let certificate = certificate::read(text.root(), &assertions, &names).map_err(unreadable)?;
-    Ok((certificate::check(certificate, &assertions)?, line))
+    let checked = certificate::check(certificate, &assertions)?;
+
+    let left_out =
+        doubtful.iter().map(|line| format!("that the command on line {line} is an error"));
+    Ok(Audit {
+        answer: if checked.model().is_some() { Answer::Sat } else { Answer::Unsat },
+        line,
+        trusted: checked.trusted_steps().iter().cloned().chain(left_out).collect(),
+    })
 }
 
 impl Session {
-    /// Builds the stack that the check with this number saw, and gives its assumptions and its line.
+    /// Builds the stack that the check with this number saw.
+    ///
+    /// The solver has a backend look over what is of another theory, and drops what that refuses.
+    /// From the first such command on, we may know other names than the solver did. So a command that
+    /// fails here need not have failed there.
     fn replay(
         &mut self,
         script: impl Read,
         number: u64,
         errors: &mut Vec<ScriptError>,
-    ) -> Option<(Vec<Assumption>, u32)> {
+    ) -> Option<Replayed> {
+        let mut doubtful = Vec::new();
         for source in Reader::new(script) {
-            let Ok(source) = source.map_err(|error| errors.push(error)) else {
+            let Ok(source) = source.map(Arc::new).map_err(|error| errors.push(error)) else {
                 continue;
             };
-            let outcome = match Command::parse(source.root()) {
+            let line = source.root().place().line;
+            match Command::parse(source.root()) {
+                Err(error) => errors.push(error),
                 Ok(Command::Exit) => break,
-                Ok(Command::CheckSat(terms)) => match self.assume(terms) {
-                    Ok(assumptions) if self.checks == number => {
-                        return Some((assumptions, source.root().place().line));
+                Ok(command) => match self.shape(&source, command) {
+                    Ok(Shaped::Check(assumptions)) if self.checks == number => {
+                        return Some(Replayed { assumptions, line, doubtful });
                     }
-                    outcome => outcome.map(drop),
+                    Ok(_) => {}
+                    Err(error) => {
+                        doubtful.extend(self.has_needed_backend.then_some(line));
+                        errors.push(error);
+                    }
                 },
-                Ok(command) if !shapes_the_problem(command) => Ok(()),
-                _ => self.execute(source).map(drop),
-            };
-            errors.extend(outcome.err());
+            }
         }
         None
-    }
-}
-
-/// The others are left out: they could start a backend, or create a file.
-fn shapes_the_problem(command: Command) -> bool {
-    use Command::*;
-    match command {
-        SetOption { key, .. } => Options::changes_meaning(&key.text()[1..]),
-        Declare(_) | Assert(_) | Optimize(..) | Push(_) | Pop(_) | Reset | ResetAssertions => true,
-        _ => false,
     }
 }

@@ -7,33 +7,42 @@ use itertools::Itertools;
 
 use super::last_check::{Assumption, LastCheck, NO_CHECK};
 use super::{Answer, Session};
-use crate::problem::{Entry, Objective, Statement};
-use crate::search::{Claim, GaveUp, Phase, Problem, Reason};
+use crate::engine::{Claim, Contender, GaveUp, Limits, Phase, Problem};
+use crate::optimize::optimize;
+use crate::problem::{Entry, Objective, Outside, Statement};
+use crate::proxy::{PASS_THROUGH, PassThrough, Script};
 use crate::smtlib::{ScriptError, Sexp, verbatim};
 
 impl Session {
     pub fn check_sat(&mut self, assumptions: Option<Sexp>) -> Result<Answer, ScriptError> {
-        let (limits, start) = (self.limits(), Instant::now());
-        let assumptions = self.assume(assumptions)?;
+        let (limits, assumptions) = (self.limits(), self.assume(assumptions)?);
+        Ok(self.decide(assumptions, &limits))
+    }
+
+    pub(super) fn decide(&mut self, assumptions: Vec<Assumption>, limits: &Limits) -> Answer {
+        let start = Instant::now();
         self.update_search();
         self.interrupt.set_checking(true);
 
-        let problem = self.problem(|_| true, &assumptions);
-        self.emit(&problem, &limits);
+        let problem = self.portfolio.engine.problem(self.claims(&assumptions));
+        self.emit(&problem, limits);
         let objectives = self.objectives().map(|(_, it)| it).collect_vec();
+        let script = (!problem.is_native()).then(|| Arc::new(self.script(|_| true, &assumptions)));
+        let guest = script.clone().and_then(|script| self.pass_through(&problem, script));
         let optimized = match self.options.emit_only {
-            true => Err(GaveUp { reason: Reason::Exhausted, attempts: Vec::new() }),
-            false => self
-                .statistics
-                .time(Phase::Solve, || self.search.optimize(problem.clone(), &objectives, &limits)),
+            true => Err(GaveUp::untried()),
+            false => self.statistics.time(Phase::Solve, || {
+                optimize(&mut self.portfolio, guest.as_ref(), &problem, &objectives, limits)
+            }),
         };
         let (outcome, optimality) = match optimized {
             Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
             Err(gave_up) => (Err(gave_up), Vec::new()),
         };
         // With objectives, the backend's last model is that of some other script.
-        let found_model = problem.script.clone().filter(|_| objectives.is_empty());
-        let last = self.last.insert(LastCheck {
+        let found_model = script.filter(|_| objectives.is_empty());
+        self.last = Some(LastCheck {
+            core: None,
             mirrored: found_model.map(|script| (script, self.stack.entries().len())),
             problem,
             assumptions,
@@ -42,11 +51,10 @@ impl Session {
             time: start.elapsed(),
             constants: self.stack.signature.constants().count(),
         });
-        let answer = last.answer();
-        self.report(answer, &limits);
+        let answer = self.report(limits);
 
         self.interrupt.set_checking(false);
-        Ok(answer)
+        answer
     }
 
     /// The last check, if it answered `expected`, which is what it takes for there to be `what`.
@@ -96,13 +104,9 @@ impl Session {
         entries.filter_map(move |(position, entry)| keeps(position).then_some(entry))
     }
 
-    /// The assertions among the entries that `keeps` accepts, and then the assumptions.
-    pub(super) fn claims(
-        &self,
-        keeps: impl Fn(usize) -> bool,
-        assumptions: &[Assumption],
-    ) -> Vec<Claim> {
-        let asserted = self.entries(keeps).filter_map(|entry| {
+    /// The assertions in force, and then the assumptions.
+    pub(super) fn claims(&self, assumptions: &[Assumption]) -> Vec<Claim> {
+        let asserted = self.stack.entries().iter().filter_map(|entry| {
             Some(Claim { assertion: entry.assertion()?.clone(), scope: entry.scope })
         });
         let assumed = assumptions
@@ -111,15 +115,12 @@ impl Session {
         asserted.chain(assumed).collect()
     }
 
-    /// The same as a problem for the search.
-    pub(super) fn problem(
-        &mut self,
-        keeps: impl Fn(usize) -> bool,
-        assumptions: &[Assumption],
-    ) -> Problem {
-        let claims = self.claims(&keeps, assumptions);
-        let is_foreign = claims.iter().any(|claim| claim.assertion.outside.is_some());
-        let script = is_foreign.then(|| self.script(&keeps, assumptions));
-        self.search.problem(claims, script)
+    /// The strategy that hands a backend `script`, which says the same as `problem`.
+    pub(super) fn pass_through(&self, problem: &Problem, script: Arc<Script>) -> Option<Contender> {
+        let is_too_large = problem.outside().any(|it| matches!(it, Outside::Limit(_)));
+        let strategy =
+            PassThrough { mirror: self.mirror.clone(), script, items: problem.items.len() };
+        (self.options.search.selects(PASS_THROUGH, true) && !is_too_large)
+            .then(|| Contender::new(PASS_THROUGH, 8, Arc::new(std::sync::Mutex::new(strategy))))
     }
 }

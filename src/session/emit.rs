@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Session;
 use crate::backend::{Block, logic};
-use crate::search::{Limits, Problem};
+use crate::engine::{Limits, Problem};
 use crate::smtlib::{Signature, is_reserved, print, verbatim};
 
 /// Words of the language that some solver refuses as a name, even between bars.
@@ -24,7 +24,7 @@ impl Session {
         };
         let blocks = match problem.outside().next() {
             Some(reason) => Err(format!("an assertion has no encoding, because {reason}")),
-            None => (self.search.encode(problem.clone(), limits))
+            None => (self.portfolio.encode(problem.clone(), limits))
                 .map_err(|failure| format!("the problem is not encoded: {failure}")),
         };
         let text = blocks.map(|blocks| script(&blocks, &self.stack.signature));

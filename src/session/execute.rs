@@ -2,33 +2,38 @@
 
 use std::sync::Arc;
 
-use super::{Options, Reply, Session};
-use crate::problem::{Stack, Statement};
-use crate::search::Phase;
+use super::shape::Shaped;
+use super::{Reply, Session};
+use crate::problem::Statement;
 use crate::smtlib::{Command, ScriptError, Sexp, Tree};
 
 impl Session {
     /// Carries out one command. After an error, everything is as it was.
     pub fn execute(&mut self, source: Tree) -> Result<Reply, ScriptError> {
         let source = Arc::new(source);
-        let sexp = source.root();
-        let command = Command::parse(sexp)?;
-        self.stack.global_declarations = self.options.global_declarations;
-        self.stack.integer_unknowns = self.options.integer_arithmetic;
+        let (command, limits) = (Command::parse(source.root())?, self.limits());
+        let reply = match self.shape(&source, command)? {
+            Shaped::Done => Ok(Reply::Success),
+            Shaped::Check(assumptions) => Ok(Reply::Answer(self.decide(assumptions, &limits))),
+            Shaped::Nothing => self.answer(source.root(), command),
+        };
+        self.warn_of_conflicts();
+        reply
+    }
+
+    /// Counts a check without deciding it, so that a certificate names the right one.
+    pub fn skip(&mut self, check: Tree) -> Result<(), ScriptError> {
+        let source = Arc::new(check);
+        self.shape(&source, Command::parse(source.root())?).map(drop)
+    }
+
+    /// Carries out a command that leaves the problem as it is.
+    fn answer(&mut self, sexp: Sexp, command: Command) -> Result<Reply, ScriptError> {
         let here = |cause: String| sexp.error(cause);
-        let silent = |()| Reply::Success;
         match command {
-            Command::SetLogic(logic) => self.set_logic(logic).map(silent).map_err(here),
-            Command::SetOption { key, value } => self.set_option(key, value).map(silent),
-            Command::SetInfo => Ok(Reply::Success),
-            Command::Declare(_) | Command::Assert(_) | Command::Optimize(..) => {
-                self.add(&source, command).map(silent)
+            Command::SetOption { key, value } => {
+                self.set_option(key, value).map(|()| Reply::Success)
             }
-            Command::Push(levels) => Ok(self.change_stack(|stack| stack.push(levels))),
-            Command::Pop(levels) => self.pop(levels).map_err(here),
-            Command::ResetAssertions => Ok(self.change_stack(Stack::reset_assertions)),
-            Command::Reset => Ok(self.reset()),
-            Command::CheckSat(assumptions) => self.check_sat(assumptions).map(Reply::Answer),
             Command::GetModel => self.get_model().map_err(here),
             Command::GetValue(terms) => self.get_values(sexp, terms).map(Reply::Values),
             Command::Eval(term) => Ok(Reply::Text(self.get_value(sexp, term)?.to_string())),
@@ -42,55 +47,8 @@ impl Session {
             Command::GetOption(key) => Ok(Reply::Text(self.options.get(key))),
             Command::Echo(text) => Ok(Reply::Text(text.text().to_owned())),
             Command::Exit => Ok(Reply::Exit),
+            _ => Ok(Reply::Success),
         }
-    }
-
-    fn set_logic(&mut self, logic: &str) -> Result<(), String> {
-        if let Some(old) = &self.logic {
-            return Err(format!("the logic is already set to {old}, and only reset unsets it"));
-        }
-        self.logic = Some(logic.to_owned());
-        Ok(())
-    }
-
-    fn set_option(&mut self, key: Sexp, value: Sexp) -> Result<(), ScriptError> {
-        let text = if value.is_list() { value.to_string() } else { value.content() };
-        self.options.set_from_script(&key.text()[1..], &text).map_err(|cause| value.error(cause))
-    }
-
-    fn add(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
-        let mark = self.stack.mark();
-        self.statistics.time(Phase::Translate, || self.stack.add(source, command))?;
-        if let Err(cause) = self.validate_entry(command) {
-            self.stack.restore(mark);
-            return Err(source.root().error(cause));
-        }
-        if !matches!(command, Command::Declare(_)) {
-            self.last = None;
-        }
-        Ok(())
-    }
-
-    fn pop(&mut self, levels: u64) -> Result<Reply, String> {
-        let depth = self.stack.depth();
-        if levels > depth {
-            return Err(format!("cannot pop {levels} of {depth} levels"));
-        }
-        Ok(self.change_stack(|stack| stack.pop(levels)))
-    }
-
-    fn change_stack(&mut self, change: impl FnOnce(&mut Stack)) -> Reply {
-        change(&mut self.stack);
-        self.last = None;
-        Reply::Success
-    }
-
-    /// The client waits for `success` as it did before, so that option stays, as it does in z3.
-    fn reset(&mut self) -> Reply {
-        self.options =
-            Options { print_success: self.options.print_success, ..self.initial_options.clone() };
-        self.logic = None;
-        self.change_stack(Stack::clear)
     }
 
     fn get_assertions(&self) -> Reply {

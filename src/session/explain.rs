@@ -5,12 +5,13 @@ use itertools::Itertools;
 use super::Session;
 use crate::backend::Failure;
 use crate::certificate;
-use crate::search::{Attempt, GaveUp, Limits, Optimality, Problem, Reason, lock};
+use crate::engine::{Attempt, GaveUp, Problem, Reason, lock};
+use crate::optimize::Optimality;
 
 impl Session {
-    pub(super) fn explanation(&mut self, limits: &Limits) -> String {
+    pub(super) fn explanation(&self) -> String {
         let mut lines = Vec::new();
-        if let Ok(it) = self.justified(limits) {
+        if let Ok(it) = self.evidence() {
             let certificate = it.checked.certificate();
             lines.push(certificate::explain(certificate, &it.assertions, &it.names));
         }

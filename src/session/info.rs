@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::last_check::LastCheck;
 use super::{Answer, Reply, Session};
+use crate::engine::Reason;
+use crate::optimize::Optimality;
 use crate::problem::Outside;
-use crate::search::{Optimality, Reason};
 use crate::smtlib::print;
 
 impl Session {

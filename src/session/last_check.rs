@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use super::Answer;
 use crate::certificate::Checked;
+use crate::engine::{Decided, GaveUp, Problem};
+use crate::optimize::Optimality;
 use crate::problem::Assertion;
-use crate::search::{Decided, GaveUp, Optimality, Problem, Script};
+use crate::proxy::Script;
 
 pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
 
@@ -27,6 +29,8 @@ pub struct LastCheck {
     /// One for each objective, after `sat`.
     pub optimality: Vec<Optimality>,
     pub time: Duration,
+    /// The positions of the items in the unsat core, once that has been asked for.
+    pub core: Option<Vec<usize>>,
     /// How many constants had been declared. More may follow while the answer stands.
     pub constants: usize,
     /// The script whose model a backend is asked about, and how many entries of the stack it covers.
@@ -47,6 +51,6 @@ impl LastCheck {
     }
 
     pub fn is_passed_through(&self) -> bool {
-        self.problem.script.is_some()
+        !self.problem.is_native()
     }
 }

@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use super::last_check::{Assumption, NO_CHECK};
 use super::{Session, Value};
-use crate::backend::{Failure, Cancellation};
+use crate::backend::{Cancellation, Failure};
 use crate::certificate::Model;
+use crate::engine::{Claim, lock, supervise};
 use crate::problem::{Assertion, Outside, Statement};
-use crate::search::{Claim, Script, lock, supervise};
+use crate::proxy::Script;
 use crate::smtlib::{Command, Declaration, Meaning, Tree, verbatim};
 
 /// How long a backend may take to look over a command of another theory.
@@ -63,9 +64,11 @@ impl Session {
     /// Fails if the backend refuses the script, and its last `new` commands are to blame. If it
     /// refuses the others too, the new ones stay: a check without them could give a wrong `sat`.
     fn validate(&mut self, mut script: Script, new: usize) -> Result<(), String> {
+        self.has_needed_backend = true;
         self.update_search();
-        let (limits, cancellation) = (self.limits().at_most(VALIDATION_PATIENCE), Cancellation::default());
-        let mut mirror = lock(&self.search.mirror);
+        let (limits, cancellation) =
+            (self.limits().at_most(VALIDATION_PATIENCE), Cancellation::default());
+        let mut mirror = lock(&self.mirror);
         supervise(&limits, &cancellation, || {
             let Err(Failure::Refused(cause)) = mirror.validate(&script, &cancellation) else {
                 return Ok(());
@@ -82,7 +85,7 @@ impl Session {
     pub(super) fn ask_backend(&mut self, command: &str, model: &Model) -> Result<Tree, String> {
         let (script, cancellation) = (self.script_of(model)?, Cancellation::default());
         let reply = supervise(&self.limits(), &cancellation, || {
-            lock(&self.search.mirror).ask(&script, command, &cancellation)
+            lock(&self.mirror).ask(&script, command, &cancellation)
         });
         reply.map_err(|failure| {
             format!("only a backend can evaluate this, and that failed: {failure}")
@@ -95,7 +98,7 @@ impl Session {
         let (last, entries) = (self.last.as_ref().ok_or(NO_CHECK)?, self.stack.entries());
         if let Some((script, covered)) = &last.mirrored
             && *covered == entries.len()
-            && lock(&self.search.mirror).has_model_of(script)
+            && lock(&self.mirror).has_model_of(script)
         {
             return Ok(script.clone());
         }

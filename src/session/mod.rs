@@ -18,13 +18,13 @@ mod model;
 mod options;
 mod reply;
 mod report;
+mod shape;
 mod state;
 mod values;
 
-pub use audit::audit;
+pub use audit::{Audit, audit};
 pub use config::apply_config;
 pub use interrupt::Interrupt;
 pub use options::{OPTIONS, Options, Reach};
 pub use reply::{Answer, Reply, Value};
 pub use state::Session;
-

@@ -9,8 +9,8 @@ use super::last_check::NO_CHECK;
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
 use crate::certificate::{Checked, Model};
+use crate::optimize::Optimality;
 use crate::problem::Entry;
-use crate::search::Optimality;
 use crate::smtlib::{Direction, Reader, Sexp, print, verbatim};
 
 /// The last answer, which was `sat`.

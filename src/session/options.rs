@@ -6,9 +6,12 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use crate::engine::{CoreVariables, Settings};
 use crate::positivity::Theorem;
-use crate::search::{CoreVariables, Settings, strategy_names};
+use crate::problem::Dialect;
+use crate::proxy::PASS_THROUGH;
 use crate::smtlib::print;
+use crate::strategy::strategy_names;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -16,7 +19,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     pub total_timeout: Option<Duration>,
     pub jobs: Option<usize>,
-    pub integer_arithmetic: bool,
+    pub dialect: Dialect,
     pub emit: Option<PathBuf>,
     pub emit_only: bool,
     pub certificate: Option<PathBuf>,
@@ -24,7 +27,6 @@ pub struct Options {
     pub stats: bool,
     pub shows_progress: bool,
     pub print_success: bool,
-    pub global_declarations: bool,
     pub decimal: bool,
     pub decimal_places: Option<u32>,
     pub regular_channel: Option<String>,
@@ -103,6 +105,8 @@ pub const OPTIONS: &[Spec] = &[
         |o, v| or_auto(v, |v| number(v, 1, 1024)).map(|v| o.jobs = v)),
     option("quick", "", "false", "Answer unknown as soon as the cheap strategies are exhausted",
         |o, v| switch(v).map(|v| o.search.quick = v)),
+    option("cross-check", "", "false", "Run every strategy to its end, and warn if their answers conflict",
+        |o, v| switch(v).map(|v| o.search.cross_check = v)),
     option("strategy", "NAME", "auto", "Run only this strategy; repeatable",
         |o, v| or_auto(v, strategy).map(|v| add_to(&mut o.search.strategies, v))),
     option("theorem", "NAME", "auto", "Confine the search to farkas, handelman or putinar [default: auto]",
@@ -122,7 +126,7 @@ pub const OPTIONS: &[Spec] = &[
     option("core-variables", "WHICH", "both", "What refinement assumes zero: multipliers, unknowns or both",
         |o, v| choice(v, CORE_VARIABLES).map(|v| o.search.core_variables = v)),
     option("integer-arithmetic", "", "false", "Make every unknown an integer, whatever its declared sort",
-        |o, v| switch(v).map(|v| o.integer_arithmetic = v)).keys(&["int_value"]),
+        |o, v| switch(v).map(|v| o.dialect.integer_unknowns = v)).keys(&["int_value"]),
     option("random-seed", "N", "0", "Seed for the backends",
         |o, v| number(v, 0, u32::MAX as usize).map(|v| o.search.seed = v as u32)),
     option("emit", "FILE", "\"\"", "Write the paper's quantifier-free system at each check-sat",
@@ -138,7 +142,7 @@ pub const OPTIONS: &[Spec] = &[
     option("print-success", "", "false", "Answer success to every silent command",
         |o, v| switch(v).map(|v| o.print_success = v)),
     option("global-declarations", "", "false", "Declarations outlive pop and reset-assertions",
-        |o, v| switch(v).map(|v| o.global_declarations = v)).only(Reach::Script),
+        |o, v| switch(v).map(|v| o.dialect.global_declarations = v)).only(Reach::Script),
     option("pp.decimal", "", "false", "Print Reals as decimals",
         |o, v| switch(v).map(|v| o.decimal = v)).only(Reach::Script),
     option("pp.decimal_precision", "N", "10", "The most digits after the point",
@@ -272,7 +276,7 @@ fn degree(value: &str) -> Result<Option<usize>, String> {
 }
 
 fn strategy(value: &str) -> Result<String, String> {
-    choice(value, strategy_names().map(|name| (name, name.to_owned())))
+    choice(value, strategy_names().chain([PASS_THROUGH]).map(|name| (name, name.to_owned())))
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {

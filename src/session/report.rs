@@ -2,33 +2,32 @@
 
 use std::sync::Arc;
 
-use super::last_check::NO_CHECK;
+use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Reply, Session, files};
-use crate::backend::Failure;
+use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
+use crate::engine::Limits;
+use crate::optimize::Optimality;
 use crate::problem::Assertion;
-use crate::search::Limits;
 
 /// An answer's certificate, with all that it takes to put it into words.
-pub struct Justified {
+pub struct Evidence {
     pub checked: Arc<Checked>,
     pub assertions: Vec<Arc<Assertion>>,
     pub names: Names<'static>,
 }
 
 impl Session {
-    pub(super) fn report(&mut self, answer: Answer, limits: &Limits) {
-        match self.options.certificate.clone() {
-            Some(path) if answer != Answer::Unknown => {
-                let text = self.certificate_text(limits).map(|text| text + "\n");
-                self.has_written_certificate |= self.write(&path, text);
-            }
-            // What is there would pass for evidence of this answer.
-            Some(path) if self.has_written_certificate => files::remove(&path),
-            _ => {}
+    /// Gives the answer to the last check. The search for evidence may still change it.
+    pub(super) fn report(&mut self, limits: &Limits) -> Answer {
+        if self.options.certificate.is_some() || self.options.explain {
+            self.certify(limits);
         }
+        self.warn_of_conflicts();
+        let answer = self.last.as_ref().map_or(Answer::Unknown, LastCheck::answer);
+        self.write_certificate(answer);
         if self.options.explain {
-            let explanation = self.explanation(limits);
+            let explanation = self.explanation();
             self.diagnostics.push(explanation);
         }
         if self.options.stats {
@@ -38,6 +37,12 @@ impl Session {
             self.diagnostics.push(hint);
             self.has_hinted = true;
         }
+        answer
+    }
+
+    pub(super) fn warn_of_conflicts(&mut self) {
+        let conflicts = self.statistics.take_conflicts().into_iter();
+        self.diagnostics.extend(conflicts.map(|conflict| format!("warning: {conflict}")));
     }
 
     /// After `unknown`: a line on backends, if there is none or none that works.
@@ -48,33 +53,68 @@ impl Session {
         let broken = attempts.iter().find(|it| matches!(it.failure, Failure::Broken(_)));
         match broken {
             Some(attempt) => Some(format!("warning: {}", attempt.failure)),
-            None if self.search.has_backend() || attempts.is_empty() => None,
+            None if self.portfolio.engine.backends.count(Need::Linear) > 0
+                || attempts.is_empty() =>
+            {
+                None
+            }
             None => Some(NO_BACKEND.into()),
         }
     }
 
-    /// The last answer's certificate, with as few trusted steps as can be had.
-    pub(super) fn justified(&mut self, limits: &Limits) -> Result<Justified, String> {
+    /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
+    fn certify(&mut self, limits: &Limits) {
+        let objectives = self.objectives().count();
+        let Some(last) = &mut self.last else {
+            return;
+        };
+        let (answer, Ok(decided)) = (last.answer(), &last.outcome) else {
+            return;
+        };
+        last.outcome = self.portfolio.certify(last.problem.clone(), decided.clone(), limits);
+        if last.answer() != answer {
+            (last.core, last.optimality) = (None, vec![Optimality::BestFound; objectives]);
+        }
+    }
+
+    pub(super) fn evidence(&self) -> Result<Evidence, String> {
         let none = |cause: &str| format!("there is no evidence, because {cause}");
-        let last = self.last.as_mut().ok_or_else(|| none(NO_CHECK))?;
-        let decided = (last.outcome.as_mut()).map_err(|_| none("the last answer was unknown"))?;
-        decided.checked = self.search.justify(last.problem.clone(), decided, limits);
+        let last = self.last.as_ref().ok_or_else(|| none(NO_CHECK))?;
+        let checked = last.checked().ok_or_else(|| none("the last answer was unknown"))?.clone();
         let assertions = last.problem.assertions();
         let constants = self.stack.signature.constants().take(last.constants);
-        Ok(Justified {
-            checked: decided.checked.clone(),
-            names: Names::of_unknowns(constants, &assertions),
-            assertions,
-        })
+        Ok(Evidence { checked, names: Names::of_unknowns(constants, &assertions), assertions })
     }
 
     pub(super) fn get_proof(&mut self) -> Result<Reply, String> {
-        self.certificate_text(&self.limits()).map(Reply::Text)
+        let answer = |session: &Session| session.last.as_ref().map(LastCheck::answer);
+        let given = answer(self);
+        self.certify(&self.limits());
+        match (given, answer(self)) {
+            (Some(given), Some(now)) if given != now => {
+                self.write_certificate(now);
+                Err(format!(
+                    "the answer {given} rested on a backend and is withdrawn: it is now {now}"
+                ))
+            }
+            _ => self.certificate_text().map(Reply::Text),
+        }
     }
 
-    fn certificate_text(&mut self, limits: &Limits) -> Result<String, String> {
-        let it = self.justified(limits)?;
-        let (certificate, number) = (it.checked.certificate(), self.checks);
-        Ok(certificate::write(certificate, number, &it.assertions, &it.names))
+    fn certificate_text(&self) -> Result<String, String> {
+        let it = self.evidence()?;
+        Ok(certificate::write(it.checked.certificate(), self.checks, &it.assertions, &it.names))
+    }
+
+    fn write_certificate(&mut self, answer: Answer) {
+        match self.options.certificate.clone() {
+            Some(path) if answer != Answer::Unknown => {
+                let text = self.certificate_text().map(|text| text + "\n");
+                self.has_written_certificate |= self.write(&path, text);
+            }
+            // What is there would pass for evidence of this answer.
+            Some(path) if self.has_written_certificate => files::remove(&path),
+            _ => {}
+        }
     }
 }

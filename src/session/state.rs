@@ -1,12 +1,14 @@
 //! All that one conversation holds.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::last_check::LastCheck;
 use super::{Interrupt, Options};
+use crate::engine::{Limits, Statistics};
 use crate::problem::Stack;
-use crate::search::{Limits, Search, Statistics};
+use crate::proxy::Mirror;
+use crate::strategy::Portfolio;
 
 pub struct Session {
     pub options: Options,
@@ -19,12 +21,15 @@ pub struct Session {
     pub has_failed_to_write: bool,
     pub(super) stack: Stack,
     pub(super) logic: Option<String>,
-    pub(super) search: Search,
+    pub(super) portfolio: Portfolio,
+    pub(super) mirror: Arc<Mutex<Mirror>>,
     pub(super) statistics: Arc<Statistics>,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
     /// How many checks there have been, `reset` or not. A certificate names its check by number.
     pub(super) checks: u64,
+    /// Whether some command so far was one that only a backend can find fault with.
+    pub(super) has_needed_backend: bool,
     pub(super) has_hinted: bool,
     pub(super) has_written_certificate: bool,
     pub(super) start: Instant,
@@ -33,18 +38,21 @@ pub struct Session {
 impl Session {
     pub fn new(options: Options) -> Self {
         let statistics = Arc::<Statistics>::default();
+        let portfolio = Portfolio::new(options.search.clone(), statistics.clone());
         Session {
-            search: Search::new(options.search.clone(), statistics.clone()),
+            mirror: Arc::new(Mirror::new(&portfolio.engine.backends).into()),
+            portfolio,
             statistics,
             initial_options: options.clone(),
+            stack: Stack::new(options.dialect),
             options,
             interrupt: Interrupt::default(),
             diagnostics: Vec::new(),
             has_failed_to_write: false,
-            stack: Stack::default(),
             logic: None,
             last: None,
             checks: 0,
+            has_needed_backend: false,
             has_hinted: false,
             has_written_certificate: false,
             start: Instant::now(),
@@ -53,8 +61,9 @@ impl Session {
 
     /// Strategies keep encodings and processes that are made for one choice of settings.
     pub(super) fn update_search(&mut self) {
-        if *self.search.settings() != self.options.search {
-            self.search = Search::new(self.options.search.clone(), self.statistics.clone());
+        if *self.portfolio.engine.settings != self.options.search {
+            self.portfolio = Portfolio::new(self.options.search.clone(), self.statistics.clone());
+            self.mirror = Arc::new(Mirror::new(&self.portfolio.engine.backends).into());
         }
     }
 

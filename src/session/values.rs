@@ -6,9 +6,10 @@ use super::model::Satisfied;
 use super::{Session, Value};
 use crate::algebra::{Constraint, Poly, Rational, Sort, Var};
 use crate::certificate::Model;
+use crate::engine::Claim;
 use crate::problem::{Assertion, Formula, translate};
-use crate::search::Claim;
 use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
+use crate::strategy::Participants;
 
 const DECIMAL_PLACES: u32 = 10;
 
@@ -71,13 +72,12 @@ impl Session {
         let (limits, signature) = (self.limits(), &self.stack.signature);
         signature.terms.evaluate(term, &model.values, |quantified| {
             let mut supply = signature.supply.clone();
-            let claim =
-                translate(&signature.terms, quantified, &mut supply, Place::START);
+            let claim = translate(&signature.terms, quantified, &mut supply, Place::START);
             let claims = [pins(&claim, model), claim]
                 .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
-            let problem = self.search.problem(claims.into(), None);
-            let decided = self.search.check(problem, &limits).ok()?;
-            Some(decided.checked.model().is_some())
+            let problem = self.portfolio.engine.problem(claims.into());
+            let decided = self.portfolio.check(problem, &limits, Participants::default()).ok()?;
+            Some(decided.is_sat())
         })
     }
 

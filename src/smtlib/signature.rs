@@ -113,7 +113,11 @@ impl Signature {
         self.introduce(name, meaning, Entry::Label)
     }
 
-    pub(super) fn introduce_function(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
+    pub(super) fn introduce_function(
+        &mut self,
+        name: Sexp,
+        meaning: Meaning,
+    ) -> Result<(), ScriptError> {
         self.introduce(name, meaning, Entry::Function)
     }
 
@@ -146,7 +150,11 @@ impl Signature {
         Ok(())
     }
 
-    pub(super) fn introduce_sort(&mut self, sexp: Sexp, sort: Option<Sort>) -> Result<(), ScriptError> {
+    pub(super) fn introduce_sort(
+        &mut self,
+        sexp: Sexp,
+        sort: Option<Sort>,
+    ) -> Result<(), ScriptError> {
         let name: Arc<str> = sexp.expect_symbol()?.into();
         if matches!(&*name, "Real" | "Int" | "Bool") || self.sorts.contains_key(&name) {
             return Err(sexp.error(format!("the sort {name} is already declared")));

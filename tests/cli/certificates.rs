@@ -29,21 +29,39 @@ fn assert_verdict(run: Run, stdout: &str, code: i32) {
     assert_eq!((run.stdout.trim_end(), run.code), (stdout, Some(code)));
 }
 
-/// The scripts under `tests/fixtures`, each with a certificate that must never be written anew.
-fn fixtures() -> [(String, String); 2] {
-    let read = |name: String| std::fs::read_to_string(Path::new("tests/fixtures").join(name));
-    ["sat", "unsat"].map(|answer| {
-        let script = read(format!("{answer}.smt2")).unwrap();
-        (script, read(format!("{answer}.v1.cert")).unwrap())
-    })
+/// A script under `tests/fixtures`, with a certificate that must never be written anew.
+fn fixture(name: &str) -> (String, String) {
+    let read = |ending| {
+        std::fs::read_to_string(Path::new("tests/fixtures").join(format!("{name}.{ending}")))
+    };
+    (read("smt2").unwrap(), read("v1.cert").unwrap())
 }
 
 #[test]
 fn certificates_of_format_version_1_are_accepted() {
-    for (script, certificate) in fixtures() {
+    for name in
+        ["sat", "unsat", "orbit", "witnesses", "trusted-sat", "trusted-entailment", "trusted-unsat"]
+    {
+        let (script, certificate) = fixture(name);
         let run = check(&certificate, &script);
-        assert_eq!(run.code, Some(0), "{run:?}");
+        assert_eq!(
+            run.code,
+            Some(if name.starts_with("trusted") { 3 } else { 0 }),
+            "{name}: {run:?}"
+        );
     }
+}
+
+#[test]
+fn a_refutation_branches_on_integers_in_version_2() {
+    let script = "(declare-const n Int) (declare-const r Real) (assert (< 0 r 1))
+        (assert (forall ((x Real)) (=> (= x 1) (<= n (* x r) n)))) (check-sat)";
+    let certificate = certify(script);
+    assert!(
+        certificate.contains("(version 2)") && certificate.contains("(branch "),
+        "{certificate}"
+    );
+    assert_verdict(check(&certificate, script), "proved: the check-sat on line 2 is unsat", 0);
 }
 
 #[test]
@@ -53,7 +71,7 @@ fn the_cases_have_certificates_that_are_proofs() {
     for case in ["semantics", "reports", "sos"].into_iter().flat_map(cases) {
         let run = check(&certify(&case.script), &case.script);
         let name = case.path.file_name().unwrap().to_str().unwrap();
-        let may_trust = case.status == "unsat" || trusted.iter().any(|it| name.starts_with(it));
+        let may_trust = trusted.iter().any(|it| name.starts_with(it));
         assert!(run.code == Some(0) || (may_trust && run.code == Some(3)), "{name}: {run:?}");
         let claim = run.stdout.lines().next().unwrap();
         assert!(claim.ends_with(&format!(" is {}", case.status)), "{name}");
@@ -79,9 +97,9 @@ fn the_exit_code_tells_proved_from_invalid_and_trusted() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let run = check(&certify(BOUND).replace("(version 1)", "(version 2)"), BOUND);
+    let run = check(&certify(BOUND).replace("(version 1)", "(version 99)"), BOUND);
     assert_eq!(run.code, Some(1));
-    assert!(run.stdout.contains("reads format version 1, not 2"), "{run:?}");
+    assert!(run.stdout.contains("reads format versions 1 to 2, not 99"), "{run:?}");
 }
 
 #[test]
@@ -199,7 +217,7 @@ fn a_mutation_is_refused_or_still_proves_a_true_claim() {
         let text = code.collect::<String>().replace('(', " ( ").replace(')', " ) ");
         Vec::from_iter(text.split_whitespace()).join(" ")
     };
-    for (script, certificate) in fixtures() {
+    for (script, certificate) in ["sat", "unsat"].map(fixture) {
         for round in 0..200 {
             let (mut script, mut certificate) = (spaced(&script), spaced(&certificate));
             let text = if round % 3 == 0 { &mut script } else { &mut certificate };

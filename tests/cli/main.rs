@@ -4,12 +4,14 @@
 mod bad_backends;
 mod cases;
 mod certificates;
+mod claims;
 mod commands;
 mod emit;
 #[cfg(target_os = "linux")]
 mod endings;
 mod flags;
 mod harness;
+mod imports;
 mod layers;
 #[cfg(target_os = "linux")]
 mod limits;

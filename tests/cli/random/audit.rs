@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::claims::{audit_core, audit_objectives};
 use super::judge::Judge;
 use super::sexp::{Sexp, lines, parse};
+use super::start;
 use crate::live::{Live, PATIENCE};
 
 #[derive(Debug)]
@@ -17,7 +19,11 @@ pub struct Fault {
     pub status: Option<&'static str>,
 }
 
-fn fault<T>(kind: &'static str, detail: String, status: Option<&'static str>) -> Result<T, Fault> {
+pub fn fault<T>(
+    kind: &'static str,
+    detail: String,
+    status: Option<&'static str>,
+) -> Result<T, Fault> {
     Err(Fault { kind, detail, status })
 }
 
@@ -33,7 +39,7 @@ impl Auditor {
         let limit = format!("--timeout={}", milliseconds as f64 / 1000.0);
         Auditor {
             judge: Judge::new(milliseconds),
-            rival: Live::solver(&["--strategy=linear", &limit]),
+            rival: start(&["--strategy=linear", &limit]),
             tally: BTreeMap::new(),
         }
     }
@@ -52,7 +58,7 @@ impl Auditor {
         script: &[Sexp],
         planted: Option<&'static str>,
     ) -> Result<Vec<(String, Vec<Sexp>)>, Fault> {
-        let (mut levels, mut unsent) = (vec![Vec::new()], String::new());
+        let (mut levels, mut unsent) = (vec![Vec::<Sexp>::new()], String::new());
         let mut answers = Vec::new();
         for command in script {
             unsent += &format!("{command}\n");
@@ -62,12 +68,27 @@ impl Auditor {
                 "pop" => levels.truncate(levels.len().saturating_sub(count()).max(1)),
                 "reset" | "reset-assertions" => levels = vec![Vec::new()],
                 "check-sat" | "check-sat-assuming" => {
-                    let assumed = command.items()[1..].iter().flat_map(Sexp::items);
-                    let assumed = parse(&assumed.map(|it| format!("(assert {it})")).join(""));
-                    let commands = [levels.concat(), assumed].concat();
+                    let assumed = command.items().get(1).map_or(&[][..], Sexp::items);
+                    let (objectives, asserted): (Vec<_>, Vec<_>) = (levels.concat().into_iter())
+                        .partition(|it| matches!(it.head(), "maximize" | "minimize"));
+                    let as_commands = assumed.iter().map(|it| format!("(assert {it})")).join("");
+                    let commands = [asserted.clone(), parse(&as_commands)].concat();
                     let answer = ask(solver, &std::mem::take(&mut unsent))?;
-                    let verdict = self.verdict(solver, &answer, &commands, planted)?;
-                    *self.tally.entry(verdict).or_default() += 1;
+                    let mut verdicts = vec![self.verdict(solver, &answer, &commands, planted)?];
+                    let judge = &mut self.judge;
+                    match answer.as_str() {
+                        "sat" => verdicts.extend(audit_objectives(
+                            solver,
+                            judge,
+                            &commands,
+                            &objectives,
+                        )?),
+                        "unsat" => verdicts.extend(audit_core(solver, judge, &asserted, assumed)?),
+                        _ => {}
+                    }
+                    for verdict in verdicts {
+                        *self.tally.entry(verdict).or_default() += 1;
+                    }
                     answers.push((answer, [commands, parse("(check-sat)")].concat()));
                 }
                 "set-info" => {}
@@ -101,6 +122,7 @@ impl Auditor {
                 None if !self.finds_model(commands) => Ok("unsat, z3 undecided"),
                 _ => fault("a wrong unsat", String::new(), Some("sat")),
             },
+            _ if answer.contains("conflicting") => fault("a conflict", answer.into(), None),
             _ if answer.starts_with("(error") => fault("an error", answer.into(), None),
             _ => fault("a stray line", answer.into(), None),
         }
@@ -112,7 +134,7 @@ impl Auditor {
     }
 }
 
-fn ask(solver: &mut Live, commands: &str) -> Result<String, Fault> {
+pub fn ask(solver: &mut Live, commands: &str) -> Result<String, Fault> {
     let reply = solver.ask_within(commands, PATIENCE);
     reply.or_else(|last_words| fault("no reply", last_words, None))
 }

@@ -12,7 +12,7 @@ pub fn conversation(rng: &mut Rng) -> Vec<Sexp> {
     let (pool, declarations): (Vec<_>, Vec<_>) = commands.partition(|it| it.head() == "assert");
     let mut preamble = lines(&declarations);
     if !preamble.contains("above") {
-        preamble += "(declare-const g Bool) (define-fun above ((a Real) (b Real)) Bool (> a b))";
+        preamble += Scope::PREAMBLE;
     }
     let (mut text, mut depth, mut checks) = (preamble.clone(), 0, rng.usize(3..=6));
     // The level on which `u0` is declared. Its sort differs from one time to the next.

@@ -9,8 +9,7 @@ use super::draw::{Variables, numeral, one_in, pick, sum};
 pub fn problem(rng: &mut Rng) -> Problem {
     let count = rng.usize(1..=3);
     let unknowns = Variables::draw(rng, "t", count);
-    let mut text = unknowns.declarations() + "(declare-const g Bool)\n";
-    text += "(define-fun above ((x0 Real) (t0 Real)) Bool (> x0 t0))\n";
+    let mut text = unknowns.declarations() + Scope::PREAMBLE;
     let mut scope = Scope::new(rng, unknowns.names);
     for _ in 0..scope.rng.usize(1..=3) {
         text += &format!("(assert {})\n", scope.assertion());
@@ -28,7 +27,10 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// The script also declares the Bool `g` and the comparison `above`.
+    /// What the script must have beside the unknowns.
+    pub const PREAMBLE: &'static str =
+        "(declare-const g Bool) (define-fun above ((x0 Real) (t0 Real)) Bool (> x0 t0))\n";
+
     pub fn new(rng: &'a mut Rng, unknowns: Vec<String>) -> Self {
         Scope {
             is_linear: !one_in(rng, 4),

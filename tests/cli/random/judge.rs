@@ -38,7 +38,8 @@ impl Judge {
     pub fn confirms(&mut self, model: &str, commands: &[Sexp]) -> Option<bool> {
         let with = |head| commands.iter().filter(move |it| it.head() == head);
         let values = lines(parse(model)[0].items());
-        let claims = with("assert").map(|it| &it.items()[1]).join(" ");
+        let claims = with("assert").map(|it| &it.items()[1]);
+        let claims = claims.map(|it| if it.head() == "!" { &it.items()[1] } else { it }).join(" ");
         let definitions = with("define-fun").join("\n");
         let query = format!("{values} {definitions} (assert (not (and true {claims})))");
         self.decide(&query).map(|status| status == "unsat")

@@ -3,8 +3,10 @@
 //! `docs/testing.md` says how to run more of them than the default.
 
 mod audit;
+mod claims;
 mod conversations;
 mod disguise;
+mod disjunctions;
 mod draw;
 mod formulas;
 mod judge;
@@ -13,10 +15,12 @@ mod programs;
 mod sexp;
 mod shrink;
 
+use std::process::Command;
+
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::harness::{cases, solve};
+use crate::harness::{SOLVER, cases, run};
 use crate::live::Live;
 use audit::{Auditor, Fault};
 use disguise::disguise;
@@ -31,6 +35,8 @@ pub struct Problem {
 const FAMILIES: &[fn(&mut Rng) -> Problem] = &[
     formulas::problem,
     formulas::problem,
+    disjunctions::problem,
+    disjunctions::off_grid,
     planted::satisfiable,
     planted::unsatisfiable,
     programs::invariant,
@@ -49,9 +55,21 @@ fn setting(name: &str, default: u64) -> u64 {
     value.map_or(default, |value| value.parse().unwrap())
 }
 
+/// The executable under test, which may be another release.
+fn command(flags: &[&str]) -> Command {
+    let mut command =
+        Command::new(std::env::var("POLYQENT_SMT_EXECUTABLE").unwrap_or(SOLVER.into()));
+    command.args(flags);
+    command
+}
+
+fn start(flags: &[&str]) -> Live {
+    Live::start(&mut command(flags))
+}
+
 /// The flags for each strategy alone, each theorem, and each backend.
 fn narrowed_searches() -> Vec<String> {
-    let refusal = solve(&["--strategy", "?"], "").stderr;
+    let refusal = run(&mut command(&["--strategy", "?"]), b"").stderr;
     let (_, names) = refusal.split_once("one of ").unwrap();
     let (names, _) = names.split_once(", not ").unwrap();
     let strategies = names.split(", ").map(|name| format!("--strategy={name}"));
@@ -63,23 +81,22 @@ fn narrowed_searches() -> Vec<String> {
 struct Campaign {
     name: &'static str,
     auditor: Auditor,
-    limit: String,
-    /// A third of the seeds get the default search, and the others a narrowed one.
-    searches: Vec<String>,
+    /// Each search with its time limit. A third of the seeds get the default search, a few the one in
+    /// which every strategy runs to its end, and the others a narrowed one.
+    searches: Vec<[String; 2]>,
 }
 
 impl Campaign {
     /// Runs `trial` on `count` seeds, and on more while a loaded machine leaves too few decided.
     fn run(name: &'static str, count: u64, mut trial: impl FnMut(&mut Campaign, u64)) {
         let (first, milliseconds) = (setting("SEED", 0), setting("MILLISECONDS", 150));
-        let mut searches = narrowed_searches();
-        searches.extend(vec!["--theorem=auto".into(); searches.len() / 2]);
-        let mut campaign = Campaign {
-            name,
-            auditor: Auditor::new(milliseconds),
-            limit: format!("--timeout={}", milliseconds as f64 / 1000.0),
-            searches,
-        };
+        let limit = |factor| format!("--timeout={}", (factor * milliseconds) as f64 / 1000.0);
+        let mut searches = narrowed_searches().into_iter().map(|it| [it, limit(1)]).collect_vec();
+        searches.extend(vec![["--theorem=auto".into(), limit(1)]; searches.len() / 2]);
+        if run(&mut command(&["--help"]), b"").stdout.contains("--cross-check") {
+            searches.extend(vec![["--cross-check".into(), limit(4)]; 2]);
+        }
+        let mut campaign = Campaign { name, auditor: Auditor::new(milliseconds), searches };
         for done in 1..=100 * count {
             trial(&mut campaign, first + done - 1);
             let is_enough = done >= count && campaign.auditor.confirmed() as u64 > count / 8;
@@ -94,8 +111,8 @@ impl Campaign {
     }
 
     fn flags(&self, seed: u64) -> [&str; 2] {
-        let search = Rng::with_seed(!seed).choice(&self.searches);
-        [search.unwrap(), &self.limit]
+        let [search, limit] = Rng::with_seed(!seed).choice(&self.searches).unwrap();
+        [search, limit]
     }
 
     fn follow(
@@ -141,7 +158,7 @@ impl Solvers {
     ) -> String {
         let flags = campaign.flags(seed);
         let entry = self.0.entry(flags.concat());
-        let solver = entry.or_insert_with(|| Live::solver(&flags));
+        let solver = entry.or_insert_with(|| start(&flags));
         solver.send("(push 1)");
         let mut answers = campaign.follow(seed, solver, script, planted);
         solver.send("(pop 1)");
@@ -149,7 +166,7 @@ impl Solvers {
     }
 }
 
-/// Every fourth problem is also posed in disguise.
+/// Of eight problems, two are also posed in disguise, one gets names for a core, and one objectives.
 #[test]
 fn problems_get_no_wrong_answer() {
     let mut solvers = Solvers::default();
@@ -157,7 +174,14 @@ fn problems_get_no_wrong_answer() {
         let rng = &mut Rng::with_seed(seed);
         let problem = draw::pick(rng, FAMILIES)(rng);
         let script = problem.script();
-        let answer = solvers.answer(campaign, seed, &script, problem.status);
+        // What is added may rule out a planted model.
+        let refuted = problem.status.filter(|status| *status == "unsat");
+        let (script, status) = match seed % 8 {
+            1 => (claims::with_names(rng, &script), refuted),
+            2 => (claims::with_objectives(rng, &script), refuted),
+            _ => (script, problem.status),
+        };
+        let answer = solvers.answer(campaign, seed, &script, status);
         if seed % 4 == 0 {
             let twin = disguise(rng, &script);
             let again = solvers.answer(campaign, seed, &twin, problem.status);
@@ -171,10 +195,10 @@ fn conversations_agree_with_fresh_runs() {
     let count = setting("CONVERSATIONS", 15);
     Campaign::run("conversation", count, |campaign, seed| {
         let script = conversations::conversation(&mut Rng::with_seed(seed));
-        let mut solver = Live::solver(&campaign.flags(seed));
+        let mut solver = start(&campaign.flags(seed));
         for (answer, question) in campaign.follow(seed, &mut solver, &script, None) {
             if answer != "unknown" {
-                let fresh = solve(&campaign.flags(seed), lines(&question));
+                let fresh = run(&mut command(&campaign.flags(seed)), lines(&question).as_bytes());
                 campaign.compare(seed, [&answer, fresh.answers()[0]], [&script, &question]);
             }
         }
@@ -184,7 +208,7 @@ fn conversations_agree_with_fresh_runs() {
 /// Given time, `unknown` will not do.
 #[test]
 fn planted_problems_are_decided() {
-    let (mut auditor, mut solver) = (Auditor::new(1000), Live::solver(&["--timeout=120"]));
+    let (mut auditor, mut solver) = (Auditor::new(1000), start(&["--timeout=120"]));
     let problems = (0..40).map(|seed| {
         let family = [planted::satisfiable, planted::unsatisfiable][seed as usize % 2];
         family(&mut Rng::with_seed(seed))
@@ -201,9 +225,8 @@ fn planted_problems_are_decided() {
 fn regressions_stay_fixed_under_every_strategy() {
     let mut auditor = Auditor::new(1000);
     let searches = narrowed_searches();
-    let mut solvers =
-        (searches.iter().map(|it| Live::solver(&[it, "--timeout=0.2"]))).collect_vec();
-    solvers.push(Live::solver(&["--timeout=120"]));
+    let mut solvers = (searches.iter().map(|it| start(&[it, "--timeout=0.2"]))).collect_vec();
+    solvers.push(start(&["--timeout=120"]));
     for case in cases("regressions") {
         let answers = solvers.iter_mut().map(|solver| {
             solver.send("(reset)");

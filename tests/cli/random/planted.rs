@@ -24,12 +24,13 @@ pub fn satisfiable(rng: &mut Rng) -> Problem {
         .as_str();
     }
     for _ in 0..rng.usize(1..=3) {
-        text += &valid_entailment(rng, &zeros);
+        text += &format!("(assert {})\n", valid_entailment(rng, &zeros));
     }
     Problem { text, status: Some("sat") }
 }
 
-fn valid_entailment(rng: &mut Rng, zeros: &[String]) -> String {
+/// It holds where each of `zeros` is zero.
+pub fn valid_entailment(rng: &mut Rng, zeros: &[String]) -> String {
     let count = rng.usize(1..=3);
     let bound = Variables::draw(rng, "x", count);
     let terms = [&bound.names[..], &["1".into()]].concat();
@@ -55,7 +56,8 @@ fn valid_entailment(rng: &mut Rng, zeros: &[String]) -> String {
         _ => {}
     }
     let relation = if is_strict { ">" } else { ">=" };
-    bound.entailment(&premises, &format!("({relation} {} 0)", sum(goal)))
+    let body = format!("(=> (and {}) ({relation} {} 0))", premises.join(" "), sum(goal));
+    bound.bind("forall", &body)
 }
 
 /// One more entailment fails at a hidden point, whatever the unknowns are, and often only there.

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use super::audit::{Auditor, Fault};
 use super::sexp::{Sexp, lines, parse};
-use crate::live::Live;
+use super::start;
 
 /// Shrinks the script while a fresh solver shows the same kind of fault, saves it, and fails.
 pub fn report(name: &str, flags: &[&str], script: Vec<Sexp>, mut fault: Fault) -> ! {
     let mut auditor = Auditor::new(2000);
     let script = shrink(script, |smaller| {
         // The judge panics at a script that shrinking has made ill-sorted.
-        let follow = || auditor.follow(&mut Live::solver(flags), smaller, None);
+        let follow = || auditor.follow(&mut start(flags), smaller, None);
         match catch_unwind(AssertUnwindSafe(follow)) {
             Ok(Err(again)) if again.kind == fault.kind && fault.kind != "an error" => {
                 fault = again;

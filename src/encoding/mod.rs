@@ -1,0 +1,21 @@
+//! Assertions to quantifier-free queries, and solutions back to proofs.
+//!
+//! Most encodings are *restrictions*: they have fewer models than their assertion, so they prove
+//! nothing by being unsatisfiable. A [`Query`] refutes only with parts of the type [`Implied`].
+
+mod confine;
+mod encoded;
+mod grid;
+mod implied;
+mod linear;
+mod optimum;
+mod paper;
+mod project;
+mod query;
+
+pub use grid::{Grid, Products};
+pub use implied::{Implied, is_linear_over_reals};
+pub use linear::{LinearEncoding, Summands};
+pub use optimum::local_optimum;
+pub use paper::PaperEncoding;
+pub use query::{Outcome, Part, Query};

@@ -1,0 +1,111 @@
+//! From proposed values to a checked `sat`.
+
+use std::collections::BTreeMap;
+
+use super::points::most_violating;
+use super::prove::{self, Effort};
+use super::{Key, Task, Verdict};
+use crate::algebra::{Role, Valuation};
+use crate::backend::{Failure, Solution};
+use crate::certificate::{Certificate, Evidence, Model, Proof, Support};
+
+/// `sat`, if the checker agrees. `evidence` is asked for the entailments that the formulas need and
+/// the simplifier has not proved.
+pub fn with_evidence(
+    task: &Task,
+    values: &Valuation,
+    mut evidence: impl FnMut(Key) -> Option<Evidence>,
+) -> Result<Verdict, Failure> {
+    let mut support = Vec::with_capacity(task.problem.items.len());
+    for (position, item) in task.problem.items.iter().enumerate() {
+        task.checkpoint()?;
+        if let Some(lasting) = task.lasting_support(position, values) {
+            support.push(lasting.clone());
+            continue;
+        }
+        let found = item.assertion.formula.support(values, |index| {
+            let known = task.simplified(item).evidence(&item.assertion, index, values);
+            known.or_else(|| evidence((position, index)))
+        });
+        task.checkpoint()?;
+        support.push(Support::Entailments(found.ok_or(Failure::Rejected)?.into()));
+    }
+    let values = of_unknowns(values);
+    task.conclude(Certificate::Sat(Model { values, irrational: BTreeMap::new(), support }))
+}
+
+/// For the solution of an encoding. `proofs` reads off the proofs that it offers for a simplified
+/// entailment: none if the multipliers were eliminated, and `None` if it was not encoded.
+pub fn with_proofs(
+    task: &Task,
+    solution: &Solution,
+    proofs: impl Fn(Key, &Valuation) -> Option<Vec<Proof>>,
+) -> Result<Verdict, Failure> {
+    if solution.irrational.keys().any(|var| var.role() == Role::Unknown) {
+        return on_trust(task, solution, |_| false);
+    }
+    let values = &solution.values;
+    let evidence = |key: Key, has_doubts: bool| {
+        let (item, mut proofs) = (&task.problem.items[key.0], proofs(key, values)?);
+        let (simplified, were_eliminated) = (task.simplified(item), proofs.is_empty());
+        if has_doubts || proofs.len() > 1 {
+            let claim = simplified.entailments[key.1].entailment.instantiate(values);
+            proofs.retain(|proof| proof.check(&claim.hypotheses).is_ok());
+        }
+        match proofs.into_iter().next() {
+            Some(proof) => simplified.restore(&item.assertion, key.1, proof, values),
+            None if has_doubts => prove::entailment(task, key, values, Effort::Full),
+            None if were_eliminated => prove::entailment(task, key, values, Effort::Light),
+            None => None,
+        }
+    };
+    // The multipliers are nearly always right, and looking twice costs time. But they may be rounded
+    // or irrational, or belong to a disjunct that the solution does not use.
+    match with_evidence(task, values, |key| evidence(key, false)) {
+        Err(Failure::Rejected) => with_evidence(task, values, |key| evidence(key, true)),
+        outcome => outcome,
+    }
+}
+
+/// For a model that a backend vouches for: checked wherever we can, and trusted only where we cannot.
+/// `lacks_values` tells the positions of assertions whose unknowns the solution does not cover.
+pub fn on_trust(
+    task: &Task,
+    solution: &Solution,
+    lacks_values: impl Fn(usize) -> bool,
+) -> Result<Verdict, Failure> {
+    let (values, mut irrational) = (of_unknowns(&solution.values), solution.irrational.clone());
+    irrational.retain(|var, _| var.role() == Role::Unknown);
+
+    let mut support = Vec::new();
+    for (position, item) in task.problem.items.iter().enumerate() {
+        let assertion = &item.assertion;
+        if assertion.outside.is_some()
+            || lacks_values(position)
+            || assertion.unknowns().any(|var| irrational.contains_key(&var))
+        {
+            support.push(Support::Trusted);
+            continue;
+        }
+        let mut is_unrefuted = |index: usize| {
+            most_violating(&assertion.entailments[index].instantiate(&values)).is_empty()
+        };
+        let found = assertion.formula.support(&values, |index| {
+            is_unrefuted(index)
+                .then(|| prove::entailment(task, (position, index), &values, Effort::Full))?
+        });
+        task.checkpoint()?;
+        support.push(match found {
+            Some(found) => Support::Entailments(found.into()),
+            // An entailment under a disjunction may be false, so the word covers only the whole.
+            None if assertion.formula.holds(&values, &mut is_unrefuted) => Support::Trusted,
+            None => return Err(Failure::Rejected),
+        });
+    }
+    task.conclude(Certificate::Sat(Model { values, irrational, support }))
+}
+
+fn of_unknowns(values: &Valuation) -> Valuation {
+    let unknowns = values.iter().filter(|(var, _)| var.role() == Role::Unknown);
+    unknowns.map(|(var, value)| (var, value.clone())).collect()
+}

@@ -1,0 +1,32 @@
+//! An assertion, with what strategies share about it for as long as it is in force.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::simplify::Simplified;
+use crate::certificate::Location;
+use crate::problem::{Assertion, Entailment};
+
+pub struct Item {
+    /// No other item ever has it.
+    pub id: u64,
+    pub assertion: Arc<Assertion>,
+    pub(super) simplified: OnceLock<Simplified>,
+    /// The places where its entailments, by number, have refuted a candidate.
+    pub instances: Mutex<Vec<(usize, Location)>>,
+    /// The highest degree in bound variables.
+    pub degree: usize,
+}
+
+impl Item {
+    pub fn new(assertion: Arc<Assertion>) -> Arc<Item> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Arc::new(Item {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            degree: assertion.entailments.iter().map(Entailment::degree).max().unwrap_or(0),
+            assertion,
+            simplified: OnceLock::new(),
+            instances: Mutex::default(),
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! When work must end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use crate::backend::Cancellation;
+
+/// How often the interrupt is looked at.
+const POLL: Duration = Duration::from_millis(20);
+
+#[derive(Clone)]
+pub struct Limits {
+    pub deadline: Option<Instant>,
+    pub interrupt: Arc<AtomicBool>,
+    /// How many strategies run at a time; by default, as many as there are cores.
+    pub jobs: Option<usize>,
+    pub shows_progress: bool,
+}
+
+impl Limits {
+    /// The same limits, but ending after `duration` at the latest.
+    pub fn at_most(&self, duration: Duration) -> Limits {
+        let deadline =
+            [self.deadline, Instant::now().checked_add(duration)].into_iter().flatten().min();
+        Limits { deadline, ..self.clone() }
+    }
+
+    pub fn reached(&self) -> Option<Reason> {
+        match self.deadline {
+            _ if self.interrupt.load(Relaxed) => Some(Reason::Interrupted),
+            Some(deadline) if Instant::now() >= deadline => Some(Reason::Timeout),
+            _ => None,
+        }
+    }
+
+    /// How long to sleep before the limits need another look.
+    pub(super) fn nap(&self) -> Duration {
+        self.deadline
+            .map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()).min(POLL))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Timeout,
+    Interrupted,
+    Memory,
+    Exhausted,
+}
+
+/// Runs one piece of work, and cancels it when a limit is reached.
+pub fn supervise<T>(limits: &Limits, cancellation: &Cancellation, work: impl FnOnce() -> T) -> T {
+    std::thread::scope(|scope| {
+        let (finished, until_finished) = mpsc::channel::<()>();
+        let watch = move || {
+            while until_finished.recv_timeout(limits.nap()) == Err(RecvTimeoutError::Timeout) {
+                if limits.reached().is_some() {
+                    return cancellation.stop();
+                }
+            }
+        };
+        if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
+            cancellation.stop();
+        }
+        let result = work();
+        drop(finished);
+        result
+    })
+}

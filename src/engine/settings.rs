@@ -1,0 +1,60 @@
+//! The options that steer the search.
+
+use crate::positivity::{Degrees, Theorem};
+
+/// Which variables UNSAT-core refinement first assumes to be zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum CoreVariables {
+    /// As in the paper.
+    Multipliers,
+    /// As in PolyQEnt's code.
+    Unknowns,
+    #[default]
+    Both,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    pub backends: Vec<String>,
+    pub seed: u32,
+    /// If any are named, no other strategy runs.
+    pub strategies: Vec<String>,
+    pub quick: bool,
+    /// Whether every strategy runs to its end, so that their answers can be compared.
+    pub cross_check: bool,
+    /// If set, the search is confined to this theorem and its degrees.
+    pub theorem: Option<Theorem>,
+    pub degree: Option<usize>,
+    pub degree_of_nonstrict_unsat: Option<usize>,
+    pub degree_of_strict_unsat: Option<usize>,
+    pub strict_power: Option<usize>,
+    pub assume_sat: bool,
+    pub core_refinement: bool,
+    pub core_variables: CoreVariables,
+}
+
+impl Settings {
+    /// Whether a strategy may run. Only the cheap ones do under `--quick`.
+    pub fn selects(&self, strategy: &str, is_cheap: bool) -> bool {
+        match self.strategies.is_empty() {
+            true => is_cheap || !self.quick || self.core_refinement,
+            false => self.strategies.iter().any(|name| name == strategy),
+        }
+    }
+
+    /// Whether neither a theorem nor core refinement is forced.
+    pub fn is_unconfined(&self) -> bool {
+        self.theorem.is_none() && !self.core_refinement
+    }
+
+    /// As in the paper, a degree that is not given is the highest of the problem.
+    pub fn degrees(&self, highest: usize) -> Degrees {
+        let highest = highest.max(1);
+        Degrees {
+            sat: self.degree.unwrap_or(highest),
+            nonstrict_unsat: self.degree_of_nonstrict_unsat.unwrap_or(highest),
+            strict_unsat: self.degree_of_strict_unsat.unwrap_or(highest),
+            strict_power: self.strict_power.unwrap_or(highest),
+        }
+    }
+}

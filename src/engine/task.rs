@@ -1,0 +1,74 @@
+//! What a strategy is, and what it is given.
+
+use std::sync::{Arc, Mutex};
+
+use super::simplify::Simplified;
+use super::{Item, Phase, Problem, Settings, Statistics, Verdict, lock};
+use crate::algebra::Valuation;
+use crate::backend::{Backends, Cancellation, Failure};
+use crate::certificate::{self, Certificate, Checked, Support};
+
+/// One way to decide problems. A value lives as long as its session, so it can keep its encodings
+/// and backends from one check to the next.
+pub trait Strategy: Send {
+    /// Runs on a thread of its own, and calls [`Task::checkpoint`] often.
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure>;
+}
+
+#[derive(Clone)]
+pub struct Task {
+    pub problem: Arc<Problem>,
+    pub settings: Arc<Settings>,
+    pub backends: Arc<Backends>,
+    pub statistics: Arc<Statistics>,
+    pub last_model: Option<Arc<Checked>>,
+    pub cancellation: Arc<Cancellation>,
+    /// How far the strategy has come, in a few words.
+    pub stage: Arc<Mutex<String>>,
+}
+
+impl Task {
+    /// The same task for another strategy.
+    pub fn fork(&self) -> Task {
+        Task { cancellation: Arc::default(), stage: Arc::default(), ..self.clone() }
+    }
+
+    /// Waits while it is another strategy's turn, and fails once the check is over.
+    pub fn checkpoint(&self) -> Result<(), Failure> {
+        self.cancellation.checkpoint()
+    }
+
+    pub fn report(&self, stage: String) {
+        log::debug!("{}: {stage}", std::thread::current().name().unwrap_or_default());
+        *lock(&self.stage) = stage;
+    }
+
+    pub fn simplified<'a>(&self, item: &'a Item) -> &'a Simplified {
+        item.simplified.get_or_init(|| {
+            self.statistics
+                .time(Phase::Simplify, || Simplified::new(&item.assertion, &self.cancellation))
+        })
+    }
+
+    /// The last model's support for an item, if that is still good under `values`.
+    pub fn lasting_support(&self, position: usize, values: &Valuation) -> Option<&Support> {
+        self.last_model.as_ref()?.lasting_support(
+            position,
+            &self.problem.items[position].assertion,
+            values,
+        )
+    }
+
+    /// The answer that a certificate proves, if the checker accepts it.
+    pub fn conclude(&self, certificate: Certificate) -> Result<Verdict, Failure> {
+        let (earlier, assertions) = (self.last_model.as_deref(), self.problem.assertions());
+        let check = || certificate::check_since(earlier, certificate, &assertions);
+        match self.statistics.time(Phase::Check, check) {
+            Ok(checked) => Ok(Verdict { checked: checked.into(), local_optimum: None }),
+            Err(invalid) => {
+                log::debug!("the checker refused a proposal: {invalid}");
+                Err(Failure::Rejected)
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! What strategies answer, and which answer counts.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Reason, Statistics};
+use crate::algebra::{Rational, Valuation};
+use crate::backend::Failure;
+use crate::certificate::Checked;
+
+/// The answer of a strategy.
+pub struct Verdict {
+    pub checked: Arc<Checked>,
+    pub local_optimum: Option<LocalOptimum>,
+}
+
+impl Verdict {
+    pub fn by(self, strategy: &'static str) -> Decided {
+        Decided { checked: self.checked, local_optimum: self.local_optimum, strategy }
+    }
+}
+
+/// How the objective behaves around a model. This only guides the optimiser, which proves its claims.
+#[derive(Clone, PartialEq)]
+pub enum LocalOptimum {
+    /// The model is the best of its neighbourhood.
+    Attained,
+    /// The objective comes ever closer to this value, and never reaches it.
+    Supremum(Rational),
+    /// The objective grows without end in this direction.
+    Ray(Valuation),
+}
+
+impl LocalOptimum {
+    /// How close to `value` is close enough.
+    pub fn tolerance(value: &Rational) -> Rational {
+        (value.abs() * Rational::new(1, 10_000)).max(Rational::new(1, 10_000_000))
+    }
+}
+
+/// An answer, and the strategy that found it.
+#[derive(Clone)]
+pub struct Decided {
+    pub checked: Arc<Checked>,
+    pub local_optimum: Option<LocalOptimum>,
+    pub strategy: &'static str,
+}
+
+/// What became of one strategy.
+pub struct Attempt {
+    pub strategy: &'static str,
+    pub stage: String,
+    pub time: Duration,
+    pub failure: Failure,
+}
+
+pub struct GaveUp {
+    pub reason: Reason,
+    pub attempts: Vec<Attempt>,
+}
+
+impl GaveUp {
+    pub fn untried() -> Self {
+        GaveUp { reason: Reason::Exhausted, attempts: Vec::new() }
+    }
+}
+
+impl Decided {
+    pub fn is_sat(&self) -> bool {
+        self.checked.model().is_some()
+    }
+
+    /// Whether no step rests on the word of a backend.
+    pub fn is_proved(&self) -> bool {
+        self.checked.trusted_steps().is_empty()
+    }
+
+    pub(super) fn is_irrational(&self) -> bool {
+        self.checked.model().is_some_and(|model| !model.irrational.is_empty())
+    }
+}
+
+/// The best of several answers to one problem, and of equals the first.
+///
+/// A proof beats the word of a backend. Where one word stands against another, there is no answer.
+pub fn arbitrate(mut answers: Vec<Decided>, statistics: &Statistics) -> Option<Decided> {
+    answers.sort_by_key(|it| (!it.is_proved(), it.is_irrational()));
+    let mut answers = answers.into_iter();
+    let best = answers.next()?;
+    let Some(opposed) = answers.find(|other| other.is_sat() != best.is_sat()) else {
+        return Some(best);
+    };
+    let says = |it: &Decided| {
+        format!("{} says {}", it.strategy, if it.is_sat() { "sat" } else { "unsat" })
+    };
+    let grounds = if best.is_proved() { "with a proof" } else { "on the word of a backend" };
+    statistics.report_conflict(&format!(
+        "{} {grounds}, and {} on the word of a backend",
+        says(&best),
+        says(&opposed)
+    ));
+    best.is_proved().then_some(best)
+}

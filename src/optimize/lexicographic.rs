@@ -1,0 +1,61 @@
+//! Several objectives, one after the other.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::optimizer::{Optimality, Optimizer, Prober};
+use crate::certificate::{self, Certificate};
+use crate::engine::{Contender, Decided, GaveUp, Limits, Problem};
+use crate::problem::Objective;
+use crate::strategy::{Participants, Portfolio};
+
+pub struct Optimized {
+    pub decided: Decided,
+    /// One for each objective; none after `unsat`.
+    pub optimality: Vec<Optimality>,
+}
+
+/// Improves the objectives in their order. At a limit, the best model so far is the answer.
+pub fn optimize(
+    portfolio: &mut Portfolio,
+    guest: Option<&Contender>,
+    problem: &Problem,
+    objectives: &[Objective],
+    limits: &Limits,
+) -> Result<Optimized, GaveUp> {
+    let start = Instant::now();
+    let mut decided =
+        portfolio.check(problem.clone(), limits, Participants { guest, cheap_and: None })?;
+    let (time, mut optimality) = (start.elapsed(), Vec::new());
+    if objectives.is_empty() || !decided.is_sat() {
+        return Ok(Optimized { decided, optimality });
+    }
+    let mut bounded = problem.clone();
+    for &objective in objectives {
+        let prober = Prober { portfolio, guest, problem: &bounded, limits };
+        let mut optimizer = Optimizer::new(prober, objective, decided, time);
+        let claim = optimizer.run();
+        // A better value for an earlier objective could undo any claim about a later one.
+        let is_settled = optimality.iter().all(|earlier| *earlier == Optimality::Proved);
+        optimality.push(if is_settled { claim } else { Optimality::BestFound });
+        let achievement = optimizer.achievement();
+        decided = optimizer.incumbent;
+        match achievement {
+            Some(bound) => bounded = bounded.with(bound),
+            None => break,
+        }
+    }
+    optimality.resize(objectives.len(), Optimality::BestFound);
+    Ok(Optimized { decided: without_bounds(decided, problem), optimality })
+}
+
+/// The same model, as an answer to `problem`, whose assertions come before the bounds.
+fn without_bounds(decided: Decided, problem: &Problem) -> Decided {
+    let mut model = decided.checked.model().cloned().unwrap_or_default();
+    model.support.truncate(problem.items.len());
+    let checked = certificate::check(Certificate::Sat(model), &problem.assertions());
+    Decided {
+        checked: Arc::new(checked.expect("the checker takes each assertion on its own")),
+        ..decided
+    }
+}

@@ -1,0 +1,167 @@
+//! Products of unknowns, and unknowns in premises: fix one side, solve for the other, and swap.
+//!
+//! This is a local search. Each half step is a convex problem; if that has no solution, the point
+//! that comes closest to one decides what the next half step fixes.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
+
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+
+use super::branches::Conjunction;
+use super::level::Level;
+use super::program::{Guess, SosProgram, Witness, anchor};
+use crate::algebra::{Poly, Rational, Sort, Var};
+use crate::certificate::{Multiplier, Summand};
+use crate::problem::Entailment;
+
+/// The values to start from, as fractions.
+const GRID: [(i64, i64); 9] =
+    [(1, 1), (0, 1), (-1, 1), (1, 2), (2, 1), (-2, 1), (1, 8), (10, 1), (-1, 2)];
+pub const STARTS: usize = 2 * GRID.len() + 6;
+const HALF_STEPS: usize = 8;
+
+pub struct Alternation<'a> {
+    conjunction: &'a Conjunction<'a>,
+    /// With these unknowns pinned, the multipliers of all premises can be solved for.
+    first: BTreeSet<Var>,
+    /// With these pinned and those multipliers too, most of `first` can be solved for.
+    second: BTreeSet<Var>,
+}
+
+impl<'a> Alternation<'a> {
+    /// `None` if the conjunction is linear as it stands.
+    pub fn new(conjunction: &'a Conjunction<'a>) -> Option<Self> {
+        let monomials = conjunction.polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
+        let products =
+            monomials.map(|m| &m.vars()[m.bound_degree()..]).filter(|vars| vars.len() > 1);
+        let products = products.unique().collect_vec();
+        let in_premises = conjunction.entailments.iter().flat_map(|entailment| {
+            unanchored(entailment).flat_map(|i| entailment.hypotheses[i].poly.vars())
+        });
+        let first =
+            cover(&products, in_premises.filter(|var| !var.is_bound()).collect(), &BTreeSet::new());
+        let second = cover(&products, BTreeSet::new(), &first);
+        (!first.is_empty()).then_some(Alternation { conjunction, first, second })
+    }
+
+    /// The size of the program in which all multipliers are sought.
+    pub fn size(&self, levels: &[Level], stop: &dyn Fn() -> bool) -> Option<[usize; 3]> {
+        Some(SosProgram::new(self.conjunction, &self.start(0, true), levels, stop)?.size())
+    }
+
+    /// Searches from start number `start`, and returns a witness with the guess that led to it.
+    pub fn run(
+        &self,
+        start: usize,
+        levels: &[Level],
+        stop: &dyn Fn() -> bool,
+    ) -> Option<(Witness, Guess)> {
+        let mut pins_first = start % 2 == 1;
+        let mut guess = self.start(start / 2, pins_first);
+        let mut visited = Vec::new();
+        for _ in 0..HALF_STEPS {
+            let program = SosProgram::new(self.conjunction, &guess, levels, stop)?;
+            if let Some(witness) = program.solve(stop) {
+                return Some((witness, guess));
+            }
+            let closest = program.approximate(stop)?;
+            if !pins_first && visited.contains(&closest.values) {
+                return None;
+            }
+            pins_first = !pins_first;
+            guess = self.go_on_from(&closest, pins_first);
+            visited.extend(pins_first.then_some(closest.values));
+        }
+        None
+    }
+
+    /// The first starts give everything the same value from the grid; later ones mix the values.
+    fn start(&self, number: usize, pins_first: bool) -> Guess {
+        let value = |key: (usize, usize)| {
+            let mixed = || FxBuildHasher.hash_one((number, key)) as usize % GRID.len();
+            let (numerator, denominator) = GRID[if number < GRID.len() { number } else { mixed() }];
+            Rational::new(numerator, denominator)
+        };
+        let values = self.pin(pins_first, &|var| value((usize::MAX, var.index())));
+        let summands = |(index, entailment): (usize, &&Entailment)| {
+            let summand = |i: usize| {
+                let weight = Some(value((index, i))).filter(|weight| !weight.is_zero())?;
+                let multiplier = if entailment.hypotheses[i].is_equality() {
+                    Multiplier::Free(weight.into())
+                } else {
+                    Multiplier::weight(weight.abs())
+                };
+                Some(Summand { factors: vec![i], multiplier })
+            };
+            unanchored(entailment)
+                .filter(|&i| is_open(entailment, i, &values))
+                .filter_map(summand)
+                .collect()
+        };
+        Guess {
+            summands: self.conjunction.entailments.iter().enumerate().map(summands).collect(),
+            values,
+        }
+    }
+
+    fn go_on_from(&self, closest: &Witness, pins_first: bool) -> Guess {
+        let values = self.pin(pins_first, &|var| closest.values.get(var));
+        let entailments = self.conjunction.entailments.iter().zip(&closest.proofs);
+        let summands = entailments.map(|(entailment, proof)| {
+            let anchor = anchor(entailment);
+            let is_kept = |summand: &&Summand| {
+                summand.factors.iter().filter(|&&i| is_open(entailment, i, &values)).count() == 1
+                    && summand.factors.iter().all(|&i| Some(i) != anchor)
+            };
+            proof.summands.iter().filter(is_kept).cloned().collect()
+        });
+        Guess { summands: summands.collect(), values }
+    }
+
+    fn pin(&self, first: bool, value: &dyn Fn(Var) -> Rational) -> BTreeMap<Var, Rational> {
+        let of_sort = |var: Var| match var.sort() {
+            Sort::Int => value(var).round_to(&Rational::ONE),
+            _ => value(var),
+        };
+        let side = if first { &self.first } else { &self.second };
+        side.iter().map(|&var| (var, of_sort(var))).collect()
+    }
+}
+
+/// The hypotheses with unknowns, but for the anchor.
+fn unanchored(entailment: &Entailment) -> impl Iterator<Item = usize> {
+    let anchor = anchor(entailment);
+    entailment
+        .hypotheses
+        .iter()
+        .positions(|h| !h.poly.is_concrete())
+        .filter(move |&i| Some(i) != anchor)
+}
+
+/// Whether a hypothesis has an unknown that is not pinned.
+fn is_open(entailment: &Entailment, hypothesis: usize, pinned: &BTreeMap<Var, Rational>) -> bool {
+    entailment.hypotheses[hypothesis]
+        .poly
+        .vars()
+        .any(|var| !var.is_bound() && !pinned.contains_key(&var))
+}
+
+/// Extends `pinned` until each product has at most one other factor. It takes the most frequent
+/// factors, and those in `spared` only where it must.
+fn cover(products: &[&[Var]], mut pinned: BTreeSet<Var>, spared: &BTreeSet<Var>) -> BTreeSet<Var> {
+    let uses = products.iter().copied().flatten().counts();
+    let rank = |var: &Var| (spared.contains(var), Reverse(uses[var]), *var);
+    for product in products {
+        loop {
+            let open = product.iter().filter(|var| !pinned.contains(var)).collect_vec();
+            match open.iter().min_by_key(|var| rank(var)) {
+                Some(&&var) if open.len() > 1 => pinned.insert(var),
+                _ => break,
+            };
+        }
+    }
+    pinned
+}

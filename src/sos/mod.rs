@@ -1,0 +1,22 @@
+//! Sums of squares, and large linear programs: solved in floating point, answered exactly.
+//!
+//! A formula is split into conjunctive [`branches()`]. At each [`level`], every entailment of a branch
+//! gets an [`ansatz`] for its identity, and together they make one [`program`], which [`conic`]
+//! solves in rationals. Where that would not be linear, [`alternation`] fixes one side at a time.
+//! Nothing here ever shows that a problem has no model.
+
+mod alternation;
+mod ansatz;
+mod basis;
+mod branches;
+mod conic;
+mod level;
+mod program;
+mod refute;
+mod shaper;
+
+pub use alternation::{Alternation, STARTS};
+pub use branches::{Conjunction, branches};
+pub use level::Level;
+pub use program::{Guess, SosProgram, Witness};
+pub use refute::refute;

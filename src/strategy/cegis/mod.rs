@@ -1,0 +1,14 @@
+//! Counterexample-guided inductive synthesis (CEGIS): propose values, find points where an entailment
+//! fails under them, assert those instances, and repeat. It proves `unsat`, and finds models that no
+//! fixed degree certifies.
+
+mod abstraction;
+mod ground;
+mod pool;
+mod refinement;
+mod refutation;
+mod steps;
+mod verifier;
+
+pub use refinement::{Cegis, InProcess};
+pub use refutation::{blamed_assertions, prove_unsat};

@@ -1,0 +1,173 @@
+//! The strategies, in the order in which they start.
+
+use std::sync::{Arc, Mutex};
+
+use super::cegis::{Cegis, InProcess};
+use super::last_model::LastModel;
+use super::linear::Linear;
+use super::nonlinear::{Heuristic, Nonlinear};
+use super::quantified::Quantified;
+use super::single_lp::SingleLp;
+use super::sums_of_squares::SumsOfSquares;
+use super::widening::Widening;
+use crate::backend::{Backends, Need, Oracle};
+use crate::encoding::Summands;
+use crate::engine::{Strategy, Task};
+use crate::positivity::Theorem;
+
+/// The most entailments, or assertions without any, in a problem that is tried without a backend.
+const SMALL: usize = 120;
+
+pub struct Member {
+    pub name: &'static str,
+    /// Its part of the processor time, relative to the others.
+    pub share: u32,
+    /// Whether it runs under `--quick`.
+    pub is_cheap: bool,
+    /// Whether it is for this problem and these settings.
+    suits: fn(&Task) -> bool,
+    pub make: fn(&Arc<Backends>) -> Arc<Mutex<dyn Strategy>>,
+}
+
+pub const MEMBERS: &[Member] = &[
+    Member {
+        name: "last-model",
+        share: 4,
+        is_cheap: true,
+        suits: |task| {
+            task.last_model.is_some() && task.problem.objective.is_none() && is_free(task)
+        },
+        make: |_| shared(LastModel),
+    },
+    Member {
+        name: "simplex",
+        share: 1,
+        is_cheap: true,
+        suits: is_for_this_process,
+        make: |_| shared(SingleLp),
+    },
+    Member {
+        name: "first-instances",
+        share: 1,
+        is_cheap: true,
+        suits: |task| is_for_this_process(task) && task.problem.degree() <= 1,
+        make: |_| shared(InProcess::BRIEF),
+    },
+    Member {
+        name: "linear",
+        share: 4,
+        is_cheap: true,
+        suits: is_free,
+        make: |backends| shared(Linear::new(backends, Summands::Hypotheses)),
+    },
+    Member {
+        name: "products",
+        share: 2,
+        is_cheap: true,
+        suits: |task| {
+            is_free(task)
+                && task.problem.degree() > 1
+                && task.settings.theorem != Some(Theorem::Farkas)
+        },
+        make: |backends| shared(Linear::new(backends, Summands::Products)),
+    },
+    Member {
+        name: "sums-of-squares",
+        share: 4,
+        is_cheap: false,
+        suits: |task| is_free(task) && task.problem.is_quantified(),
+        make: |_| shared(SumsOfSquares),
+    },
+    Member {
+        name: "counterexamples",
+        share: 4,
+        is_cheap: false,
+        suits: |task| task.settings.is_unconfined(),
+        make: |backends| shared(Cegis::new(backends)),
+    },
+    Member {
+        name: "widening",
+        share: 3,
+        is_cheap: false,
+        suits: is_free,
+        make: |backends| shared(Widening::new(backends, false)),
+    },
+    Member {
+        name: "other-grid",
+        share: 2,
+        is_cheap: false,
+        suits: is_free,
+        make: |backends| shared(Widening::new(backends, true)),
+    },
+    Member {
+        name: "assume-sat",
+        share: 1,
+        is_cheap: false,
+        suits: |task| is_free(task) && task.problem.is_quantified() && !task.settings.assume_sat,
+        make: |backends| shared(Nonlinear::new(Heuristic::AssumeSat, Oracle::new(backends))),
+    },
+    Member {
+        name: "nonlinear",
+        share: 2,
+        is_cheap: false,
+        suits: is_free,
+        make: |backends| shared(Nonlinear::new(Heuristic::None, Oracle::new(backends))),
+    },
+    Member {
+        name: "second-opinion",
+        share: 3,
+        is_cheap: false,
+        suits: |task| is_free(task) && task.backends.count(Need::Nonlinear) > 1,
+        make: |backends| shared(Nonlinear::new(Heuristic::None, Oracle::second_opinion(backends))),
+    },
+    Member {
+        name: "quantified",
+        share: 1,
+        is_cheap: false,
+        suits: |task| {
+            is_free(task) && (task.settings.theorem.is_none() || !task.problem.is_quantified())
+        },
+        make: |_| shared(Quantified::default()),
+    },
+    Member {
+        name: "core-refinement",
+        share: 1,
+        is_cheap: false,
+        suits: |task| {
+            task.problem.is_native()
+                && (task.problem.is_quantified() || task.settings.core_refinement)
+        },
+        make: |backends| shared(Nonlinear::new(Heuristic::CoreRefinement, Oracle::new(backends))),
+    },
+];
+
+pub fn strategy_names() -> impl Iterator<Item = &'static str> {
+    MEMBERS.iter().map(|member| member.name)
+}
+
+impl Member {
+    pub fn takes_part(&self, task: &Task) -> bool {
+        task.settings.selects(self.name, self.is_cheap) && (self.suits)(task)
+    }
+}
+
+pub fn shared(strategy: impl Strategy + 'static) -> Arc<Mutex<dyn Strategy>> {
+    Arc::new(Mutex::new(strategy))
+}
+
+/// The problem is in our fragment, and core refinement is not forced.
+fn is_free(task: &Task) -> bool {
+    task.problem.is_native() && !task.settings.core_refinement
+}
+
+/// Starting a backend takes longer than solving a small problem, so those get a moment without one.
+/// Not so if the user has chosen backends, or if earlier checks are likely to have one running.
+fn is_for_this_process(task: &Task) -> bool {
+    let items = task.problem.items.iter();
+    let size: usize = items.map(|item| item.assertion.entailments.len().max(1)).sum();
+    size <= SMALL
+        && task.problem.is_native()
+        && task.settings.is_unconfined()
+        && task.settings.backends.iter().all(|name| name == "none")
+        && task.last_model.is_none()
+}

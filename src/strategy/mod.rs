@@ -1,0 +1,16 @@
+//! One file or folder for each strategy, and the [`Portfolio`] of them all.
+
+mod cegis;
+mod certifier;
+mod last_model;
+mod linear;
+mod members;
+mod nonlinear;
+mod portfolio;
+mod quantified;
+mod single_lp;
+mod sums_of_squares;
+mod widening;
+
+pub use members::strategy_names;
+pub use portfolio::{Participants, Portfolio};

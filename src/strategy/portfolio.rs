@@ -1,0 +1,117 @@
+//! All that outlives one check: the strategies with their backends, and what they have learned.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::cegis::{self, InProcess};
+use super::certifier::Certifier;
+use super::members::{MEMBERS, shared};
+use super::nonlinear;
+use super::single_lp::SingleLp;
+use super::sums_of_squares::SumsOfSquares;
+use crate::backend::{Block, Failure};
+use crate::certificate::{Argument, Certificate, Refutation};
+use crate::engine::{
+    self, Contender, Decided, Ending, Engine, GaveUp, Limits, Problem, Settings, Statistics,
+    Strategy, supervise,
+};
+use crate::problem::Formula;
+
+/// The time that it may take to replace trusted steps by proofs.
+const CERTIFYING: Duration = Duration::from_secs(2);
+
+pub struct Portfolio {
+    pub engine: Engine,
+    /// One for each of the members.
+    strategies: Vec<Arc<Mutex<dyn Strategy>>>,
+}
+
+/// Who may take part in a check.
+#[derive(Clone, Copy, Default)]
+pub struct Participants<'a> {
+    /// If set, only the cheap members and those named here. Others might not give up by themselves.
+    pub cheap_and: Option<&'a [&'static str]>,
+    /// A strategy from outside the portfolio.
+    pub guest: Option<&'a Contender>,
+}
+
+impl Portfolio {
+    pub fn new(settings: Settings, statistics: Arc<Statistics>) -> Self {
+        let engine = Engine::new(settings, statistics);
+        let strategies = MEMBERS.iter().map(|member| (member.make)(&engine.backends)).collect();
+        Portfolio { engine, strategies }
+    }
+
+    pub fn check(
+        &mut self,
+        problem: Problem,
+        limits: &Limits,
+        participants: Participants,
+    ) -> Result<Decided, GaveUp> {
+        let task = self.engine.task(problem);
+        if task.problem.items.iter().any(|item| item.assertion.formula == Formula::FALSE) {
+            let refutation = Refutation { instances: Vec::new(), argument: Argument::Evident };
+            if let Ok(verdict) = task.conclude(Certificate::Unsat(refutation)) {
+                return Ok(verdict.by("evaluation"));
+            }
+        }
+        let mut contenders = Vec::from_iter(participants.guest.cloned());
+        for (member, strategy) in MEMBERS.iter().zip(&self.strategies) {
+            let is_admitted = participants
+                .cheap_and
+                .is_none_or(|it| member.is_cheap || it.contains(&member.name));
+            if is_admitted && member.takes_part(&task) {
+                contenders.push(Contender::new(member.name, member.share, strategy.clone()));
+            }
+        }
+        let ending = if task.settings.cross_check { Ending::Limits } else { Ending::FirstAnswer };
+        let decided = engine::race(contenders, &task, limits, ending, Vec::new())?;
+        if decided.is_sat() {
+            self.engine.last_model = Some(decided.checked.clone());
+        }
+        Ok(decided)
+    }
+
+    /// The answer with as few trusted steps as a short search allows. Strategies that need no backend
+    /// look for a model meanwhile, so a refutation that rests on a wrong word can be overturned.
+    pub fn certify(
+        &self,
+        problem: Problem,
+        decided: Decided,
+        limits: &Limits,
+    ) -> Result<Decided, GaveUp> {
+        if decided.is_proved() {
+            return Ok(decided);
+        }
+        let certifier = shared(Certifier(decided.checked.clone()));
+        let mut contenders = vec![Contender::new(decided.strategy, 16, certifier)];
+        if !decided.is_sat() {
+            contenders.push(Contender::new("counterexamples", 2, shared(InProcess::THOROUGH)));
+            if problem.is_native() {
+                contenders.push(Contender::new("simplex", 1, shared(SingleLp)));
+                contenders.push(Contender::new("sums-of-squares", 1, shared(SumsOfSquares)));
+            }
+        }
+        let (task, limits) = (self.engine.task(problem), limits.at_most(CERTIFYING));
+        engine::race(contenders, &task, &limits, Ending::FirstProof, vec![decided])
+    }
+
+    /// The positions of some assertions that are unsatisfiable together, if instances show that.
+    pub fn core(&self, problem: Problem, limits: &Limits) -> Result<Vec<usize>, Failure> {
+        let task = self.engine.task(problem);
+        supervise(limits, &task.cancellation, || cegis::blamed_assertions(&task))
+    }
+
+    /// The paper's quantifier-free system.
+    pub fn encode(&self, problem: Problem, limits: &Limits) -> Result<Vec<Arc<Block>>, Failure> {
+        let task = self.engine.task(problem);
+        supervise(limits, &task.cancellation, || nonlinear::encode(&task))
+    }
+}
+
+/// Gives strategies that were just stopped a moment to let go, so that their backends are reaped.
+impl Drop for Portfolio {
+    fn drop(&mut self) {
+        engine::await_idle(&self.strategies);
+    }
+}

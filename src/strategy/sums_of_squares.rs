@@ -1,0 +1,207 @@
+//! Sums of squares: which conic programs of a problem are tried, and in which order.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::algebra::{Constraint, Poly, Rational, Sort};
+use crate::backend::Failure;
+use crate::certificate::Proof;
+use crate::engine::{Key, Strategy, Task, Verdict, certify};
+use crate::problem::{Entailment, Formula};
+use crate::sos::{self, Alternation, Conjunction, Guess, Level, SosProgram, Witness};
+
+/// Alternation solves many programs, so it stays on the first few levels.
+const ALTERNATION_LEVELS: usize = 5;
+/// Premises are seldom empty, so only the first few levels try to show that.
+const EMPTINESS_LEVELS: usize = 3;
+
+pub struct SumsOfSquares;
+
+impl Strategy for SumsOfSquares {
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        let stop = || task.checkpoint().is_err();
+        let (settings, highest) = (&task.settings, task.problem.degree());
+        let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
+        let mut attempt = Attempt {
+            task,
+            stop: &stop,
+            levels,
+            places: Vec::new(),
+            entailments: Vec::new(),
+            proofs: FxHashMap::default(),
+        };
+        let formula = attempt.gather();
+        let branches = sos::branches(&formula, &attempt.entailments, &stop);
+        let (mut linear, mut bilinear) = (Vec::new(), Vec::new());
+        for branch in &branches {
+            match Alternation::new(branch) {
+                Some(alternation) => bilinear.push((branch, alternation)),
+                None => linear.push(branch),
+            }
+        }
+        let verdict = attempt.solve_convex(&linear).or_else(|| attempt.alternate(&bilinear));
+        task.checkpoint()?;
+        verdict.ok_or(Failure::Exhausted)
+    }
+}
+
+/// One run of the strategy. It numbers the entailments of all assertions together.
+struct Attempt<'a> {
+    task: &'a Task,
+    stop: &'a dyn Fn() -> bool,
+    levels: Vec<Level>,
+    /// For each entailment, the position of its assertion and its number there.
+    places: Vec<Key>,
+    entailments: Vec<&'a Entailment>,
+    /// Proofs that are good for all values of the unknowns.
+    proofs: FxHashMap<Key, Proof>,
+}
+
+impl Attempt<'_> {
+    /// All assertions as one formula, without the entailments that can be settled on their own.
+    fn gather(&mut self) -> Formula {
+        let task = self.task;
+        let items = task.problem.items.iter().enumerate().map(|(position, item)| {
+            let simplified = task.simplified(item);
+            simplified.formula.map_entailments(|index| {
+                let entailment = &simplified.entailments[index].entailment;
+                if (self.stop)() {
+                    return Formula::FALSE;
+                }
+                if let Some(proof) = self.prove_alone(entailment) {
+                    self.proofs.insert((position, index), proof);
+                    return Formula::TRUE;
+                }
+                if task.settings.theorem.is_none() && entailment.vars().all(|var| var.is_bound()) {
+                    return Formula::FALSE;
+                }
+                self.places.push((position, index));
+                self.entailments.push(entailment);
+                Formula::Entailment(self.entailments.len() - 1)
+            })
+        });
+        Formula::and(items)
+    }
+
+    /// A proof from the hypotheses without unknowns. Most often it says that the premises are empty.
+    fn prove_alone(&self, entailment: &Entailment) -> Option<Proof> {
+        let is_free = self.task.settings.theorem.is_none();
+        if is_free && entailment.vars().all(|var| var.is_bound()) {
+            return sos::refute(entailment.hypotheses.clone(), &self.levels, self.stop);
+        }
+        let or_trivial = |p: &Constraint| {
+            if p.poly.is_concrete() { p.clone() } else { Constraint::weak(Poly::one()) }
+        };
+        let premises = entailment.premises().iter().map(or_trivial).collect_vec();
+        // The simplifier has already dealt with linear premises.
+        let is_nonlinear = premises.iter().any(|premise| premise.poly.degree() > 1);
+        is_nonlinear.then(|| {
+            sos::refute(
+                premises,
+                &self.levels[..self.levels.len().min(EMPTINESS_LEVELS)],
+                self.stop,
+            )
+        })?
+    }
+
+    /// Tries each level in turn on branches that are linear in the unknowns.
+    fn solve_convex(&self, branches: &[&Conjunction]) -> Option<Verdict> {
+        let mut seen = FxHashSet::default();
+        let guess = Guess::default();
+        for (count, number) in (1..=self.levels.len()).cartesian_product(0..branches.len()) {
+            let (levels, branch) = (&self.levels[..count], branches[number]);
+            self.task.report(format!("level {count}"));
+            if let Some(program) = SosProgram::new(branch, &guess, levels, self.stop)
+                && seen.insert((number, program.size()))
+                && let Some(witness) = program.solve(self.stop)
+                && let Some(verdict) = self.conclude(branch, witness, &guess, levels)
+            {
+                return Some(verdict);
+            }
+        }
+        None
+    }
+
+    /// Tries each start in turn on the other branches. Linear entailments are left to the
+    /// strategies that search the small domains exactly.
+    fn alternate(&self, branches: &[(&Conjunction, Alternation)]) -> Option<Verdict> {
+        if self.task.problem.degree() <= 1 && self.levels.len() == 1 {
+            return None;
+        }
+        let mut seen = FxHashSet::default();
+        let mut searches = (1..=self.levels.len().min(ALTERNATION_LEVELS))
+            .cartesian_product(0..branches.len())
+            .collect_vec();
+        searches.retain(|&(count, number)| {
+            let size = branches[number].1.size(&self.levels[..count], self.stop);
+            size.is_some_and(|size| seen.insert((number, size)))
+        });
+        for (start, (count, number)) in (0..sos::STARTS).cartesian_product(searches) {
+            let (levels, (branch, alternation)) = (&self.levels[..count], &branches[number]);
+            self.task.report(format!("level {count}, start {}", start + 1));
+            if let Some((witness, guess)) = alternation.run(start, levels, self.stop)
+                && let Some(verdict) = self.conclude(branch, witness, &guess, levels)
+            {
+                return Some(verdict);
+            }
+        }
+        None
+    }
+
+    /// `sat`, if the witness can be made whole in the Int unknowns and the checker agrees.
+    fn conclude(
+        &self,
+        branch: &Conjunction,
+        witness: Witness,
+        guess: &Guess,
+        levels: &[Level],
+    ) -> Option<Verdict> {
+        let Witness { mut values, proofs } = integral(branch, witness, guess, levels, self.stop)?;
+        for &(var, truth) in &branch.literals {
+            values.set(var, truth.into());
+        }
+        let found: FxHashMap<_, _> =
+            branch.numbers.iter().map(|&number| self.places[number]).zip(&proofs).collect();
+        let evidence = |(position, index): Key| {
+            let item = &self.task.problem.items[position];
+            let proof =
+                found.get(&(position, index)).copied().or(self.proofs.get(&(position, index)))?;
+            let simplified = self.task.simplified(item);
+            let goal = simplified.entailments[index].entailment.goal();
+            let uses = |goal| {
+                proof
+                    .summands
+                    .iter()
+                    .any(|it| it.factors.contains(&goal) && !it.multiplier.is_zero())
+            };
+            if self.task.settings.assume_sat && !goal.is_none_or(uses) {
+                return None;
+            }
+            simplified.restore(&item.assertion, index, proof.clone(), &values)
+        };
+        certify::with_evidence(self.task, &values, evidence).ok()
+    }
+}
+
+/// Pins the Int unknowns at whole numbers and solves for the rest again: at the nearest ones, or
+/// else at a multiple, since a certificate function can often be scaled.
+fn integral(
+    branch: &Conjunction,
+    witness: Witness,
+    guess: &Guess,
+    levels: &[Level],
+    stop: &dyn Fn() -> bool,
+) -> Option<Witness> {
+    if witness.values.fractional_integer().is_none() {
+        return Some(witness);
+    }
+    let mut integers = branch.unknowns();
+    integers.retain(|var| var.sort() == Sort::Int && !guess.values.contains_key(var));
+    let step = integers.iter().fold(Rational::ONE, |step, &var| step.gcd(&witness.values.get(var)));
+    [Rational::ONE, Rational::from(4), step.recip()].iter().unique().find_map(|factor| {
+        let whole = |&var| (var, (witness.values.get(var) * factor).round_to(&Rational::ONE));
+        let mut guess = guess.clone();
+        guess.values.extend(integers.iter().map(whole));
+        SosProgram::new(branch, &guess, levels, stop)?.solve(stop)
+    })
+}

@@ -1,0 +1,10 @@
+; The core and the unsat assumptions must be unsatisfiable together.
+(set-option :produce-unsat-cores true)
+(set-option :produce-unsat-assumptions true)
+(declare-const p Bool)
+(declare-const q Bool)
+(assert (! (not p) :named np))
+(assert (! (not q) :named nq))
+(check-sat-assuming (q p))
+(get-unsat-core)
+(get-unsat-assumptions)
