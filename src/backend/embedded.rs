@@ -90,13 +90,21 @@ struct Search<'a> {
     cancellation: &'a Cancellation,
     /// One for each case that is open, outermost first.
     marks: Vec<Mark>,
+    /// The numbers of the disjunctions that have a case open.
+    splits: Vec<usize>,
     /// How often all cases of a disjunction have been refuted.
     activity: FxHashMap<Disjunction, u32>,
 }
 
 impl<'a> Search<'a> {
     fn new(work_left: usize, cancellation: &'a Cancellation) -> Self {
-        Search { work_left, cancellation, marks: Vec::new(), activity: FxHashMap::default() }
+        Search {
+            work_left,
+            cancellation,
+            marks: Vec::new(),
+            splits: Vec::new(),
+            activity: FxHashMap::default(),
+        }
     }
 
     fn run(&mut self, formulas: &[Formula]) -> Decision<Closed> {
@@ -152,7 +160,9 @@ impl<'a> Search<'a> {
         let mut best: Option<(usize, u32)> = None;
         for (index, cases) in facts.disjunctions.iter().enumerate() {
             let activity = self.activity.get(&cases.as_ptr()).copied().unwrap_or(0);
+            // A case makes its disjunction true, once the disjunctions within it are.
             if best.is_none_or(|(_, most)| activity > most)
+                && !self.splits.contains(&index)
                 && !cases.iter().any(|case| case.holds_outright(values))
             {
                 best = Some((index, activity));
@@ -163,7 +173,10 @@ impl<'a> Search<'a> {
 
     fn by_cases(&mut self, facts: &Facts, simplex: &Simplex, index: usize) -> Decision<Closed> {
         let cases = facts.disjunctions[index];
-        match self.refute_each(facts, simplex, cases) {
+        self.splits.push(index);
+        let outcome = self.refute_each(facts, simplex, cases);
+        self.splits.pop();
+        match outcome {
             Ok((trees, mut depths)) => {
                 *self.activity.entry(cases.as_ptr()).or_default() += 1;
                 depths.insert(self.depth_of(index, |mark| mark.disjunctions));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Instance, Lemma};
+use super::{Instance, Lemma, Location};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::problem::Formula;
 
@@ -69,7 +69,7 @@ impl Argument {
     }
 
     /// The first version of the format that can express the argument.
-    pub(super) fn version(&self) -> u32 {
+    fn version(&self) -> u32 {
         match self {
             Argument::Branch(..) => 2,
             Argument::Cases(_, cases) => cases.iter().map(Argument::version).max().unwrap_or(1),
@@ -79,6 +79,12 @@ impl Argument {
 }
 
 impl Refutation {
+    pub(super) fn version(&self) -> u32 {
+        let has_crossing =
+            self.instances.iter().any(|it| matches!(it.location, Location::Crossing(_)));
+        if has_crossing { 2 } else { self.argument.version() }
+    }
+
     /// The word of a backend on `subject`, and nothing else.
     pub fn trusted(subject: &str) -> Self {
         Refutation { instances: Vec::new(), argument: Argument::Trusted(subject.into()) }

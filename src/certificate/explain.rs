@@ -110,6 +110,12 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
         Location::Last { curve: orbit, .. } => {
             format!("at {} for the last n that its steps reach", curve(orbit))
         }
+        Location::Crossing(it) => {
+            let far =
+                if it.inside.len().max(it.outside.len()) > 1 { ", for a large n" } else { "" };
+            let (number, from, to) = (it.premise + 1, curve(&it.inside), curve(&it.outside));
+            format!("where premise {number} ceases to hold between {from} and {to}{far}")
+        }
     };
     format!("  {} {location}", describe(instance.assertion, assertion))
 }

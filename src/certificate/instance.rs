@@ -38,6 +38,18 @@ pub enum Location {
         curve: Curve,
         growth: Rational,
     },
+    Crossing(Box<Crossing>),
+}
+
+/// The point at which a premise ceases to hold, on the segment from `inside` to `outside`. Each end
+/// is far along its curve, which may be a single point.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Crossing {
+    pub premise: usize,
+    /// The premise vanishes at the point, so any multiple of it may be added to the negated goal.
+    pub weight: Rational,
+    pub inside: Curve,
+    pub outside: Curve,
 }
 
 impl Location {
@@ -52,7 +64,33 @@ impl Location {
                 Ok(Formula::or(restrict(entailment, curve)?.iter().map(fails_in_the_end)))
             }
             Location::Last { curve, growth } => induction(restrict(entailment, curve)?, growth),
+            Location::Crossing(crossing) => crossing.consequence(entailment),
         }
+    }
+}
+
+impl Crossing {
+    /// Suppose that the premise holds at one end and is not positive at the other, and that the other premises and the shifted
+    /// negated goal hold at both. They are linear, so they hold in between, where the premise is zero
+    /// and shifts nothing. That violates the entailment. If the premise is strict, a point just before
+    /// does, provided that the shifted goal has room to spare.
+    fn consequence(&self, entailment: &Entailment) -> Result<Formula, &'static str> {
+        let premise = entailment.premises().get(self.premise).filter(|it| !it.is_equality());
+        let (Some(premise), Some(goal), true) =
+            (premise, entailment.goal(), entailment.is_linear_over_reals())
+        else {
+            return Err("a crossing needs an inequality and a goal that are linear over the Reals");
+        };
+        let mut inside = entailment.clone();
+        let shifted = &mut inside.hypotheses[goal];
+        shifted.poly = &shifted.poly + &premise.poly.scaled(&self.weight);
+        if premise.is_strict() {
+            shifted.relation = Relation::Strict;
+        }
+        let mut outside = inside.clone();
+        outside.hypotheses[self.premise] = Constraint::weak(-&premise.poly);
+        let at_ends = [restrict(&inside, &self.inside)?, restrict(&outside, &self.outside)?];
+        Ok(Formula::or(at_ends.iter().flatten().map(fails_in_the_end)))
     }
 }
 
@@ -163,7 +201,7 @@ const NOT_A_STEP: &str =
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::Valuation;
+    use crate::algebra::{Feasibility, Simplex, Valuation};
 
     fn x(sort: Sort) -> Var {
         Var::new(Role::Bound, sort, 0)
@@ -211,6 +249,49 @@ mod tests {
             let location = last(Sort::Real, stride.into(), growth);
             assert_eq!(location.consequence(&entailment), Err(NOT_A_STEP));
         }
+    }
+
+    /// Whatever the numbers are, the consequence of a true entailment is true.
+    #[test]
+    fn a_crossing_follows_from_its_entailment() {
+        let (mut rng, mut refuted) = (fastrand::Rng::with_seed(4), 0);
+        let vars = [0, 1].map(|index| Var::new(Role::Bound, Sort::Real, index));
+        for _ in 0..20_000 {
+            let relations =
+                [0; 3].map(|_| if rng.bool() { Relation::Weak } else { Relation::Strict });
+            let lengths = [rng.usize(1..3), rng.usize(1..3)];
+            let mut number = || Rational::from(rng.i64(-2..=2));
+            let mut affine =
+                || vars.iter().map(|var| Poly::from(*var).scaled(&number())).sum::<Poly>();
+            let slopes = relations.map(|relation| Constraint::new(affine(), relation));
+            let hypotheses = slopes.map(|it| it.map(|slope| slope + &number().into())).to_vec();
+            let [inside, outside] = lengths.map(|length| {
+                (0..length).map(|_| vars.map(|var| (var, number())).into()).collect()
+            });
+            let crossing = Crossing { premise: 1, weight: number(), inside, outside };
+
+            let entailment = Entailment { hypotheses, has_goal: true };
+            if crossing.consequence(&entailment) == Ok(Formula::FALSE) {
+                let feasibility = Simplex::with(usize::MAX, &entailment.hypotheses).solve();
+                assert!(
+                    matches!(feasibility, Feasibility::Feasible),
+                    "{entailment:?} {crossing:?}"
+                );
+                refuted += 1;
+            }
+        }
+        assert!(refuted > 100, "{refuted}");
+    }
+
+    #[test]
+    fn no_crossing_lies_between_two_ints_or_on_a_curved_premise() {
+        let at = |value: i64| vec![Point::from([(x(Sort::Int), value.into())])];
+        let crossing =
+            Crossing { premise: 0, weight: Rational::ONE, inside: at(0), outside: at(1) };
+        assert!(crossing.consequence(&step(Sort::Real, Poly::one(), 1)).is_ok());
+        assert!(crossing.consequence(&step(Sort::Int, Poly::one(), 1)).is_err());
+        let square = &Poly::from(x(Sort::Real)) * &x(Sort::Real).into();
+        assert!(crossing.consequence(&step(Sort::Real, square, 1)).is_err());
     }
 
     #[test]

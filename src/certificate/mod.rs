@@ -19,7 +19,7 @@ pub use check::{Checked, Invalid, check, check_since};
 pub use evidence::{Argument, Certificate, Evidence, Model, Refutation, Support};
 pub use explain::explain;
 pub use facts::Facts;
-pub use instance::{Instance, Location, Point};
+pub use instance::{Crossing, Curve, Instance, Location, Point};
 pub use names::Names;
 pub use proof::{Lemma, Multiplier, Proof, Summand};
 pub use read::{check_number, read};

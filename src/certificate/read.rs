@@ -7,8 +7,8 @@ use num_rational::BigRational;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
-    Proof, Refutation, Summand, Support,
+    Argument, Certificate, Crossing, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
+    Point, Proof, Refutation, Summand, Support,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{Assertion, Entailment};
@@ -131,6 +131,16 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
         ("far", curve) => Location::Far(all(curve, point)?),
         ("last", [growth, curve @ ..]) => {
             Location::Last { curve: all(curve, point)?, growth: number(*growth)? }
+        }
+        ("crossing", &[premise, weight, inside, outside]) => {
+            let curve =
+                |end: Sexp| end.expect_list("points")?.items().map(point).collect::<Parsed<_>>();
+            Location::Crossing(Box::new(Crossing {
+                premise: position(premise)?,
+                weight: number(weight)?,
+                inside: curve(inside)?,
+                outside: curve(outside)?,
+            }))
         }
         _ => return Err(expected(location, "a location")),
     };

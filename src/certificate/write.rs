@@ -25,7 +25,7 @@ pub fn write(
         Certificate::Unsat(refutation) => {
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
             let lines = instances.chain([argument(&refutation.argument, names, 1)]).collect();
-            (refutation.argument.version(), "unsat", lines)
+            (refutation.version(), "unsat", lines)
         }
     };
     let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
@@ -72,6 +72,11 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
         Location::Far(curve) => format!("(far {})", curve.iter().map(point).format(" ")),
         Location::Last { curve, growth } => {
             format!("(last {growth} {})", curve.iter().map(point).format(" "))
+        }
+        Location::Crossing(it) => {
+            let [inside, outside] =
+                [&it.inside, &it.outside].map(|end| end.iter().map(point).join(" "));
+            format!("(crossing {} {} ({inside}) ({outside}))", it.premise + 1, it.weight)
         }
     };
     format!("(instance {} {} {location})", instance.assertion + 1, instance.entailment + 1)

@@ -17,11 +17,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::encoded::{Encoded, Encoder};
-use crate::algebra::{Constraint, Rational, Sort, VarSupply};
+use crate::algebra::{Constraint, Rational, VarSupply};
 use crate::backend::Failure;
 use crate::engine::{Item, Task, lock};
 use crate::positivity::{Generator, theorems};
-use crate::problem::{Entailment, Formula};
+use crate::problem::Formula;
 
 /// Every model of the assertion is part of a solution of this.
 #[derive(Clone)]
@@ -59,7 +59,7 @@ impl Implied {
         terms: &mut usize,
     ) -> Result<Option<Implied>, Failure> {
         let simplified = task.simplified(item);
-        if !simplified.open().all(|index| is_linear_over_reals(&item.assertion.entailments[index]))
+        if !simplified.open().all(|index| item.assertion.entailments[index].is_linear_over_reals())
         {
             return Ok(None);
         }
@@ -83,7 +83,7 @@ impl Implied {
         let fits = |index: usize| {
             let hypotheses = &simplified.entailments[index].entailment.hypotheses;
             let with_unknowns = hypotheses.iter().filter(|it| !it.poly.is_concrete());
-            is_linear_over_reals(&item.assertion.entailments[index])
+            item.assertion.entailments[index].is_linear_over_reals()
                 && with_unknowns.at_most_one().is_ok()
                 && hypotheses.iter().all(Constraint::is_linear_in_unknowns)
         };
@@ -113,10 +113,4 @@ impl Implied {
         })?;
         Ok(Some(Implied(encoder.finish(formula))))
     }
-}
-
-/// Whether the theorem applies to the entailment.
-pub fn is_linear_over_reals(entailment: &Entailment) -> bool {
-    entailment.degree() <= 1
-        && entailment.vars().all(|var| !var.is_bound() || var.sort() == Sort::Real)
 }

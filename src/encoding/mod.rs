@@ -14,7 +14,7 @@ mod project;
 mod query;
 
 pub use grid::{Grid, Products};
-pub use implied::{Implied, is_linear_over_reals};
+pub use implied::Implied;
 pub use linear::{LinearEncoding, Summands};
 pub use optimum::local_optimum;
 pub use paper::PaperEncoding;

@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 
 use super::ray;
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Valuation};
-use crate::encoding::is_linear_over_reals;
 use crate::engine::{Contender, Decided, Limits, LocalOptimum, Problem, supervise};
 use crate::problem::{Assertion, Entailment, Formula, Objective};
 use crate::smtlib::{Direction, Place};
@@ -278,7 +277,7 @@ impl Prober<'_> {
 /// Whether Farkas' lemma turns the problem into linear constraints.
 fn is_linear(problem: &Problem) -> bool {
     let fits = |entailment: &Entailment| {
-        is_linear_over_reals(entailment)
+        entailment.is_linear_over_reals()
             && entailment.premises().iter().all(|it| it.poly.is_concrete())
             && entailment.hypotheses.iter().all(Constraint::is_linear_in_unknowns)
     };

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Relation, Valuation, Var};
+use crate::algebra::{Constraint, Relation, Sort, Valuation, Var};
 
 /// The claim that no values of the bound variables satisfy all the hypotheses.
 ///
@@ -54,6 +54,11 @@ impl Entailment {
     /// The highest degree in the bound variables.
     pub fn degree(&self) -> usize {
         self.hypotheses.iter().map(|h| h.poly.bound_degree()).max().unwrap_or(0)
+    }
+
+    /// Whether its bound variables are Reals, and it is linear in them.
+    pub fn is_linear_over_reals(&self) -> bool {
+        self.degree() <= 1 && self.vars().all(|var| !var.is_bound() || var.sort() == Sort::Real)
     }
 
     /// Every occurrence of a variable, bound or not.

@@ -65,6 +65,25 @@ fn a_refutation_branches_on_integers_in_version_2() {
 }
 
 #[test]
+fn a_refutation_by_farkas_lemma_gets_a_crossing() {
+    // The counters take turns for ever, so no fixed points and no single orbit refute this.
+    let unknowns = ["a", "b", "c", "p", "q", "r"].map(|it| format!("(declare-const {it} Real)"));
+    let script = unknowns.concat()
+        + "(define-fun inv ((x Real) (y Real)) Bool (>= (+ (* a x) (* b y) c) 0))
+        (define-fun rank ((x Real) (y Real)) Real (+ (* p x) (* q y) r))
+        (assert (inv 1 0)) (assert (and (<= p (- 1)) (<= q (- 1))))
+        (assert (forall ((x Real) (y Real)) (=> (and (inv x y) (>= x (+ y 1))) (and (inv x (+ y 1)) (>= (rank x y) 0)))))
+        (assert (forall ((x Real) (y Real)) (=> (and (inv x y) (<= x y)) (and (inv (+ x 1) y) (>= (rank x y) 0)))))
+        (check-sat)";
+    let certificate = certify(&script);
+    assert!(
+        certificate.contains("(version 2)") && certificate.contains("(crossing "),
+        "{certificate}"
+    );
+    assert_verdict(check(&certificate, &script), "proved: the check-sat on line 6 is unsat", 0);
+}
+
+#[test]
 fn the_cases_have_certificates_that_are_proofs() {
     // These need a backend's word: a theory, an irrational number, or reasoning about integers.
     let trusted = ["division-by-zero", "irrational-model", "integer-", "forall-exists"];

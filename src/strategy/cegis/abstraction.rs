@@ -35,6 +35,18 @@ pub enum Proposal {
 impl Abstraction {
     /// Starts from the instances that earlier checks have found.
     pub fn new(task: &Task) -> Result<Self, Failure> {
+        let mut abstraction = Abstraction::without_instances(task)?;
+        for (position, item) in task.problem.items.iter().enumerate() {
+            task.checkpoint()?;
+            let known = lock(&item.instances).clone();
+            for (index, location) in known {
+                abstraction.add(task, (position, index), location);
+            }
+        }
+        Ok(abstraction)
+    }
+
+    pub fn without_instances(task: &Task) -> Result<Self, Failure> {
         let (mut abstraction, mut supply) = (Abstraction::default(), VarSupply::default());
         for (position, item) in task.problem.items.iter().enumerate() {
             task.checkpoint()?;
@@ -46,10 +58,6 @@ impl Abstraction {
                 Formula::Literal(switch, true)
             });
             abstraction.blocks.push(Block::of(formula));
-            let known = lock(&item.instances).clone();
-            for (index, location) in known {
-                abstraction.add(task, (position, index), location);
-            }
         }
         let mut integers = task.problem.unknowns();
         integers.retain(|var| var.sort() == Sort::Int);
@@ -114,6 +122,7 @@ impl Abstraction {
             task.statistics.instances.fetch_add(1, Relaxed);
         }
         drop(shared);
+        log::trace!("instance of assertion {}: {:?}", position + 1, instance.1);
         self.add(task, (position, index), instance.1);
     }
 

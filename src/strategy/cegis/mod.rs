@@ -9,6 +9,7 @@ mod refinement;
 mod refutation;
 mod steps;
 mod verifier;
+mod vertices;
 
 pub use refinement::{Cegis, InProcess};
 pub use refutation::{blamed_assertions, prove_unsat};

@@ -91,6 +91,7 @@ impl Pool {
             Location::Far(curve) | Location::Last { curve, .. } => {
                 self.add(curve.iter().map(|point| named.state(point)).collect());
             }
+            Location::Crossing(_) => {}
         }
     }
 

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cegis, ground};
+use super::abstraction::{Abstraction, Proposal};
+use super::{Cegis, ground, vertices};
 use crate::algebra::{Sort, VarSupply};
 use crate::backend::embedded::{self, Decision};
 use crate::backend::{Block, Failure, Oracle, Outcome};
@@ -14,6 +15,8 @@ use crate::problem::Formula;
 /// What the embedded solver may spend on the instances of a core, and on the fewest that will do.
 const WORK_ON_CORE: usize = 3_000_000;
 const WORK_ON_FEWEST: usize = 300_000_000;
+/// Vertices are finitely many, but the weights of crossings are not.
+const VERTEX_ROUNDS: usize = 200;
 /// Up to so many instances, each is tried for whether the refutation can do without it.
 const FEW: usize = 12;
 
@@ -26,18 +29,18 @@ struct Core {
 /// A refutation that starts from `instances`, or finds its own if there are none. It is trusted only
 /// if no argument turns up. A model may turn up instead.
 pub fn prove_unsat(task: &Task, instances: &[Instance]) -> Result<Verdict, Failure> {
+    let mut oracle = Oracle::new(&task.backends);
     let mut instances = instances.to_vec();
     if instances.is_empty() {
         if let Some(argument) = argue(task, &[], WORK_ON_CORE) {
             return task.conclude(Certificate::Unsat(Refutation { instances, argument }));
         }
-        let verdict = Cegis::new(&task.backends).refine(task)?;
+        let verdict = refute_by_instances(task, &mut oracle)?;
         let Certificate::Unsat(refutation) = verdict.checked.certificate() else {
             return Ok(verdict);
         };
         instances.clone_from(&refutation.instances);
     }
-    let mut oracle = Oracle::new(&task.backends);
     let mut instances = smallest_core(task, &mut oracle, instances);
     let mut argument =
         (instances.len() > FEW).then(|| argue(task, &instances, WORK_ON_CORE)).flatten();
@@ -56,15 +59,37 @@ pub fn prove_unsat(task: &Task, instances: &[Instance]) -> Result<Verdict, Failu
 
 /// The positions of some assertions that are unsatisfiable together.
 pub fn blamed_assertions(task: &Task) -> Result<Vec<usize>, Failure> {
-    let mut instances = Vec::new();
+    let (mut oracle, mut instances) = (Oracle::new(&task.backends), Vec::new());
     if task.problem.is_quantified() {
-        let verdict = Cegis::new(&task.backends).refine(task)?;
+        let verdict = refute_by_instances(task, &mut oracle)?;
         let Certificate::Unsat(refutation) = verdict.checked.certificate() else {
             return Err(Failure::Exhausted);
         };
         instances.clone_from(&refutation.instances);
     }
-    Ok(core(task, &mut Oracle::new(&task.backends), &instances)?.assertions)
+    Ok(core(task, &mut oracle, &instances)?.assertions)
+}
+
+/// Vertices come first. They refute what the Farkas encoding does, where the full loop may creep.
+fn refute_by_instances(task: &Task, oracle: &mut Oracle) -> Result<Verdict, Failure> {
+    let mut abstraction = Abstraction::without_instances(task)?;
+    for _ in 0..VERTEX_ROUNDS {
+        let values = match abstraction.propose(task, oracle)? {
+            Proposal::Candidate(values) => values,
+            Proposal::Refuted(refutation) => return task.conclude(Certificate::Unsat(refutation)),
+        };
+        let known = abstraction.len();
+        for key in abstraction.relied_on(task, &values) {
+            let entailment = &task.problem.items[key.0].assertion.entailments[key.1];
+            for location in vertices::violations(entailment, &values) {
+                abstraction.learn(task, key, location);
+            }
+        }
+        if abstraction.len() == known {
+            break;
+        }
+    }
+    Cegis::new(&task.backends).refine(task)
 }
 
 fn ground_formulas(task: &Task, instances: &[Instance]) -> Option<Vec<Formula>> {
