@@ -39,7 +39,7 @@ impl Solver {
 
     /// Decides the assertions that are in force.
     pub fn check_sat(&mut self) -> Result<Answer, Error> {
-        let answer = self.0.check_sat(None);
+        let answer = self.0.check_sat();
         self.log_diagnostics();
         answer.map_err(Error)
     }

@@ -8,10 +8,15 @@ Example:
         print(to_fractions(model))
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from .binary import SolverError, binary_path
 from .config import add_default_config, load_config
-from .main import execute, execute_smt2
 from .values import to_fraction, to_fractions
+
+if TYPE_CHECKING:
+    from .main import execute, execute_smt2
 
 __all__ = [
     "SolverError",
@@ -23,3 +28,11 @@ __all__ = [
     "to_fraction",
     "to_fractions",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Imports `main` late: Python warns if `-m polyqent_smt.main` finds it imported already."""
+    if name not in ("main", "execute", "execute_smt2"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    main = import_module(".main", __name__)
+    return main if name == "main" else getattr(main, name)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -75,3 +77,19 @@ def _read_answer(output: str) -> tuple[str, dict[str, str]]:
     verdict, *model = answer.splitlines()
     entries = (line.rpartition(": ") for line in model)
     return verdict, {name.strip("|"): value for name, separator, value in entries if separator}
+
+
+def main() -> int:
+    """PolyQEnt's command line: `--smt2 FILE [--config CONFIG]`, or `FILE [CONFIG]`."""
+    arguments = sys.argv[1:] or ["--help"]
+    if not arguments[0].startswith("-") and (len(arguments) == 1 or arguments[1].startswith("-")):
+        arguments.insert(0, "--smt2")
+    try:
+        return subprocess.call([binary.binary_path(), *arguments])
+    except binary.SolverError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -3,7 +3,7 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::Failure;
-use super::launcher::{Signal, signal};
+use super::signals::{Process, Signal};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Order {
@@ -17,7 +17,7 @@ enum Order {
 struct State {
     order: Order,
     /// The process that is being waited for. It is not reaped while it is named here.
-    busy: Option<u32>,
+    busy: Option<Process>,
 }
 
 #[derive(Default)]
@@ -50,19 +50,19 @@ impl Cancellation {
         self.order(Order::Stop, Signal::Kill);
     }
 
-    /// Runs `exchange` while orders also reach the process `pid`.
+    /// Runs `exchange` while orders also reach `process`.
     pub(super) fn attend<T>(
         &self,
-        pid: u32,
+        process: Process,
         exchange: impl FnOnce() -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        self.wait()?.busy = Some(pid);
+        self.wait()?.busy = Some(process);
         let outcome = exchange();
         let mut state = self.lock();
         state.busy = None;
         match state.order {
             Order::Run => {}
-            Order::Pause => signal(pid, Signal::Continue),
+            Order::Pause => process.signal(Signal::Continue),
             Order::Stop => return Err(Failure::Stopped),
         }
         outcome
@@ -72,7 +72,9 @@ impl Cancellation {
         let mut state = self.lock();
         if state.order != order && state.order != Order::Stop {
             state.order = order;
-            state.busy.inspect(|pid| signal(*pid, for_process));
+            if let Some(process) = state.busy {
+                process.signal(for_process);
+            }
             self.changed.notify_all();
         }
     }

@@ -28,6 +28,26 @@ pub struct Profile {
     /// Whether it is best left to find the logic of a quantified script itself.
     pub infers_logic: bool,
     pub seed_option: Option<&'static str>,
+    /// Its options for the milliseconds and the resources of one check.
+    pub limit_options: Option<[&'static str; 2]>,
+    /// Whether it knows tactics, objectives and `pp.decimal`.
+    pub has_z3_extensions: bool,
+    /// Whether it prints an irrational value as a rounded decimal, and does not say so.
+    pub rounds_values: bool,
+}
+
+impl Profile {
+    pub fn serves(&self, need: Need) -> bool {
+        self.ranks[need as usize].is_some()
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.executable.is_empty()
+    }
+
+    fn is_named_by(&self, path: &str) -> bool {
+        Path::new(path).file_stem().is_some_and(|stem| stem == self.executable)
+    }
 }
 
 /// The ranks come from measurement, but for MathSAT's, whose profile is untested.
@@ -39,30 +59,34 @@ const PROFILES: [Profile; 4] = [
         ranks: [Some(1), Some(0), Some(0), Some(0), Some(0)],
         infers_logic: true,
         seed_option: Some("smt.random_seed"),
+        limit_options: Some(["timeout", "rlimit"]),
+        has_z3_extensions: true,
+        rounds_values: false,
     },
     Profile {
         name: "yices",
         executable: "yices-smt2",
-        flags: &["--incremental"],
+        flags: &["--incremental", "--smt2-model-format"],
         ranks: [Some(0), Some(1), None, None, Some(4)],
-        infers_logic: false,
         seed_option: Some("random-seed"),
+        rounds_values: true,
+        ..OTHER
     },
     Profile {
         name: "cvc5",
         executable: "cvc5",
         flags: &["--lang=smt2", "--incremental"],
         ranks: [Some(3), Some(3), Some(1), Some(1), Some(1)],
-        infers_logic: false,
-        seed_option: Some("random-seed"),
+        seed_option: Some("seed"),
+        limit_options: Some(["tlimit-per", "rlimit-per"]),
+        ..OTHER
     },
     Profile {
         name: "mathsat",
         executable: "mathsat",
         flags: &[],
         ranks: [Some(2), Some(2), Some(2), None, Some(3)],
-        infers_logic: false,
-        seed_option: None,
+        ..OTHER
     },
 ];
 
@@ -73,6 +97,9 @@ const OTHER: Profile = Profile {
     ranks: [Some(4), Some(4), Some(4), Some(2), Some(2)],
     infers_logic: false,
     seed_option: None,
+    limit_options: None,
+    has_z3_extensions: false,
+    rounds_values: false,
 };
 
 /// A backend that can be started.
@@ -87,7 +114,7 @@ impl Program {
         let mut start = [0; 2];
         let read =
             std::fs::File::open(&self.command[0]).and_then(|mut file| file.read_exact(&mut start));
-        self.profile.executable.is_empty() || read.is_err() || start == *b"#!"
+        !self.profile.is_named_by(&self.command[0]) || read.is_err() || start == *b"#!"
     }
 }
 
@@ -119,7 +146,7 @@ impl Backends {
     }
 
     /// The programs that can serve a need, best first.
-    pub(super) fn serving(&self, need: Need) -> Vec<Arc<Program>> {
+    pub fn serving(&self, need: Need) -> Vec<Arc<Program>> {
         let programs = self.programs.get_or_init(|| match self.requests.is_empty() {
             true => PROFILES.iter().filter_map(|profile| resolve(profile.name)).collect(),
             false => self.requests.iter().filter_map(|request| resolve(request)).collect(),
@@ -144,12 +171,12 @@ fn resolve(request: &str) -> Option<Arc<Program>> {
         None => shlex::split(request)?,
     };
     let path = locate(command.first()?)?;
-    let profile = PROFILES
-        .iter()
-        .find(|profile| path.file_stem().is_some_and(|stem| stem == profile.executable));
-    let profile = profile.unwrap_or(&OTHER);
+    // Behind a wrapper such as `timeout 60 z3 -in`, the flags are the user's business.
+    let profile_of = |word: &String| PROFILES.iter().find(|profile| profile.is_named_by(word));
+    let (own, wrapped) = (profile_of(&command[0]), command.iter().find_map(profile_of));
+    let profile = wrapped.unwrap_or(&OTHER);
     command[0] = path.to_str()?.to_owned();
-    for flag in profile.flags {
+    for flag in own.map_or(&[][..], |profile| profile.flags) {
         if !command.iter().any(|given| given == flag) {
             command.push((*flag).to_owned());
         }

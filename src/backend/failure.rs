@@ -12,6 +12,9 @@ pub enum Failure {
     TooLarge,
     #[error("it needs a backend that is not installed")]
     NoBackend,
+    /// A backend answered `unknown`, for this reason.
+    #[error("the backend gave up: {0}")]
+    Undecided(String),
     /// A backend answered with this error.
     #[error("{0}")]
     Refused(String),

@@ -64,46 +64,13 @@ fn announce(pid: u32) {
     let _ = writeln!(std::io::stdout(), "{pid}");
 }
 
-#[derive(Clone, Copy)]
-pub enum Signal {
-    Suspend,
-    Continue,
-    Kill,
-}
-
-pub use system::{await_exit, signal};
-
 #[cfg(unix)]
 mod system {
     use std::io::Error;
     use std::os::unix::process::{CommandExt, parent_id};
     use std::process::Command;
 
-    use super::{Signal, announce};
-
-    /// Signals a child that has not been reaped, and its process group if it has one.
-    pub fn signal(pid: u32, signal: Signal) {
-        let number = match signal {
-            Signal::Suspend => libc::SIGSTOP,
-            Signal::Continue => libc::SIGCONT,
-            Signal::Kill => libc::SIGKILL,
-        };
-        // SAFETY: `kill` takes no pointers.
-        unsafe {
-            if libc::kill(-(pid as libc::pid_t), number) != 0 {
-                libc::kill(pid as libc::pid_t, number);
-            }
-        }
-    }
-
-    /// Waits for a killed child without reaping it, which spares `rsmt2` its polling.
-    pub fn await_exit(pid: u32) {
-        // SAFETY: the structure is plain data, and outlives the call.
-        unsafe {
-            let mut info: libc::siginfo_t = std::mem::zeroed();
-            libc::waitid(libc::P_PID, pid, &mut info, libc::WEXITED | libc::WNOWAIT);
-        }
-    }
+    use super::announce;
 
     pub fn launch(mut backend: Command, parent: u32, watched: bool) -> Error {
         // SAFETY: `setpgid` takes no pointers.
@@ -126,10 +93,15 @@ mod system {
         unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal) };
     }
 
-    /// Kills the process group once the backend or the parent has ended. The parent's death is
+    /// Kills all its descendants once the backend or the parent has ended. Orphans among them become
+    /// its children, so none escapes by a process group or a session of its own. The parent's death is
     /// signalled as `SIGCONT`, which also arrives while the group is suspended.
     #[cfg(target_os = "linux")]
     fn watch(mut backend: Command, parent: u32) -> Error {
+        use crate::backend::signals::{Process, Signal};
+
+        // SAFETY: this `prctl` takes no pointers.
+        unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1) };
         let mut child = match backend.spawn() {
             Ok(child) => child,
             Err(error) => return error,
@@ -149,27 +121,18 @@ mod system {
             while parent_id() == parent && matches!(child.try_wait(), Ok(None)) {
                 libc::sigwait(&events, &mut 0);
             }
-            libc::kill(0, libc::SIGKILL);
         }
+        Process { pid: std::process::id(), may_have_children: true }.signal(Signal::Kill);
         Error::last_os_error()
     }
 }
 
-/// Without signals, a paused backend runs on until it has answered.
 #[cfg(not(unix))]
 mod system {
     use std::io::Error;
     use std::process::Command;
 
-    use super::{Signal, announce};
-
-    pub fn signal(pid: u32, signal: Signal) {
-        if matches!(signal, Signal::Kill) {
-            let _ = Command::new("taskkill").args(["/F", "/T", "/PID", &pid.to_string()]).output();
-        }
-    }
-
-    pub fn await_exit(_pid: u32) {}
+    use super::announce;
 
     pub fn launch(mut backend: Command, _parent: u32, _watched: bool) -> Error {
         announce(std::process::id());

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rustc_hash::FxHashSet;
 
 use super::catalog::Program;
-use super::pipe::{Pipe, Starting};
+use super::pipe::{Pipe, Request, Starting};
 use super::{Backends, Cancellation, Failure, Need};
 use crate::algebra::Var;
 use crate::smtlib::Tree;
@@ -41,12 +41,12 @@ struct Frame {
 /// What the process holds, once it has read `unsent`.
 #[derive(Default)]
 struct Loaded {
-    header: String,
+    /// The logic, and whether there are cores.
+    header: (Option<String>, bool),
     frames: Vec<Frame>,
     declared: FxHashSet<Var>,
-    unsent: String,
+    unsent: Vec<Request>,
     pops: usize,
-    was_sat: bool,
 }
 
 pub struct Link {
@@ -96,19 +96,15 @@ impl Link {
         if self.loaded.pops > MAX_POPS {
             self.kill();
         }
-        let header = self.header(logic, with_cores);
-        let loaded = &mut self.loaded;
-        let kept = if loaded.header == header { loaded.reusable_frames(scopes) } else { 0 };
+        let header = (logic.map(str::to_owned), with_cores);
+        let kept =
+            if self.loaded.header == header { self.loaded.reusable_frames(scopes) } else { 0 };
         if kept == 0 {
-            let reset = if self.pipe.is_some() { "(reset)\n" } else { "" };
-            *loaded = Loaded {
-                unsent: format!("{reset}{header}"),
-                header,
-                pops: loaded.pops + 1,
-                ..Loaded::default()
-            };
-            loaded.frames.push(Frame::default());
+            let (unsent, pops) = (self.opening(logic, with_cores), self.loaded.pops + 1);
+            let frames = vec![Frame::default()];
+            self.loaded = Loaded { header, frames, unsent, pops, declared: FxHashSet::default() };
         }
+        let loaded = &mut self.loaded;
         while loaded.frames.len() > kept.max(1) {
             loaded.pop();
         }
@@ -117,21 +113,21 @@ impl Link {
         }
     }
 
-    fn header(&self, logic: Option<&str>, with_cores: bool) -> String {
+    fn opening(&self, logic: Option<&str>, with_cores: bool) -> Vec<Request> {
         let profile = self.program.profile;
+        let mut requests = Vec::from_iter(self.pipe.is_some().then_some(Request::Reset));
         // A solver that acknowledges each command would fill its pipe while we are still writing.
-        let mut header = String::from("(set-option :print-success false)\n");
-        header += "(set-option :produce-models true)\n";
+        requests.push(Request::SetOption(":print-success".into(), "false".into()));
+        requests.push(Request::SetOption(":produce-models".into(), "true".into()));
         if with_cores {
-            header += "(set-option :produce-unsat-assumptions true)\n";
+            requests.push(Request::SetOption(":produce-unsat-assumptions".into(), "true".into()));
         }
         if let (Some(option), seed @ 1..) = (profile.seed_option, self.backends.seed) {
-            let _ = writeln!(header, "(set-option :{option} {seed})");
+            requests.push(Request::SetOption(format!(":{option}"), seed.to_string()));
         }
-        if let Some(logic) = logic.or((!profile.infers_logic).then_some("ALL")) {
-            let _ = writeln!(header, "(set-logic {logic})");
-        }
-        header
+        let logic = logic.or((!profile.infers_logic).then_some("ALL"));
+        requests.extend(logic.map(|logic| Request::SetLogic(logic.into())));
+        requests
     }
 
     /// The variables of all that is loaded.
@@ -143,23 +139,14 @@ impl Link {
         self.loaded.declared.contains(&var)
     }
 
-    /// Whether the last check was `sat`, and nothing has changed since.
-    pub fn has_model(&self) -> bool {
-        self.loaded.was_sat && self.loaded.unsent.is_empty()
-    }
-
-    /// Checks what is loaded, with these Bool terms assumed.
+    /// Checks what is loaded, with these Bools assumed.
     pub fn check(
         &mut self,
-        assumptions: &str,
+        assumed: &[Var],
         cancellation: &Cancellation,
     ) -> Result<Status, Failure> {
         self.backends.usage.queries.fetch_add(1, Relaxed);
-        let reply = match assumptions {
-            "" => self.ask("(check-sat)", cancellation)?,
-            _ => self.ask(&format!("(check-sat-assuming ({assumptions}))"), cancellation)?,
-        };
-        self.loaded.was_sat = reply.root().text() == "sat";
+        let reply = self.request(Request::Check(assumed.to_vec()), cancellation)?;
         match reply.root().text() {
             "sat" => Ok(Status::Sat),
             "unsat" => Ok(Status::Unsat),
@@ -168,17 +155,22 @@ impl Link {
         }
     }
 
-    /// Sends a command that has a reply. After a failure the process is gone, with all it held:
-    /// one that has refused a command could go on to answer without it.
+    /// Sends a command that has a reply.
     pub fn ask(&mut self, command: &str, cancellation: &Cancellation) -> Result<Tree, Failure> {
+        self.request(Request::Text(command.into()), cancellation)
+    }
+
+    /// After a failure the process is gone, with all it held: one that has refused a command could go
+    /// on to answer without it.
+    fn request(&mut self, last: Request, cancellation: &Cancellation) -> Result<Tree, Failure> {
         cancellation.checkpoint()?;
         self.warm_up();
-        self.loaded.was_sat = self.has_model();
-        let commands = std::mem::take(&mut self.loaded.unsent) + command;
+        let mut requests = std::mem::take(&mut self.loaded.unsent);
+        requests.push(last);
         let pipe = self.starting.take().map(Starting::finish).or(self.pipe.take().map(Ok));
         let reply = pipe
             .unwrap_or(Err(Failure::NoBackend))
-            .and_then(|pipe| self.pipe.insert(pipe).ask(&commands, cancellation));
+            .and_then(|pipe| self.pipe.insert(pipe).ask(&requests, cancellation));
         reply.inspect_err(|_| self.kill())
     }
 
@@ -220,23 +212,26 @@ impl Loaded {
         for var in self.frames.pop().unwrap_or_default().declared {
             self.declared.remove(&var);
         }
-        self.unsent += "(pop 1)\n";
+        self.unsent.push(Request::Pop);
         self.pops += 1;
     }
 
     fn extend(&mut self, depth: usize, scope: &[Chunk]) {
         if depth == self.frames.len() {
             self.frames.push(Frame::default());
-            self.unsent += "(push 1)\n";
+            self.unsent.push(Request::Push);
         }
         let frame = &mut self.frames[depth];
         for chunk in &scope[frame.texts.len()..] {
-            for &var in chunk.vars.iter().filter(|var| self.declared.insert(**var)) {
-                frame.declared.push(var);
-                let _ = writeln!(self.unsent, "(declare-const {var} {})", var.sort());
+            let mut declarations = String::new();
+            for &var in chunk.vars.iter() {
+                if self.declared.insert(var) {
+                    frame.declared.push(var);
+                    let _ = writeln!(declarations, "(declare-const {var} {})", var.sort());
+                }
             }
             frame.texts.push(chunk.text.clone());
-            self.unsent.extend([&chunk.text, "\n"]);
+            self.unsent.extend([declarations.into(), chunk.text.clone()].map(Request::Text));
         }
     }
 }

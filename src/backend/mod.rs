@@ -13,12 +13,14 @@ mod link;
 mod oracle;
 mod outcome;
 mod pipe;
+mod signals;
 
 pub use block::{Block, Choice, logic};
 pub use cancellation::Cancellation;
-pub use catalog::{Backends, Need, Usage};
+pub use catalog::{Backends, Need, Profile, Program, Usage};
 pub use failure::Failure;
 pub use launcher::run_launcher_if_asked;
 pub use link::{Chunk, Link, Status};
 pub use oracle::Oracle;
 pub use outcome::{Outcome, Solution};
+pub use pipe::{Output, Pipe, Starting, without_place};

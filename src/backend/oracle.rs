@@ -8,9 +8,8 @@ use itertools::Itertools;
 use super::{
     Backends, Block, Cancellation, Failure, Link, Need, Outcome, Solution, Status, embedded, logic,
 };
-use crate::algebra::{Rational, Sort, Var};
+use crate::algebra::Var;
 use crate::problem::Formula;
-use crate::smtlib::{Sexp, read_constant};
 
 pub struct Oracle {
     backends: Arc<Backends>,
@@ -126,7 +125,7 @@ fn ask(
         .copied()
         .filter(|var| link.is_declared(*var))
         .collect_vec();
-    match link.check(&assumed.iter().join(" "), cancellation)? {
+    match link.check(&assumed, cancellation)? {
         Status::Unknown => Ok(Outcome::Unknown),
         Status::Unsat if assumed.is_empty() => Ok(Outcome::Unsat(assumed)),
         Status::Unsat => {
@@ -160,34 +159,10 @@ impl Link {
         vars: &[(Var, String)],
         cancellation: &Cancellation,
     ) -> Result<Solution, Failure> {
-        let mut solution = Solution::default();
         if vars.is_empty() {
-            return Ok(solution);
+            return Ok(Solution::default());
         }
-        let reply = self.ask(
-            &format!("(get-value ({}))", vars.iter().map(|(_, name)| name).join(" ")),
-            cancellation,
-        )?;
-        if reply.root().items().count() != vars.len() {
-            return Err(self.nonsense());
-        }
-        for ((var, _), pair) in vars.iter().zip(reply.root().items()) {
-            match pair.exactly().map(|[_, value]| (read_constant(value), value)) {
-                Some((Some(number), _)) if var.sort() == Sort::Bool => {
-                    solution.values.set(*var, Rational::from(!number.is_zero()));
-                }
-                Some((Some(number), _)) => solution.values.set(*var, number),
-                Some((None, value)) if is_algebraic(value) => {
-                    drop(solution.irrational.insert(*var, value.to_string()))
-                }
-                _ => return Err(self.nonsense()),
-            }
-        }
-        Ok(solution)
+        let reply = self.ask(&Solution::request(vars), cancellation)?;
+        Solution::read(vars, reply.root()).ok_or_else(|| self.nonsense())
     }
-}
-
-fn is_algebraic(value: Sexp) -> bool {
-    value.head() == Some("root-obj")
-        || value.items().nth(1).is_some_and(|name| name.text() == "real_algebraic_number")
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Valuation, Var};
+use itertools::Itertools;
+
+use crate::algebra::{Rational, Sort, Valuation, Var};
+use crate::smtlib::{Sexp, read_constant};
 
 /// What a backend proposes. It may be rounded, or plain wrong.
 #[derive(Default)]
@@ -10,6 +13,39 @@ pub struct Solution {
     pub values: Valuation,
     /// The values that are not rational, as the backend wrote them.
     pub irrational: BTreeMap<Var, String>,
+}
+
+impl Solution {
+    /// The command that asks for some variables, each given with the name that the backend knows.
+    pub fn request(vars: &[(Var, String)]) -> String {
+        format!("(get-value ({}))", vars.iter().map(|(_, name)| name).format(" "))
+    }
+
+    /// The reply to that, unless it makes no sense.
+    pub fn read(vars: &[(Var, String)], reply: Sexp) -> Option<Solution> {
+        let mut solution = Solution::default();
+        (reply.items().count() == vars.len()).then_some(())?;
+        for ((var, _), pair) in vars.iter().zip(reply.items()) {
+            let [_, value] = pair.exactly()?;
+            match read_constant(value) {
+                Some(number) if var.sort() == Sort::Bool => {
+                    solution.values.set(*var, Rational::from(!number.is_zero()));
+                }
+                Some(number) => solution.values.set(*var, number),
+                None if is_algebraic(value) => {
+                    drop(solution.irrational.insert(*var, value.to_string()))
+                }
+                None => return None,
+            }
+        }
+        Some(solution)
+    }
+}
+
+/// As z3 and the versions of cvc5 write one.
+fn is_algebraic(value: Sexp) -> bool {
+    matches!(value.head(), Some("root-obj" | "witness"))
+        || value.items().nth(1).is_some_and(|name| name.text() == "real_algebraic_number")
 }
 
 pub enum Outcome {

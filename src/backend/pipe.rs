@@ -6,23 +6,26 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
-use rsmt2::{SmtConf, Solver};
+use itertools::Itertools;
+use rsmt2::{SmtConf, SmtRes, Solver};
 
 use super::catalog::Program;
-use super::launcher::{self, Signal};
+use super::launcher;
+use super::signals::{Process, Signal};
 use super::{Cancellation, Failure, Usage};
+use crate::algebra::Var;
 use crate::smtlib::{Reader, Tree};
 
 /// What one reply may take, beyond a multiple of the request. More is a flood.
 const MAX_REPLY_BYTES: u64 = 16 << 20;
 
-type Request = (Arc<Program>, Arc<Usage>, Sender<Result<Pipe, Failure>>);
+type Order = (Arc<Program>, Arc<Usage>, Sender<Result<Pipe, Failure>>);
 
 /// A backend dies with the *thread* that started it, so one thread that never ends starts them all.
-static STARTER: LazyLock<Sender<Request>> = LazyLock::new(|| {
-    let (sender, requests) = mpsc::channel::<Request>();
+static STARTER: LazyLock<Sender<Order>> = LazyLock::new(|| {
+    let (sender, orders) = mpsc::channel::<Order>();
     let serve = move || {
-        for (program, usage, reply) in requests {
+        for (program, usage, reply) in orders {
             let _ = reply.send(Pipe::spawn(program, usage));
         }
     };
@@ -46,10 +49,57 @@ impl Starting {
     }
 }
 
+/// A command of one of our own queries.
+pub enum Request {
+    Reset,
+    SetOption(String, String),
+    SetLogic(String),
+    Push,
+    Pop,
+    /// Declarations and assertions. `rsmt2` would make a system call for each.
+    Text(Arc<str>),
+    /// With these Bools assumed.
+    Check(Vec<Var>),
+}
+
+impl Request {
+    fn send(&self, solver: &mut Solver<()>) -> SmtRes<()> {
+        match self {
+            Request::Reset => solver.reset(),
+            Request::SetOption(key, value) => solver.set_option(key, value),
+            Request::SetLogic(logic) => solver.set_custom_logic(logic),
+            Request::Push => solver.push(1),
+            Request::Pop => solver.pop(1),
+            Request::Text(text) => {
+                log::trace!("to a backend: {text}");
+                Ok(writeln!(solver, "{text}")?)
+            }
+            Request::Check(assumed) if assumed.is_empty() => solver.print_check_sat().map(drop),
+            Request::Check(assumed) => {
+                solver.print_check_sat_assuming([assumed.iter().join(" ")]).map(drop)
+            }
+        }
+    }
+
+    fn size(&self) -> usize {
+        match self {
+            Request::Text(text) => text.len(),
+            _ => 0,
+        }
+    }
+}
+
+/// All that a backend has printed for some commands of the user's.
+pub struct Output {
+    pub text: String,
+    /// Most solvers end after an error.
+    pub has_ended: bool,
+}
+
 pub struct Pipe {
-    /// We read replies ourselves: the parser of `rsmt2` miscounts parentheses in strings.
+    /// We read replies ourselves. The parsers of `rsmt2` take from the pipe without a bound.
     replies: Reader<Take<Solver<()>>>,
-    pid: u32,
+    process: Process,
     program: Arc<Program>,
     usage: Arc<Usage>,
 }
@@ -58,7 +108,8 @@ impl Pipe {
     fn spawn(program: Arc<Program>, usage: Arc<Usage>) -> Result<Pipe, Failure> {
         let name = program.profile.name;
         let broken = |cause: String| Failure::Broken(format!("{name} cannot be started: {cause}"));
-        let command = launcher::command_line(&program.command, program.may_have_children());
+        let may_have_children = program.may_have_children();
+        let command = launcher::command_line(&program.command, may_have_children);
         // The Yices style adds no flags and sends nothing, so it serves any solver.
         let mut conf = SmtConf::yices_2(&command[0]);
         for argument in &command[1..] {
@@ -70,25 +121,68 @@ impl Pipe {
         let pid = pid.filter(|pid| *pid > 1).ok_or_else(|| broken("its launcher failed".into()))?;
         log::info!("started {} as process {pid}", program.command.join(" "));
         usage.starts.fetch_add(1, Relaxed);
-        Ok(Pipe { replies, pid, program, usage })
+        Ok(Pipe { replies, process: Process { pid, may_have_children }, program, usage })
     }
 
-    /// Sends commands, of which only the last has a reply, and returns that reply.
-    pub fn ask(&mut self, commands: &str, cancellation: &Cancellation) -> Result<Tree, Failure> {
-        let start = Instant::now();
-        let reply = cancellation.attend(self.pid, || self.exchange(commands));
-        self.usage.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
-        reply
+    /// Sends requests, of which only the last has a reply, and returns that reply.
+    pub(super) fn ask(
+        &mut self,
+        requests: &[Request],
+        cancellation: &Cancellation,
+    ) -> Result<Tree, Failure> {
+        self.attend(requests.iter().map(Request::size).sum(), cancellation, |pipe| {
+            // If this fails the process has ended, and its last words say more than the error here.
+            let solver = pipe.replies.input().get_mut();
+            let _ = requests.iter().try_for_each(|request| request.send(solver));
+            let _ = solver.flush();
+            pipe.reply()
+        })
     }
 
-    fn exchange(&mut self, commands: &str) -> Result<Tree, Failure> {
+    /// Sends commands whose replies may have any form. A question that every solver answers alike marks
+    /// their end. Unless there is just one, they must fit in the pipe: nobody reads while we write.
+    pub fn converse(
+        &mut self,
+        commands: &str,
+        cancellation: &Cancellation,
+    ) -> Result<Output, Failure> {
+        const MARK: &str = "(:error-behavior";
         let name = self.program.profile.name;
         log::trace!("to {name}: {commands}");
-        let input = self.replies.input();
-        input.set_limit(MAX_REPLY_BYTES + 4 * commands.len() as u64);
-        // If this fails the process has ended, and its last words say more than the error here.
-        let solver = input.get_mut();
-        let _ = writeln!(solver, "{commands}").and_then(|()| solver.flush());
+        self.attend(commands.len(), cancellation, |pipe| {
+            let solver = pipe.replies.input().get_mut();
+            let _ = writeln!(solver, "{commands}\n(get-info :error-behavior)")
+                .and_then(|()| solver.flush());
+            let mut text = String::new();
+            while let Ok(Some(line)) = pipe.replies.line() {
+                log::trace!("from {name}: {}", line.trim_end());
+                if let Some((before, _)) = line.split_once(MARK) {
+                    return Ok(Output { text: text + before, has_ended: false });
+                }
+                text += &line;
+            }
+            match pipe.replies.input().limit() {
+                0 => Err(Failure::Broken(format!("{name} says more than it was asked"))),
+                _ => Ok(Output { text, has_ended: true }),
+            }
+        })
+    }
+
+    fn attend<T>(
+        &mut self,
+        bytes: usize,
+        cancellation: &Cancellation,
+        exchange: impl FnOnce(&mut Pipe) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let start = Instant::now();
+        self.replies.input().set_limit(MAX_REPLY_BYTES + 4 * bytes as u64);
+        let outcome = cancellation.attend(self.process, || exchange(self));
+        self.usage.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        outcome
+    }
+
+    fn reply(&mut self) -> Result<Tree, Failure> {
+        let name = self.program.profile.name;
         loop {
             let reply = self
                 .replies
@@ -121,14 +215,14 @@ impl Pipe {
 }
 
 /// A backend's line numbers are not the user's.
-fn without_place(message: &str) -> &str {
+pub fn without_place(message: &str) -> &str {
     let rest = message.split_once(": ").filter(|(place, _)| place.contains("line "));
     rest.map_or(message, |(_, rest)| rest).trim()
 }
 
 impl Drop for Pipe {
     fn drop(&mut self) {
-        launcher::signal(self.pid, Signal::Kill);
-        launcher::await_exit(self.pid);
+        self.process.signal(Signal::Kill);
+        self.process.await_exit();
     }
 }

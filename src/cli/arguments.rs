@@ -1,20 +1,21 @@
 //! The arguments, parsed by the option table.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
 use super::solver_flags;
 use super::stderr::say;
 use crate::backend::Backends;
-use crate::session::{OPTIONS, Options, Reach, apply_config};
+use crate::session::{OPTIONS, Options, Persona, Reach, apply_config};
 
 pub enum Mode {
     SmtLib,
     /// One answer in PolyQEnt's layout.
     PolyQEnt,
     Check(PathBuf),
+    VersionOfZ3,
 }
 
 pub struct Invocation {
@@ -78,10 +79,19 @@ fn command() -> Command {
 /// Exits after `--help` or `--version`, or on a flag that makes no sense.
 pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, String> {
     let (arguments, parameters) = solver_flags::translate(arguments);
+    let mut options = Options::default();
+    options.persona = match arguments.first().and_then(|name| Path::new(name).file_stem()?.to_str())
+    {
+        Some("z3") => Persona::Z3,
+        Some("PolyQEnt") => Persona::PolyQEnt,
+        _ => Persona::Own,
+    };
+    if options.persona == Persona::Z3 && arguments.iter().any(|it| it == "--version") {
+        return Ok(Invocation { mode: Mode::VersionOfZ3, file: None, options, verbosity: 0 });
+    }
     let matches = command().get_matches_from(arguments);
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned();
 
-    let mut options = Options::default();
     if let Some(config) = path("config").or(path("second")) {
         let warnings = std::fs::read(&config)
             .map_err(|error| error.to_string())
@@ -91,7 +101,7 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
         warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     }
     for (key, value) in parameters {
-        options.set_from_script(&key, &value)?;
+        options.set_from_script(&key, &value, &value)?;
     }
     apply_flags(&matches, &mut options)?;
     for missing in options.search.backends.iter().filter(|request| !Backends::can_find(request)) {
@@ -99,7 +109,11 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
     }
     let mode = match path("check") {
         Some(certificate) => Mode::Check(certificate),
-        None if path("smt2").or(path("second")).is_some() => Mode::PolyQEnt,
+        None if path("smt2").or(path("second")).is_some()
+            || options.persona == Persona::PolyQEnt =>
+        {
+            Mode::PolyQEnt
+        }
         None => Mode::SmtLib,
     };
     let file = path("smt2").or(path("file")).filter(|file| file.as_os_str() != "-");

@@ -58,6 +58,11 @@ fn run() -> Result<u8, String> {
     };
     let converse = match mode {
         Mode::Check(certificate) => return Ok(check(open(&certificate)?, input, options)),
+        Mode::VersionOfZ3 => {
+            let version = Session::new(options).version_of_z3();
+            let _ = writeln!(io::stdout(), "Z3 version {version} - {} bit", usize::BITS);
+            return Ok(0);
+        }
         Mode::SmtLib => conversation::run,
         Mode::PolyQEnt => polyqent::run,
     };

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use super::conversation::pass_on_diagnostics;
 use super::stderr::say;
-use crate::session::{Answer, Reply, Session};
+use crate::session::{Answer, Persona, Reply, Session};
 use crate::smtlib::{Command, Reader, ScriptError, Tree};
 
 /// Tells whether the file was free of errors. If it is not, there is no answer.
@@ -15,8 +15,14 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
     let Ok(answer) = answer.map_err(|error| say(&format!("error: {error}"))) else {
         return false;
     };
-    let mut text = format!("The system is {answer}\n");
-    if let Ok(constants) = session.constants() {
+    // PolyQEnt's word for "no certificate", which the tools that stand on it need.
+    let is_no_certificate =
+        session.options.persona == Persona::PolyQEnt && session.has_exhausted_the_search();
+    let word = if is_no_certificate { Answer::Unsat } else { answer };
+    let mut text = format!("The system is {word}\n");
+    if answer == Answer::Sat
+        && let Ok(constants) = session.constants()
+    {
         text += "Model:\n";
         text.extend(constants.iter().map(|(name, _, value)| format!("{name}: {value}\n")));
     }
@@ -40,11 +46,15 @@ fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptEr
         if is_check(&command) {
             session.skip(command)?;
         } else if !is_question(&command) {
-            session.execute(command)?;
+            let place = command.root().place();
+            // Nobody would see this reply, and the answer would be to another problem.
+            if session.execute(command)? == Reply::Text("unsupported".into()) {
+                return Err(place.error("unknown command"));
+            }
         }
     }
     match check.map(|check| session.execute(check)).transpose()? {
         Some(Reply::Answer(answer)) => Ok(answer),
-        _ => session.check_sat(None),
+        _ => session.check_sat(),
     }
 }

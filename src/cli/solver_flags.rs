@@ -38,6 +38,7 @@ pub fn translate(
             "-T" => ours.push(format!("--total-timeout={}", value()).into()),
             "--tlimit" => ours.push(format!("--total-timeout={}e-3", value()).into()),
             "-t" | "--tlimit-per" => parameters.push(("timeout".into(), value())),
+            "--rlimit-per" => parameters.push(("rlimit".into(), value())),
             "-rs" | "--seed" => parameters.push(("random-seed".into(), value())),
             _ if is_among(IDLE_WITH_VALUE) => drop(value()),
             _ if is_among(IDLE)

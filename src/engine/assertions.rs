@@ -91,7 +91,7 @@ impl Problem {
     }
 }
 
-pub fn group_by_scope<T>(values: impl Iterator<Item = (usize, T)>) -> Vec<Vec<T>> {
+fn group_by_scope<T>(values: impl Iterator<Item = (usize, T)>) -> Vec<Vec<T>> {
     let (mut groups, mut group, mut current) = (Vec::new(), Vec::new(), 0);
     for (scope, value) in values {
         if std::mem::replace(&mut current, scope) != scope {

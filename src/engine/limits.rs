@@ -13,6 +13,8 @@ const POLL: Duration = Duration::from_millis(20);
 #[derive(Clone)]
 pub struct Limits {
     pub deadline: Option<Instant>,
+    /// When the strategies end that do not keep the user's limits by themselves.
+    pub budget: Option<Instant>,
     pub interrupt: Arc<AtomicBool>,
     /// How many strategies run at a time; by default, as many as there are cores.
     pub jobs: Option<usize>,
@@ -35,10 +37,16 @@ impl Limits {
         }
     }
 
+    pub fn is_over_budget(&self) -> bool {
+        self.budget.is_some_and(|budget| Instant::now() >= budget)
+    }
+
     /// How long to sleep before the limits need another look.
     pub(super) fn nap(&self) -> Duration {
-        self.deadline
-            .map_or(POLL, |deadline| deadline.saturating_duration_since(Instant::now()).min(POLL))
+        let now = Instant::now();
+        let budget = self.budget.filter(|budget| *budget > now);
+        let ends = [self.deadline, budget].into_iter().flatten();
+        ends.map(|end| end.saturating_duration_since(now)).fold(POLL, Duration::min)
     }
 }
 

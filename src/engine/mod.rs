@@ -22,14 +22,14 @@ mod statistics;
 mod task;
 mod verdict;
 
-pub use assertions::{Claim, Key, Problem, group_by_scope};
+pub use assertions::{Claim, Key, Problem};
 pub use cache::Cache;
 pub use context::Engine;
 pub use deletion::irreducible_subset;
 pub use item::Item;
 pub use limits::{Limits, Reason, supervise};
 pub use lock::lock;
-pub use scheduler::{Contender, Ending, await_idle, race};
+pub use scheduler::{Contender, Ending, Start, await_idle, race};
 pub use settings::{CoreVariables, Settings};
 pub use simplify::Reduced;
 pub use statistics::{Phase, Statistics};

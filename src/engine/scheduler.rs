@@ -34,11 +34,34 @@ pub struct Contender {
     /// Its part of the processor time, relative to the others.
     pub share: u32,
     pub strategy: Arc<Mutex<dyn Strategy>>,
+    pub start: Start,
+    /// Whether it keeps the user's limits by itself, and so needs no budget.
+    pub keeps_limits: bool,
+    /// How long the others may go on once its backend has answered `unknown`.
+    pub patience: Option<Duration>,
+}
+
+/// When a contender has its first turn. Equals go in the order of their list.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Start {
+    First,
+    /// With those that need no backend.
+    InProcess,
+    Early,
+    Normal,
+    Last,
 }
 
 impl Contender {
     pub fn new(name: &'static str, share: u32, strategy: Arc<Mutex<dyn Strategy>>) -> Self {
-        Contender { name, share, strategy }
+        Contender {
+            name,
+            share,
+            strategy,
+            start: Start::Normal,
+            keeps_limits: false,
+            patience: None,
+        }
     }
 }
 
@@ -129,7 +152,8 @@ pub fn race(
     ending: Ending,
     known: Vec<Decided>,
 ) -> Result<Decided, GaveUp> {
-    let mut runners = contenders.into_iter().map(|it| Runner::new(it, task)).collect_vec();
+    let contenders = contenders.into_iter().sorted_by_key(|it| it.start);
+    let mut runners = contenders.map(|it| Runner::new(it, task)).collect_vec();
     let (sender, reports) = mpsc::channel();
     let (start, mut progress) = (Instant::now(), Progress::default());
     let (mut slice_end, mut counted) = (start, start);
@@ -141,9 +165,19 @@ pub fn race(
         if start.elapsed() > HEAD_START && memory::is_short() {
             break Reason::Memory;
         }
+        if limits.is_over_budget() {
+            for runner in
+                runners.iter_mut().filter(|it| !it.contender.keeps_limits && it.failure.is_none())
+            {
+                runner.task.cancellation.stop();
+                (runner.failure, runner.is_running, slice_end) =
+                    (Some(Failure::Stopped), false, start);
+            }
+        }
         let is_finished = finish.is_some_and(|finish| Instant::now() >= finish);
         if is_finished || runners.iter().all(|runner| runner.failure.is_some()) {
-            break Reason::Exhausted;
+            let was_cut = runners.iter().any(|runner| runner.failure == Some(Failure::Stopped));
+            break if was_cut { Reason::Timeout } else { Reason::Exhausted };
         }
         if Instant::now() >= slice_end {
             slice_end = Instant::now() + take_turns(&mut runners, start.elapsed(), limits, &sender);
@@ -160,12 +194,19 @@ pub fn race(
         }
         for (index, outcome) in report.into_iter().chain(reports.try_iter()) {
             slice_end = start;
-            let Some(decided) = runners[index].end(outcome) else {
-                continue;
+            let runner = &mut runners[index];
+            let wait = match runner.end(outcome) {
+                Some(decided) => {
+                    let wait = ending.wait_after(&decided, start.elapsed());
+                    answers.push(decided);
+                    wait
+                }
+                None if matches!(runner.failure, Some(Failure::Undecided(_))) => {
+                    runner.contender.patience
+                }
+                None => None,
             };
-            let due = ending.wait_after(&decided, start.elapsed()).map(|it| Instant::now() + it);
-            finish = finish.into_iter().chain(due).min();
-            answers.push(decided);
+            finish = finish.into_iter().chain(wait.map(|wait| Instant::now() + wait)).min();
         }
     };
     answers.extend(known);

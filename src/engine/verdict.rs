@@ -29,6 +29,8 @@ pub enum LocalOptimum {
     Supremum(Rational),
     /// The objective grows without end in this direction.
     Ray(Valuation),
+    /// A backend says that it grows without end.
+    Unbounded,
 }
 
 impl LocalOptimum {

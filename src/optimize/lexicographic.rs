@@ -18,21 +18,21 @@ pub struct Optimized {
 /// Improves the objectives in their order. At a limit, the best model so far is the answer.
 pub fn optimize(
     portfolio: &mut Portfolio,
-    guest: Option<&Contender>,
+    guests: &[Contender],
     problem: &Problem,
     objectives: &[Objective],
     limits: &Limits,
 ) -> Result<Optimized, GaveUp> {
     let start = Instant::now();
     let mut decided =
-        portfolio.check(problem.clone(), limits, Participants { guest, cheap_and: None })?;
+        portfolio.check(problem.clone(), limits, Participants { guests, cheap_and: None })?;
     let (time, mut optimality) = (start.elapsed(), Vec::new());
     if objectives.is_empty() || !decided.is_sat() {
         return Ok(Optimized { decided, optimality });
     }
     let mut bounded = problem.clone();
     for &objective in objectives {
-        let prober = Prober { portfolio, guest, problem: &bounded, limits };
+        let prober = Prober { portfolio, guests, problem: &bounded, limits };
         let mut optimizer = Optimizer::new(prober, objective, decided, time);
         let claim = optimizer.run();
         // A better value for an earlier objective could undo any claim about a later one.

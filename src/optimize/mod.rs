@@ -7,5 +7,5 @@ mod lexicographic;
 mod optimizer;
 mod ray;
 
-pub use lexicographic::optimize;
+pub use lexicographic::{Optimized, optimize};
 pub use optimizer::Optimality;

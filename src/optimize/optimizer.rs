@@ -32,7 +32,7 @@ pub enum Optimality {
 /// What it takes to pose a check.
 pub struct Prober<'a> {
     pub portfolio: &'a mut Portfolio,
-    pub guest: Option<&'a Contender>,
+    pub guests: &'a [Contender],
     pub problem: &'a Problem,
     pub limits: &'a Limits,
 }
@@ -101,7 +101,8 @@ impl<'a> Optimizer<'a> {
 
     pub fn run(&mut self) -> Optimality {
         let mut restarts = 0;
-        while self.prober.limits.reached().is_none() && !self.is_unbounded {
+        let limits = self.prober.limits;
+        while limits.reached().is_none() && !limits.is_over_budget() && !self.is_unbounded {
             if self.leave_local_optimum() == Probe::Infeasible {
                 return Optimality::Proved;
             }
@@ -133,6 +134,13 @@ impl<'a> Optimizer<'a> {
                     Probe::Better => Probe::Better,
                     _ => Probe::Failed,
                 }
+            }
+            // We cannot prove that of other theories, but can ask for a model beyond any gallop.
+            Some(LocalOptimum::Unbounded) => {
+                let far = self.lower.clone().unwrap_or_default().abs() + Rational::ONE;
+                let far = far * Rational::from(2).pow(MAX_BITS as u32);
+                self.is_unbounded = self.reach(far, Strategies::CheapAndWinners) == Probe::Better;
+                Probe::Failed
             }
             _ => Probe::Failed,
         }
@@ -263,13 +271,13 @@ impl Prober<'_> {
         patience: Duration,
     ) -> Option<Decided> {
         // The cheap strategies decide a linear problem, so its optimum does not depend on the clock.
-        let cheap = Participants { cheap_and: Some(&[]), guest: None };
+        let cheap = Participants { cheap_and: Some(&[]), guests: &[] };
         if is_linear(&problem)
             && let Ok(decided) = self.portfolio.check(problem.clone(), self.limits, cheap)
         {
             return Some(decided);
         }
-        let participants = Participants { cheap_and, guest: self.guest };
+        let participants = Participants { cheap_and, guests: self.guests };
         self.portfolio.check(problem, &self.limits.at_most(patience), participants).ok()
     }
 }

@@ -25,6 +25,11 @@ impl Assertion {
         Assertion { outside: Some(reason), ..Assertion::of(Formula::TRUE, place) }
     }
 
+    /// What stands for a command that only a backend can read.
+    pub fn unread(place: Place) -> Self {
+        Assertion::outside(Outside::Theory("something that only a backend knows".into()), place)
+    }
+
     /// An assertion without entailments.
     pub fn of(formula: Formula, place: Place) -> Self {
         Assertion {

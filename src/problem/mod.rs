@@ -9,6 +9,7 @@ mod assertion;
 mod circuit;
 mod clauses;
 mod entailment;
+mod entry;
 mod formula;
 mod lower;
 mod outside;
@@ -18,7 +19,8 @@ mod translate;
 
 pub use assertion::Assertion;
 pub use entailment::Entailment;
+pub use entry::{Entry, Objective, Statement};
 pub use formula::Formula;
 pub use outside::Outside;
-pub use stack::{Dialect, Entry, Objective, Stack, Statement};
+pub use stack::{Dialect, Stack};
 pub use translate::translate;

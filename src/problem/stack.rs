@@ -1,75 +1,13 @@
 //! The assertion stack: what a script has declared, asserted and not yet popped.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{Assertion, Outside, translate};
+use super::{Assertion, Entry, Objective, Outside, Statement, translate};
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
-    Command, Direction, Fault, Op, ScriptError, Sexp, Signature, SignatureMark, TermId, Tree,
-    annotated_names, verbatim,
+    Command, Fault, Op, ScriptError, Sexp, Signature, SignatureMark, TermId, Tree,
 };
-
-/// A term to optimise. Its assertion says that `var` equals the term.
-#[derive(Clone, Copy)]
-pub struct Objective {
-    pub direction: Direction,
-    pub var: Var,
-}
-
-pub enum Statement {
-    /// The declaration of a constant of one of our sorts.
-    Constant(Var),
-    /// Any other declaration or definition.
-    Declaration,
-    Assertion(Arc<Assertion>),
-    Objective(Arc<Assertion>, Objective),
-}
-
-/// A command that is in force.
-pub struct Entry {
-    pub source: Arc<Tree>,
-    pub statement: Statement,
-    /// How many groups of `push` levels lie below it.
-    pub scope: usize,
-    text: OnceLock<Arc<str>>,
-}
-
-impl Entry {
-    pub fn assertion(&self) -> Option<&Arc<Assertion>> {
-        match &self.statement {
-            Statement::Constant(_) | Statement::Declaration => None,
-            Statement::Assertion(assertion) | Statement::Objective(assertion, _) => Some(assertion),
-        }
-    }
-
-    /// The command's first argument: the term of an assertion or an objective.
-    pub fn term(&self) -> Sexp<'_> {
-        self.source.root().items().nth(1).unwrap_or(self.source.root())
-    }
-
-    /// The name of a `:named` assertion.
-    pub fn label(&self) -> Option<Sexp<'_>> {
-        annotated_names(self.term())
-            .next()
-            .filter(|_| matches!(self.statement, Statement::Assertion(_)))
-    }
-
-    /// The command as a backend should read it. An objective is a constant that equals its term.
-    pub fn text(&self, signature: &Signature) -> &Arc<str> {
-        self.text.get_or_init(|| match self.statement {
-            Statement::Objective(_, Objective { var, .. }) => {
-                let (sort, term) = (var.sort(), verbatim::for_backend(self.term(), signature));
-                format!("(declare-const {var} {sort})(assert (= {var} {term}))").into()
-            }
-            // Its sort may differ from the one that is written.
-            Statement::Constant(var) => {
-                let name = verbatim::constant(self.term().text(), signature);
-                format!("(declare-const {name} {})", var.sort()).into()
-            }
-            _ => verbatim::for_backend(self.source.root(), signature).into(),
-        })
-    }
-}
 
 /// A state of the stack to come back to.
 #[derive(Clone, Copy)]
@@ -108,8 +46,18 @@ impl Stack {
         &self.entries
     }
 
+    /// Whether a command is in force that only a backend understands.
+    pub fn has_forwarded(&self) -> bool {
+        self.entries.last().is_some_and(|entry| entry.has_forwarded)
+    }
+
     pub fn depth(&self) -> u64 {
         self.scopes.iter().map(|(_, levels)| levels).sum()
+    }
+
+    /// How many groups of `push` levels are open.
+    pub fn scope(&self) -> usize {
+        self.scopes.len()
     }
 
     pub fn mark(&self) -> StackMark {
@@ -135,8 +83,9 @@ impl Stack {
             if self.dialect.global_declarations {
                 let popped = self.entries.split_off(mark.entries);
                 let scope = self.scopes.len();
-                let kept = popped.into_iter().filter(|entry| entry.assertion().is_none());
-                self.entries.extend(kept.map(|entry| Entry { scope, ..entry }));
+                for entry in popped.into_iter().filter(Entry::is_declaration) {
+                    self.append(Entry { scope, ..entry });
+                }
             } else {
                 self.restore(mark);
             }
@@ -154,7 +103,9 @@ impl Stack {
 
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth());
-        self.entries.retain(|entry| entry.assertion().is_none());
+        for entry in std::mem::take(&mut self.entries).into_iter().filter(Entry::is_declaration) {
+            self.append(entry);
+        }
         if !self.dialect.global_declarations {
             let declarations = self.entries.drain(..).map(|entry| entry.source);
             let older = std::mem::take(&mut self.retired);
@@ -171,6 +122,26 @@ impl Stack {
     /// Carries out a declaration, an assertion or an objective. An error changes nothing.
     pub fn add(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         self.attempt(|stack| stack.enter(source, command))
+    }
+
+    /// Enters a command without reading its terms and sorts, which only a backend understands.
+    pub fn add_unread(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
+        let mark = self.signature.mark();
+        let statement = match command {
+            Command::Declare(it) => {
+                self.signature.declare_unread(it).map(|()| Statement::Declaration)
+            }
+            Command::Assert(term) => (self.signature.label_unread(term))
+                .map(|()| Statement::Assertion(Assertion::unread(source.root().place()).into())),
+            _ => Ok(Statement::Forwarded),
+        };
+        let statement = statement.inspect_err(|_| self.signature.restore(mark))?;
+        self.record(source, statement, mark);
+        Ok(())
+    }
+
+    pub fn add_unsupported(&mut self, source: &Arc<Tree>) {
+        self.record(source, Statement::Unsupported, self.signature.mark());
     }
 
     /// Resolves a term, or gives the foreign symbol in it. The caller restores an earlier mark.
@@ -200,16 +171,15 @@ impl Stack {
     fn revive(&mut self) {
         for source in self.retired.clone() {
             let mark = self.mark();
-            if Command::parse(source.root())
-                .and_then(|command| self.enter(&source, command))
-                .is_err()
-            {
+            let outcome = Command::parse(source.root()).and_then(|it| self.enter(&source, it));
+            if outcome.is_err() {
                 self.restore(mark);
             }
         }
     }
 
     fn enter(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
+        let mark = self.signature.mark();
         let statement = match command {
             Command::Declare(declaration) => {
                 let constant =
@@ -229,9 +199,31 @@ impl Stack {
             }
             _ => return Ok(()),
         };
-        let (source, scope) = (source.clone(), self.scopes.len());
-        self.entries.push(Entry { source, statement, scope, text: OnceLock::new() });
+        self.record(source, statement, mark);
         Ok(())
+    }
+
+    fn record(&mut self, source: &Arc<Tree>, statement: Statement, before: SignatureMark) {
+        let entry = Entry {
+            source: source.clone(),
+            statement,
+            scope: self.scopes.len(),
+            names: self.signature.functions_since(before).cloned().collect(),
+            is_read_otherwise: std::mem::take(&mut self.signature.terms.is_read_otherwise),
+            serial: 0,
+            has_forwarded: false,
+        };
+        self.append(entry);
+    }
+
+    fn append(&mut self, entry: Entry) {
+        static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+        let has_forwarded = self.has_forwarded() || matches!(entry.statement, Statement::Forwarded);
+        self.entries.push(Entry {
+            serial: NEXT_SERIAL.fetch_add(1, Relaxed),
+            has_forwarded,
+            ..entry
+        });
     }
 
     fn resolve(&mut self, sexp: Sexp) -> Result<Result<TermId, String>, ScriptError> {

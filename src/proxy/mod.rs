@@ -1,5 +1,20 @@
-//! The user's own conversation, kept on a backend.
+//! The user's own conversation, kept on a backend: whatever that would answer alone, we answer.
+//!
+//! A [`Transcript`] is the conversation as far as it is in force. A [`Mirror`] keeps one backend in step
+//! with it, and sends only what has changed. [`PassThrough`] is the strategy that asks that backend.
 
+mod mirror;
+mod mirrors;
 mod pass_through;
+mod preamble;
+mod question;
+mod replies;
+mod transcript;
 
-pub use pass_through::{Mirror, PASS_THROUGH, PassThrough, Script};
+pub use mirror::{Mirror, Refusal};
+pub use mirrors::{Mirrors, Shared};
+pub use pass_through::{PASS_THROUGH, PassThrough};
+pub use preamble::Preamble;
+pub use question::Question;
+pub use replies::{complaint, expressions, mark_if_rounded};
+pub use transcript::Transcript;

@@ -1,112 +1,110 @@
-//! What is outside our fragment goes to a backend as the user wrote it.
+//! The strategy that has a backend decide the user's own script.
 
 use std::sync::{Arc, Mutex};
 
-use crate::algebra::Var;
-use crate::backend::{Backends, Cancellation, Chunk, Failure, Link, Need, Status};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Mirror, Question, expressions};
+use crate::algebra::{Poly, Var};
+use crate::backend::{Failure, Status};
 use crate::certificate::{Certificate, Refutation};
-use crate::engine::{Claim, Strategy, Task, Verdict, certify, group_by_scope, lock};
-use crate::smtlib::Tree;
+use crate::engine::{LocalOptimum, Strategy, Task, Verdict, certify, lock};
+use crate::problem::Formula;
+use crate::smtlib::{Tree, print, verbatim};
 
 pub const PASS_THROUGH: &str = "pass-through";
 
-/// The user's commands, as text for a backend.
-#[derive(Clone, Default)]
-pub struct Script {
-    /// Each command that is in force, with its scope.
-    pub commands: Vec<(usize, Arc<str>)>,
-    /// The numeric and Bool constants, with their names in the text.
-    pub constants: Vec<(Var, String)>,
-}
-
-/// A backend with the user's own assertion stack. After `sat` it holds the model.
-pub struct Mirror {
-    backends: Arc<Backends>,
-    link: Option<Link>,
-}
-
-impl Mirror {
-    pub fn new(backends: &Arc<Backends>) -> Self {
-        Mirror { backends: backends.clone(), link: None }
-    }
-
-    fn load(&mut self, script: &Script) -> Result<&mut Link, Failure> {
-        self.link = self
-            .link
-            .take()
-            .or_else(|| Link::all(&self.backends, Need::Anything).into_iter().next());
-        let link = self.link.as_mut().ok_or(Failure::NoBackend)?;
-        let vars: Arc<[Var]> = Arc::new([]);
-        let chunk = |(scope, text): &(usize, Arc<str>)| {
-            (*scope, Chunk { text: text.clone(), vars: vars.clone() })
-        };
-        link.load(None, false, &group_by_scope(script.commands.iter().map(chunk)));
-        Ok(link)
-    }
-
-    /// Fails if the backend refuses a command of the script. A backend that takes no quantifiers
-    /// is not asked: it refuses much that is valid.
-    pub fn validate(
-        &mut self,
-        script: &Script,
-        cancellation: &Cancellation,
-    ) -> Result<(), Failure> {
-        if self.backends.count(Need::Quantifiers) == 0 {
-            return Err(Failure::NoBackend);
-        }
-        self.load(script)?.ask("(get-info :name)", cancellation).map(drop)
-    }
-
-    /// Whether the backend has found a model of the script, and has not moved on since.
-    pub fn has_model_of(&mut self, script: &Script) -> bool {
-        self.load(script).is_ok_and(|link| link.has_model())
-    }
-
-    fn check(&mut self, script: &Script, cancellation: &Cancellation) -> Result<Status, Failure> {
-        self.load(script)?.check("", cancellation)
-    }
-
-    /// Asks about the model of a script that is satisfiable. If the backend has moved on since it
-    /// found one, it has to find one again.
-    pub fn ask(
-        &mut self,
-        script: &Script,
-        command: &str,
-        cancellation: &Cancellation,
-    ) -> Result<Tree, Failure> {
-        let link = self.load(script)?;
-        if !link.has_model() && link.check("", cancellation)? != Status::Sat {
-            return Err(Failure::Exhausted);
-        }
-        link.ask(command, cancellation)
-    }
-}
-
 pub struct PassThrough {
-    pub mirror: Arc<Mutex<Mirror>>,
-    pub script: Arc<Script>,
-    /// How many items the script covers. Any further ones are bounds on objectives.
-    pub items: usize,
+    mirror: Arc<Mutex<Mirror>>,
+    question: Question,
+    /// How many items the question covers. Any further ones are bounds on objectives.
+    items: usize,
+    /// The objectives that the backend's own optimiser has had a go at.
+    optimized: Vec<Poly>,
+}
+
+impl PassThrough {
+    pub fn new(mirror: Arc<Mutex<Mirror>>, question: Question, items: usize) -> Self {
+        PassThrough { mirror, question, items, optimized: Vec::new() }
+    }
+
+    /// The question with the optimiser's bounds, and whether it asks the backend to optimise. z3 does
+    /// that well without quantifiers. It gets one try, since it may also stall.
+    fn with_bounds(&mut self, task: &Task, can_optimize: bool) -> (Question, bool) {
+        let Some(objective) = &task.problem.objective else {
+            return (self.question.clone(), false);
+        };
+        let name = |var: Var| verbatim::auxiliary(var.index());
+        let bounds = task.problem.items[self.items..].iter().map(|item| &item.assertion.formula);
+        let mut extras = Vec::new();
+        for bound in bounds {
+            let names: FxHashMap<_, _> =
+                bound.vars().map(|var| (var.to_string(), name(var))).collect();
+            let text = expressions(&Formula::to_string(bound));
+            let renamed =
+                |tree: &Tree| tree.root().print(|part| names.get(part.text()).cloned().into());
+            extras.extend(text.iter().map(|tree| format!("(assert {})", renamed(tree))));
+        }
+        let optimizes = can_optimize
+            && !task.problem.is_native()
+            && !self.optimized.contains(objective)
+            && !self.question.transcript.has_quantifiers();
+        if optimizes && let [(monomial, sign)] = objective.terms() {
+            self.optimized.push(objective.clone());
+            let direction = if sign.is_positive() { "maximize" } else { "minimize" };
+            extras.push(format!("({direction} {})", name(monomial.vars()[0])));
+        }
+        (self.question.with(extras), optimizes)
+    }
 }
 
 impl Strategy for PassThrough {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let (items, mut script) = (&task.problem.items, Script::clone(&self.script));
-        for (position, bound) in items.iter().enumerate().skip(self.items) {
-            let command = format!("(assert {})", bound.assertion.formula);
-            script.commands.push((Claim::TEMPORARY + position, command.into()));
-        }
-        let mut mirror = lock(&self.mirror);
+        let (shared, cancellation) = (self.mirror.clone(), &task.cancellation);
+        let mut mirror = lock(&shared);
         task.checkpoint()?;
-        match mirror.check(&script, &task.cancellation)? {
-            Status::Sat => {
-                let solution =
-                    mirror.load(&script)?.values(&script.constants, &task.cancellation)?;
-                drop(mirror);
-                certify::on_trust(task, &solution, |at| !items[at].assertion.witnesses.is_empty())
+        let (question, optimizes) = self.with_bounds(task, mirror.profile().has_z3_extensions);
+        match question.ask(&mut mirror, cancellation)? {
+            Status::Sat => {}
+            Status::Unsat => {
+                return task.conclude(Certificate::Unsat(Refutation::trusted("the script")));
             }
-            Status::Unsat => task.conclude(Certificate::Unsat(Refutation::trusted("the script"))),
-            Status::Unknown => Err(Failure::Exhausted),
+            Status::Unknown => {
+                let reply =
+                    expressions(&mirror.ask("(get-info :reason-unknown)", cancellation)?).pop();
+                let reason = reply.as_ref().and_then(|reply| reply.root().items().nth(1));
+                let reason = reason.map_or(print::string("unknown"), |it| it.to_string());
+                return Err(Failure::Undecided(reason));
+            }
         }
+        let [exact, rounded] = question.values(&mut mirror, cancellation)?;
+        let mut local_optimum = None;
+        if optimizes {
+            let objectives = mirror.ask("(get-objectives)", cancellation)?;
+            let is_infinite = objectives.split([' ', '(', ')']).contains(&"oo")
+                && !objectives.contains("interval");
+            local_optimum =
+                Some(if is_infinite { LocalOptimum::Unbounded } else { LocalOptimum::Attained });
+        }
+        drop(mirror);
+
+        // The script has no names for witnesses, and none for objectives that are left to the backend.
+        let has_value: FxHashSet<Var> =
+            question.transcript.constants().into_iter().map(|(var, _)| var).collect();
+        let lacks_values = |position: usize| {
+            task.problem.items[position]
+                .assertion
+                .witnesses
+                .iter()
+                .any(|it| !has_value.contains(it))
+        };
+        let is_rounded = exact.irrational.len() < rounded.irrational.len();
+        let verdict = match certify::on_trust(task, &exact, lacks_values) {
+            Ok(verdict) if !is_rounded || verdict.checked.trusted_steps().is_empty() => verdict,
+            Err(failure) if !is_rounded => return Err(failure),
+            _ => certify::on_trust(task, &rounded, lacks_values)?,
+        };
+        Ok(Verdict { local_optimum, ..verdict })
     }
 }

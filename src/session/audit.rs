@@ -7,9 +7,10 @@ use itertools::Itertools;
 
 use super::last_check::Assumption;
 use super::shape::Shaped;
+use super::state::Judge;
 use super::{Answer, Options, Session};
 use crate::certificate::{self, Invalid, Names};
-use crate::smtlib::{Command, Reader, ScriptError};
+use crate::smtlib::{Command, Reader, ScriptError, Sexp, Tree};
 
 /// What a valid certificate says of a script.
 pub struct Audit {
@@ -20,6 +21,8 @@ pub struct Audit {
     pub trusted: Vec<String>,
 }
 
+type Script = [Result<Arc<Tree>, ScriptError>];
+
 /// The script up to one of its checks.
 struct Replayed {
     assumptions: Vec<Assumption>,
@@ -29,14 +32,14 @@ struct Replayed {
 }
 
 /// The script is replayed up to the check that the certificate answers. A command that fails is passed
-/// over, as it is when solving, and comes back among `errors`.
+/// over, as it is when solving, and comes back among `errors`. Where only a backend can tell whether a
+/// command fails, the certificate may fit either reading.
 pub fn audit(
     certificate: impl Read,
     script: impl Read,
     mut options: Options,
     errors: &mut Vec<ScriptError>,
 ) -> Result<Audit, Invalid> {
-    let unreadable = |error: ScriptError| Invalid(format!("in the certificate, {error}"));
     let texts: Result<Vec<_>, _> = Reader::new(certificate).take(2).collect();
     let [text] = &texts.map_err(unreadable)?[..] else {
         let reason = "the file must hold one certificate and nothing else";
@@ -44,29 +47,61 @@ pub fn audit(
     };
     let number = certificate::check_number(text.root()).map_err(unreadable)?;
 
+    let script = Reader::new(script).map(|command| command.map(Arc::new)).collect_vec();
     options.search.backends = vec!["none".into()];
-    let mut session = Session::new(options);
-    let Some(Replayed { assumptions, line, doubtful }) = session.replay(script, number, errors)
-    else {
-        let count = session.checks;
-        let reason = format!("it answers check-sat number {number}, and the script has {count}");
-        return Err(Invalid(reason));
-    };
-    let assertions = session.claims(&assumptions).into_iter().map(|it| it.assertion).collect_vec();
-    let names = Names::of_unknowns(session.stack.signature.constants(), &assertions);
-    let certificate = certificate::read(text.root(), &assertions, &names).map_err(unreadable)?;
-    let checked = certificate::check(certificate, &assertions)?;
+    let mut outcomes = Vec::new();
+    for judge in [Judge::TakesAll, Judge::TakesNone] {
+        let (mut session, mut left_out) = (Session::new(options.clone()), Vec::new());
+        session.judge = judge;
+        let outcome = session.verify(text.root(), number, &script, &mut left_out);
+        let is_valid = outcome.is_ok();
+        outcomes.push((outcome, left_out));
+        if is_valid {
+            outcomes.reverse();
+            break;
+        }
+    }
+    let (outcome, left_out) = outcomes.swap_remove(0);
+    *errors = left_out;
+    outcome
+}
 
-    let left_out =
-        doubtful.iter().map(|line| format!("that the command on line {line} is an error"));
-    Ok(Audit {
-        answer: if checked.model().is_some() { Answer::Sat } else { Answer::Unsat },
-        line,
-        trusted: checked.trusted_steps().iter().cloned().chain(left_out).collect(),
-    })
+fn unreadable(error: ScriptError) -> Invalid {
+    Invalid(format!("in the certificate, {error}"))
 }
 
 impl Session {
+    fn verify(
+        &mut self,
+        text: Sexp,
+        number: u64,
+        script: &Script,
+        errors: &mut Vec<ScriptError>,
+    ) -> Result<Audit, Invalid> {
+        let Some(Replayed { assumptions, line, doubtful }) = self.replay(script, number, errors)
+        else {
+            let count = self.checks;
+            return Err(Invalid(format!(
+                "it answers check-sat number {number}, and the script has {count}"
+            )));
+        };
+        let assertions = self.claims(&assumptions).into_iter().map(|it| it.assertion).collect_vec();
+        let names = Names::of_unknowns(self.stack.signature.constants(), &assertions);
+        let certificate = certificate::read(text, &assertions, &names).map_err(unreadable)?;
+        let checked = certificate::check(certificate, &assertions)?;
+
+        let mut trusted = checked.trusted_steps().to_vec();
+        trusted.extend(
+            doubtful.iter().map(|line| format!("that the command on line {line} is an error")),
+        );
+        if self.stack.has_forwarded() && checked.model().is_none() {
+            trusted
+                .push("that the commands which only a backend knows take no assertion back".into());
+        }
+        let answer = if checked.model().is_some() { Answer::Sat } else { Answer::Unsat };
+        Ok(Audit { answer, line, trusted })
+    }
+
     /// Builds the stack that the check with this number saw.
     ///
     /// The solver has a backend look over what is of another theory, and drops what that refuses.
@@ -74,20 +109,20 @@ impl Session {
     /// fails here need not have failed there.
     fn replay(
         &mut self,
-        script: impl Read,
+        script: &Script,
         number: u64,
         errors: &mut Vec<ScriptError>,
     ) -> Option<Replayed> {
         let mut doubtful = Vec::new();
-        for source in Reader::new(script) {
-            let Ok(source) = source.map(Arc::new).map_err(|error| errors.push(error)) else {
+        for source in script {
+            let Ok(source) = source.as_ref().map_err(|error| errors.push(error.clone())) else {
                 continue;
             };
             let line = source.root().place().line;
             match Command::parse(source.root()) {
                 Err(error) => errors.push(error),
                 Ok(Command::Exit) => break,
-                Ok(command) => match self.shape(&source, command) {
+                Ok(command) => match self.shape(source, command) {
                     Ok(Shaped::Check(assumptions)) if self.checks == number => {
                         return Some(Replayed { assumptions, line, doubtful });
                     }

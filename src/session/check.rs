@@ -5,45 +5,48 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
+use super::add::{Ruling, is_of_another_theory};
 use super::last_check::{Assumption, LastCheck, NO_CHECK};
 use super::{Answer, Session};
 use crate::engine::{Claim, Contender, GaveUp, Limits, Phase, Problem};
-use crate::optimize::optimize;
-use crate::problem::{Entry, Objective, Outside, Statement};
-use crate::proxy::{PASS_THROUGH, PassThrough, Script};
-use crate::smtlib::{ScriptError, Sexp, verbatim};
+use crate::optimize::{Optimized, optimize};
+use crate::problem::{Assertion, Statement};
+use crate::proxy::{Question, Transcript};
+use crate::smtlib::{Check, ScriptError, Sexp};
 
 impl Session {
-    pub fn check_sat(&mut self, assumptions: Option<Sexp>) -> Result<Answer, ScriptError> {
-        let (limits, assumptions) = (self.limits(), self.assume(assumptions)?);
-        Ok(self.decide(assumptions, &limits))
+    pub fn check_sat(&mut self) -> Result<Answer, ScriptError> {
+        let (limits, assumptions) = (self.limits(), self.assume(None)?);
+        Ok(self.decide(None, assumptions, limits))
     }
 
-    pub(super) fn decide(&mut self, assumptions: Vec<Assumption>, limits: &Limits) -> Answer {
+    pub(super) fn decide(
+        &mut self,
+        check: Option<Check>,
+        assumptions: Vec<Assumption>,
+        limits: Limits,
+    ) -> Answer {
         let start = Instant::now();
-        self.update_search();
         self.interrupt.set_checking(true);
-
+        let transcript = self.transcript();
         let problem = self.portfolio.engine.problem(self.claims(&assumptions));
-        self.emit(&problem, limits);
-        let objectives = self.objectives().map(|(_, it)| it).collect_vec();
-        let script = (!problem.is_native()).then(|| Arc::new(self.script(|_| true, &assumptions)));
-        let guest = script.clone().and_then(|script| self.pass_through(&problem, script));
-        let optimized = match self.options.emit_only {
-            true => Err(GaveUp::untried()),
-            false => self.statistics.time(Phase::Solve, || {
-                optimize(&mut self.portfolio, guest.as_ref(), &problem, &objectives, limits)
-            }),
-        };
-        let (outcome, optimality) = match optimized {
-            Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
-            Err(gave_up) => (Err(gave_up), Vec::new()),
-        };
-        // With objectives, the backend's last model is that of some other script.
-        let found_model = script.filter(|_| objectives.is_empty());
+        self.emit(&problem, &limits);
+
+        let tactic =
+            check.filter(|it| it.has_tactic()).map(|it| transcript.spelling().command(it.0));
+        let question = question(transcript, &assumptions, tactic);
+        let guests = self.guests(&problem, &question);
+        let budgeted = self.budgeted(&limits, &problem, check.and_then(Check::milliseconds));
+        let statistics = self.statistics.clone();
+        let (outcome, optimality) =
+            match statistics.time(Phase::Solve, || self.search(&problem, &guests, &budgeted)) {
+                Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
+                Err(gave_up) => (Err(gave_up), Vec::new()),
+            };
         self.last = Some(LastCheck {
             core: None,
-            mirrored: found_model.map(|script| (script, self.stack.entries().len())),
+            reported: Default::default(),
+            question,
             problem,
             assumptions,
             outcome,
@@ -51,10 +54,34 @@ impl Session {
             time: start.elapsed(),
             constants: self.stack.signature.constants().count(),
         });
-        let answer = self.report(limits);
+        let answer = self.report(&limits);
 
         self.interrupt.set_checking(false);
         answer
+    }
+
+    fn search(
+        &mut self,
+        problem: &Problem,
+        guests: &[Contender],
+        limits: &Limits,
+    ) -> Result<Optimized, GaveUp> {
+        let optimized = if self.options.emit_only {
+            return Err(GaveUp::untried());
+        } else if self.is_left_to_backend() {
+            let decided = self.portfolio.delegate(problem.clone(), limits, guests)?;
+            Optimized { decided, optimality: Vec::new() }
+        } else {
+            let objectives = self.objectives().map(|(_, it)| it).collect_vec();
+            optimize(&mut self.portfolio, guests, problem, &objectives, limits)?
+        };
+        let lacks_a_command =
+            self.stack.entries().iter().any(|it| matches!(it.statement, Statement::Unsupported));
+        if lacks_a_command && optimized.decided.is_sat() {
+            Err(GaveUp::untried())
+        } else {
+            Ok(optimized)
+        }
     }
 
     /// The last check, if it answered `expected`, which is what it takes for there to be `what`.
@@ -68,59 +95,75 @@ impl Session {
         }
     }
 
-    /// Starts a check: translates its list of assumptions, and gives it a number.
-    pub(super) fn assume(&mut self, list: Option<Sexp>) -> Result<Vec<Assumption>, ScriptError> {
+    /// Starts a check: translates its assumptions, and gives it a number.
+    pub(super) fn assume(&mut self, check: Option<Check>) -> Result<Vec<Assumption>, ScriptError> {
         let mark = self.stack.mark();
-        let assumptions = list.map_or(Ok(Vec::new()), |list| self.assumptions(list));
+        let assumptions = check.map_or(Ok(Vec::new()), |check| self.assumptions(check));
         assumptions.inspect(|_| self.checks += 1).inspect_err(|_| self.stack.restore(mark))
     }
 
-    fn assumptions(&mut self, list: Sexp) -> Result<Vec<Assumption>, ScriptError> {
-        let mut assumptions = Vec::new();
-        for term in list.items() {
-            let assertion = Arc::new(self.stack.assumption(term)?);
-            let verbatim = verbatim::for_backend(term, &self.stack.signature);
-            assumptions.push(Assumption {
-                assertion,
-                text: term.to_string(),
-                command: format!("(assert {verbatim})").into(),
-            });
+    fn assumptions(&mut self, check: Check) -> Result<Vec<Assumption>, ScriptError> {
+        let (mut assumptions, mut doubt) = (Vec::new(), None);
+        for term in check.assumptions() {
+            let assertion = match self.stack.assumption(term).map_err(|error| self.doubt(error)) {
+                Err(error) if error.is_doubtful => {
+                    doubt.get_or_insert(error);
+                    Assertion::unread(term.place())
+                }
+                outcome => outcome?,
+            };
+            assumptions.push(self.assumption(term, assertion));
         }
-        self.validate_assumptions(&assumptions).map_err(|cause| list.error(cause))?;
-        Ok(assumptions)
+        let foreign = assumptions.iter().filter(|it| is_of_another_theory(&it.assertion));
+        let commands = foreign.map(|it| format!("(assert {})", it.for_backend));
+        let commands = commands.collect_vec();
+        if commands.is_empty() {
+            return Ok(assumptions);
+        }
+        match (self.ruling_with(&commands), doubt) {
+            (Ruling::Taken, _) => Ok(assumptions),
+            (_, Some(error)) => Err(error),
+            (Ruling::Refused(at, cause), _) if at == self.stack.entries().len() => {
+                Err(check.arguments().error(cause))
+            }
+            _ => Ok(assumptions),
+        }
     }
 
-    pub(super) fn objectives(&self) -> impl Iterator<Item = (&Entry, Objective)> {
-        let entries = self.stack.entries().iter();
-        entries.filter_map(|entry| match entry.statement {
-            Statement::Objective(_, objective) => Some((entry, objective)),
-            _ => None,
-        })
+    fn assumption(&mut self, term: Sexp, assertion: Assertion) -> Assumption {
+        let mut spelling = self.transcript().spelling();
+        spelling.has_integer_powers =
+            std::mem::take(&mut self.stack.signature.terms.is_read_otherwise);
+        Assumption {
+            assertion: Arc::new(assertion),
+            text: term.to_string(),
+            for_backend: spelling.term(term),
+            is_read_otherwise: spelling.has_integer_powers,
+        }
     }
 
-    /// The entries of the stack whose positions `keeps` accepts.
-    pub(super) fn entries(&self, keeps: impl Fn(usize) -> bool) -> impl Iterator<Item = &Entry> {
-        let entries = self.stack.entries().iter().enumerate();
-        entries.filter_map(move |(position, entry)| keeps(position).then_some(entry))
-    }
-
-    /// The assertions in force, and then the assumptions.
+    /// The assertions in force, and then the assumptions. One more stands for all forwarded commands.
     pub(super) fn claims(&self, assumptions: &[Assumption]) -> Vec<Claim> {
-        let asserted = self.stack.entries().iter().filter_map(|entry| {
+        let entries = self.stack.entries();
+        let asserted = entries.iter().filter_map(|entry| {
             Some(Claim { assertion: entry.assertion()?.clone(), scope: entry.scope })
         });
-        let assumed = assumptions
-            .iter()
-            .map(|it| Claim { assertion: it.assertion.clone(), scope: Claim::TEMPORARY });
-        asserted.chain(assumed).collect()
+        let forwarded = entries.iter().find(|it| matches!(it.statement, Statement::Forwarded));
+        let forwarded =
+            forwarded.map(|entry| Assertion::unread(entry.source.root().place()).into());
+        let temporary = assumptions.iter().map(|it| it.assertion.clone()).chain(forwarded);
+        asserted
+            .chain(temporary.map(|assertion| Claim { assertion, scope: Claim::TEMPORARY }))
+            .collect()
     }
+}
 
-    /// The strategy that hands a backend `script`, which says the same as `problem`.
-    pub(super) fn pass_through(&self, problem: &Problem, script: Arc<Script>) -> Option<Contender> {
-        let is_too_large = problem.outside().any(|it| matches!(it, Outside::Limit(_)));
-        let strategy =
-            PassThrough { mirror: self.mirror.clone(), script, items: problem.items.len() };
-        (self.options.search.selects(PASS_THROUGH, true) && !is_too_large)
-            .then(|| Contender::new(PASS_THROUGH, 8, Arc::new(std::sync::Mutex::new(strategy))))
-    }
+pub fn question(
+    transcript: Transcript,
+    assumptions: &[Assumption],
+    tactic: Option<String>,
+) -> Question {
+    let assumed = assumptions.iter().map(|it| it.for_backend.clone()).collect();
+    let is_read_otherwise = assumptions.iter().any(|it| it.is_read_otherwise);
+    Question { is_read_otherwise, ..Question::new(transcript, assumed, tactic) }
 }

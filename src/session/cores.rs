@@ -1,14 +1,17 @@
 //! Unsat cores. One is found on request, and serves both `get-unsat-core` and `get-unsat-assumptions`,
 //! so that the two are unsatisfiable together.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
+use super::check::question;
 use super::last_check::Assumption;
 use super::{Answer, Reply, Session};
-use crate::engine::{Limits, Problem, irreducible_subset};
+use crate::backend::{Cancellation, Status};
+use crate::engine::{Limits, Problem, irreducible_subset, lock, supervise};
+use crate::proxy::{Question, expressions};
 use crate::strategy::Participants;
 
 /// One trial may take this long beyond a multiple of the check itself. If it fails, the core is
@@ -53,14 +56,19 @@ impl Session {
             (self.limits().at_most(patience * TRIALS_IN_FULL), self.names_of_items());
 
         let mut suspects = names.iter().positions(Option::is_some).collect_vec();
-        let mut is_reduced = false;
-        if suspects.len() > FEW
-            && let Ok(blamed) = self.portfolio.core(problem.clone(), &limits.at_most(patience))
-        {
-            suspects.retain(|position| blamed.binary_search(position).is_ok());
-            is_reduced = true;
+        let at_hand = self.core_at_hand(&names, &limits);
+        let mut blamed = at_hand.clone();
+        if blamed.is_none() && suspects.len() > FEW {
+            let limits = limits.at_most(patience);
+            let is_ours = problem.is_native() || !last.is_passed_through();
+            blamed = is_ours.then(|| self.portfolio.core(problem.clone(), &limits).ok()).flatten();
+            blamed = blamed.or_else(|| self.core_of_another_check(&names, &limits));
         }
-        if suspects.len() <= FEW || !is_reduced {
+        if let Some(blamed) = &blamed {
+            suspects.retain(|position| blamed.binary_search(position).is_ok());
+        }
+        let is_final = at_hand.is_some() && !problem.is_native();
+        if !is_final && (suspects.len() <= FEW || blamed.is_none()) {
             // Deletion drops what comes first, and that is to be the assumptions.
             suspects.reverse();
             suspects = irreducible_subset(suspects, |kept| {
@@ -79,6 +87,71 @@ impl Session {
         Ok(suspects)
     }
 
+    /// The core of the backend that gave the answer, if the user has asked it for cores.
+    fn core_at_hand(&self, names: &[Option<String>], limits: &Limits) -> Option<Vec<usize>> {
+        let last = self.last.as_ref().filter(|last| last.is_passed_through())?;
+        let (mirror, cancellation) = (self.mirrors.main()?, Cancellation::default());
+        let blamed = supervise(limits, &cancellation, || {
+            let mut mirror = Some(lock(&mirror)).filter(|it| it.holds(last.question.id))?;
+            last.question.core(&mut mirror, self.has_labels(), &cancellation)
+        });
+        self.positions_of(&blamed?, names)
+    }
+
+    /// The core of a backend that is asked the last check again, with cores turned on.
+    fn core_of_another_check(
+        &self,
+        names: &[Option<String>],
+        limits: &Limits,
+    ) -> Option<Vec<usize>> {
+        let asked = &self.last.as_ref()?.question;
+        let mut transcript = asked.transcript.clone();
+        for (key, is_needed) in [
+            ("produce-unsat-cores", self.has_labels()),
+            ("produce-unsat-assumptions", !asked.assumptions.is_empty()),
+        ] {
+            if is_needed {
+                transcript.preamble = transcript.preamble.with(key).into();
+            }
+        }
+        let question = Question::new(transcript, asked.assumptions.clone(), None);
+        let (mirror, cancellation) = (self.mirrors.side()?, Cancellation::default());
+        let blamed = supervise(limits, &cancellation, || {
+            let mut mirror = lock(&mirror);
+            // Some solvers take these options only at the start.
+            mirror.end();
+            (question.ask(&mut mirror, &cancellation) == Ok(Status::Unsat)).then_some(())?;
+            question.core(&mut mirror, self.has_labels(), &cancellation)
+        });
+        self.positions_of(&blamed?, names)
+    }
+
+    fn has_labels(&self) -> bool {
+        self.stack.entries().iter().any(|entry| entry.label().is_some())
+    }
+
+    /// A backend prints a compound assumption in its own way, so one that we do not recognise may be
+    /// any of them. With a name that we do not know, the core is of no use.
+    fn positions_of(&self, blamed: &[String], names: &[Option<String>]) -> Option<Vec<usize>> {
+        let plain = |name: &'_ String| name.trim_matches('|').to_owned();
+        let known: FxHashSet<String> = names.iter().flatten().map(plain).collect();
+        let strangers = blamed.iter().filter(|name| !known.contains(*name)).collect_vec();
+        let first_assumed = names.len() - self.last.as_ref()?.assumptions.len();
+        let is_compound =
+            |text: &&String| expressions(text).pop().is_some_and(|it| it.root().is_list());
+        if !strangers.iter().all(is_compound)
+            || (!strangers.is_empty() && first_assumed == names.len())
+        {
+            return None;
+        }
+        let blamed: FxHashSet<&String> = blamed.iter().collect();
+        let is_blamed = |position: &usize| {
+            names[*position].as_ref().is_some_and(|name| blamed.contains(&plain(name)))
+                || (*position >= first_assumed && !strangers.is_empty())
+        };
+        Some((0..names.len()).filter(is_blamed).collect())
+    }
+
     fn is_unsatisfiable(
         &mut self,
         problem: &Problem,
@@ -86,17 +159,23 @@ impl Session {
         is_kept: &[bool],
         limits: &Limits,
     ) -> bool {
-        let (problem, mut flags) = (problem.subset(|position| is_kept[position]), is_kept.iter());
-        let guest = (!problem.is_native()).then(|| {
-            let entries = self.stack.entries().iter();
-            let keeps = entries.map(|it| it.assertion().is_none() || flags.next() == Some(&true));
-            let keeps = keeps.collect_vec();
-            let assumed = assumptions.iter().zip(flags).filter(|(_, is_kept)| **is_kept);
-            let assumed = assumed.map(|(it, _)| it.clone()).collect_vec();
-            self.pass_through(&problem, Arc::new(self.script(|position| keeps[position], &assumed)))
-        });
-        let guest = guest.flatten();
-        let participants = Participants { guest: guest.as_ref(), cheap_and: None };
-        self.portfolio.check(problem, limits, participants).is_ok_and(|decided| !decided.is_sat())
+        let problem = problem.subset(|position| is_kept.get(position) != Some(&false));
+        let (entries, mut flags) = (self.stack.entries().iter(), is_kept.iter());
+        let keeps =
+            entries.map(|it| it.assertion().is_none() || flags.next() == Some(&true)).collect_vec();
+        let assumed = assumptions.iter().zip(flags).filter(|(_, is_kept)| **is_kept);
+        let assumed = assumed.map(|(it, _)| it.clone()).collect_vec();
+        let question =
+            question(self.transcript().excerpt(|position| keeps[position]), &assumed, None);
+        let guests = Vec::from_iter(self.guest(self.mirrors.side(), &problem, &question));
+        let decided = match self.is_left_to_backend() {
+            true => self.portfolio.delegate(problem, limits, &guests),
+            false => self.portfolio.check(
+                problem,
+                limits,
+                Participants { guests: &guests, cheap_and: None },
+            ),
+        };
+        decided.is_ok_and(|decided| !decided.is_sat())
     }
 }

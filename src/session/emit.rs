@@ -9,12 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Session;
 use crate::backend::{Block, logic};
 use crate::engine::{Limits, Problem};
-use crate::smtlib::{Signature, is_reserved, print, verbatim};
-
-/// Words of the language that some solver refuses as a name, even between bars.
-const KEYWORDS: &str = "! _ as exists forall let match par assert echo exit pop push reset \
-    simplify include NUMERAL DECIMAL STRING BINARY HEXADECIMAL";
-const COMMAND_PREFIXES: &str = "check- declare- define- get- set- reset- block-";
+use crate::smtlib::{Signature, is_reserved, print};
 
 impl Session {
     /// Writes the file of `--emit`, if one is asked for.
@@ -34,11 +29,9 @@ impl Session {
 
 /// Whether no solver, and no part of the encoding, has a meaning for the name.
 fn is_portable(name: &str, signature: &Signature) -> bool {
-    let is_taken = KEYWORDS.split(' ').contains(&name)
-        || COMMAND_PREFIXES.split(' ').any(|it| name.starts_with(it))
-        || verbatim::looks_generated(name)
-        || is_reserved(name)
-        || signature.is_sort(name);
+    // As the variables of an encoding are named.
+    let looks_generated = name.split_once('!').is_some_and(|(start, _)| start.len() == 1);
+    let is_taken = looks_generated || is_reserved(name) || signature.is_sort(name);
     let is_printable = name.chars().all(|c| (' '..='~').contains(&c) && c != '\\');
     is_printable && !is_taken && !name.is_empty()
 }

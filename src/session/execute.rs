@@ -3,18 +3,21 @@
 use std::sync::Arc;
 
 use super::shape::Shaped;
-use super::{Reply, Session};
+use super::{Persona, Reply, Session};
 use crate::problem::Statement;
-use crate::smtlib::{Command, ScriptError, Sexp, Tree};
+use crate::smtlib::{Check, Command, ScriptError, Sexp, Tree};
 
 impl Session {
     /// Carries out one command. After an error, everything is as it was.
-    pub fn execute(&mut self, source: Tree) -> Result<Reply, ScriptError> {
-        let source = Arc::new(source);
+    pub fn execute(&mut self, source: impl Into<Arc<Tree>>) -> Result<Reply, ScriptError> {
+        let source = source.into();
         let (command, limits) = (Command::parse(source.root())?, self.limits());
         let reply = match self.shape(&source, command)? {
             Shaped::Done => Ok(Reply::Success),
-            Shaped::Check(assumptions) => Ok(Reply::Answer(self.decide(assumptions, &limits))),
+            Shaped::Check(assumptions) => {
+                Ok(Reply::Answer(self.decide(Some(Check(source.root())), assumptions, limits)))
+            }
+            Shaped::Replied(text) => Ok(Reply::Text(text)),
             Shaped::Nothing => self.answer(source.root(), command),
         };
         self.warn_of_conflicts();
@@ -44,7 +47,10 @@ impl Session {
             Command::GetProof => self.get_proof().map_err(here),
             Command::GetObjectives => self.get_objectives().map_err(here),
             Command::GetInfo(key) => self.get_info(key).map_err(here),
-            Command::GetOption(key) => Ok(Reply::Text(self.options.get(key))),
+            Command::GetOption(key) => Ok(Reply::Text(self.get_option(key))),
+            Command::Echo(text) if self.options.persona == Persona::Z3 => {
+                Ok(Reply::Text(text.content()))
+            }
             Command::Echo(text) => Ok(Reply::Text(text.text().to_owned())),
             Command::Exit => Ok(Reply::Exit),
             _ => Ok(Reply::Success),

@@ -39,7 +39,7 @@ impl Session {
         #[rustfmt::skip]
         let advice = [
             (gave_up.reason == Reason::Timeout, "a longer --timeout"),
-            (failures.contains(&Failure::NoBackend), "z3 and Yices as backends (scripts/install-backends)"),
+            (failures.contains(&Failure::NoBackend) || self.mirrors.profile().is_none(), "z3 and Yices as backends (scripts/install-backends)"),
             (settings.theorem.is_some(), "a higher --degree, or no forced theorem"),
             (settings.assume_sat || settings.core_refinement, "no forced heuristic"),
             (!settings.strategies.is_empty(), "no forced strategy"),

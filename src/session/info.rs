@@ -2,31 +2,81 @@
 
 use itertools::Itertools;
 
+use super::forward::UNSUPPORTED;
 use super::last_check::LastCheck;
-use super::{Answer, Reply, Session};
+use super::{Answer, Persona, Reply, Session};
+use crate::backend::{Failure, Need};
 use crate::engine::Reason;
 use crate::optimize::Optimality;
 use crate::problem::Outside;
 use crate::smtlib::print;
 
+const OLDEST_TESTED_Z3: &str = "4.8.12";
+
 impl Session {
-    pub(super) fn get_info(&self, key: &str) -> Result<Reply, String> {
+    pub(super) fn get_info(&mut self, key: &str) -> Result<Reply, String> {
+        let is_z3 = self.options.persona == Persona::Z3;
         let value = match key {
+            "name" if is_z3 => print::string("Z3"),
+            "version" if is_z3 => print::string(&self.version_of_z3()),
             "name" => print::string(env!("CARGO_PKG_NAME")),
             "version" => print::string(env!("CARGO_PKG_VERSION")),
             "authors" => print::string("The polyqent-smt contributors"),
             "error-behavior" => "continued-execution".into(),
             "assertion-stack-levels" => self.stack.depth().to_string(),
-            "rlimit" => "0".into(),
+            "rlimit" => {
+                return Ok(Reply::Text(
+                    self.inquire("(get-info :rlimit)").unwrap_or("(:rlimit 0)".into()),
+                ));
+            }
             "status" => self.last.as_ref().map_or(Answer::Unknown, LastCheck::answer).to_string(),
+            "reason-unknown" if is_z3 => {
+                match self.last.as_ref().filter(|it| it.outcome.is_err()) {
+                    Some(last) => last
+                        .reason_of_backend()
+                        .map_or_else(|| print::string(reason_unknown(last)), str::to_owned),
+                    None => print::string(""),
+                }
+            }
             "reason-unknown" => {
                 reason_unknown(self.last_answer(Answer::Unknown, "such reason")?).into()
             }
             "optimality" => optimality(self.last_answer(Answer::Sat, "model")?),
             "all-statistics" => return Ok(Reply::Text(self.statistics_text())),
-            _ => return Ok(Reply::Text("unsupported".into())),
+            _ => {
+                return Ok(Reply::Text(
+                    self.inquire(&format!("(get-info :{key})")).unwrap_or(UNSUPPORTED.into()),
+                ));
+            }
         };
         Ok(Reply::Text(format!("(:{key} {value})")))
+    }
+
+    pub(super) fn get_option(&mut self, key: &str) -> String {
+        match self.options.get(key) {
+            ours if ours != UNSUPPORTED => ours,
+            ours => self.inquire(&format!("(get-option :{key})")).unwrap_or(ours),
+        }
+    }
+
+    /// That of our backend, since clients choose their options by it and the backend gets those.
+    pub fn version_of_z3(&mut self) -> String {
+        let reply = self.inquire("(get-info :version)").unwrap_or_default();
+        reply.split('"').nth(1).unwrap_or(OLDEST_TESTED_Z3).to_owned()
+    }
+
+    /// Whether the last check is undecided though every strategy ran to its end, with all that it needed.
+    pub fn has_exhausted_the_search(&self) -> bool {
+        let Some(LastCheck { outcome: Err(gave_up), problem, .. }) = &self.last else {
+            return false;
+        };
+        let has_backend = self.portfolio.engine.backends.count(Need::Nonlinear) > 0;
+        let is_broken = gave_up.attempts.iter().any(|it| matches!(it.failure, Failure::Broken(_)));
+        gave_up.reason == Reason::Exhausted
+            && problem.is_native()
+            && has_backend
+            && !is_broken
+            && !self.options.emit_only
     }
 
     pub(super) fn statistics_text(&self) -> String {
@@ -47,8 +97,13 @@ impl Session {
 
 fn reason_unknown(last: &LastCheck) -> &'static str {
     let is_limit = |reason: &Outside| matches!(reason, Outside::Limit(_));
+    let theirs = last.reason_of_backend().unwrap_or_default();
     match &last.outcome {
         Err(gave_up) if gave_up.reason == Reason::Timeout => "timeout",
+        _ if ["timeout", "canceled", "resource"].iter().any(|word| theirs.contains(word)) => {
+            "timeout"
+        }
+        _ if theirs.contains("memo") => "memout",
         Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
         _ if last.problem.outside().any(is_limit) => "memout",
         _ => "incomplete",

@@ -1,14 +1,16 @@
 //! What is kept of a check for the questions that follow.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::Answer;
-use crate::certificate::Checked;
+use crate::backend::Failure;
+use crate::certificate::{Checked, Model};
 use crate::engine::{Decided, GaveUp, Problem};
 use crate::optimize::Optimality;
 use crate::problem::Assertion;
-use crate::proxy::Script;
+use crate::proxy::{PASS_THROUGH, Question};
 
 pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
 
@@ -18,8 +20,21 @@ pub struct Assumption {
     pub assertion: Arc<Assertion>,
     /// As the user wrote it.
     pub text: String,
-    /// The command that asserts it on a backend.
-    pub command: Arc<str>,
+    pub for_backend: String,
+    /// Whether a backend may give it another meaning than we do.
+    pub is_read_otherwise: bool,
+}
+
+/// What has been said of a model. All later replies must agree with it.
+#[derive(Default)]
+pub struct Reported {
+    pub model: Option<Arc<Model>>,
+    /// Whether nobody had values to offer after `unknown`.
+    pub is_arbitrary: bool,
+    /// The backend's replies, by their requests.
+    pub replies: BTreeMap<String, String>,
+    /// The last question in which the values were asserted.
+    pub pinned: Option<u64>,
 }
 
 pub struct LastCheck {
@@ -33,8 +48,9 @@ pub struct LastCheck {
     pub core: Option<Vec<usize>>,
     /// How many constants had been declared. More may follow while the answer stands.
     pub constants: usize,
-    /// The script whose model a backend is asked about, and how many entries of the stack it covers.
-    pub mirrored: Option<(Arc<Script>, usize)>,
+    /// The check as a backend was asked it, or would have been.
+    pub question: Question,
+    pub reported: Reported,
 }
 
 impl LastCheck {
@@ -50,7 +66,16 @@ impl LastCheck {
         self.outcome.as_ref().ok().map(|decided| &decided.checked)
     }
 
+    /// Whether the answer is the backend's to the user's own script.
     pub fn is_passed_through(&self) -> bool {
-        !self.problem.is_native()
+        self.outcome.as_ref().is_ok_and(|decided| decided.strategy == PASS_THROUGH)
+    }
+
+    /// What the backend gave as its reason, if it answered `unknown`.
+    pub fn reason_of_backend(&self) -> Option<&str> {
+        self.outcome.as_ref().err()?.attempts.iter().find_map(|attempt| match &attempt.failure {
+            Failure::Undecided(reason) => Some(reason.as_str()),
+            _ => None,
+        })
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! [`Session::execute`] dispatches each command. The other files add the methods that it calls.
 
+mod add;
 mod audit;
 mod check;
 mod config;
@@ -10,11 +11,13 @@ mod emit;
 mod execute;
 mod explain;
 mod files;
+mod forward;
+mod guests;
 mod info;
 mod interrupt;
 mod last_check;
-mod mirror;
 mod model;
+mod one_model;
 mod options;
 mod reply;
 mod report;
@@ -25,6 +28,6 @@ mod values;
 pub use audit::{Audit, audit};
 pub use config::apply_config;
 pub use interrupt::Interrupt;
-pub use options::{OPTIONS, Options, Reach};
+pub use options::{OPTIONS, Options, Persona, Reach};
 pub use reply::{Answer, Reply, Value};
 pub use state::Session;

@@ -1,46 +1,24 @@
 //! Reading the model: `get-model`, `get-assignment` and `get-objectives`.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::last_check::NO_CHECK;
+use super::one_model::{GET_MODEL, Offered};
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
-use crate::certificate::{Checked, Model};
 use crate::optimize::Optimality;
-use crate::problem::Entry;
-use crate::smtlib::{Direction, Reader, Sexp, print, verbatim};
-
-/// The last answer, which was `sat`.
-pub struct Satisfied {
-    checked: Arc<Checked>,
-    pub is_passed_through: bool,
-}
-
-impl Satisfied {
-    pub fn model(&self) -> &Model {
-        self.checked.model().expect("a sat answer has a model")
-    }
-}
+use crate::problem::{Entry, Statement};
+use crate::proxy::{complaint, expressions};
+use crate::smtlib::{Direction, Meaning, Reader, Sexp, print, verbatim};
 
 impl Session {
-    pub(super) fn satisfied(&self) -> Result<Satisfied, String> {
-        let last = self.last_answer(Answer::Sat, "model")?;
-        Ok(Satisfied {
-            checked: last.checked().ok_or(NO_CHECK)?.clone(),
-            is_passed_through: last.is_passed_through(),
-        })
-    }
-
     /// Each declared constant as it was written, with its sort and value.
     pub fn constants(&mut self) -> Result<Vec<(String, Sort, Value)>, String> {
-        let satisfied = self.satisfied()?;
+        let offered = self.offered()?;
         let constants = self.stack.signature.constants();
         let constants = constants.map(|(var, name)| (var, name.to_owned()));
         Ok((constants.collect_vec().into_iter())
-            .map(|(var, name)| (name, var.sort(), self.value_of(var, satisfied.model())))
+            .map(|(var, name)| (name, var.sort(), self.value_of(var, &offered.model)))
             .collect())
     }
 
@@ -48,39 +26,65 @@ impl Session {
         let mut lines = (self.constants()?.into_iter())
             .map(|(name, sort, value)| format!("(define-fun {name} () {sort} {value})"))
             .collect_vec();
-        let satisfied = self.satisfied()?;
-        if satisfied.is_passed_through {
-            lines.extend(self.foreign_definitions(satisfied.model())?);
+        let is_foreign = |entry: &Entry| {
+            let head = entry.source.root().head();
+            matches!(entry.statement, Statement::Declaration)
+                && matches!(head, Some("declare-fun" | "declare-const"))
+        };
+        let is_whole = self.offered()?.is_whole;
+        let preamble = self.transcript().preamble;
+        let has_other_format =
+            ["model.v1", "model.v2", "model_v1", "model_v2"].iter().any(|key| preamble.is_on(key));
+        if !is_whole || has_other_format || self.stack.entries().iter().any(is_foreign) {
+            match self.ask_about_model(GET_MODEL) {
+                Ok(text) if has_other_format => {
+                    return Ok(Reply::Text(verbatim::text_from_backend(&text)));
+                }
+                Ok(text) => lines.extend(self.foreign_definitions(&text)),
+                // No assertion speaks of the other symbols.
+                Err(_) if is_whole => {}
+                Err(cause) => return Err(cause),
+            }
         }
         let body = lines.iter().flat_map(|line| ["\n  ", line]).join("");
         Ok(Reply::Text(format!("({body}\n)")))
     }
 
-    /// The part of the model that only the backend has.
-    fn foreign_definitions(&mut self, model: &Model) -> Result<Vec<String>, String> {
-        let reply = self.ask_backend("(get-model)", model)?;
+    /// The part of a backend's model that is not about our constants, or names given to terms.
+    fn foreign_definitions(&self, model: &str) -> Vec<String> {
         let signature = &self.stack.signature;
-        let objectives = self.objectives().map(|(_, it)| it.var.to_string());
-        let labels = signature.labels().map(str::to_owned);
-        let hidden: FxHashSet<String> = objectives.chain(labels).collect();
+        let defined =
+            self.stack.entries().iter().filter(|it| {
+                matches!(it.source.root().head(), Some("define-fun" | "define-const"))
+            });
+        let defined = defined.map(|entry| entry.term().text());
+        let hidden: FxHashSet<&str> = signature.labels().chain(defined).collect();
         let is_foreign = |entry: &Sexp| {
-            let name = entry.items().nth(1).map(Sexp::text);
-            name.is_some_and(|name| !verbatim::is_ours(name, signature) && !hidden.contains(name))
+            let name = entry.items().nth(1).map_or("", Sexp::text);
+            let original = verbatim::original(name);
+            let is_ours =
+                matches!(signature.meaning(&original), Some(Meaning::Term(_) | Meaning::Macro(_)));
+            entry.is_list()
+                && !is_ours
+                && !verbatim::is_auxiliary(name)
+                && !hidden.contains(original.as_str())
         };
-        let entries = reply.root().items().filter(is_foreign);
-        Ok(entries.map(verbatim::from_backend).collect())
+        let replies = expressions(model);
+        let entries = replies.iter().flat_map(|reply| reply.root().items());
+        entries.filter(is_foreign).map(verbatim::from_backend).collect()
     }
 
     pub(super) fn get_assignment(&mut self) -> Result<Reply, String> {
-        let satisfied = self.satisfied()?;
+        let offered = self.offered()?;
+        let is_sat = self.last_answer(Answer::Sat, "model").is_ok();
         let asserted = self.stack.entries().iter().filter_map(Entry::label);
         let asserted: FxHashSet<String> = asserted.map(|it| print::symbol(it.text())).collect();
         let labels = self.stack.signature.labels().map(print::symbol);
         let mut pairs = Vec::new();
         for label in labels.collect_vec() {
-            let value = match asserted.contains(&label) {
+            let value = match is_sat && asserted.contains(&label) {
                 true => Value::Bool(true),
-                false => self.value_of_label(&label, &satisfied)?,
+                false => self.value_of_label(&label, &offered)?,
             };
             if let Value::Bool(truth) = value {
                 pairs.push(format!("({label} {truth})"));
@@ -89,15 +93,21 @@ impl Session {
         Ok(Reply::list(pairs))
     }
 
-    fn value_of_label(&mut self, label: &str, satisfied: &Satisfied) -> Result<Value, String> {
+    fn value_of_label(&mut self, label: &str, offered: &Offered) -> Result<Value, String> {
         let term = Reader::new(label.as_bytes()).next().and_then(Result::ok);
         let term = term.ok_or_else(|| format!("the name {label} cannot be read back"))?;
-        self.value_of_term(term.root(), satisfied).map_err(|error| error.cause)
+        self.value_of_term(term.root(), offered).map_err(|error| error.cause)
     }
 
     pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {
-        let satisfied = self.satisfied()?;
         let verdicts = self.last_answer(Answer::Sat, "model")?.optimality.clone();
+        if self.is_left_to_backend() {
+            let reply =
+                self.ask_about_whole_model("(get-objectives)").map_err(|it| it.to_string())?;
+            return complaint(&reply)
+                .map_or_else(|| Ok(Reply::Text(verbatim::text_from_backend(&reply))), Err);
+        }
+        let offered = self.offered()?;
         let objectives = self.objectives();
         let objectives = objectives.map(|(entry, it)| (entry.term().to_string(), it));
         let mut text = String::from("(objectives");
@@ -105,7 +115,7 @@ impl Session {
             let value = match (verdict, objective.direction) {
                 (Optimality::Unbounded, Direction::Maximize) => "oo".into(),
                 (Optimality::Unbounded, Direction::Minimize) => "(* (- 1) oo)".into(),
-                _ => self.value_of(objective.var, satisfied.model()).to_string(),
+                _ => self.value_of(objective.var, &offered.model).to_string(),
             };
             text += &format!("\n ({term} {value})");
         }

@@ -13,11 +13,22 @@ use crate::proxy::PASS_THROUGH;
 use crate::smtlib::print;
 use crate::strategy::strategy_names;
 
+/// The tool whose replies are expected, by the name that the executable was started under.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Persona {
+    #[default]
+    Own,
+    Z3,
+    PolyQEnt,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    pub persona: Persona,
     pub search: Settings,
     pub timeout: Option<Duration>,
     pub total_timeout: Option<Duration>,
+    pub resource_limit: Option<u64>,
     pub jobs: Option<usize>,
     pub dialect: Dialect,
     pub emit: Option<PathBuf>,
@@ -31,6 +42,10 @@ pub struct Options {
     pub decimal_places: Option<u32>,
     pub regular_channel: Option<String>,
     pub diagnostic_channel: Option<String>,
+    /// Whether objectives combine in another way than the lexicographic one.
+    pub has_other_priority: bool,
+    /// The options that are for the backend, each with its value as it was written.
+    pub(super) forwarded: Vec<(String, String)>,
     /// Each value as `get-option` gives it back, also for options that mean nothing to us.
     pub(super) texts: BTreeMap<String, String>,
 }
@@ -97,6 +112,8 @@ pub const OPTIONS: &[Spec] = &[
         |o, v| duration(v, 1.0).map(|v| o.timeout = v)).only(Reach::Outside),
     option("timeout", "MILLISECONDS", "0", "The same, in the unit that z3 has",
         |o, v| duration(v, 1e-3).map(|v| o.timeout = v)).only(Reach::Script),
+    option("rlimit", "N", "0", "The backend's limit on the resources of each check-sat; 0 for none",
+        |o, v| number(v, 0, usize::MAX).map(|v| o.resource_limit = (v > 0).then_some(v as u64))).only(Reach::Script),
     option("total-timeout", "SECONDS", "0", "Every check-sat answers unknown once the run is this old",
         |o, v| duration(v, 1.0).map(|v| o.total_timeout = v)).only(Reach::Outside),
     option("backend", "NAME|COMMAND", "auto", "z3, yices, cvc5, mathsat, none, or a command line; repeatable",
@@ -147,8 +164,8 @@ pub const OPTIONS: &[Spec] = &[
         |o, v| switch(v).map(|v| o.decimal = v)).only(Reach::Script),
     option("pp.decimal_precision", "N", "10", "The most digits after the point",
         |o, v| number(v, 1, 10_000).map(|v| o.decimal_places = Some(v as u32))).only(Reach::Script),
-    option("opt.priority", "ORDER", "lex", "How several objectives combine; only lex is there",
-        |_, v| choice(v, [("lex", ())])).only(Reach::Script),
+    option("opt.priority", "ORDER", "lex", "How several objectives combine",
+        |o, v| choice(v, [("lex", false), ("box", true), ("pareto", true)]).map(|v| o.has_other_priority = v)).only(Reach::Script),
     option("regular-output-channel", "FILE", "\"stdout\"", "Where replies go",
         |o, v| channel(v).map(|v| o.regular_channel = v)).only(Reach::Script),
     option("diagnostic-output-channel", "FILE", "\"stderr\"", "Where explanations and statistics go",
@@ -168,8 +185,21 @@ impl Options {
         Ok(())
     }
 
-    /// Options of other solvers are accepted and have no effect: clients abort on `unsupported`.
-    pub fn set_from_script(&mut self, key: &str, value: &str) -> Result<(), String> {
+    /// An option that is not ours is for the backend, which gets the value as it was `written`. It is
+    /// accepted whatever that makes of it, because clients abort on `unsupported`.
+    pub fn set_from_script(&mut self, key: &str, value: &str, written: &str) -> Result<(), String> {
+        let key = &key.to_lowercase();
+        self.take(key, value)?;
+        // We need models, whether or not the user does.
+        let is_forwarded = find_in_script(key).is_none_or(|spec| spec.name == "opt.priority");
+        if is_forwarded && !matches!(key.as_str(), "produce-models" | "model") {
+            self.forwarded.retain(|(other, _)| other != key);
+            self.forwarded.push((key.clone(), written.into()));
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, key: &str, value: &str) -> Result<(), String> {
         match find_in_script(key) {
             Some(spec) if spec.name == "backend" && !BACKEND_NAMES.contains(&value) => {
                 Err(format!(
@@ -203,35 +233,38 @@ impl Options {
     }
 
     pub fn get(&self, key: &str) -> String {
+        let key = &key.to_lowercase();
         let spec = find_in_script(key);
-        let default = match key {
+        let default = match key.as_str() {
             // What they would allow is always there.
             _ if key.starts_with("produce-") || key == "interactive-mode" => "true",
-            "verbosity" | "reproducible-resource-limit" => "0",
+            "verbosity" => "0",
             _ => spec.map_or("unsupported", |spec| spec.default),
         };
         self.texts
-            .get(spec.map_or(key, |spec| spec.name))
+            .get(spec.map_or(key.as_str(), |spec| spec.name))
             .map_or(default, String::as_str)
             .to_owned()
     }
 }
 
 fn find_in_script(key: &str) -> Option<&'static Spec> {
-    let key = match key {
+    let key = key.to_lowercase();
+    let key = match key.as_str() {
         "smt.random_seed" | "seed" => "random-seed",
         "smtlib2_compliant" => "print-success",
         "global-decls" => "global-declarations",
         "tlimit-per" => "timeout",
-        _ => key,
+        "reproducible-resource-limit" | "rlimit-per" => "rlimit",
+        key => key,
     };
     OPTIONS.iter().find(|spec| spec.reach != Reach::Outside && spec.answers_to(key))
 }
 
 impl Spec {
-    /// Hyphens and underscores are alike.
+    /// Hyphens and underscores are alike, and so are the cases of a letter.
     pub fn answers_to(&self, key: &str) -> bool {
-        let plain = |byte: u8| if byte == b'_' { b'-' } else { byte };
+        let plain = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
         let mut names = self.config_keys.iter().chain([&self.name]);
         names.any(|name| name.bytes().map(plain).eq(key.bytes().map(plain)))
     }

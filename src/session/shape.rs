@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::last_check::Assumption;
-use super::{Options, Session};
-use crate::engine::Phase;
+use super::{Options, Persona, Session};
 use crate::problem::Stack;
 use crate::smtlib::{Command, ScriptError, Sexp, Tree};
 
@@ -12,6 +11,8 @@ pub enum Shaped {
     Done,
     /// A check is due, with these assumptions.
     Check(Vec<Assumption>),
+    /// A command that is not ours has this reply.
+    Replied(String),
     /// The command has no bearing on the problem, and has not been carried out.
     Nothing,
 }
@@ -36,7 +37,10 @@ impl Session {
             Command::Pop(levels) => self.pop(levels).map_err(here)?,
             Command::ResetAssertions => self.change_stack(Stack::reset_assertions),
             Command::Reset => self.reset(),
-            Command::CheckSat(assumptions) => return self.assume(assumptions).map(Shaped::Check),
+            Command::CheckSat(check) => return self.assume(Some(check)).map(Shaped::Check),
+            Command::Other => {
+                return Ok(self.forward(source)?.map_or(Shaped::Done, Shaped::Replied));
+            }
             _ => return Ok(Shaped::Nothing),
         }
         Ok(Shaped::Done)
@@ -53,22 +57,9 @@ impl Session {
     pub(super) fn set_option(&mut self, key: Sexp, value: Sexp) -> Result<(), ScriptError> {
         let text = if value.is_list() { value.to_string() } else { value.content() };
         self.options
-            .set_from_script(&key.text()[1..], &text)
+            .set_from_script(&key.text()[1..], &text, &value.to_string())
             .map_err(|cause| value.error(cause))?;
         self.stack.dialect = self.options.dialect;
-        Ok(())
-    }
-
-    fn add(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
-        let mark = self.stack.mark();
-        self.statistics.time(Phase::Translate, || self.stack.add(source, command))?;
-        if let Err(cause) = self.validate_entry(command) {
-            self.stack.restore(mark);
-            return Err(source.root().error(cause));
-        }
-        if !matches!(command, Command::Declare(_)) {
-            self.last = None;
-        }
         Ok(())
     }
 
@@ -86,10 +77,20 @@ impl Session {
         self.last = None;
     }
 
-    /// The client waits for `success` as it did before, so that option stays, as it does in z3.
+    /// The client waits for `success` as it did before, so that option stays, as it does in z3. So do
+    /// z3's own options, and for those who take us for z3, its limits.
     fn reset(&mut self) {
-        self.options =
-            Options { print_success: self.options.print_success, ..self.initial_options.clone() };
+        let old = std::mem::replace(&mut self.options, self.initial_options.clone());
+        self.options.print_success = old.print_success;
+        if !old.forwarded.is_empty()
+            && self.mirrors.profile().is_some_and(|it| it.has_z3_extensions)
+        {
+            (self.options.forwarded, self.options.has_other_priority) =
+                (old.forwarded, old.has_other_priority);
+        }
+        if old.persona == Persona::Z3 {
+            (self.options.timeout, self.options.resource_limit) = (old.timeout, old.resource_limit);
+        }
         self.logic = None;
         self.change_stack(Stack::clear);
         self.stack.dialect = self.options.dialect;

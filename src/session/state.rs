@@ -1,14 +1,23 @@
 //! All that one conversation holds.
 
-use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::last_check::LastCheck;
 use super::{Interrupt, Options};
 use crate::engine::{Limits, Statistics};
-use crate::problem::Stack;
-use crate::proxy::Mirror;
+use crate::problem::{Entry, Objective, Stack, Statement};
+use crate::proxy::{Mirrors, Preamble, Transcript};
 use crate::strategy::Portfolio;
+
+/// Who has the last word on a command that we cannot read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Judge {
+    Backend,
+    /// The checker has no backend. It first supposes that every such command was taken.
+    TakesAll,
+    TakesNone,
+}
 
 pub struct Session {
     pub options: Options,
@@ -22,7 +31,10 @@ pub struct Session {
     pub(super) stack: Stack,
     pub(super) logic: Option<String>,
     pub(super) portfolio: Portfolio,
-    pub(super) mirror: Arc<Mutex<Mirror>>,
+    pub(super) mirrors: Mirrors,
+    /// It follows the stack only when it is needed.
+    transcript: Transcript,
+    pub(super) judge: Judge,
     pub(super) statistics: Arc<Statistics>,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
@@ -40,7 +52,9 @@ impl Session {
         let statistics = Arc::<Statistics>::default();
         let portfolio = Portfolio::new(options.search.clone(), statistics.clone());
         Session {
-            mirror: Arc::new(Mirror::new(&portfolio.engine.backends).into()),
+            mirrors: Mirrors::new(&options.search.backends, statistics.backends.clone()),
+            transcript: Transcript::default(),
+            judge: Judge::Backend,
             portfolio,
             statistics,
             initial_options: options.clone(),
@@ -63,8 +77,47 @@ impl Session {
     pub(super) fn update_search(&mut self) {
         if *self.portfolio.engine.settings != self.options.search {
             self.portfolio = Portfolio::new(self.options.search.clone(), self.statistics.clone());
-            self.mirror = Arc::new(Mirror::new(&self.portfolio.engine.backends).into());
         }
+        if self.mirrors.requests != self.options.search.backends {
+            self.mirrors =
+                Mirrors::new(&self.options.search.backends, self.statistics.backends.clone());
+        }
+    }
+
+    /// The conversation as it stands now.
+    pub(super) fn transcript(&mut self) -> Transcript {
+        self.update_search();
+        let preamble = Preamble {
+            logic: self.logic.clone(),
+            options: self.options.forwarded.clone(),
+            timeout: self.options.timeout.map(|limit| limit.as_millis().max(1)),
+            resource_limit: self.options.resource_limit,
+            seed: self.options.search.seed,
+        };
+        let leaves_objectives = self.is_left_to_backend();
+        self.transcript.update(&self.stack, preamble, leaves_objectives);
+        self.transcript.clone()
+    }
+
+    /// Whether the problem is one that our own strategies would misread.
+    pub(super) fn is_left_to_backend(&self) -> bool {
+        self.stack.has_forwarded()
+            || (self.options.has_other_priority && self.objectives().nth(1).is_some())
+    }
+
+    pub(super) fn objectives(&self) -> impl Iterator<Item = (&Entry, Objective)> {
+        self.stack.entries().iter().filter_map(|entry| match entry.statement {
+            Statement::Objective(_, objective) => Some((entry, objective)),
+            _ => None,
+        })
+    }
+
+    /// For a backend's replies to other commands. The time for a check may be too short for it to start.
+    pub(super) fn limits_outside_a_check(&self) -> Limits {
+        const EXTRA: Duration = Duration::from_secs(2);
+        let limits = self.limits();
+        let deadline = limits.deadline.and_then(|end| end.max(Instant::now()).checked_add(EXTRA));
+        Limits { deadline, ..limits }
     }
 
     /// The limits for a command that starts now.
@@ -76,6 +129,7 @@ impl Session {
                 .into_iter()
                 .filter_map(|(from, limit)| from.checked_add(limit?))
                 .min(),
+            budget: None,
             interrupt: self.interrupt.flag(),
             jobs: options.jobs,
             shows_progress: options.shows_progress,

@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::model::Satisfied;
+use super::one_model::Offered;
 use super::{Session, Value};
 use crate::algebra::{Constraint, Poly, Rational, Sort, Var};
 use crate::certificate::Model;
 use crate::engine::Claim;
 use crate::problem::{Assertion, Formula, translate};
+use crate::proxy::{expressions, mark_if_rounded};
 use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
 use crate::strategy::Participants;
 
@@ -16,9 +17,9 @@ const DECIMAL_PLACES: u32 = 10;
 impl Session {
     /// The value of one term, for the `command` that asks for it.
     pub fn get_value(&mut self, command: Sexp, term: Sexp) -> Result<Value, ScriptError> {
-        let satisfied = self.satisfied().map_err(|cause| command.error(cause))?;
+        let offered = self.offered().map_err(|cause| command.error(cause))?;
         let mark = self.stack.mark();
-        let value = self.value_of_term(term, &satisfied);
+        let value = self.value_of_term(term, &offered);
         self.stack.restore(mark);
         value
     }
@@ -38,32 +39,38 @@ impl Session {
     pub(super) fn value_of_term(
         &mut self,
         sexp: Sexp,
-        satisfied: &Satisfied,
+        offered: &Offered,
     ) -> Result<Value, ScriptError> {
-        let (model, mut sort) = (satisfied.model(), None);
-        if let Ok(term) = self.stack.term(sexp)? {
-            let terms = &self.stack.signature.terms;
-            let sort = *sort.insert(terms.sort(term));
-            if let Op::Constant(var) = *terms.op(term) {
-                return Ok(self.value_of(var, model));
+        let (model, mut sort, mut doubt) = (&*offered.model, None, None);
+        match self.stack.term(sexp).map_err(|error| self.doubt(error)) {
+            Ok(Ok(term)) => {
+                let terms = &self.stack.signature.terms;
+                let sort = *sort.insert(terms.sort(term));
+                if let Op::Constant(var) = *terms.op(term) {
+                    return Ok(self.value_of(var, model));
+                }
+                if offered.is_whole
+                    && let Some(value) = self.evaluate(term, model)
+                {
+                    return Ok(self.present(&value, sort));
+                }
             }
-            // A backend has its own idea of division by zero, and its own numbers.
-            if !satisfied.is_passed_through
-                && model.irrational.is_empty()
-                && let Some(value) = self.evaluate(term, model)
-            {
-                return Ok(self.present(&value, sort));
-            }
+            Ok(Err(_)) => {}
+            Err(error) if error.is_doubtful => doubt = Some(error),
+            Err(error) => return Err(error),
         }
-        let text = verbatim::for_backend(sexp, &self.stack.signature);
-        self.ask_for_value(&text, sort, model).map_err(|cause| sexp.error(cause))
+        let mut spelling = self.transcript().spelling();
+        spelling.has_integer_powers =
+            std::mem::take(&mut self.stack.signature.terms.is_read_otherwise);
+        let value = self.ask_for_value(&spelling.term(sexp), sort);
+        value.map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
     }
 
     pub(super) fn value_of(&mut self, var: Var, model: &Model) -> Value {
         let Some(exact) = model.irrational.get(&var) else {
             return self.present(&model.values.get(var), var.sort());
         };
-        let rounded = (self.options.decimal).then(|| self.ask_for_value(exact, None, model));
+        let rounded = (self.options.decimal).then(|| self.ask_for_value(exact, None));
         (rounded.and_then(Result::ok)).unwrap_or_else(|| Value::Other(exact.clone()))
     }
 
@@ -82,24 +89,25 @@ impl Session {
     }
 
     /// The backend's value of a term, whose sort we know unless it is of another theory.
-    fn ask_for_value(
-        &mut self,
-        term: &str,
-        sort: Option<Sort>,
-        model: &Model,
-    ) -> Result<Value, String> {
+    fn ask_for_value(&mut self, term: &str, sort: Option<Sort>) -> Result<Value, String> {
         let mut request = format!("(get-value ({term}))");
-        if self.options.decimal && !model.irrational.is_empty() {
+        let profile = self.mirrors.profile();
+        if self.options.decimal && profile.is_some_and(|it| it.has_z3_extensions) {
             request = format!(
                 "(set-option :pp.decimal_precision {})\
                  (set-option :pp.decimal true){request}(set-option :pp.decimal false)",
                 self.decimal_places()
             );
         }
-        let reply = self.ask_backend(&request, model)?;
-        let pair = reply.root().items().next();
+        let reply = expressions(&self.ask_about_model(&request)?).pop();
+        let pair = reply.as_ref().and_then(|reply| reply.root().items().next());
         let value = pair.and_then(|pair| pair.items().last());
         let value = value.ok_or("the backend gave no value")?;
+        if let Some(rounded) =
+            mark_if_rounded(value).filter(|_| profile.is_some_and(|it| it.rounds_values))
+        {
+            return Ok(Value::Other(rounded));
+        }
         let sort = sort.or(matches!(value.text(), "true" | "false").then_some(Sort::Bool));
         Ok(match (read_constant(value), sort) {
             (Some(number), Some(sort)) => self.present(&number, sort),

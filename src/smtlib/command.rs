@@ -45,8 +45,7 @@ pub enum Command<'a> {
     Optimize(Direction, Sexp<'a>),
     Push(u64),
     Pop(u64),
-    /// With the list of assumptions, if any.
-    CheckSat(Option<Sexp<'a>>),
+    CheckSat(Check<'a>),
     GetModel,
     GetValue(Sexp<'a>),
     Eval(Sexp<'a>),
@@ -62,6 +61,46 @@ pub enum Command<'a> {
     Reset,
     ResetAssertions,
     Exit,
+    /// One that only a backend may know.
+    Other,
+}
+
+/// A command that asks whether the assertions are satisfiable.
+#[derive(Clone, Copy)]
+pub struct Check<'a>(pub Sexp<'a>);
+
+impl<'a> Check<'a> {
+    /// z3 also takes them as the arguments of `check-sat`.
+    pub fn assumptions(self) -> Vec<Sexp<'a>> {
+        match (self.0.head(), self.0.items().nth(1)) {
+            (Some("check-sat"), _) => self.0.items().skip(1).collect(),
+            (Some("check-sat-assuming"), Some(list)) => list.items().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What an error in the assumptions points at.
+    pub fn arguments(self) -> Sexp<'a> {
+        self.0.items().nth(1).unwrap_or(self.0)
+    }
+
+    pub fn has_tactic(self) -> bool {
+        self.0.head() == Some("check-sat-using")
+    }
+
+    /// The sum of the time limits in a tactic, if it has any.
+    pub fn milliseconds(self) -> Option<u64> {
+        let limits = self.0.descendants().filter(|_| self.has_tactic()).filter_map(|part| {
+            let limit = match part.head()? {
+                "try-for" => part.items().nth(2),
+                _ => {
+                    part.items().skip_while(|it| !it.text().eq_ignore_ascii_case(":timeout")).nth(1)
+                }
+            };
+            limit?.text().parse().ok()
+        });
+        limits.reduce(u64::saturating_add)
+    }
 }
 
 impl<'a> Command<'a> {
@@ -102,8 +141,10 @@ impl<'a> Command<'a> {
             ("push", &[count]) => Push(levels(count)?),
             ("pop", []) => Pop(1),
             ("pop", &[count]) => Pop(levels(count)?),
-            ("check-sat", []) | ("check-sat-using", [_, ..]) => CheckSat(None),
-            ("check-sat-assuming", [terms]) => CheckSat(Some(terms.expect_list("assumptions")?)),
+            ("check-sat", _) | ("check-sat-using", [_, ..]) => CheckSat(Check(sexp)),
+            ("check-sat-assuming", [terms]) => {
+                terms.expect_list("assumptions").map(|_| CheckSat(Check(sexp)))?
+            }
             ("get-model", []) => GetModel,
             ("get-value", [terms]) => GetValue(terms.expect_list("terms")?),
             ("eval", &[term, ..]) => Eval(term),
@@ -119,47 +160,49 @@ impl<'a> Command<'a> {
             ("reset", []) => Reset,
             ("reset-assertions", []) => ResetAssertions,
             ("exit", []) => Exit,
-            _ => {
-                return Err(sexp.error(match expected_arguments(name) {
-                    Some(arguments) => format!("{name} takes {arguments}"),
-                    None => format!("unknown command {name}"),
-                }));
-            }
+            ("minimize" | "maximize", [_, key, ..]) if key.kind() == Kind::Keyword => Other,
+            _ => match ARGUMENTS.iter().find(|(names, _)| names.split(' ').any(|it| it == name)) {
+                Some((_, arguments)) => return Err(sexp.error(format!("{name} takes {arguments}"))),
+                None => match misspelled(name) {
+                    Some(ours) => {
+                        return Err(sexp.error(format!("unknown command {name}: write {ours}")));
+                    }
+                    None => Other,
+                },
+            },
         })
     }
 }
 
-fn expected_arguments(command: &str) -> Option<&'static str> {
-    Some(match command {
-        "assert" | "minimize" | "maximize" | "eval" => "one term",
-        "declare-const" => "a name and a sort",
-        "declare-fun" => "a name, a list of argument sorts and a sort",
-        "define-const" => "a name, a sort and a term",
-        "define-fun" | "define-fun-rec" => "a name, a list of parameters, a sort and a term",
-        "define-sort" => "a name, a list of parameters and a sort",
-        "declare-sort" => "a name and an arity",
-        "declare-datatype" => "a name and a list of constructors",
-        "declare-datatypes" | "define-funs-rec" => "two lists",
-        "set-logic" => "the name of a logic",
-        "set-option" | "set-info" => "a keyword and a value",
-        "push" | "pop" => "a number of levels",
-        "check-sat-assuming" | "get-value" => "one list of terms",
-        "check-sat-using" => "a tactic",
-        "get-info" | "get-option" => "one keyword",
-        "echo" => "one string",
-        "check-sat"
-        | "get-model"
-        | "get-assignment"
-        | "get-assertions"
-        | "get-unsat-core"
-        | "get-unsat-assumptions"
-        | "get-proof"
-        | "get-objectives"
-        | "reset"
-        | "reset-assertions"
-        | "exit" => "no arguments",
-        _ => return None,
-    })
+/// What each of our commands takes.
+const ARGUMENTS: [(&str, &str); 17] = [
+    ("assert minimize maximize eval", "one term"),
+    ("declare-const", "a name and a sort"),
+    ("declare-fun", "a name, a list of argument sorts and a sort"),
+    ("define-const", "a name, a sort and a term"),
+    ("define-fun define-fun-rec", "a name, a list of parameters, a sort and a term"),
+    ("define-sort", "a name, a list of parameters and a sort"),
+    ("declare-sort", "a name and an arity"),
+    ("declare-datatype", "a name and a list of constructors"),
+    ("declare-datatypes define-funs-rec", "two lists"),
+    ("set-logic", "the name of a logic"),
+    ("set-option set-info", "a keyword and a value"),
+    ("push pop", "a number of levels"),
+    ("check-sat-assuming get-value", "one list of terms"),
+    ("check-sat-using", "a tactic"),
+    ("get-info get-option", "one keyword"),
+    ("echo", "one string"),
+    (
+        "check-sat get-model get-assignment get-assertions get-unsat-core get-unsat-assumptions \
+         get-proof get-objectives reset reset-assertions exit",
+        "no arguments",
+    ),
+];
+
+/// The command of ours that `name` is one slip of the finger away from.
+fn misspelled(name: &str) -> Option<&'static str> {
+    let mut known = ARGUMENTS.iter().flat_map(|(names, _)| names.split(' '));
+    known.find(|known| strsim::osa_distance(known, name) == 1)
 }
 
 /// A keyword without its colon.

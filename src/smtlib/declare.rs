@@ -41,16 +41,35 @@ impl Signature {
             Declaration::Foreign(command) => {
                 let names = ForeignNames::of(command)?;
                 names.sorts.iter().try_for_each(|name| self.introduce_sort(*name, None))?;
-                // Datatypes may share the name of a constructor or a selector.
-                for name in names.functions {
-                    if !matches!(self.meaning(name.text()), Some(Meaning::Foreign)) {
-                        self.introduce_function(name, Meaning::Foreign)?;
-                    }
-                }
-                Ok(())
+                names.functions.into_iter().try_for_each(|name| self.overload(name))
             }
         };
         introduced.map(|()| None)
+    }
+
+    /// Introduces the names of a declaration that we cannot read, and leaves their meaning to a backend.
+    pub fn declare_unread(&mut self, declaration: Declaration) -> Result<(), ScriptError> {
+        match declaration {
+            Declaration::Function { name, .. } | Declaration::Definition { name, .. } => {
+                self.overload(name)
+            }
+            Declaration::SortAlias { name, .. } => self.introduce_sort(name, None),
+            Declaration::Foreign(_) => self.declare(declaration, false).map(drop),
+        }
+    }
+
+    /// Functions of other theories may share a name.
+    fn overload(&mut self, name: Sexp) -> Result<(), ScriptError> {
+        match self.meaning(name.text()) {
+            Some(Meaning::Foreign) => Ok(()),
+            _ => self.introduce_function(name, Meaning::Foreign),
+        }
+    }
+
+    /// Introduces the names that a term of another theory gives with `:named`.
+    pub fn label_unread(&mut self, term: Sexp) -> Result<(), ScriptError> {
+        let mut names = term.descendants().flat_map(annotated_names);
+        names.try_for_each(|name| self.label(name, Meaning::Foreign))
     }
 
     /// Resolves a term, and introduces the names that it gives with `:named`.
@@ -59,9 +78,7 @@ impl Signature {
         let outcome = Elaborator::new(self).term(sexp);
         if let Err(Fault::Foreign(_)) = outcome {
             self.restore(mark);
-            for name in sexp.descendants().flat_map(annotated_names) {
-                self.label(name, Meaning::Foreign)?;
-            }
+            self.label_unread(sexp)?;
         }
         outcome
     }

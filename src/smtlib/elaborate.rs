@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::operator::is_operator;
+use super::operator::{MAX_DISTINCT, is_operator};
 use super::term::Macro;
 use super::theories::is_foreign_function;
 use super::{Kind, Meaning, Op, ScriptError, Sexp, Signature, TermId, Terms, parse_number};
@@ -163,8 +163,12 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 self.steps.extend(annotated_names(sexp).map(Step::Label));
                 self.steps.push(Step::Visit(body));
             }
+            Some("distinct") if sexp.items().nth(MAX_DISTINCT + 1).is_some() => {
+                let cause = format!("distinct takes at most {MAX_DISTINCT} arguments");
+                return Err(function.error(cause).doubtful().into());
+            }
             _ => {
-                self.check_function(function)?;
+                self.check_function(function, sexp.items().nth(1).is_some())?;
                 self.steps.push(Step::Apply(function, self.results.len()));
                 let first = self.steps.len();
                 self.steps.extend(sexp.items().skip(1).map(Step::Visit));
@@ -174,7 +178,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         Ok(())
     }
 
-    fn check_function(&self, function: Sexp) -> Result<(), Fault> {
+    fn check_function(&self, function: Sexp, has_arguments: bool) -> Result<(), Fault> {
         if let Some(head @ ("_" | "as")) = function.head() {
             return Err(Fault::Foreign(format!("a function with {head}")));
         }
@@ -185,7 +189,10 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             _ if is_operator(name) => Ok(()),
             _ if is_foreign_function(name) => Err(Fault::Foreign(name.into())),
             Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
-            None => Err(function.error(unknown("function", name)).into()),
+            None => {
+                let error = function.error(unknown("function", name));
+                Err(ScriptError { is_doubtful: has_arguments, ..error }.into())
+            }
         }
     }
 

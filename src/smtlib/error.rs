@@ -13,7 +13,7 @@ impl Place {
     pub const START: Place = Place { line: 1, column: 1 };
 
     pub fn error(self, cause: impl Into<String>) -> ScriptError {
-        ScriptError { place: self, cause: cause.into() }
+        ScriptError { place: self, cause: cause.into(), is_doubtful: false }
     }
 }
 
@@ -28,4 +28,12 @@ impl fmt::Display for Place {
 pub struct ScriptError {
     pub place: Place,
     pub cause: String,
+    /// Whether the command may just be beyond us, so that a backend has the last word.
+    pub is_doubtful: bool,
+}
+
+impl ScriptError {
+    pub fn doubtful(self) -> Self {
+        ScriptError { is_doubtful: true, ..self }
+    }
 }

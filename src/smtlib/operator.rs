@@ -6,7 +6,7 @@ use super::theories::{is_foreign_function, is_foreign_sort};
 use super::{Op, TermId, Terms};
 use crate::algebra::{Rational, Sort};
 
-const MAX_DISTINCT: usize = 1000;
+pub(super) const MAX_DISTINCT: usize = 1000;
 
 /// What an operator takes.
 #[derive(Clone, Copy)]
@@ -44,12 +44,19 @@ pub fn is_operator(name: &str) -> bool {
     profile(name).is_some()
 }
 
-/// Whether some solver might have a meaning of its own for the name.
+/// Whether some solver might have a meaning of its own for the name, or refuse it.
 pub fn is_reserved(name: &str) -> bool {
+    const KEYWORDS: &str = "! _ as exists forall let match par assert echo exit pop push reset \
+        simplify include NUMERAL DECIMAL STRING BINARY HEXADECIMAL Real Int Bool";
+    const COMMANDS: [&str; 7] =
+        ["check-", "declare-", "define-", "get-", "set-", "reset-", "block-"];
     is_operator(name)
         || is_foreign_function(name)
         || is_foreign_sort(name)
+        || KEYWORDS.split(' ').contains(&name)
+        || COMMANDS.iter().any(|start| name.starts_with(start))
         || name.starts_with(['.', '@'])
+        || name.is_empty()
 }
 
 impl Terms {
@@ -93,7 +100,10 @@ impl Terms {
                 let negated = self.add(Op::Negate, number, operands);
                 self.add(Op::Ite, number, &[positive, term, negated])
             }
-            ("to_real", _) => self.add(Op::Add, Sort::Real, operands),
+            ("to_real", _) => {
+                self.is_read_otherwise |= is_real;
+                self.add(Op::Add, Sort::Real, operands)
+            }
             ("to_int", _) => self.add(Op::Floor, Sort::Int, operands),
             ("is_int", &[term]) => {
                 let floor = self.add(Op::Floor, Sort::Int, operands);
@@ -103,6 +113,14 @@ impl Terms {
                 self.fold(operands, |terms, pair| terms.add(Op::IntegerDivide, number, &pair))
             }
             ("mod", _) => self.add(Op::Modulo, number, operands),
+            // SMT-LIB 2.7 defines this power.
+            ("**", &[base, exponent]) if !is_real && self.is_negative_numeral(exponent) => {
+                self.is_read_otherwise = true;
+                let size = self.add(Op::Negate, number, &[exponent]);
+                let power = self.add(Op::Power, number, &[base, size]);
+                let one = self.add(Op::Number(Rational::ONE), number, &[]);
+                self.add(Op::IntegerDivide, number, &[one, power])
+            }
             (_, [_, exponent]) if !is_real && self.is_negative_numeral(*exponent) => {
                 return Err(
                     "a negative power of an Int is ambiguous: write the base as a Real".into()

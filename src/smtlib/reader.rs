@@ -22,6 +22,8 @@ pub struct Reader<R> {
     at_end: bool,
     /// The parentheses still open in an expression that was refused.
     refused_depth: usize,
+    /// The expression that has begun to arrive, and its open lists.
+    unfinished: (Tree, Vec<usize>),
 }
 
 /// How far the text has been read.
@@ -59,6 +61,7 @@ impl<R: Read> Reader<R> {
             in_comment: false,
             at_end: false,
             refused_depth: 0,
+            unfinished: Default::default(),
         }
     }
 
@@ -72,14 +75,41 @@ impl<R: Read> Reader<R> {
         self.cursor.offset < self.text.len()
     }
 
-    fn expression(&mut self) -> Result<Option<Tree>, ScriptError> {
-        let (mut tree, mut open) = (Tree::default(), Vec::new());
+    /// The next expression, if it can be had without waiting for more input.
+    pub fn next_at_hand(&mut self) -> Option<Result<Tree, ScriptError>> {
+        self.expression(false).transpose()
+    }
+
+    /// The next line as it is, with its end.
+    pub fn line(&mut self) -> Result<Option<String>, ScriptError> {
+        let mut line = String::new();
+        loop {
+            let unread = &self.text[self.cursor.offset..];
+            let piece = unread.split_inclusive('\n').next().unwrap_or_default();
+            self.cursor.pass(piece);
+            line += piece;
+            if line.ends_with('\n') {
+                return Ok(Some(line));
+            }
+            if self.at_end {
+                return Ok(None);
+            }
+            self.fill()?;
+        }
+    }
+
+    fn expression(&mut self, may_wait: bool) -> Result<Option<Tree>, ScriptError> {
+        let (mut tree, mut open) = std::mem::take(&mut self.unfinished);
         loop {
             self.skip_blanks();
             let (place, unread) = (self.cursor.place, &self.text[self.cursor.offset..]);
             let Ok((rest, token)) = token(unread) else {
                 if self.at_end {
                     return self.finish((!open.is_empty()).then(|| tree.root().place()));
+                }
+                if !may_wait {
+                    self.unfinished = (tree, open);
+                    return Ok(None);
                 }
                 self.fill()?;
                 continue;
@@ -166,7 +196,7 @@ impl<R: Read> Iterator for Reader<R> {
     type Item = Result<Tree, ScriptError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.expression().transpose()
+        self.expression(true).transpose()
     }
 }
 

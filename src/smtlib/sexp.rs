@@ -150,8 +150,8 @@ impl<'a> Sexp<'a> {
         if self.is_list() { "a list" } else { self.text() }
     }
 
-    /// The text on one line. `rewrite` may give other text for any part.
-    pub fn print(self, mut rewrite: impl FnMut(Sexp<'a>) -> Option<String>) -> String {
+    /// The text on one line, with each part as `edit` has it.
+    pub fn print(self, mut edit: impl FnMut(Sexp<'a>) -> Edit) -> String {
         let (mut text, mut open) = (String::new(), Vec::new());
         let (mut index, mut starts_list) = (self.index, true);
         while index < self.end() {
@@ -160,18 +160,19 @@ impl<'a> Sexp<'a> {
                 text.push(' ');
             }
             index = part.end();
-            match (rewrite(part), part.kind()) {
-                (Some(rewritten), _) => text += &rewritten,
+            let Edit { replacement, before_closing } = edit(part);
+            match (replacement, part.kind()) {
+                (Some(replacement), _) => text += &replacement,
                 (None, Kind::List) => {
                     text.push('(');
-                    open.push(part.end());
+                    open.push((part.end(), before_closing));
                     (index, starts_list) = (part.index + 1, true);
                 }
                 (None, Kind::Quoted) => text.extend(["|", part.text(), "|"]),
                 (None, _) => text += part.text(),
             }
-            while open.pop_if(|end| *end == index).is_some() {
-                text.push(')');
+            while let Some((_, before_closing)) = open.pop_if(|(end, _)| *end == index) {
+                text.extend([&before_closing, ")"]);
                 starts_list = false;
             }
         }
@@ -179,8 +180,22 @@ impl<'a> Sexp<'a> {
     }
 }
 
+/// How a part is printed. The default is as it was written.
+#[derive(Default)]
+pub struct Edit {
+    pub replacement: Option<String>,
+    /// For a list: what follows its last item.
+    pub before_closing: String,
+}
+
+impl From<Option<String>> for Edit {
+    fn from(replacement: Option<String>) -> Self {
+        Edit { replacement, before_closing: String::new() }
+    }
+}
+
 impl fmt::Display for Sexp<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.print(|_| None))
+        f.write_str(&self.print(|_| Edit::default()))
     }
 }

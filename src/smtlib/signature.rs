@@ -67,14 +67,21 @@ impl Signature {
         self.entries.len() > mark.entries
     }
 
+    /// The names of functions that came after `mark`.
+    pub fn functions_since(&self, mark: SignatureMark) -> impl Iterator<Item = &Arc<str>> {
+        self.entries[mark.entries..].iter().filter_map(|entry| match entry {
+            Entry::Constant(name, ..) | Entry::Function(name) => Some(name),
+            Entry::Label(_) | Entry::Sort(_) => None,
+        })
+    }
+
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
         self.functions.get(name)
     }
 
+    /// Whether the script has declared a sort of this name.
     pub fn is_sort(&self, name: &str) -> bool {
-        matches!(name, "Real" | "Int" | "Bool")
-            || self.sorts.contains_key(name)
-            || is_foreign_sort(name)
+        self.sorts.contains_key(name)
     }
 
     /// The declared constants, oldest first, each with its name as it was written.
@@ -105,7 +112,7 @@ impl Signature {
             }
             (true, Some("_")) => Ok(None),
             (_, Some(name)) if is_foreign_sort(name) => Ok(None),
-            _ => Err(sexp.error(format!("unknown sort {}", name.brief()))),
+            _ => Err(sexp.error(format!("unknown sort {}", name.brief())).doubtful()),
         }
     }
 
@@ -139,8 +146,13 @@ impl Signature {
         entry: impl FnOnce(Arc<str>) -> Entry,
     ) -> Result<(), ScriptError> {
         let name: Arc<str> = sexp.expect_symbol()?.into();
-        if self.functions.contains_key(&name) {
-            return Err(sexp.error(format!("{name} is already declared")));
+        if let Some(old) = self.functions.get(&name) {
+            // Solvers tell functions of other theories apart by their sorts.
+            let is_doubtful = matches!((old, &meaning), (Meaning::Foreign, Meaning::Foreign));
+            return Err(ScriptError {
+                is_doubtful,
+                ..sexp.error(format!("{name} is already declared"))
+            });
         }
         if matches!(&*name, "true" | "false") {
             return Err(sexp.error(format!("{name} is built in")));

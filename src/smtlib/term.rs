@@ -49,6 +49,9 @@ struct Node {
 pub struct Terms {
     nodes: Vec<Node>,
     arguments: Vec<TermId>,
+    /// Whether a term has been built that old versions of z3 give another meaning: `to_real` of a
+    /// Real, or a negative power of an Int.
+    pub is_read_otherwise: bool,
 }
 
 /// A term with parameters. The nodes from `first` to `end` are its own, parameters first.

@@ -12,7 +12,7 @@ use super::sums_of_squares::SumsOfSquares;
 use super::widening::Widening;
 use crate::backend::{Backends, Need, Oracle};
 use crate::encoding::Summands;
-use crate::engine::{Strategy, Task};
+use crate::engine::{Start, Strategy, Task};
 use crate::positivity::Theorem;
 
 /// The most entailments, or assertions without any, in a problem that is tried without a backend.
@@ -20,6 +20,7 @@ const SMALL: usize = 120;
 
 pub struct Member {
     pub name: &'static str,
+    pub start: Start,
     /// Its part of the processor time, relative to the others.
     pub share: u32,
     /// Whether it runs under `--quick`.
@@ -32,6 +33,7 @@ pub struct Member {
 pub const MEMBERS: &[Member] = &[
     Member {
         name: "last-model",
+        start: Start::InProcess,
         share: 4,
         is_cheap: true,
         suits: |task| {
@@ -41,6 +43,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "simplex",
+        start: Start::InProcess,
         share: 1,
         is_cheap: true,
         suits: is_for_this_process,
@@ -48,6 +51,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "first-instances",
+        start: Start::InProcess,
         share: 1,
         is_cheap: true,
         suits: |task| is_for_this_process(task) && task.problem.degree() <= 1,
@@ -55,6 +59,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "linear",
+        start: Start::Normal,
         share: 4,
         is_cheap: true,
         suits: is_free,
@@ -62,6 +67,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "products",
+        start: Start::Normal,
         share: 2,
         is_cheap: true,
         suits: |task| {
@@ -73,6 +79,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "sums-of-squares",
+        start: Start::Normal,
         share: 4,
         is_cheap: false,
         suits: |task| is_free(task) && task.problem.is_quantified(),
@@ -80,6 +87,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "counterexamples",
+        start: Start::Normal,
         share: 4,
         is_cheap: false,
         suits: |task| task.settings.is_unconfined(),
@@ -87,6 +95,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "widening",
+        start: Start::Normal,
         share: 3,
         is_cheap: false,
         suits: is_free,
@@ -94,6 +103,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "other-grid",
+        start: Start::Normal,
         share: 2,
         is_cheap: false,
         suits: is_free,
@@ -101,6 +111,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "assume-sat",
+        start: Start::Normal,
         share: 1,
         is_cheap: false,
         suits: |task| is_free(task) && task.problem.is_quantified() && !task.settings.assume_sat,
@@ -108,6 +119,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "nonlinear",
+        start: Start::Normal,
         share: 2,
         is_cheap: false,
         suits: is_free,
@@ -115,6 +127,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "second-opinion",
+        start: Start::Normal,
         share: 3,
         is_cheap: false,
         suits: |task| is_free(task) && task.backends.count(Need::Nonlinear) > 1,
@@ -122,6 +135,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "quantified",
+        start: Start::Normal,
         share: 1,
         is_cheap: false,
         suits: |task| {
@@ -131,6 +145,7 @@ pub const MEMBERS: &[Member] = &[
     },
     Member {
         name: "core-refinement",
+        start: Start::Normal,
         share: 1,
         is_cheap: false,
         suits: |task| {

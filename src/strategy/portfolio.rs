@@ -31,8 +31,8 @@ pub struct Portfolio {
 pub struct Participants<'a> {
     /// If set, only the cheap members and those named here. Others might not give up by themselves.
     pub cheap_and: Option<&'a [&'static str]>,
-    /// A strategy from outside the portfolio.
-    pub guest: Option<&'a Contender>,
+    /// Strategies from outside the portfolio.
+    pub guests: &'a [Contender],
 }
 
 impl Portfolio {
@@ -55,13 +55,14 @@ impl Portfolio {
                 return Ok(verdict.by("evaluation"));
             }
         }
-        let mut contenders = Vec::from_iter(participants.guest.cloned());
+        let mut contenders = participants.guests.to_vec();
         for (member, strategy) in MEMBERS.iter().zip(&self.strategies) {
             let is_admitted = participants
                 .cheap_and
                 .is_none_or(|it| member.is_cheap || it.contains(&member.name));
             if is_admitted && member.takes_part(&task) {
-                contenders.push(Contender::new(member.name, member.share, strategy.clone()));
+                let contender = Contender::new(member.name, member.share, strategy.clone());
+                contenders.push(Contender { start: member.start, ..contender });
             }
         }
         let ending = if task.settings.cross_check { Ending::Limits } else { Ending::FirstAnswer };
@@ -70,6 +71,22 @@ impl Portfolio {
             self.engine.last_model = Some(decided.checked.clone());
         }
         Ok(decided)
+    }
+
+    /// A check in which no member takes part.
+    pub fn delegate(
+        &self,
+        problem: Problem,
+        limits: &Limits,
+        guests: &[Contender],
+    ) -> Result<Decided, GaveUp> {
+        engine::race(
+            guests.to_vec(),
+            &self.engine.task(problem),
+            limits,
+            Ending::FirstAnswer,
+            Vec::new(),
+        )
     }
 
     /// The answer with as few trusted steps as a short search allows. Strategies that need no backend

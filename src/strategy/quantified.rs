@@ -31,7 +31,7 @@ impl Strategy for Quantified {
         // Solvers keep their best engines for a first check without `push`.
         link.forget();
         link.load(None, false, std::slice::from_ref(&chunks));
-        match link.check("", &task.cancellation)? {
+        match link.check(&[], &task.cancellation)? {
             Status::Sat => {
                 let unknowns = link.declared().map(|var| (var, var.to_string())).collect_vec();
                 let solution = link.values(&unknowns, &task.cancellation)?;
@@ -75,7 +75,7 @@ fn rationalize(
         chunks.push(Block::of(Formula::or(values.map(is))).chunk().clone());
         link.forget();
         link.load(None, false, std::slice::from_ref(&chunks));
-        (link.check("", &task.cancellation).ok()? == Status::Sat).then_some(())?;
+        (link.check(&[], &task.cancellation).ok()? == Status::Sat).then_some(())?;
         let solution = link.values(unknowns, &task.cancellation).ok()?;
         let Some(next) = solution.irrational.keys().next() else {
             return Some(solution);

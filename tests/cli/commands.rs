@@ -294,7 +294,7 @@ fn a_bad_command_gets_its_place_and_cause_and_changes_nothing() {
         ("(set-logic ALL)", 1, "already set"),
         ("(set-option :timeout soon)", 22, "timeout takes a number"),
         ("(set-option :backend \"my-solver -in\")", 22, "may not start commands"),
-        ("(set-option :opt.priority box)", 27, "lex"),
+        ("(set-option :opt.priority best)", 27, "lex"),
         ("(set-option :produce-models 1)", 29, "true or false"),
         ("word", 1, "expected a command"),
         (")", 1, "closes nothing"),

@@ -20,7 +20,9 @@ fn await_end_of(backends: &[u32]) {
 fn no_backend_outlives_a_signal() {
     // The wrapper's own children must end too.
     let wrapper = format!("sh -c 'sleep 1000 & \"$0\" -in; :' '{}'", installed("z3").display());
-    for backend in ["z3", &wrapper] {
+    // This one takes a process group of its own.
+    let timed = format!("timeout 1000 '{}' -in", installed("z3").display());
+    for backend in ["z3", &wrapper, &timed] {
         for signal in [libc::SIGKILL, libc::SIGTERM, libc::SIGHUP] {
             let mut solver = Live::solver(&["--backend", backend, "--jobs=2"]);
             solver.send(HARD);

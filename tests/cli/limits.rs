@@ -100,13 +100,22 @@ fn what_is_too_large_is_refused_with_its_limit() {
         ("(assert (> a 1e999999999))".into(), "10000 digits"),
         ("(push 99999999999999999999)".into(), "up to 1000000"),
         ("(push 1000000) (pop 1000000) (pop 1000000)".into(), "cannot pop"),
-        (format!("(assert (distinct {}))", "a ".repeat(1001)), "at most 1000"),
         (format!("(assert (> (+ {}) 0))", "a ".repeat(4_000_000)), "too long"),
         (doubling, "2000000 nodes"),
     ] {
         let refusal = reply(&command);
         assert!(refusal.starts_with("(error") && refusal.contains(limit), "{refusal}");
     }
+}
+
+#[test]
+fn a_long_distinct_is_left_to_a_backend() {
+    let script =
+        format!("(declare-const a Real) (assert (distinct {})) (check-sat)", "a ".repeat(1001));
+    assert_eq!(run(&mut capped(&[]), script.as_bytes()).stdout, "unsat\n");
+    assert!(
+        run(&mut capped(&["--backend=none"]), script.as_bytes()).stdout.contains("at most 1000")
+    );
 }
 
 #[test]

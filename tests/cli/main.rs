@@ -24,10 +24,13 @@ mod peers;
 mod polyqent;
 #[cfg(target_os = "linux")]
 mod processes;
+mod proxy;
 mod random;
 mod saved_files;
 mod search;
 mod sos;
+#[cfg(unix)]
+mod stand_in;
 mod strategies;
 mod symbols;
 mod terms;

@@ -98,10 +98,14 @@ fn an_assertion_that_no_backend_takes_is_not_dropped() {
 }
 
 #[test]
-fn an_assertion_is_not_blamed_for_an_earlier_declaration() {
-    let script = "(declare-const b (_ BitVec 0)) (declare-fun f (Int) Int)
-        (assert (> (f 0) (f 0))) (check-sat)";
-    assert_eq!(solve(&["--backend", "z3"], script).stdout, "unknown\n");
+fn an_error_is_the_reply_to_the_command_that_has_it() {
+    let script =
+        "(set-option :print-success true) (declare-const b (_ BitVec 0)) (declare-fun f (Int) Int)
+        (assert (> (f 0) 0)) (assert (f 0 0)) (assert (< (f 0) 0)) (check-sat)";
+    let run = solve(&["--backend", "z3"], script);
+    let replies: Vec<_> =
+        run.stdout.lines().map(|line| line.split(" \"").next().unwrap()).collect();
+    assert_eq!(replies, ["success", "(error", "success", "success", "(error", "success", "unsat"]);
 }
 
 #[test]

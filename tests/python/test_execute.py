@@ -1,6 +1,8 @@
 """The `polyqent_smt` package, through the real binary."""
 
 import json
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
@@ -112,3 +114,12 @@ def test_a_missing_executable_is_an_error(monkeypatch):
     monkeypatch.setenv("POLYQENT_SMT", "./nowhere")
     with pytest.raises(SolverError, match="nowhere"):
         execute_smt2(THIRD)
+
+
+@pytest.mark.parametrize("flags", [["--smt2"], []])
+def test_the_module_runs_as_polyqents_does(binary, root, monkeypatch, flags):
+    monkeypatch.setenv("PYTHONPATH", str(root / "python"))
+    command = [sys.executable, "-m", "polyqent_smt.main", *flags, root / "examples/ranking.smt2"]
+    finished = subprocess.run(command, capture_output=True, text=True)
+    assert finished.stdout.startswith("Running solver...\nThe system is sat\nModel:\n")
+    assert (finished.stderr, finished.returncode) == ("", 0)

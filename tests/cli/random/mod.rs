@@ -5,6 +5,7 @@
 mod audit;
 mod claims;
 mod conversations;
+mod differential;
 mod disguise;
 mod disjunctions;
 mod draw;
@@ -14,6 +15,7 @@ mod planted;
 mod programs;
 mod sexp;
 mod shrink;
+mod theories;
 
 use std::process::Command;
 

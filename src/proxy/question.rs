@@ -1,0 +1,131 @@
+//! A check as a backend is asked it, and what can be read from its answer.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use itertools::Itertools;
+
+use super::{Mirror, Transcript, complaint, expressions, mark_if_rounded};
+use crate::algebra::Rational;
+use crate::backend::{Cancellation, Failure, Need, Solution, Status};
+use crate::smtlib::verbatim;
+
+#[derive(Clone)]
+pub struct Question {
+    /// No other question has it.
+    pub id: u64,
+    pub transcript: Transcript,
+    pub assumptions: Vec<String>,
+    /// The whole command, if it has a tactic.
+    pub tactic: Option<String>,
+    /// Commands for this check only.
+    pub extras: Vec<String>,
+    /// Whether a backend may give an assumption another meaning than we do.
+    pub is_read_otherwise: bool,
+}
+
+impl Question {
+    pub fn new(transcript: Transcript, assumptions: Vec<String>, tactic: Option<String>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Question {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            transcript,
+            assumptions,
+            tactic,
+            extras: Vec::new(),
+            is_read_otherwise: false,
+        }
+    }
+
+    /// Another question, with these commands added.
+    pub fn with(&self, extras: Vec<String>) -> Question {
+        let copy =
+            Question::new(self.transcript.clone(), self.assumptions.clone(), self.tactic.clone());
+        Question { extras: [self.extras.clone(), extras].concat(), ..copy }
+    }
+
+    pub fn ask(&self, mirror: &mut Mirror, cancellation: &Cancellation) -> Result<Status, Failure> {
+        let (profile, mut extras) = (mirror.profile(), self.extras.clone());
+        let command = match &self.tactic {
+            Some(command) if profile.has_z3_extensions => command.clone(),
+            _ if self.assumptions.is_empty() => "(check-sat)".into(),
+            _ if profile.serves(Need::Quantifiers)
+                || self.transcript.preamble.is_on("produce-unsat-assumptions") =>
+            {
+                format!("(check-sat-assuming ({}))", self.assumptions.join(" "))
+            }
+            // The others assume only literals, and only in linear logics.
+            _ => {
+                extras.extend(self.assumptions.iter().map(|term| format!("(assert {term})")));
+                "(check-sat)".into()
+            }
+        };
+        mirror.load_with(&self.transcript, &extras, cancellation)?;
+        let text = mirror.check(&command, self.id, cancellation)?;
+        let replies = expressions(&text);
+        // An option may have the model printed too, and a tactic that fails says why.
+        match (&replies.iter().map(|it| it.root().text()).collect_vec()[..], complaint(&text)) {
+            (["sat"] | ["sat", ""], None) => Ok(Status::Sat),
+            (["unsat"], None) => Ok(Status::Unsat),
+            (["unknown", ..] | [.., "unknown"], _) => Ok(Status::Unknown),
+            (_, Some(cause)) => Err(Failure::Refused(format!("{} says: {cause}", profile.name))),
+            _ => Err(Failure::Broken(format!("{} gave a reply that makes no sense", profile.name))),
+        }
+    }
+
+    /// The values of our constants, from a backend that holds its answer. The second solution takes
+    /// each value that may have been rounded for an irrational one.
+    pub fn values(
+        &self,
+        mirror: &mut Mirror,
+        cancellation: &Cancellation,
+    ) -> Result<[Solution; 2], Failure> {
+        let (constants, profile) = (self.transcript.constants(), mirror.profile());
+        if constants.is_empty() {
+            return Ok(Default::default());
+        }
+        let text = mirror.ask(&Solution::request(&constants), cancellation)?;
+        let nonsense = || Failure::Refused(format!("{} gave no values", profile.name));
+        let reply = expressions(&text).pop().ok_or_else(nonsense)?;
+        let read = || Solution::read(&constants, reply.root()).ok_or_else(nonsense);
+        let (exact, mut rounded) = (read()?, read()?);
+        for ((var, _), pair) in
+            constants.iter().zip(reply.root().items()).filter(|_| profile.rounds_values)
+        {
+            if let Some(text) = pair.items().nth(1).and_then(mark_if_rounded) {
+                rounded.values.set(*var, Rational::ZERO);
+                rounded.irrational.insert(*var, text);
+            }
+        }
+        Ok([exact, rounded])
+    }
+
+    /// The names and the assumptions that the backend blames for its `unsat`. `None` unless it was
+    /// told beforehand to keep track of them: most solvers end if they are asked all the same.
+    pub fn core(
+        &self,
+        mirror: &mut Mirror,
+        has_names: bool,
+        cancellation: &Cancellation,
+    ) -> Option<Vec<String>> {
+        let mut requests = Vec::from_iter(has_names.then_some("unsat-core"));
+        if !self.assumptions.is_empty() {
+            let is_in_core = mirror.profile().has_z3_extensions
+                && self.transcript.preamble.is_on("produce-unsat-cores");
+            requests.push(if is_in_core { "unsat-core" } else { "unsat-assumptions" });
+        }
+        let mut blamed = Vec::new();
+        for request in requests.into_iter().dedup() {
+            let option = format!("produce-{}s", request.trim_end_matches('s'));
+            (self.transcript.preamble.is_on(&option) && self.tactic.is_none()).then_some(())?;
+            let text = mirror.ask(&format!("(get-{request})"), cancellation).ok()?;
+            let reply = expressions(&text)
+                .pop()
+                .filter(|it| it.root().is_list() && complaint(&text).is_none())?;
+            let items = reply.root().items();
+            blamed.extend(items.map(|item| {
+                item.symbol().map_or_else(|| verbatim::from_backend(item), verbatim::original)
+            }));
+        }
+        Some(blamed)
+    }
+}

@@ -1,0 +1,154 @@
+//! The commands that are in force, as text for a backend.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Preamble;
+use crate::algebra::Var;
+use crate::problem::{Entry, Stack, Statement};
+use crate::smtlib::verbatim::{self, Spelling, Taken};
+use crate::smtlib::{Meaning, Sexp, Tree};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// The declaration of a constant of ours. Its sort may differ from the one that is written.
+    Constant(Var),
+    Declaration,
+    Assertion,
+    /// An objective that we improve ourselves: the declaration of a constant that equals its term.
+    Objective(Var),
+    Other,
+    /// The backend has not taken it.
+    Omitted,
+}
+
+/// One entry of the stack. Its text is written when it is first needed.
+pub struct Line {
+    serial: u64,
+    pub scope: usize,
+    pub role: Role,
+    source: Arc<Tree>,
+    spelling: Spelling,
+    text: OnceLock<String>,
+}
+
+impl Line {
+    fn argument(&self) -> Sexp<'_> {
+        self.source.root().items().nth(1).unwrap_or(self.source.root())
+    }
+
+    /// The variable that the line declares, with the backend's name for it.
+    fn constant(&self) -> Option<(Var, String)> {
+        match self.role {
+            Role::Constant(var) => Some((var, self.spelling.constant(self.argument().text()))),
+            Role::Objective(var) => Some((var, verbatim::auxiliary(var.index()))),
+            _ => None,
+        }
+    }
+
+    pub(super) fn text(&self) -> &str {
+        self.text.get_or_init(|| {
+            let Some((var, name)) = self.constant() else {
+                let is_omitted = self.role == Role::Omitted;
+                return if is_omitted {
+                    String::new()
+                } else {
+                    self.spelling.command(self.source.root())
+                };
+            };
+            let declaration = format!("(declare-fun {name} () {})", var.sort());
+            match self.role {
+                Role::Objective(_) => {
+                    format!(
+                        "{declaration} (assert (= {name} {}))",
+                        self.spelling.term(self.argument())
+                    )
+                }
+                _ => declaration,
+            }
+        })
+    }
+}
+
+/// Cheap to clone, so that a strategy can have one of its own.
+#[derive(Clone, Default)]
+pub struct Transcript {
+    pub preamble: Arc<Preamble>,
+    pub(super) lines: Arc<Vec<Arc<Line>>>,
+    /// How many groups of `push` levels are open.
+    pub(super) scope: usize,
+    /// Whether it is some of the lines of another transcript.
+    pub(super) is_excerpt: bool,
+    leaves_objectives: bool,
+}
+
+impl Transcript {
+    /// Follows the stack, in time for the entries that have changed. With `leaves_objectives`, the
+    /// backend gets those as they were written.
+    pub fn update(&mut self, stack: &Stack, preamble: Preamble, leaves_objectives: bool) {
+        if *self.preamble != preamble {
+            self.preamble = preamble.into();
+        }
+        let (entries, lines) = (stack.entries(), Arc::make_mut(&mut self.lines));
+        if std::mem::replace(&mut self.leaves_objectives, leaves_objectives) != leaves_objectives
+            && let Some(first) =
+                entries.iter().position(|it| matches!(it.statement, Statement::Objective(..)))
+        {
+            lines.truncate(first);
+        }
+        lines.truncate(entries.len());
+        while lines.last().is_some_and(|line| line.serial != entries[lines.len() - 1].serial) {
+            lines.pop();
+        }
+        for entry in &entries[lines.len()..] {
+            let spelling = lines.last().map(|line| line.spelling.clone()).unwrap_or_default();
+            lines.push(line(entry, stack, spelling, leaves_objectives).into());
+        }
+        self.scope = stack.scope();
+    }
+
+    /// The lines whose positions `keeps` accepts.
+    pub fn excerpt(&self, keeps: impl Fn(usize) -> bool) -> Transcript {
+        let kept = self.lines.iter().enumerate().filter(|(position, _)| keeps(*position));
+        let lines = Arc::new(kept.map(|(_, line)| line.clone()).collect());
+        Transcript { lines, is_excerpt: true, ..self.clone() }
+    }
+
+    /// How terms are spelled after the last line.
+    pub fn spelling(&self) -> Spelling {
+        let mut spelling = self.lines.last().map(|line| line.spelling.clone()).unwrap_or_default();
+        spelling.has_integer_powers = false;
+        spelling
+    }
+
+    /// The constants of ours and the objectives, with the backend's names for them.
+    pub fn constants(&self) -> Vec<(Var, String)> {
+        self.lines.iter().filter_map(|line| line.constant()).collect()
+    }
+
+    pub fn has_quantifiers(&self) -> bool {
+        let mut parts = self.lines.iter().flat_map(|line| line.source.root().descendants());
+        parts.any(|part| matches!(part.text(), "forall" | "exists"))
+    }
+}
+
+fn line(entry: &Entry, stack: &Stack, mut spelling: Spelling, leaves_objectives: bool) -> Line {
+    for name in &entry.names {
+        let taken = match stack.signature.meaning(name) {
+            Some(Meaning::Term(_)) => Taken::Constant,
+            Some(Meaning::Macro(_)) => Taken::Macro,
+            _ => Taken::Foreign,
+        };
+        spelling.take(name, taken);
+    }
+    spelling.has_integer_powers = entry.is_read_otherwise;
+    let role = match &entry.statement {
+        Statement::Constant(var) => Role::Constant(*var),
+        Statement::Assertion(_) => Role::Assertion,
+        Statement::Objective(_, objective) if !leaves_objectives => Role::Objective(objective.var),
+        Statement::Unsupported => Role::Omitted,
+        _ if entry.is_declaration() => Role::Declaration,
+        _ => Role::Other,
+    };
+    let Entry { serial, scope, .. } = *entry;
+    Line { serial, scope, role, source: entry.source.clone(), spelling, text: OnceLock::new() }
+}

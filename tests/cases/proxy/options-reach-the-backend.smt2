@@ -1,0 +1,10 @@
+; z3 answers unknown at once, and then gives a value; a checked sat is right too.
+(set-option :auto_config false)
+(set-option :smt.mbqi false)
+(declare-fun f (Int) Int)
+(declare-const a Int)
+(assert (forall ((x Int)) (! (> (f (+ x 1)) (f x)) :pattern ((f (* 2 x))))))
+(assert (> (f a) 0))
+(push 1)
+(check-sat)
+(get-value (a))

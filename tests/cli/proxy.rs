@@ -1,0 +1,200 @@
+//! Whatever the backend alone would answer, we answer.
+
+use itertools::Itertools;
+
+use crate::harness::solve;
+use crate::live::Live;
+use crate::peers::{ask, backends};
+use crate::transcript::expect;
+
+fn case(name: &str) -> String {
+    std::fs::read_to_string(format!("tests/cases/{name}.smt2")).unwrap()
+}
+
+/// The output on one line.
+#[track_caller]
+fn replies(flags: &[&str], script: &str) -> String {
+    let run = solve(flags, script);
+    assert_eq!(run.stderr, "", "{script}");
+    run.stdout.split_whitespace().join(" ")
+}
+
+#[test]
+fn each_case_has_its_reply() {
+    #[rustfmt::skip]
+    let table = [
+        ("proxy/attribute-value-as-written", "auto", "sat"),
+        ("proxy/divisible", "auto", "sat ((x 3))"),
+        ("proxy/logic-gives-numerals-their-sort", "cvc5", "unsat"),
+        ("proxy/logic-lets-yices-divide", "yices", "sat ( (define-fun x () Real (/ 1.0 4.0)) )"),
+        ("proxy/negative-power-of-an-int", "auto", "sat"),
+        ("proxy/resource-limit", "auto", "success success success success success success unknown"),
+        ("proxy/seed-on-old-cvc5", "cvc5", "sat"),
+        ("proxy/soft-assertion", "auto", "sat ((x 5))"),
+        ("proxy/soft-assertion", "none", "unsupported unknown ((x 0))"),
+        ("wrong/binder-of-a-recursive-function", "auto", "sat unsat"),
+        ("wrong/zeroth-power-keeps-its-sort", "auto", "sat sat"),
+    ];
+    for (name, backend, expected) in table {
+        if backend != "cvc5" || backends().contains(&backend) {
+            assert_eq!(
+                replies(&["--backend", backend, "--random-seed=1"], &case(name)),
+                expected,
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn replies_that_only_a_backend_has_come_back() {
+    let script = case("proxy/apply-a-tactic");
+    assert_eq!(solve(&[], &script).stdout, ask("z3", &script));
+    assert!(
+        replies(&[], &case("proxy/horn-logic"))
+            .starts_with("sat ( (define-fun I ((x!0 Int) (x!1 Int)) Bool")
+    );
+    expect(
+        &[],
+        "(declare-const x Int) (simplify (+ x 0)) (frobnicate) (check-sat)\n> x\n> unsupported\n> sat",
+    );
+    let undecided = replies(&[], &case("proxy/options-reach-the-backend"));
+    assert!(undecided.starts_with("unknown ((a "), "{undecided}");
+}
+
+#[test]
+fn a_command_that_nothing_takes_forbids_sat() {
+    let run = solve(&[], case("proxy/sort-parameter"));
+    assert!(
+        run.answers() == ["unsat"]
+            || (run.stdout.starts_with("unsupported") && run.answers() == ["unknown"])
+    );
+    expect(
+        &["--backend=none"],
+        "(push) (assert-soft false) (check-sat) (assert false) (check-sat) (pop) (check-sat)
+        > unsupported
+        > unknown
+        > unsat
+        > sat",
+    );
+}
+
+#[test]
+fn the_spellings_of_polyqent_are_read() {
+    assert!(replies(&[], &case("proxy/polyqent-spelling")).starts_with("sat"));
+    expect(
+        &[],
+        "(declare-const x Real) (assert (and (>=x (-0.5)) (>= (-x) 0.5) (> x - 1))) (check-sat) (eval x)
+        > sat
+        > (- (/ 1.0 2.0))",
+    );
+}
+
+#[test]
+fn a_model_defines_every_symbol() {
+    for (backend, name) in
+        backends().into_iter().cartesian_product(["model-from-yices", "model-has-every-symbol"])
+    {
+        let model = replies(&["--backend", backend], &case(&format!("proxy/{name}")));
+        assert!(!model.contains("error"), "{backend}: {model}");
+        for symbol in ["f", "b", "x"] {
+            assert_eq!(
+                model.matches(&format!("(define-fun {symbol} ")).count(),
+                1,
+                "{backend}: {model}"
+            );
+        }
+    }
+}
+
+#[test]
+fn values_never_change_without_a_check() {
+    for backend in backends() {
+        let mut solver = Live::solver(&["--backend", backend]);
+        let first = solver.ask(&case("wrong/values-change-without-a-check"));
+        let [answer, before, after] = first.lines().collect_array().unwrap();
+        assert_eq!((answer, before), ("sat", after), "{backend}");
+        // Most backends end after an error.
+        solver.ask("(get-value ((f 1 1))) (declare-const m Int)");
+        assert_eq!(solver.ask("(eval (+ m (- m) (f 1)))"), solver.ask("(eval (f 1))"), "{backend}");
+    }
+}
+
+#[test]
+fn an_irrational_value_is_the_same_in_every_term() {
+    let script = "(set-logic QF_UFNRA) (declare-fun f (Real) Real) (declare-const x Real)
+        (assert (= (* x x) 2)) (assert (= (f 0.0) x)) (check-sat)
+        (eval (< x 0)) (define-fun y () Real (f 0.0)) (eval (< y 0)) (eval (= (* x x) 2))";
+    for backend in ["z3", "yices"] {
+        let found = replies(&["--backend", backend], script);
+        assert!(
+            ["sat true true true", "sat false false true"].contains(&&*found),
+            "{backend}: {found}"
+        );
+    }
+}
+
+#[test]
+fn limits_end_our_own_strategies_too() {
+    let problem = "(declare-const x Int) (declare-const y Int) (declare-const z Int)
+        (assert (= (+ (* x x x) (* y y y) (* z z z)) 33))";
+    for check in [
+        "(set-option :TIMEOUT 100) (check-sat)",
+        "(set-option :rlimit 1000) (check-sat)",
+        "(check-sat-using (try-for smt 100))",
+    ] {
+        for backend in ["auto", "yices"] {
+            let script = format!("{problem} {check} (get-info :reason-unknown) (get-value (x))");
+            let found = replies(&["--backend", backend], &script);
+            assert!(
+                found.starts_with("unknown (:reason-unknown timeout) ((x "),
+                "{check}: {found}"
+            );
+        }
+    }
+}
+
+#[test]
+fn objectives_that_are_not_ours_are_the_backends() {
+    for script in [
+        "(declare-const b (_ BitVec 4)) (assert (bvult b #x9)) (maximize b)",
+        "(set-option :opt.priority box) (declare-const x Int) (assert (<= 0 x 3)) (maximize x) (minimize x)",
+        "(declare-const x Int) (assert (<= 0 x 3)) (maximize x) (assert-soft (< x 2) :id small)",
+    ] {
+        let script = format!("{script} (check-sat) (get-objectives)");
+        assert_eq!(solve(&[], &script).stdout, ask("z3", &script));
+    }
+}
+
+#[test]
+fn a_core_comes_from_the_backend() {
+    let facts: String =
+        (0..800).map(|n| format!("(assert (! (> (f {n}) {n}) :named n{n}))")).collect();
+    for option in ["", "(set-option :produce-unsat-cores true)"] {
+        for backend in backends() {
+            let script = format!(
+                "{option} (set-logic QF_UFLIA) (declare-fun f (Int) Int) {facts}
+                (assert (! (< (f 400) 0) :named small)) (check-sat) (get-unsat-core)"
+            );
+            assert_eq!(
+                replies(&["--backend", backend], &script),
+                "unsat (n400 small)",
+                "{backend}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_certificate_of_a_forwarded_command_is_never_a_proof() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let path = file.path().to_str().unwrap();
+    for script in [
+        "(declare-const x Int) (assert-soft (> x 0)) (check-sat)",
+        "(declare-const x Int) (assert (distinct (bv2nat ((_ int2bv 2) x)) 0)) (assert (> x 0)) (check-sat)",
+        "(declare-const x Int) (assert (= (power2 x) 1)) (assert (> x 0)) (check-sat)",
+    ] {
+        assert_eq!(solve(&["--certificate", path], script).answers(), ["sat"]);
+        assert_eq!(solve(&["--check", path], script).code, Some(3), "{script}");
+    }
+}
