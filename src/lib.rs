@@ -28,6 +28,7 @@
 //! | `certificate` | the evidence for an answer, and its checker |
 //! | `positivity` | Farkas, Handelman and Putinar as one identity |
 //! | `sos` | an identity as a conic program, and its solution as exact squares |
+//! | `prover` | arguments in several steps against polynomial constraints |
 //! | `backend` | other solvers on persistent pipes, and their supervision |
 //! | `engine` | one check: its assertions, the `Strategy` trait, limits, the scheduler |
 //! | `encoding` | assertions to restricted queries, and solutions back to proofs |
@@ -51,6 +52,7 @@ pub mod fuzzing;
 mod optimize;
 mod positivity;
 mod problem;
+mod prover;
 mod proxy;
 mod sdp;
 mod session;

@@ -6,6 +6,7 @@ mod ldl;
 mod monomial;
 mod poly;
 mod rational;
+mod signs;
 mod simplex;
 mod var;
 
@@ -15,5 +16,6 @@ pub use ldl::{RankOne, ldl};
 pub use monomial::Monomial;
 pub use poly::Poly;
 pub use rational::Rational;
+pub use signs::Signs;
 pub use simplex::{Feasibility, Optimum, Simplex};
 pub use var::{Role, Sort, Valuation, Var, VarSupply};

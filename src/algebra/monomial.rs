@@ -71,6 +71,13 @@ impl Monomial {
         Some(rest)
     }
 
+    /// The quotient by `divisor`, if that is a factor.
+    pub fn over(&self, divisor: &Monomial) -> Option<Monomial> {
+        let mut wanted = divisor.0.iter().peekable();
+        let rest = self.0.iter().filter(|var| wanted.next_if_eq(var).is_none()).copied().collect();
+        wanted.peek().is_none().then_some(Monomial(rest))
+    }
+
     pub fn evaluate(&self, values: &Valuation) -> Rational {
         self.0.iter().map(|var| values.get(*var)).product()
     }

@@ -148,6 +148,114 @@ impl Poly {
         (quotient, remainder)
     }
 
+    /// The coefficients by rising power of `var`, of which there is at least one.
+    pub fn coefficients(&self, var: Var) -> Vec<Poly> {
+        let (mut rest, lowest) = self.divide_by(var);
+        let mut coefficients = vec![lowest];
+        while !rest.is_zero() {
+            let (higher, lowest) = rest.divide_by(var);
+            coefficients.push(lowest);
+            rest = higher;
+        }
+        coefficients
+    }
+
+    /// `self / divisor`, if that is a polynomial of moderate size.
+    pub fn exact_quotient(&self, divisor: &Poly) -> Option<Poly> {
+        const MAX_WORK: usize = 2_000_000;
+        let (leading, factor) = divisor.0.last()?;
+        // The lowest terms divide too, which is the quickest test.
+        if let Some((lowest, _)) = self.0.first() {
+            lowest.over(&divisor.0[0].0)?;
+        }
+        let (mut rest, mut quotient) = (BTreeMap::from_iter(self.0.iter().cloned()), Vec::new());
+        while let Some((monomial, coefficient)) = rest.pop_last() {
+            if coefficient.is_zero() {
+                continue;
+            }
+            if quotient.len() * divisor.0.len() > MAX_WORK {
+                return None;
+            }
+            let (monomial, coefficient) = (monomial.over(leading)?, coefficient / factor);
+            for (lower, other) in divisor.0.iter().dropping_back(1) {
+                *rest.entry(lower.times(&monomial)).or_default() += &-(other * &coefficient);
+            }
+            quotient.push((monomial, coefficient));
+        }
+        Some(quotient.into())
+    }
+
+    /// `(k, r)` such that `c^k * self - r` is a multiple of `divisor`, and `r` is of lower degree in `var`
+    /// than that. `c` is the divisor's leading coefficient in `var`. `None` beyond `max_terms`.
+    pub fn pseudo_remainder(
+        &self,
+        var: Var,
+        divisor: &Poly,
+        max_terms: usize,
+    ) -> Option<(usize, Poly)> {
+        let (mut rest, mut lower, mut times) =
+            (self.coefficients(var), divisor.coefficients(var), 0);
+        let leading = lower.pop()?;
+        let longest = lower.iter().chain([&leading]).map(|it| it.0.len()).max()?;
+        while rest.len() > lower.len() {
+            let terms: usize = rest.iter().map(|it| it.0.len()).sum();
+            if terms > max_terms || terms * longest > 100 * max_terms {
+                return None;
+            }
+            let top = rest.pop()?;
+            let quotient = top.exact_quotient(&leading).unwrap_or_else(|| {
+                rest.iter_mut().for_each(|it| *it = &*it * &leading);
+                times += 1;
+                top
+            });
+            for (coefficient, other) in rest.iter_mut().rev().zip(lower.iter().rev()) {
+                *coefficient = &*coefficient - &(&quotient * other);
+            }
+        }
+        let power = |exponent| Monomial::from_iter(std::iter::repeat_n(var, exponent));
+        let remainder: Poly =
+            rest.iter().enumerate().map(|(at, it)| it.times_monomial(&power(at))).sum();
+        (remainder.0.len() <= max_terms).then_some((times, remainder))
+    }
+
+    /// The positions of some `divisors`, with repeats, and what is left once they are divided out.
+    pub fn factor_out<'a>(
+        &self,
+        divisors: impl Iterator<Item = (usize, &'a Poly)>,
+    ) -> (Vec<usize>, Poly) {
+        let (mut factors, mut rest) = (Vec::new(), self.clone());
+        for (position, divisor) in divisors.sorted_by_key(|(_, it)| std::cmp::Reverse(it.degree()))
+        {
+            while (1..=rest.degree()).contains(&divisor.degree())
+                && let Some(quotient) = rest.exact_quotient(divisor)
+            {
+                factors.push(position);
+                rest = quotient;
+            }
+        }
+        (factors, rest)
+    }
+
+    pub fn has_var(&self, var: Var) -> bool {
+        self.vars().any(|other| other == var)
+    }
+
+    pub fn is_homogeneous(&self) -> bool {
+        self.0.first().is_none_or(|(lowest, _)| lowest.degree() == self.degree())
+    }
+
+    pub fn pow(&self, exponent: usize) -> Poly {
+        (0..exponent).fold(Poly::one(), |power, _| &power * self)
+    }
+
+    /// The same with other variables, of which two may be the same.
+    pub fn renamed(&self, rename: impl Fn(Var) -> Var) -> Poly {
+        self.0
+            .iter()
+            .map(|(m, c)| (m.vars().iter().map(|var| rename(*var)).collect(), c.clone()))
+            .collect()
+    }
+
     /// For each monomial in the bound variables, its coefficient: a polynomial in the others.
     pub fn bound_coefficients(&self) -> BTreeMap<Monomial, Poly> {
         let mut coefficients = BTreeMap::<Monomial, Poly>::new();

@@ -153,6 +153,21 @@ impl Rational {
         (self * denominator + Rational::new(1, 2)).floor() / denominator
     }
 
+    /// The real root of this degree, if it is rational. Of two, it is the positive one.
+    pub fn root(&self, degree: u32) -> Option<Rational> {
+        if degree == 1 || self.is_zero() || self.is_one() {
+            return Some(self.clone());
+        }
+        if (self.is_negative() && degree.is_multiple_of(2)) || u64::from(degree) > 64 + self.bits()
+        {
+            return None;
+        }
+        let big = self.to_big();
+        let root = Rational::from(big.numer().nth_root(degree))
+            / Rational::from(big.denom().nth_root(degree));
+        (root.pow(degree) == *self).then_some(root)
+    }
+
     pub fn pow(&self, exponent: u32) -> Rational {
         num_traits::pow::Pow::pow(self.to_big(), exponent).into()
     }

@@ -34,6 +34,7 @@ pub struct Profile {
     pub has_z3_extensions: bool,
     /// Whether it prints an irrational value as a rounded decimal, and does not say so.
     pub rounds_values: bool,
+    pub has_sqrt: bool,
 }
 
 impl Profile {
@@ -62,6 +63,7 @@ const PROFILES: [Profile; 4] = [
         limit_options: Some(["timeout", "rlimit"]),
         has_z3_extensions: true,
         rounds_values: false,
+        has_sqrt: false,
     },
     Profile {
         name: "yices",
@@ -100,6 +102,7 @@ const OTHER: Profile = Profile {
     limit_options: None,
     has_z3_extensions: false,
     rounds_values: false,
+    has_sqrt: true,
 };
 
 /// A backend that can be started.

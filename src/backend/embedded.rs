@@ -8,10 +8,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Block, Cancellation, Choice, Outcome, Solution};
-use crate::algebra::{Feasibility, Poly, Rational, Simplex, Valuation, Var};
+use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Argument, Facts, Lemma, Proof};
 use crate::problem::Formula;
 
@@ -26,13 +27,17 @@ pub enum Decision<T> {
     Undecided,
 }
 
-/// Gives up after about `work` arithmetic operations.
-pub fn decide(
+/// Looks for an argument against constraints, where the simplex method has found none.
+pub type Nonlinear<'a> = &'a mut dyn FnMut(&[&Constraint]) -> Option<Argument>;
+
+/// Gives up after about `work` arithmetic operations of its own.
+pub fn decide<'a>(
     formulas: &[Formula],
     work: usize,
-    cancellation: &Cancellation,
+    nonlinear: Option<Nonlinear<'a>>,
+    cancellation: &'a Cancellation,
 ) -> Decision<Argument> {
-    match Search::new(work, cancellation).run(formulas) {
+    match (Search { nonlinear, ..Search::new(work, cancellation) }).run(formulas) {
         Decision::Sat(values) => Decision::Sat(values),
         Decision::Unsat(closed) => Decision::Unsat(closed.tree.into_argument(&Facts::of(formulas))),
         Decision::Undecided => Decision::Undecided,
@@ -94,6 +99,9 @@ struct Search<'a> {
     splits: Vec<usize>,
     /// How often all cases of a disjunction have been refuted.
     activity: FxHashMap<Disjunction, u32>,
+    nonlinear: Option<Nonlinear<'a>>,
+    /// Whether that has failed on a case around the one at hand.
+    is_refining: bool,
 }
 
 impl<'a> Search<'a> {
@@ -104,6 +112,8 @@ impl<'a> Search<'a> {
             marks: Vec::new(),
             splits: Vec::new(),
             activity: FxHashMap::default(),
+            nonlinear: None,
+            is_refining: false,
         }
     }
 
@@ -143,6 +153,14 @@ impl<'a> Search<'a> {
         if let Some(index) = self.broken_disjunction(facts, &values) {
             return self.by_cases(facts, &simplex, index);
         }
+        // The simplex method took products for variables of their own.
+        let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
+        if self.nonlinear.is_some()
+            && !(is_solution && values.fractional_integer().is_none())
+            && facts.constraints.iter().any(|it| it.poly.degree() > 1)
+        {
+            return self.decide_nonlinear(facts, &simplex);
+        }
         if let Some(var) = values.fractional_integer() {
             return self.branch(
                 facts,
@@ -150,9 +168,44 @@ impl<'a> Search<'a> {
                 &Poly::from(var) - &values.get(var).floor().into(),
             );
         }
-        // The simplex method took products for variables of their own.
-        let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
         if is_solution { Decision::Sat(values) } else { Decision::Undecided }
+    }
+
+    /// Splits the nonlinear disjunctions and looks for an argument. Failing that, it also splits those that
+    /// share a variable with a nonlinear fact, and looks again.
+    fn decide_nonlinear(&mut self, facts: &Facts, simplex: &Simplex) -> Decision<Closed> {
+        let nonlinear = facts.constraints.iter().filter(|it| it.poly.degree() > 1);
+        let vars: BTreeSet<Var> = nonlinear.flat_map(|it| it.poly.vars()).collect();
+        let is_met = |case: &Formula| matches!(case, Formula::Literal(var, truth) if facts.literals.contains(&(*var, *truth)));
+        let unsplit = |is_wanted: &dyn Fn(&Constraint) -> bool| {
+            (0..facts.disjunctions.len()).rev().find(|index| {
+                let cases = facts.disjunctions[*index];
+                !self.splits.contains(index)
+                    && !cases.iter().any(is_met)
+                    && cases.iter().flat_map(Formula::atoms).any(is_wanted)
+            })
+        };
+        if let Some(index) = unsplit(&|atom| atom.poly.degree() > 1) {
+            return self.by_cases(facts, simplex, index);
+        }
+        let related = unsplit(&|atom| atom.poly.vars().any(|var| vars.contains(&var)));
+        if (related.is_none() || !self.is_refining)
+            && let Some(argument) =
+                self.nonlinear.as_mut().and_then(|refute| refute(&facts.constraints))
+        {
+            let used = argument.hypotheses().into_iter().unique();
+            let used = used
+                .filter_map(|hypothesis| facts.constraints.iter().position(|it| *it == hypothesis));
+            let depths = used.map(|index| self.depth_of(index, |mark| mark.constraints)).collect();
+            return Decision::Unsat(Closed { tree: Tree::Leaf(argument), depths });
+        }
+        let Some(index) = related else {
+            return Decision::Undecided;
+        };
+        let was_refining = std::mem::replace(&mut self.is_refining, true);
+        let decision = self.by_cases(facts, simplex, index);
+        self.is_refining = was_refining;
+        decision
     }
 
     /// Of the disjunctions that `values` make false, the first of the most active.

@@ -67,7 +67,8 @@ pub fn check_since(
         Certificate::Sat(model) => check_model(model, assertions, earlier, &mut trusted)?,
         Certificate::Unsat(refutation) => {
             let formulas = refutation.ground_formulas(assertions)?;
-            check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)?;
+            check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)
+                .map_err(|flaw| Invalid(format!("the refutation fails: {flaw}")))?;
         }
     }
     Ok(Checked { certificate, assertions: assertions.to_vec(), trusted })
@@ -121,7 +122,8 @@ fn check_assertion(
         && (assertion.unknowns()).any(|var| model.irrational.contains_key(&var));
     let Support::Entailments(evidence) = support else {
         // Trust is no excuse for what is plainly false. A backend gives no values for witnesses.
-        let has_values = !is_irrational && assertion.witnesses.is_empty();
+        let has_values =
+            !is_irrational && assertion.witnesses.is_empty() && assertion.definitions.is_empty();
         if has_values && !assertion.formula.holds(&model.values, &mut |_| true) {
             return Err(FALSE.into());
         }
@@ -134,6 +136,11 @@ fn check_assertion(
     if is_irrational {
         return Err("it cannot be checked on an irrational value".into());
     }
+    for (var, definition) in assertion.defined_unknowns() {
+        if definition.evaluate(&model.values) != Some(model.values.get(*var)) {
+            return Err("an unknown that stands for a term does not have its value".into());
+        }
+    }
     for (&index, evidence) in evidence.iter() {
         let number = index + 1;
         let entailment = assertion
@@ -145,6 +152,16 @@ fn check_assertion(
             Evidence::Lemma(lemma) => lemma
                 .refutes(entailment.instantiate(&model.values).hypotheses.iter())
                 .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
+            Evidence::Argument(argument) => {
+                let hypotheses = entailment.instantiate(&model.values).hypotheses;
+                let (facts, mut trusted) = (
+                    Facts { constraints: hypotheses.iter().collect(), ..Facts::default() },
+                    Vec::new(),
+                );
+                check_argument(argument, &facts, &mut trusted)
+                    .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?;
+                trusted.iter().take(1).for_each(|_| trust(&format!(", entailment {number}")));
+            }
         }
     }
     let holds = |is_proved: &dyn Fn(usize) -> bool| {
@@ -192,34 +209,48 @@ fn check_argument(
     argument: &Argument,
     facts: &Facts,
     trusted: &mut Vec<String>,
-) -> Result<(), Invalid> {
-    let invalid = |reason: &str| Invalid(format!("the refutation fails: {reason}"));
+) -> Result<(), String> {
+    let mut each = |cases: &[Formula], arguments: &[Argument]| {
+        if cases.len() != arguments.len() {
+            return Err("its cases are not those of a known disjunction".to_owned());
+        }
+        cases
+            .iter()
+            .zip(arguments)
+            .try_for_each(|(case, it)| check_argument(it, &facts.with(case), trusted))
+    };
     match argument {
-        Argument::Evident if facts.is_absurd => {}
-        Argument::Evident => return Err(invalid("no contradiction is evident")),
+        Argument::Evident if facts.is_absurd => Ok(()),
+        Argument::Evident => Err("no contradiction is evident".into()),
         Argument::Lemma(lemma) => {
-            lemma
-                .refutes(facts.constraints.iter().copied())
-                .map_err(|flaw| invalid(&flaw.to_string()))?;
+            lemma.refutes(facts.constraints.iter().copied()).map_err(|it| it.to_string())
         }
-        Argument::Cases(index, arguments) => {
-            let cases =
-                facts.disjunctions.get(*index).filter(|cases| cases.len() == arguments.len());
-            let cases =
-                cases.ok_or_else(|| invalid("its cases are not those of a known disjunction"))?;
-            for (case, argument) in cases.iter().zip(arguments) {
-                check_argument(argument, &facts.with(case), trusted)?;
-            }
-        }
+        Argument::Cases(index, arguments) => match facts.disjunctions.get(*index) {
+            Some(cases) => each(cases, arguments),
+            None => Err("its cases are not those of a known disjunction".into()),
+        },
         Argument::Branch(poly, _) if !poly.is_integral() => {
-            return Err(invalid("it branches on a term that need not be whole"));
+            Err("it branches on a term that need not be whole".into())
         }
-        Argument::Branch(poly, arguments) => {
-            for (side, argument) in Argument::sides(poly).iter().zip(arguments.iter()) {
-                check_argument(argument, &facts.with(side), trusted)?;
+        Argument::Branch(poly, arguments) => each(&Argument::sides(poly), &arguments[..]),
+        Argument::Split(constraint, arguments) => each(
+            &Argument::split(constraint).into_iter().map(Formula::Atom).collect::<Vec<_>>(),
+            arguments,
+        ),
+        Argument::Derive(steps, rest) => {
+            let mut derived = Vec::new();
+            for step in steps {
+                let known = facts.constraints.iter().copied().chain(&derived);
+                let conclusion = step.lemma.rests_on(known).and_then(|()| step.conclusion());
+                derived.push(conclusion.map_err(|flaw| flaw.to_string())?);
             }
+            let mut facts = facts.clone();
+            facts.constraints.extend(&derived);
+            check_argument(rest, &facts, trusted)
         }
-        Argument::Trusted(subject) => trusted.push(format!("the unsatisfiability of {subject}")),
+        Argument::Trusted(subject) => {
+            trusted.push(format!("the unsatisfiability of {subject}"));
+            Ok(())
+        }
     }
-    Ok(())
 }

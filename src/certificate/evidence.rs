@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Instance, Lemma, Location};
+use super::{Instance, Lemma, Step};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::problem::Formula;
 
@@ -37,6 +37,8 @@ pub enum Support {
 #[derive(Clone, Debug)]
 pub enum Evidence {
     Lemma(Lemma),
+    /// The facts of the argument are the hypotheses.
+    Argument(Argument),
     /// A backend said that the entailment holds under the values.
     Trusted,
 }
@@ -58,6 +60,10 @@ pub enum Argument {
     Cases(usize, Vec<Argument>),
     /// Arguments for `poly <= 0` and for `poly >= 1`, where `poly` only takes whole values.
     Branch(Poly, Box<[Argument; 2]>),
+    /// An argument for where the constraint holds, and then one for each way in which it fails.
+    Split(Constraint, Vec<Argument>),
+    /// Each step adds a fact, and then the argument follows.
+    Derive(Vec<Step>, Box<Argument>),
     /// A backend said so of this.
     Trusted(String),
 }
@@ -68,23 +74,51 @@ impl Argument {
         [-poly, poly - &Poly::one()].map(|side| Formula::atom(Constraint::weak(side)))
     }
 
-    /// The first version of the format that can express the argument.
-    fn version(&self) -> u32 {
+    /// The cases of a [`Split`](Argument::Split).
+    pub fn split(constraint: &Constraint) -> Vec<Constraint> {
+        std::iter::once(constraint.clone()).chain(constraint.violations()).collect()
+    }
+
+    /// The hypotheses of all its lemmas.
+    pub fn hypotheses(&self) -> Vec<&Constraint> {
         match self {
-            Argument::Branch(..) => 2,
-            Argument::Cases(_, cases) => cases.iter().map(Argument::version).max().unwrap_or(1),
-            Argument::Evident | Argument::Lemma(_) | Argument::Trusted(_) => 1,
+            Argument::Evident | Argument::Trusted(_) => Vec::new(),
+            Argument::Lemma(lemma) => lemma.hypotheses.iter().collect(),
+            Argument::Cases(_, cases) | Argument::Split(_, cases) => {
+                cases.iter().flat_map(Argument::hypotheses).collect()
+            }
+            Argument::Branch(_, sides) => sides.iter().flat_map(Argument::hypotheses).collect(),
+            Argument::Derive(steps, rest) => steps
+                .iter()
+                .flat_map(|step| &step.lemma.hypotheses)
+                .chain(rest.hypotheses())
+                .collect(),
+        }
+    }
+
+    /// Changes each polynomial in it.
+    pub fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
+        match self {
+            Argument::Evident | Argument::Trusted(_) => {}
+            Argument::Lemma(lemma) => lemma.rewrite(change),
+            Argument::Cases(_, cases) => cases.iter_mut().for_each(|case| case.rewrite(change)),
+            Argument::Branch(poly, sides) => {
+                *poly = change(poly);
+                sides.iter_mut().for_each(|side| side.rewrite(change));
+            }
+            Argument::Split(constraint, cases) => {
+                constraint.poly = change(&constraint.poly);
+                cases.iter_mut().for_each(|case| case.rewrite(change));
+            }
+            Argument::Derive(steps, rest) => {
+                steps.iter_mut().for_each(|step| step.lemma.rewrite(change));
+                rest.rewrite(change);
+            }
         }
     }
 }
 
 impl Refutation {
-    pub(super) fn version(&self) -> u32 {
-        let has_crossing =
-            self.instances.iter().any(|it| matches!(it.location, Location::Crossing(_)));
-        if has_crossing { 2 } else { self.argument.version() }
-    }
-
     /// The word of a backend on `subject`, and nothing else.
     pub fn trusted(subject: &str) -> Self {
         Refutation { instances: Vec::new(), argument: Argument::Trusted(subject.into()) }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::check::describe;
 use super::{
@@ -25,7 +26,30 @@ pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: 
             explain_argument(&refutation.argument, names, "", &mut lines);
         }
     }
+    explain_terms(assertions, names, &mut lines);
     lines.join("\n")
+}
+
+/// Says what the variables stand for that `lines` have in place of terms.
+fn explain_terms(assertions: &[Arc<Assertion>], names: &Names, lines: &mut Vec<String>) {
+    let words = |line: &str| {
+        line.split([' ', '(', ')', '*', '^', ','])
+            .map(|it| it.trim_start_matches('-').to_owned())
+            .collect_vec()
+    };
+    let mut used: FxHashSet<String> = lines.iter().flat_map(|line| words(line)).collect();
+    let all = assertions
+        .iter()
+        .flat_map(|it| it.defined_unknowns())
+        .unique_by(|(var, _)| *var)
+        .collect_vec();
+    for (var, definition) in all.into_iter().rev() {
+        if used.contains(&names.symbol(*var)) {
+            let term = definition.infix(|poly| infix(poly, names));
+            used.extend(words(&term));
+            lines.push(format!("where {} stands for {term}", names.symbol(*var)));
+        }
+    }
 }
 
 fn explain_model(
@@ -57,23 +81,34 @@ fn explain_model(
             let names = names.within(assertion, entailment);
             let claim = entailment.instantiate(&model.values);
             lines.push(format!("{title}:  {}", implication(&claim, &names)));
-            lines.push(match evidence {
-                Evidence::Trusted => "  trusted, on the word of a backend".into(),
-                Evidence::Lemma(lemma) => format!("  because {}", reason(lemma, &claim, &names)),
-            });
+            match evidence {
+                Evidence::Trusted => lines.push("  trusted, on the word of a backend".into()),
+                Evidence::Lemma(lemma) => {
+                    lines.push(format!("  because {}", reason(lemma, &claim, &names)))
+                }
+                Evidence::Argument(argument) => {
+                    lines.push(
+                        "  because the premises and the negated goal are contradictory:".into(),
+                    );
+                    explain_argument(argument, &names, "  ", lines);
+                }
+            }
         }
     }
 }
 
 fn implication(claim: &Entailment, names: &Names) -> String {
-    let comparison =
-        |it: &Constraint| format!("{} {} 0", infix(&it.poly, names), it.relation.symbol());
+    let comparison = |it| comparison(it, names);
     let goal = (claim.goal()).and_then(|goal| claim.hypotheses[goal].violations().next());
     let goal = goal.as_ref().map_or("false".into(), comparison);
     match claim.premises() {
         [] => goal,
         premises => format!("{}  =>  {goal}", premises.iter().map(comparison).join(",  ")),
     }
+}
+
+fn comparison(constraint: &Constraint, names: &Names) -> String {
+    format!("{} {} 0", infix(&constraint.poly, names), constraint.relation.symbol())
 }
 
 fn reason(lemma: &Lemma, claim: &Entailment, names: &Names) -> String {
@@ -106,6 +141,12 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     };
     let location = match &instance.location {
         Location::At(at) => format!("at {}", curve(std::slice::from_ref(at))),
+        Location::Terms(terms) => {
+            let coordinate = |(var, term): (&Var, &Poly)| {
+                format!("{} = {}", names.symbol(*var), infix(term, &names))
+            };
+            format!("at {}", terms.iter().map(coordinate).format(", "))
+        }
         Location::Far(far) => format!("at {} for a large n", curve(far)),
         Location::Last { curve: orbit, .. } => {
             format!("at {} for the last n that its steps reach", curve(orbit))
@@ -138,6 +179,20 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
                 lines.push(format!("{indent}If {} {relation}:", infix(poly, names)));
                 explain_argument(side, names, &format!("{indent}  "), lines);
             }
+        }
+        Argument::Split(constraint, cases) => {
+            for (side, case) in Argument::split(constraint).iter().zip(cases) {
+                lines.push(format!("{indent}If {}:", comparison(side, names)));
+                explain_argument(case, names, &format!("{indent}  "), lines);
+            }
+        }
+        Argument::Derive(steps, rest) => {
+            let conclusions = steps.iter().flat_map(|step| step.conclusion());
+            lines.extend(
+                conclusions
+                    .map(|it| format!("{indent}It follows that {}.", comparison(&it, names))),
+            );
+            explain_argument(rest, names, indent, lines);
         }
         Argument::Trusted(subject) => {
             lines.push(format!("{indent}Trusted: a backend found no model of {subject}."))

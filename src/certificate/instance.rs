@@ -39,6 +39,8 @@ pub enum Location {
         growth: Rational,
     },
     Crossing(Box<Crossing>),
+    /// Each coordinate is a polynomial in the unknowns; zero where there is none.
+    Terms(BTreeMap<Var, Poly>),
 }
 
 /// The point at which a premise ceases to hold, on the segment from `inside` to `outside`. Each end
@@ -56,6 +58,24 @@ impl Location {
     /// A formula over the unknowns that is true whenever the entailment is.
     pub fn consequence(&self, entailment: &Entailment) -> Result<Formula, &'static str> {
         match self {
+            _ if entailment.is_open => {
+                Err("an instance assumes a value that the standard leaves open")
+            }
+            Location::Terms(terms) => {
+                if terms.iter().any(|(var, term)| var.sort() == Sort::Int && !term.is_integral()) {
+                    return Err("an instance gives an Int a term that need not be whole");
+                }
+                if terms
+                    .values()
+                    .flat_map(Poly::vars)
+                    .any(|var| var.is_bound() || var.sort() == Sort::Bool)
+                {
+                    return Err("an instance has a term that is not in the numeric unknowns");
+                }
+                let coordinate = |var| (var, terms.get(&var).cloned().unwrap_or_default());
+                let coordinates = entailment.bound_vars().into_iter().map(coordinate).collect();
+                Ok(Formula::or(substitute(entailment, &coordinates)?.iter().map(Formula::violated)))
+            }
             Location::At(point) => {
                 let hypotheses = restrict(entailment, std::slice::from_ref(point))?;
                 Ok(Formula::or(hypotheses.iter().map(Formula::violated)))
@@ -114,29 +134,25 @@ fn restrict(entailment: &Entailment, curve: &[Point]) -> Result<Vec<Constraint>,
                 .collect(),
         )
     };
-    let coordinates: BTreeMap<Var, Poly> =
-        entailment.bound_vars().into_iter().map(coordinate).collect();
+    if curve.len() > MAX_DEGREE + 1 {
+        return Err(TOO_LARGE);
+    }
+    substitute(entailment, &entailment.bound_vars().into_iter().map(coordinate).collect())
+}
+
+fn substitute(
+    entailment: &Entailment,
+    coordinates: &BTreeMap<Var, Poly>,
+) -> Result<Vec<Constraint>, &'static str> {
     let size = |var: &Var| coordinates.get(var).map_or(1, |value| value.terms().len()) as f64;
     let monomials = entailment.hypotheses.iter().flat_map(|hypothesis| hypothesis.poly.terms());
     let terms: f64 =
         monomials.map(|(monomial, _)| monomial.vars().iter().map(size).product::<f64>()).sum();
-    if terms > MAX_TERMS || curve.len() > MAX_DEGREE + 1 {
-        return Err("an instance is too large to expand");
+    if terms > MAX_TERMS {
+        return Err(TOO_LARGE);
     }
     let on_curve = |poly: &Poly| poly.substitute(|var| coordinates.get(&var));
     Ok(entailment.hypotheses.iter().map(|hypothesis| hypothesis.map(on_curve)).collect())
-}
-
-/// The coefficients of `poly` by rising power of `n`, of which there is at least one.
-fn coefficients(poly: &Poly) -> Vec<Poly> {
-    let (mut rest, lowest) = poly.divide_by(parameter());
-    let mut coefficients = vec![lowest];
-    while !rest.is_zero() {
-        let (higher, lowest) = rest.divide_by(parameter());
-        coefficients.push(lowest);
-        rest = higher;
-    }
-    coefficients
 }
 
 fn violated(poly: &Poly, relation: Relation) -> Formula {
@@ -145,7 +161,7 @@ fn violated(poly: &Poly, relation: Relation) -> Formula {
 
 /// `constraint` fails for all large `n`: the highest coefficient that is not zero decides.
 fn fails_in_the_end(constraint: &Constraint) -> Formula {
-    let coefficients = coefficients(&constraint.poly);
+    let coefficients = constraint.poly.coefficients(parameter());
     let at_start = violated(&coefficients[0], constraint.relation);
     coefficients[1..].iter().fold(at_start, |lower, higher| match constraint.relation {
         Relation::Equal => Formula::or([violated(higher, Relation::Equal), lower]),
@@ -161,7 +177,9 @@ fn may_fail(constraint: &Constraint) -> Formula {
     let later = if constraint.is_equality() { Relation::Equal } else { Relation::Weak };
     let relations = std::iter::once(constraint.relation).chain(std::iter::repeat(later));
     Formula::or(
-        coefficients(&constraint.poly)
+        constraint
+            .poly
+            .coefficients(parameter())
             .iter()
             .zip(relations)
             .map(|(poly, relation)| violated(poly, relation)),
@@ -188,13 +206,14 @@ fn induction(hypotheses: Vec<Constraint>, growth: &Rational) -> Result<Formula, 
     let inductive = premises.iter().position(is_handed_on).ok_or(NOT_A_STEP)?;
     let others = premises.iter().enumerate().filter(|(index, _)| *index != inductive);
     let premise = &premises[inductive];
-    let fails_at_start = violated(&coefficients(&premise.poly)[0], premise.relation);
+    let fails_at_start = violated(&premise.poly.coefficients(parameter())[0], premise.relation);
     let holds_in_the_end = premise.violations().map(|negation| fails_in_the_end(&negation));
     Ok(Formula::or(
         others.map(|(_, other)| may_fail(other)).chain([fails_at_start]).chain(holds_in_the_end),
     ))
 }
 
+const TOO_LARGE: &str = "an instance is too large to expand";
 const NOT_A_STEP: &str =
     "the goal of an instance is not a premise one step further along its curve";
 
@@ -270,7 +289,7 @@ mod tests {
             });
             let crossing = Crossing { premise: 1, weight: number(), inside, outside };
 
-            let entailment = Entailment { hypotheses, has_goal: true };
+            let entailment = Entailment { hypotheses, has_goal: true, is_open: false };
             if crossing.consequence(&entailment) == Ok(Formula::FALSE) {
                 let feasibility = Simplex::with(usize::MAX, &entailment.hypotheses).solve();
                 assert!(

@@ -21,6 +21,6 @@ pub use explain::explain;
 pub use facts::Facts;
 pub use instance::{Crossing, Curve, Instance, Location, Point};
 pub use names::Names;
-pub use proof::{Lemma, Multiplier, Proof, Summand};
-pub use read::{check_number, read};
+pub use proof::{Lemma, Multiplier, Proof, Step, Summand};
+pub use read::{Heading, read};
 pub use write::write;

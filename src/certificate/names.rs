@@ -18,7 +18,8 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    /// Constants keep their names. The second witness of the third assertion is `witness!3!2`.
+    /// Constants keep their names. The second witness of the third assertion is `witness!3!2`, and
+    /// its second term that is no polynomial is `term!3!2`, unless an earlier assertion has it.
     pub fn of_unknowns<'n>(
         constants: impl Iterator<Item = (Var, &'n str)>,
         assertions: &[Arc<Assertion>],
@@ -30,6 +31,13 @@ impl<'a> Names<'a> {
         for (position, assertion) in assertions.iter().enumerate() {
             for (index, witness) in assertion.witnesses.iter().enumerate() {
                 names.add(*witness, format!("witness!{}!{}", position + 1, index + 1));
+            }
+            for (index, (var, definition)) in assertion.definitions.iter().enumerate() {
+                if !var.is_bound() && !names.by_var.contains_key(var) {
+                    names.add(*var, format!("term!{}!{}", position + 1, index + 1));
+                    // A model says nothing of a term of another theory.
+                    names.vars.pop_if(|_| definition.is_foreign());
+                }
             }
         }
         names

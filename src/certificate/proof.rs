@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Poly, Rational};
+use crate::algebra::{Constraint, Poly, Rational, Relation};
 
 /// The most terms, weighted by degree, that one product in a proof may expand to.
 const MAX_PRODUCT_SIZE: usize = 8_000_000;
@@ -45,6 +45,8 @@ pub enum Flaw {
     NotZero,
     #[error("a product is too large to expand")]
     TooLarge,
+    #[error("a divisor is not a positive factor of the sum")]
+    BadDivisor,
 }
 
 impl Multiplier {
@@ -95,12 +97,6 @@ impl Summand {
             }
         }
     }
-
-    fn expand(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
-        self.factors.iter().try_fold(self.multiplier.expand()?, |product, index| {
-            multiply(&product, &hypotheses.get(*index).ok_or(Flaw::MissingHypothesis)?.poly)
-        })
-    }
 }
 
 impl Proof {
@@ -135,7 +131,28 @@ impl Proof {
     }
 
     pub fn sum(&self, hypotheses: &[Constraint]) -> Result<Poly, Flaw> {
-        self.summands.iter().map(|summand| summand.expand(hypotheses)).sum()
+        // Horner's scheme: summands whose factors start alike are added before they are multiplied.
+        let (mut total, mut open) = (Vec::new(), Vec::<(usize, Vec<_>)>::new());
+        let summands = self.summands.iter().sorted_by_key(|summand| &summand.factors);
+        for summand in summands.map(Some).chain([None]) {
+            let factors = summand.map_or(&[][..], |it| &it.factors);
+            let shared = open.iter().zip(factors).take_while(|((a, _), b)| a == *b).count();
+            while open.len() > shared
+                && let Some((factor, terms)) = open.pop()
+            {
+                let factor = &hypotheses.get(factor).ok_or(Flaw::MissingHypothesis)?.poly;
+                let product = multiply(&terms.into(), factor)?;
+                open.last_mut()
+                    .map_or(&mut total, |(_, outer)| outer)
+                    .append(&mut product.into_terms());
+            }
+            open.extend(factors[shared..].iter().map(|factor| (*factor, Vec::new())));
+            if let Some(summand) = summand {
+                let mut terms = summand.multiplier.expand()?.into_terms();
+                open.last_mut().map_or(&mut total, |(_, inner)| inner).append(&mut terms);
+            }
+        }
+        Ok(total.into())
     }
 }
 
@@ -168,9 +185,57 @@ impl Lemma {
         &self,
         known: impl Iterator<Item = &'a Constraint> + Clone,
     ) -> Result<(), Flaw> {
-        if !self.hypotheses.iter().all(|hypothesis| known.clone().any(|fact| fact == hypothesis)) {
-            return Err(Flaw::MissingHypothesis);
-        }
+        self.rests_on(known)?;
         self.proof.check(&self.hypotheses)
+    }
+
+    pub(super) fn rests_on<'a>(
+        &self,
+        known: impl Iterator<Item = &'a Constraint> + Clone,
+    ) -> Result<(), Flaw> {
+        let is_known = |hypothesis| known.clone().any(|fact| fact == hypothesis);
+        self.hypotheses.iter().all(is_known).then_some(()).ok_or(Flaw::MissingHypothesis)
+    }
+
+    pub(super) fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
+        self.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly));
+        for summand in &mut self.proof.summands {
+            match &mut summand.multiplier {
+                Multiplier::Free(poly) => *poly = change(poly),
+                Multiplier::Squares(all) => {
+                    all.iter_mut().for_each(|(_, base)| *base = change(base))
+                }
+            }
+        }
+    }
+}
+
+/// Summands that need not add up to zero. Their sum, divided by some strict hypotheses, is a new fact.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub lemma: Lemma,
+    pub divisors: Vec<usize>,
+}
+
+impl Step {
+    /// What holds wherever the hypotheses do.
+    pub fn conclusion(&self) -> Result<Constraint, Flaw> {
+        let Lemma { hypotheses, proof } = &self.lemma;
+        let mut relation = Relation::Equal;
+        for summand in &proof.summands {
+            if summand.is_strict(hypotheses)? {
+                relation = Relation::Strict;
+            } else if relation == Relation::Equal
+                && !summand.factors.iter().any(|at| hypotheses[*at].is_equality())
+            {
+                relation = Relation::Weak;
+            }
+        }
+        let mut poly = proof.sum(hypotheses)?;
+        for &position in &self.divisors {
+            let divisor = hypotheses.get(position).filter(|it| it.is_strict());
+            poly = divisor.and_then(|it| poly.exact_quotient(&it.poly)).ok_or(Flaw::BadDivisor)?;
+        }
+        Ok(Constraint::new(poly, relation))
     }
 }

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Crossing, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
-    Point, Proof, Refutation, Summand, Support,
+    Point, Proof, Refutation, Step, Summand, Support,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{Assertion, Entailment};
@@ -19,9 +19,18 @@ const MAX_NUMBER_BYTES: usize = 100_000;
 
 type Parsed<T> = Result<T, ScriptError>;
 
-/// Which `check-sat` of its script the certificate is for, counted from 1.
-pub fn check_number(text: Sexp) -> Parsed<u64> {
-    Ok(header(text)?.0)
+/// What it takes to read the script of a certificate.
+pub struct Heading {
+    /// Which `check-sat` it is for, counted from 1.
+    pub check: u64,
+    /// Whether assertions are translated as in version 1.
+    pub is_narrow: bool,
+}
+
+impl Heading {
+    pub fn read(text: Sexp) -> Parsed<Heading> {
+        Ok(header(text)?.0)
+    }
 }
 
 pub fn read(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Certificate> {
@@ -36,7 +45,7 @@ pub fn read(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     }
 }
 
-fn header(text: Sexp<'_>) -> Parsed<(u64, Sexp<'_>, Vec<Sexp<'_>>)> {
+fn header(text: Sexp<'_>) -> Parsed<(Heading, Sexp<'_>, Vec<Sexp<'_>>)> {
     let ("certificate", parts) = tagged(text) else {
         return Err(expected(text, "a certificate"));
     };
@@ -51,7 +60,11 @@ fn header(text: Sexp<'_>) -> Parsed<(u64, Sexp<'_>, Vec<Sexp<'_>>)> {
         return Err(version
             .error(format!("this release reads format versions 1 to {VERSION}, not {found}")));
     }
-    Ok((position(field(1, "check")?)? as u64 + 1, field(2, "answer")?, parts[3..].to_vec()))
+    let heading = Heading {
+        check: position(field(1, "check")?)? as u64 + 1,
+        is_narrow: version.text() == "1",
+    };
+    Ok((heading, field(2, "answer")?, parts[3..].to_vec()))
 }
 
 fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {
@@ -105,6 +118,9 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
         let names = names.within(assertion, entailment(number, assertion)?);
         Ok(match evidence.head() {
             Some("trusted") => (position(number)?, Evidence::Trusted),
+            Some("derive" | "split" | "branch") => {
+                (position(number)?, Evidence::Argument(argument(evidence, &names, 0)?))
+            }
             _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
         })
     };
@@ -128,6 +144,13 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     let (tag, arguments) = tagged(location);
     let location = match (tag, &arguments[..]) {
         ("at", &[at]) => Location::At(point(at)?),
+        ("terms", pairs) => {
+            let coordinate = |pair: Sexp| match pair.exactly() {
+                Some([name, term]) => Ok((variable(name, &names)?, poly(term, &names)?)),
+                None => Err(expected(pair, "a variable and a polynomial")),
+            };
+            Location::Terms(all(pairs, coordinate)?.into_iter().collect())
+        }
         ("far", curve) => Location::Far(all(curve, point)?),
         ("last", [growth, curve @ ..]) => {
             Location::Last { curve: all(curve, point)?, growth: number(*growth)? }
@@ -161,8 +184,33 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
             let sides = [argument(below, names, depth + 1)?, argument(above, names, depth + 1)?];
             Argument::Branch(poly(term, names)?, sides.into())
         }
+        ("split", [symbol, left, cases @ ..]) => Argument::Split(
+            constraint(*symbol, *left, names)?,
+            all(cases, |case| argument(case, names, depth + 1))?,
+        ),
+        ("derive", [steps @ .., rest]) => Argument::Derive(
+            all(steps, |it| step(it, names))?,
+            argument(*rest, names, depth + 1)?.into(),
+        ),
         _ => Argument::Lemma(lemma(text, names)?),
     })
+}
+
+fn step(text: Sexp, names: &Names) -> Parsed<Step> {
+    let (Some("step"), Some([_, divisors, summands])) = (text.head(), text.exactly()) else {
+        return Err(expected(text, "a step with its divisors and a lemma"));
+    };
+    Ok(Step { divisors: positions(divisors)?, lemma: lemma(summands, names)? })
+}
+
+fn constraint(symbol: Sexp, left: Sexp, names: &Names) -> Parsed<Constraint> {
+    let mut relations = [Relation::Weak, Relation::Strict, Relation::Equal].into_iter();
+    let relation = relations.find(|relation| relation.symbol() == symbol.text());
+    Ok(Constraint::new(poly(left, names)?, relation.ok_or_else(|| expected(symbol, ">=, > or ="))?))
+}
+
+fn positions(list: Sexp) -> Parsed<Vec<usize>> {
+    list.expect_list("numbers")?.items().map(position).collect()
 }
 
 fn lemma(text: Sexp, names: &Names) -> Parsed<Lemma> {
@@ -178,10 +226,7 @@ fn lemma(text: Sexp, names: &Names) -> Parsed<Lemma> {
         let (tag, arguments) = tagged(part);
         let (factors, multiplier) = match (tag, &arguments[..]) {
             ("hypothesis", &[symbol, left]) => {
-                let mut relations = [Relation::Weak, Relation::Strict, Relation::Equal].into_iter();
-                let relation = relations.find(|relation| relation.symbol() == symbol.text());
-                let relation = relation.ok_or_else(|| expected(symbol, ">=, > or ="))?;
-                hypotheses.push(Constraint::new(poly(left, names)?, relation));
+                hypotheses.push(constraint(symbol, left, names)?);
                 continue;
             }
             ("free", [factors, free]) => (factors, Multiplier::Free(poly(*free, names)?)),
@@ -190,9 +235,7 @@ fn lemma(text: Sexp, names: &Names) -> Parsed<Lemma> {
             }
             _ => return Err(expected(part, "a hypothesis or a summand")),
         };
-        let factors =
-            factors.expect_list("numbers")?.items().map(position).collect::<Parsed<_>>()?;
-        summands.push(Summand { factors, multiplier });
+        summands.push(Summand { factors: positions(*factors)?, multiplier });
     }
     Ok(Lemma { hypotheses, proof: Proof { summands } })
 }

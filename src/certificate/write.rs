@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
     Support,
@@ -12,24 +13,23 @@ use crate::algebra::{Monomial, Poly, Rational, Sort};
 use crate::problem::Assertion;
 use crate::smtlib::print;
 
-/// The certificate for the `check`-th `check-sat` of a script, counted from 1. It states the lowest
-/// version that can express it, so that as many releases as possible read it.
+/// The certificate for the `check`-th `check-sat` of a script, counted from 1.
 pub fn write(
     certificate: &Certificate,
     check: u64,
     assertions: &[Arc<Assertion>],
     names: &Names,
 ) -> String {
-    let (version, answer, lines) = match certificate {
-        Certificate::Sat(model) => (1, "sat", model_lines(model, assertions, names)),
+    let (answer, lines) = match certificate {
+        Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
         Certificate::Unsat(refutation) => {
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
             let lines = instances.chain([argument(&refutation.argument, names, 1)]).collect();
-            (refutation.version(), "unsat", lines)
+            ("unsat", lines)
         }
     };
     let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
-    format!("(certificate (version {version}) (check {check}) (answer {answer}){body})")
+    format!("(certificate (version {VERSION}) (check {check}) (answer {answer}){body})")
 }
 
 fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> Vec<String> {
@@ -43,10 +43,10 @@ fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> V
     let mut lines = names.unknowns().map(value).collect_vec();
     for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
         let entailment = |(&index, evidence): (&usize, &Evidence)| {
+            let names = names.within(assertion, &assertion.entailments[index]);
             let evidence = match evidence {
-                Evidence::Lemma(it) => {
-                    lemma(it, &names.within(assertion, &assertion.entailments[index]), 3)
-                }
+                Evidence::Lemma(it) => lemma(it, &names, 3),
+                Evidence::Argument(it) => argument(it, &names, 2),
                 Evidence::Trusted => "(trusted)".into(),
             };
             format!("\n    (entailment {} {evidence})", index + 1)
@@ -69,6 +69,12 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
     };
     let location = match &instance.location {
         Location::At(at) => format!("(at {})", point(at)),
+        Location::Terms(terms) => {
+            let pairs = terms
+                .iter()
+                .map(|(var, it)| format!(" ({} {})", names.symbol(*var), poly(it, &names)));
+            format!("(terms{})", pairs.format(""))
+        }
         Location::Far(curve) => format!("(far {})", curve.iter().map(point).format(" ")),
         Location::Last { curve, growth } => {
             format!("(last {growth} {})", curve.iter().map(point).format(" "))
@@ -83,18 +89,29 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
 }
 
 fn argument(it: &Argument, names: &Names, depth: usize) -> String {
+    let each = |cases: &[Argument]| -> String {
+        cases.iter().map(|case| new_line(depth + 1) + &argument(case, names, depth + 1)).collect()
+    };
     match it {
         Argument::Evident => "(evident)".into(),
         Argument::Lemma(it) => lemma(it, names, depth + 1),
-        Argument::Cases(index, cases) => {
-            let cases =
-                cases.iter().map(|case| new_line(depth + 1) + &argument(case, names, depth + 1));
-            format!("(cases {}{})", index + 1, cases.format(""))
-        }
+        Argument::Cases(index, cases) => format!("(cases {}{})", index + 1, each(cases)),
         Argument::Branch(term, sides) => {
-            let sides =
-                sides.iter().map(|side| new_line(depth + 1) + &argument(side, names, depth + 1));
-            format!("(branch {}{})", poly(term, names), sides.format(""))
+            format!("(branch {}{})", poly(term, names), each(&sides[..]))
+        }
+        Argument::Split(it, cases) => {
+            format!("(split {} {}{})", it.relation.symbol(), poly(&it.poly, names), each(cases))
+        }
+        Argument::Derive(steps, rest) => {
+            let steps = steps.iter().map(|step| {
+                let divisors = step.divisors.iter().map(|index| index + 1).format(" ");
+                format!(
+                    "{}(step ({divisors}) {})",
+                    new_line(depth + 1),
+                    lemma(&step.lemma, names, depth + 2)
+                )
+            });
+            format!("(derive{}{})", steps.format(""), each(std::slice::from_ref(rest)))
         }
         Argument::Trusted(subject) => format!("(trusted {})", print::string(subject)),
     }

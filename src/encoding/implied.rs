@@ -19,7 +19,7 @@ use itertools::Itertools;
 use super::encoded::{Encoded, Encoder};
 use crate::algebra::{Constraint, Rational, VarSupply};
 use crate::backend::Failure;
-use crate::engine::{Item, Task, lock};
+use crate::engine::{Item, Simplified, Task, lock};
 use crate::positivity::{Generator, theorems};
 use crate::problem::Formula;
 
@@ -59,7 +59,8 @@ impl Implied {
         terms: &mut usize,
     ) -> Result<Option<Implied>, Failure> {
         let simplified = task.simplified(item);
-        if !simplified.open().all(|index| item.assertion.entailments[index].is_linear_over_reals())
+        if !simplified.is_exact
+            || !simplified.open().all(|index| is_linear(item, simplified, index))
         {
             return Ok(None);
         }
@@ -83,11 +84,12 @@ impl Implied {
         let fits = |index: usize| {
             let hypotheses = &simplified.entailments[index].entailment.hypotheses;
             let with_unknowns = hypotheses.iter().filter(|it| !it.poly.is_concrete());
-            item.assertion.entailments[index].is_linear_over_reals()
+            is_linear(item, simplified, index)
                 && with_unknowns.at_most_one().is_ok()
                 && hypotheses.iter().all(Constraint::is_linear_in_unknowns)
         };
-        if !simplified.open().all(fits)
+        if !simplified.is_exact
+            || !simplified.open().all(fits)
             || !simplified.formula.atoms().all(Constraint::is_linear_in_unknowns)
         {
             return Ok(None);
@@ -113,4 +115,10 @@ impl Implied {
         })?;
         Ok(Some(Implied(encoder.finish(formula))))
     }
+}
+
+/// The simplifier may have substituted an Int away, or multiplied by a denominator.
+fn is_linear(item: &Item, simplified: &Simplified, index: usize) -> bool {
+    item.assertion.entailments[index].is_linear_over_reals()
+        && simplified.entailments[index].entailment.degree() <= 1
 }

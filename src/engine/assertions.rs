@@ -24,6 +24,16 @@ impl Claim {
     pub const TEMPORARY: usize = usize::MAX / 2;
 }
 
+/// The kinds of problems that want different strategies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// It has no entailment.
+    Goal,
+    /// It has few unknowns that are coefficients of bound variables.
+    Lemma,
+    Template,
+}
+
 #[derive(Clone)]
 pub struct Problem {
     pub items: Vec<Arc<Item>>,
@@ -72,8 +82,36 @@ impl Problem {
         self.outside().next().is_none()
     }
 
+    /// Whether a variable stands for a term that is no polynomial.
+    pub fn has_terms(&self) -> bool {
+        self.items.iter().any(|item| !item.assertion.definitions.is_empty())
+    }
+
     pub fn is_quantified(&self) -> bool {
         self.items.iter().any(|item| !item.assertion.entailments.is_empty())
+    }
+
+    pub fn shape(&self) -> Shape {
+        const FEW: usize = 2;
+        let hypotheses = self
+            .items
+            .iter()
+            .flat_map(|item| &item.assertion.entailments)
+            .flat_map(|it| &it.hypotheses);
+        let monomials = hypotheses
+            .flat_map(|it| it.poly.terms())
+            .map(|(it, _)| it)
+            .filter(|it| it.bound_degree() > 0);
+        match monomials.flat_map(|it| &it.vars()[it.bound_degree()..]).unique().nth(FEW) {
+            Some(_) => Shape::Template,
+            None if self.is_quantified() => Shape::Lemma,
+            None => Shape::Goal,
+        }
+    }
+
+    /// Whether the quantifier-free part is nonlinear.
+    pub fn has_nonlinear_atom(&self) -> bool {
+        self.items.iter().any(|item| item.has_nonlinear_atom)
     }
 
     /// The highest degree in bound variables.

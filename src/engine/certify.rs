@@ -8,6 +8,7 @@ use super::{Key, Task, Verdict};
 use crate::algebra::{Role, Valuation};
 use crate::backend::{Failure, Solution};
 use crate::certificate::{Certificate, Evidence, Model, Proof, Support};
+use crate::problem::Assertion;
 
 /// `sat`, if the checker agrees. `evidence` is asked for the entailments that the formulas need and
 /// the simplifier has not proved.
@@ -74,7 +75,7 @@ pub fn on_trust(
     solution: &Solution,
     lacks_values: impl Fn(usize) -> bool,
 ) -> Result<Verdict, Failure> {
-    let (values, mut irrational) = (of_unknowns(&solution.values), solution.irrational.clone());
+    let (mut values, mut irrational) = (of_unknowns(&solution.values), solution.irrational.clone());
     irrational.retain(|var, _| var.role() == Role::Unknown);
 
     let mut support = Vec::new();
@@ -83,12 +84,14 @@ pub fn on_trust(
         if assertion.outside.is_some()
             || lacks_values(position)
             || assertion.unknowns().any(|var| irrational.contains_key(&var))
+            || !evaluate_terms(assertion, &mut values)
         {
             support.push(Support::Trusted);
             continue;
         }
         let mut is_unrefuted = |index: usize| {
-            most_violating(&assertion.entailments[index].instantiate(&values)).is_empty()
+            let entailment = &assertion.entailments[index];
+            entailment.is_open || most_violating(&entailment.instantiate(&values)).is_empty()
         };
         let found = assertion.formula.support(&values, |index| {
             is_unrefuted(index)
@@ -99,10 +102,23 @@ pub fn on_trust(
             Some(found) => Support::Entailments(found.into()),
             // An entailment under a disjunction may be false, so the word covers only the whole.
             None if assertion.formula.holds(&values, &mut is_unrefuted) => Support::Trusted,
+            // The backend may have chosen other open values than we do.
+            None if !assertion.closed().holds_outright(&values) => Support::Trusted,
             None => return Err(Failure::Rejected),
         });
     }
     task.conclude(Certificate::Sat(Model { values, irrational, support }))
+}
+
+/// Gives the unknowns that stand for terms their values, and tells whether those are all rational.
+pub fn evaluate_terms(assertion: &Assertion, values: &mut Valuation) -> bool {
+    for (var, definition) in assertion.defined_unknowns() {
+        match definition.evaluate(values) {
+            Some(value) => values.set(*var, value),
+            None => return false,
+        }
+    }
+    true
 }
 
 fn of_unknowns(values: &Valuation) -> Valuation {

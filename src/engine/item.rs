@@ -16,14 +16,17 @@ pub struct Item {
     pub instances: Mutex<Vec<(usize, Location)>>,
     /// The highest degree in bound variables.
     pub degree: usize,
+    pub(super) has_nonlinear_atom: bool,
 }
 
 impl Item {
     pub fn new(assertion: Arc<Assertion>) -> Arc<Item> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let has_nonlinear_atom = assertion.formula.atoms().any(|atom| atom.poly.degree() > 1);
         Arc::new(Item {
             id: NEXT_ID.fetch_add(1, Relaxed),
             degree: assertion.entailments.iter().map(Entailment::degree).max().unwrap_or(0),
+            has_nonlinear_atom,
             assertion,
             simplified: OnceLock::new(),
             instances: Mutex::default(),

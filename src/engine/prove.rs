@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::{Key, Task};
-use crate::algebra::{Feasibility, Rational, Simplex, Valuation};
-use crate::certificate::{Evidence, Proof};
-use crate::positivity::{Generator, theorems};
-use crate::problem::Entailment;
+use crate::algebra::{Constraint, Feasibility, Simplex, Valuation};
+use crate::backend::embedded::{self, Decision};
+use crate::certificate::{Argument, Evidence, Proof};
+use crate::problem::{Entailment, Formula};
+use crate::prover::{self, Prover};
 use crate::sos::{self, Level};
 
 const MAX_WORK: usize = 2_000_000;
@@ -18,6 +19,8 @@ pub enum Effort {
     Light,
     /// Semidefinite programs too.
     Full,
+    /// And arguments in several steps.
+    Utmost,
 }
 
 /// Evidence for one entailment of one item.
@@ -30,7 +33,25 @@ pub fn entailment(
     let item = &task.problem.items[position];
     let simplified = task.simplified(item);
     let instantiated = simplified.entailments[index].entailment.instantiate(values);
-    simplified.restore(&item.assertion, index, claim(task, &instantiated, effort)?, values)
+    let by_identity = |effort| {
+        simplified.restore(&item.assertion, index, claim(task, &instantiated, effort)?, values)
+    };
+    // A root seldom has a proof in one identity.
+    if effort == Effort::Light || (effort == Effort::Full && item.assertion.definitions.is_empty())
+    {
+        return by_identity(effort);
+    }
+    by_identity(Effort::Light).or_else(|| {
+        let hypotheses = item.assertion.entailments[index].instantiate(values).hypotheses;
+        match by_cases(
+            task,
+            &hypotheses.into_iter().map(Formula::Atom).collect_vec(),
+            Prover::EFFORTS,
+        ) {
+            Decision::Unsat(argument) => Some(Evidence::Argument(argument)),
+            _ => None,
+        }
+    })
 }
 
 /// A proof of a claim without unknowns.
@@ -43,28 +64,27 @@ pub fn claim(task: &Task, claim: &Entailment, effort: Effort) -> Option<Proof> {
         return None;
     }
     task.checkpoint().ok()?;
-    match (by_products(claim), effort) {
-        (None, Effort::Full) => {
+    match (prover::by_products(hypotheses, claim.degree(), MAX_WORK), effort) {
+        (None, Effort::Full | Effort::Utmost) => {
             sos::refute(hypotheses.clone(), &Level::LADDER, &|| task.checkpoint().is_err())
         }
         (proof, _) => proof,
     }
 }
 
-/// Handelman's products of all hypotheses, and simple squares.
-fn by_products(claim: &Entailment) -> Option<Proof> {
-    let (hypotheses, vars, degree) = (&claim.hypotheses, claim.bound_vars(), claim.degree());
-    let all = (0..hypotheses.len()).collect_vec();
-    let mut generators = theorems::monoid(hypotheses, &all, &vars, degree).ok()?;
-    generators.extend(theorems::simple_squares(&vars, degree).unwrap_or_default());
-    let constraints =
-        generators.iter().map(|generator| generator.constraint(hypotheses)).collect_vec();
-    let Feasibility::Infeasible(weights) = Simplex::with(MAX_WORK, &constraints).solve() else {
-        return None;
-    };
-    let constants =
-        weights.iter().map(|(index, weight)| constraints[*index].poly.constant_term() * weight);
-    let slack = Generator::unit(Vec::new()).summand(-constants.sum::<Rational>());
-    let summands = weights.into_iter().map(|(index, weight)| generators[index].summand(weight));
-    Some(Proof { summands: summands.chain([slack]).collect() })
+/// An argument against formulas without entailments, by cases and with [ever more](Prover::EFFORTS) effort
+/// for each, up to `efforts`. A solution may turn up instead.
+pub fn by_cases(task: &Task, formulas: &[Formula], efforts: usize) -> Decision<Argument> {
+    let stop = || task.checkpoint().is_err();
+    let mut prover = Prover::new(&stop);
+    for effort in 0..efforts {
+        task.report(format!("effort {}", effort + 1));
+        let mut refute = |facts: &[&Constraint]| prover.refute(facts, effort);
+        match embedded::decide(formulas, MAX_WORK << effort, Some(&mut refute), &task.cancellation)
+        {
+            Decision::Undecided => {}
+            decision => return decision,
+        }
+    }
+    Decision::Undecided
 }

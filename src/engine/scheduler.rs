@@ -19,6 +19,8 @@ use crate::backend::Failure;
 const HEAD_START: Duration = Duration::from_millis(20);
 /// With one job it is longer, so that the model does not depend on the clock.
 const HEAD_START_ALONE: Duration = Duration::from_secs(1);
+/// It is shorter where the user's own script is a favourite, so that we are never far behind its backend.
+const SHORT_HEAD_START: Duration = Duration::from_millis(5);
 const SHORTEST_SLICE: Duration = Duration::from_millis(10);
 /// The least time that others get to find a rational model, once there is an irrational one. That
 /// cannot be checked, and some clients cannot read it.
@@ -237,10 +239,21 @@ fn take_turns(
 ) -> Duration {
     static CORES: std::sync::LazyLock<usize> =
         std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let head_start = if limits.jobs == Some(1) { HEAD_START_ALONE } else { HEAD_START };
+    let has_favourite =
+        runners.iter().any(|it| matches!(it.contender.start, Start::First | Start::Early));
+    let head_start = match limits.jobs {
+        _ if has_favourite => SHORT_HEAD_START,
+        Some(1) => HEAD_START_ALONE,
+        _ => HEAD_START,
+    };
     let mut waiting = runners.iter().positions(|runner| runner.failure.is_none()).collect_vec();
     let (jobs, slice) = match head_start.checked_sub(elapsed) {
-        Some(rest) => (1, rest),
+        Some(rest) => {
+            // While a backend starts, there is a core for what needs none.
+            let starts = waiting.iter().map(|index| runners[*index].contender.start).next_tuple();
+            let is_paired = matches!(starts, Some((Start::First, Start::InProcess | Start::Early)));
+            (limits.jobs.unwrap_or(*CORES).min(1 + usize::from(is_paired)), rest)
+        }
         None => {
             // A strategy that has not begun counts as if it had had one slice, so big shares go first.
             let debt = |runner: &Runner| (runner.time + SHORTEST_SLICE) / runner.contender.share;

@@ -2,7 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
+use super::denominators::Clearing;
+use crate::algebra::{
+    Constraint, Feasibility, Poly, Rational, Signs, Simplex, Sort, Valuation, Var,
+};
 use crate::backend::Cancellation;
 use crate::certificate::{Evidence, Lemma, Multiplier, Proof, Summand};
 use crate::problem::{Assertion, Entailment, Formula};
@@ -15,7 +18,11 @@ const MAX_TERMS: f64 = 50_000.0;
 
 pub struct Simplified {
     /// The assertion's formula without the entailments that hold whatever the unknowns are.
+    pub relaxed: Formula,
+    /// The same, and no unknown stands for an open value. Its models are the assertion's.
     pub formula: Formula,
+    /// Whether the two are one, and no entailment in them is about an open value.
+    pub is_exact: bool,
     /// One for each entailment of the assertion.
     pub entailments: Vec<Reduced>,
 }
@@ -23,7 +30,10 @@ pub struct Simplified {
 /// An entailment that, over the reals, is equivalent to an original one.
 pub struct Reduced {
     pub entailment: Entailment,
-    /// For each hypothesis, its position in the original.
+    clearings: Vec<Clearing>,
+    /// What the clearings have left, if there are any. The rest starts from this.
+    cleared: Option<Entailment>,
+    /// For each hypothesis, its position at the start.
     origins: Vec<usize>,
     substitutions: Vec<Substitution>,
     /// A proof that is good for all values of the unknowns.
@@ -42,13 +52,27 @@ struct Substitution {
 impl Simplified {
     /// Once `cancellation` is stopped, the remaining entailments stay as they are.
     pub fn new(assertion: &Assertion, cancellation: &Cancellation) -> Self {
-        let entailments =
-            assertion.entailments.iter().map(|it| Reduced::new(it, cancellation)).collect_vec();
-        let formula = assertion.formula.map_entailments(|index| match entailments[index].proof {
+        let is_real = |var: &Var| var.is_bound() && var.sort() == Sort::Real;
+        let terms =
+            assertion.definitions.iter().rev().map(|(var, _)| *var).filter(is_real).collect_vec();
+        let entailments = assertion
+            .entailments
+            .iter()
+            .map(|it| Reduced::new(it, &terms, cancellation))
+            .collect_vec();
+        let relaxed = assertion.formula.map_entailments(|index| match entailments[index].proof {
             Some(_) => Formula::TRUE,
             None => Formula::Entailment(index),
         });
-        Simplified { formula, entailments }
+        let closed = assertion.closed();
+        let is_exact = closed == Formula::TRUE
+            && entailments.iter().all(|it| !it.entailment.is_open || it.proof.is_some());
+        Simplified {
+            formula: Formula::and([relaxed.clone(), closed]),
+            relaxed,
+            is_exact,
+            entailments,
+        }
     }
 
     /// The numbers of the entailments that are still to be proved.
@@ -83,7 +107,9 @@ impl Simplified {
         }
         if !reduced.substitutions.is_empty() {
             // The sum vanishes once the substitutions are made, so the equalities divide it.
-            let mut rest = proof.sum(&original.instantiate(values).hypotheses).ok()?;
+            let mut rest = proof
+                .sum(&reduced.cleared.as_ref().unwrap_or(original).instantiate(values).hypotheses)
+                .ok()?;
             for Substitution { var, value, combination } in &reduced.substitutions {
                 let quotient;
                 (quotient, rest) = divide(rest, *var, value);
@@ -92,6 +118,9 @@ impl Simplified {
                     multiplier: Multiplier::Free(quotient.scaled(&-weight)),
                 }));
             }
+        }
+        for clearing in reduced.clearings.iter().rev() {
+            proof = clearing.restore(proof, values)?;
         }
         let hypothesis =
             |index: usize| original.hypotheses[index].map(|poly| poly.instantiate(values));
@@ -105,10 +134,13 @@ impl Reduced {
         self.entailment.premises().iter().all(|it| it.poly.is_concrete() && it.holds(&self.sample))
     }
 
-    fn new(original: &Entailment, cancellation: &Cancellation) -> Self {
+    /// `terms` are the variables that may stand for quotients, outermost first.
+    fn new(original: &Entailment, terms: &[Var], cancellation: &Cancellation) -> Self {
         let mut reduced = Reduced {
             entailment: original.clone(),
             origins: (0..original.hypotheses.len()).collect(),
+            clearings: Vec::new(),
+            cleared: None,
             substitutions: Vec::new(),
             proof: None,
             sample: Valuation::default(),
@@ -116,6 +148,7 @@ impl Reduced {
         if original.hypotheses.len() > MAX_HYPOTHESES || cancellation.is_stopped() {
             return reduced;
         }
+        reduced.clear_denominators(terms);
         reduced.substitute_equalities();
         let hypotheses = &reduced.entailment.hypotheses;
         let mut simplex = Simplex::with(MAX_WORK, hypotheses);
@@ -132,13 +165,31 @@ impl Reduced {
         reduced
     }
 
+    fn clear_denominators(&mut self, terms: &[Var]) {
+        let entailment = &mut self.entailment;
+        self.clearings = terms.iter().filter_map(|var| Clearing::of(entailment, *var)).collect();
+        if self.clearings.is_empty() {
+            return;
+        }
+        self.cleared = Some(entailment.clone());
+        // A denominator such as `1 + x^2` has done its work as a premise.
+        let is_trivial = |it: &Constraint| it.violations().all(|way| Signs::of(&[]).exclude(&way));
+        let hypotheses = &entailment.hypotheses;
+        self.origins = (0..hypotheses.len())
+            .filter(|at| Some(*at) == entailment.goal() || !is_trivial(&hypotheses[*at]))
+            .collect();
+        entailment.hypotheses = self.origins.iter().map(|at| hypotheses[*at].clone()).collect();
+    }
+
     /// Solves each linear equality without unknowns for a variable, and substitutes that away.
     fn substitute_equalities(&mut self) {
         let hypotheses = &mut self.entailment.hypotheses;
         let equalities =
             hypotheses.iter().positions(|h| h.is_equality() && is_plain(h)).collect_vec();
-        let mut combinations =
-            equalities.iter().map(|index| vec![(*index, Rational::ONE)]).collect_vec();
+        let mut combinations = equalities
+            .iter()
+            .map(|index| vec![(self.origins[*index], Rational::ONE)])
+            .collect_vec();
         for (turn, &index) in equalities.iter().enumerate() {
             let equality = &hypotheses[index].poly;
             let Some((monomial, slope)) = equality.variable_terms().last().cloned() else {

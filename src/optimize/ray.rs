@@ -38,12 +38,13 @@ fn holds_along(
         let on_ray =
             constraints.iter().map(|it| it.map(|poly| poly.substitute(|var| ray.get(&var))));
         let hypotheses = [Constraint::weak(s.clone())].into_iter().chain(on_ray).collect();
-        let claim = Entailment { hypotheses, has_goal: false };
+        let claim = Entailment::of_emptiness(hypotheses);
         prove::claim(task, &claim, Effort::Full)
             .is_some_and(|it| it.check(&claim.hypotheses).is_ok())
     };
     // What fails at the start needs no search for a proof.
-    let with_atoms_decided = assertion.formula.map(&mut |leaf| match leaf {
+    let formula = Formula::and([assertion.formula.clone(), assertion.closed()]);
+    let with_atoms_decided = formula.map(&mut |leaf| match leaf {
         Formula::Atom(atom) => {
             Formula::constant(atom.holds(start) && atom.violations().all(|it| is_impossible(&[it])))
         }

@@ -1,13 +1,16 @@
 //! Numeric terms as polynomials, with a case for each way that their `ite`s can go.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
-use super::Outside;
 use super::circuit::{Circuit, Wire, too_many_cases, weight};
+use super::{Definition, Outside};
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
 use crate::smtlib::{MAX_BITS, Op};
 
 const MAX_DEGREE: usize = 1000;
+const MAX_ROOT: i64 = 12;
 const MAX_CASES: usize = 4096;
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
 /// Summands with longer numbers are added one by one, so that the limits see each step.
@@ -66,6 +69,30 @@ impl Circuit<'_> {
         self.condense(cases, sort)
     }
 
+    /// A variable for each way that the cases of the arguments can go.
+    pub fn apply_foreign(
+        &mut self,
+        name: &Arc<str>,
+        arguments: &[(Cases, Sort)],
+        sort: Sort,
+    ) -> Result<Vec<(Wire, Var)>, Outside> {
+        let mut ways = vec![(Wire::TRUE, Vec::new())];
+        for (cases, sort) in arguments {
+            self.spend_on_structure(ways.len() * cases.len() * arguments.len())?;
+            if ways.len() * cases.len() > MAX_CASES {
+                return Err(too_many_cases());
+            }
+            let extend = |((guard, values), (other, value)): (&(Wire, Vec<_>), &(Wire, Poly))| {
+                (self.and([*guard, *other]), [&values[..], &[(value.clone(), *sort)]].concat())
+            };
+            ways = itertools::iproduct!(&ways, cases).map(extend).collect();
+        }
+        let variable = |(guard, values)| {
+            Ok((guard, self.define(Definition::Foreign(name.clone(), values, sort), false)?))
+        };
+        ways.into_iter().map(variable).collect()
+    }
+
     /// The wire for `left - right` standing in `relation` to zero.
     pub fn compare(
         &mut self,
@@ -91,28 +118,55 @@ impl Circuit<'_> {
     }
 
     fn compute(&mut self, op: &Op, a: &Poly, b: &Poly, sort: Sort) -> Result<Poly, Outside> {
+        let definition = match (op, a.as_constant(), b.as_constant().filter(|it| !it.is_zero())) {
+            (Op::Add, ..) => return Ok(a + b),
+            (Op::Multiply, ..) => return self.multiply(a, b),
+            (Op::Power, ..) => return self.raise(a, b, sort),
+            (Op::Divide, _, Some(divisor)) => return self.multiply(a, &divisor.recip().into()),
+            (_, Some(a), Some(b)) => {
+                return op.compute(&[&a, &b]).map(Poly::from).ok_or_else(too_many_bits);
+            }
+            (Op::Divide, ..) => Definition::Quotient(a.clone(), b.clone()),
+            (Op::IntegerDivide, ..) => Definition::Div(a.clone(), b.clone()),
+            _ => {
+                let div = self.define(Definition::Div(a.clone(), b.clone()), false)?;
+                Definition::Mod(a.clone(), b.clone(), div)
+            }
+        };
+        self.define(definition, false).map(Poly::from)
+    }
+
+    fn raise(&mut self, base: &Poly, exponent: &Poly, sort: Sort) -> Result<Poly, Outside> {
         let outside = |what: &str| Err(Outside::Fragment(what.into()));
-        match (op, a.as_constant(), b.as_constant()) {
-            (Op::Add, ..) => Ok(a + b),
-            (Op::Multiply, ..) => self.multiply(a, b),
-            (Op::Power, _, Some(exponent)) if sort == Sort::Int && exponent.is_negative() => {
+        let Some(exponent) = exponent.as_constant() else {
+            return outside("a power whose exponent is no number");
+        };
+        let number = base.as_constant();
+        let is_open = |it: &Rational| match it.is_zero() {
+            true => exponent.is_negative(),
+            false => it.is_negative() && (exponent.denominator() / Rational::from(2)).is_integer(),
+        };
+        let value =
+            number.as_ref().filter(|it| !is_open(it)).map(|it| Op::Power.compute(&[it, &exponent]));
+        match value {
+            _ if sort == Sort::Int && exponent.is_negative() => {
                 outside("a negative power of an Int")
             }
-            (Op::Power, base, Some(exponent)) if exponent.is_integer() => match base {
-                Some(base) if !(base.is_zero() && exponent.is_negative()) => {
-                    op.compute(&[&base, &exponent]).map(Poly::from).ok_or_else(too_many_bits)
-                }
-                _ if exponent.is_negative() => outside("a negative power"),
-                _ => self.power(a, &exponent),
-            },
-            (Op::Power, ..) => outside("a power that is not a whole number"),
-            (_, _, None) => outside("a division by a variable"),
-            (_, _, Some(divisor)) if divisor.is_zero() => outside("a division by zero"),
-            (Op::Divide, _, Some(divisor)) => self.multiply(a, &divisor.recip().into()),
-            (_, Some(a), Some(b)) => {
-                op.compute(&[&a, &b]).map(Poly::from).ok_or_else(too_many_bits)
+            Some(value) if exponent.is_integer() => value.map(Poly::from).ok_or_else(too_many_bits),
+            _ if exponent.is_integer() && !exponent.is_negative() => self.power(base, &exponent),
+            _ if self.is_narrow() => outside("a power that is not a whole number"),
+            Some(Some(value)) => Ok(value.into()),
+            _ if exponent.denominator() > Rational::from(MAX_ROOT) => {
+                outside("a root of a high degree")
             }
-            _ => outside("div, mod or to_int of a variable"),
+            _ => {
+                // The definition has this power in it, so the limits must allow that.
+                self.power(base, &exponent.numerator().abs())
+                    .or_else(|_| outside("too high a power"))?;
+                // As a bound variable, an irrational number needs no value.
+                let binds = value.is_some() && self.is_under_forall;
+                self.define(Definition::Power(base.clone(), exponent), binds).map(Poly::from)
+            }
         }
     }
 
@@ -145,7 +199,7 @@ impl Circuit<'_> {
     }
 
     /// Keeps the number of cases from doubling with every `ite` over unknowns.
-    fn condense(&mut self, mut cases: Cases, sort: Sort) -> Result<Cases, Outside> {
+    pub fn condense(&mut self, mut cases: Cases, sort: Sort) -> Result<Cases, Outside> {
         cases.retain(|(guard, _)| *guard != Wire::FALSE);
         self.spend_on_structure(cases.len() - cases.len().min(1))?;
         let has_bound = |(guard, value): &(Wire, Poly)| {
@@ -156,7 +210,7 @@ impl Circuit<'_> {
         }
         let name = plain(self.witness(sort).into());
         let definition = self.compare(&name, Relation::Equal, &cases)?;
-        self.definitions.push(definition);
+        self.side_conditions.push(definition);
         Ok(name)
     }
 }

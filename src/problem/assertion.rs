@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Entailment, Formula, Outside};
+use super::{Definition, Entailment, Formula, Outside};
 use crate::algebra::Var;
 use crate::smtlib::Place;
 
-/// The assertion holds exactly if, for some values of the witnesses, its formula does.
+/// The assertion holds exactly if, for some values of the witnesses, its formula does. Open values are
+/// the exception: the formula lets an unknown take any, and an entailment must hold for all.
 #[derive(Clone, Debug)]
 pub struct Assertion {
     pub place: Place,
@@ -16,7 +17,9 @@ pub struct Assertion {
     pub witnesses: Vec<Var>,
     /// The user's name for each bound variable, by its index.
     pub bound_names: Vec<Arc<str>>,
-    /// If set, the formula is `TRUE`, which is enough to refute but never to satisfy.
+    /// The variables that stand for terms, bound or not, each after those in its operands.
+    pub definitions: Vec<(Var, Definition)>,
+    /// If set, the formula is a mere consequence, which is enough to refute but never to satisfy.
     pub outside: Option<Outside>,
 }
 
@@ -38,13 +41,26 @@ impl Assertion {
             entailments: Vec::new(),
             witnesses: Vec::new(),
             bound_names: Vec::new(),
+            definitions: Vec::new(),
             outside: None,
         }
+    }
+
+    /// The unknowns that stand for terms.
+    pub fn defined_unknowns(&self) -> impl Iterator<Item = &(Var, Definition)> {
+        self.definitions.iter().filter(|(var, _)| !var.is_bound())
+    }
+
+    /// That no unknown stands for an open value.
+    pub fn closed(&self) -> Formula {
+        Formula::and(self.defined_unknowns().map(|(var, definition)| definition.closed(*var)))
     }
 
     /// Every occurrence of an unknown.
     pub fn unknowns(&self) -> impl Iterator<Item = Var> {
         let in_entailments = self.entailments.iter().flat_map(Entailment::vars);
-        self.formula.vars().chain(in_entailments.filter(|var| !var.is_bound()))
+        let in_terms =
+            self.defined_unknowns().flat_map(|(var, it)| it.vars().into_iter().chain([*var]));
+        self.formula.vars().chain(in_entailments.filter(|var| !var.is_bound())).chain(in_terms)
     }
 }

@@ -3,9 +3,9 @@
 use std::ops::Not;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Outside;
+use super::{Definition, Glossary, Outside};
 use crate::algebra::{Constraint, Poly, Role, Sort, Var, VarSupply};
 
 /// The output of a gate, or its negation.
@@ -53,7 +53,13 @@ pub struct Circuit<'a> {
     pub witnesses: Vec<Var>,
     pub bound_names: Vec<Arc<str>>,
     /// What gives witnesses their meaning; it is asserted along with the root.
-    pub definitions: Vec<Wire>,
+    pub side_conditions: Vec<Wire>,
+    /// `None` for the fragment of certificate version 1, in which all terms are polynomials.
+    glossary: Option<&'a mut Glossary>,
+    pub definitions: Vec<(Var, Definition)>,
+    defined: FxHashMap<Definition, Var>,
+    /// Whether the term at hand is used only under a `forall`.
+    pub is_under_forall: bool,
     work_left: usize,
 }
 
@@ -61,13 +67,17 @@ impl<'a> Circuit<'a> {
     /// The steps that one assertion may take to translate, counted as [`weight`] counts.
     const MAX_WORK: usize = 5_000_000;
 
-    pub fn new(supply: &'a mut VarSupply) -> Self {
+    pub fn new(supply: &'a mut VarSupply, glossary: Option<&'a mut Glossary>) -> Self {
         Circuit {
             gates: vec![(Gate::And(Vec::new()), false)],
             supply,
             witnesses: Vec::new(),
             bound_names: Vec::new(),
+            side_conditions: Vec::new(),
+            glossary,
             definitions: Vec::new(),
+            defined: FxHashMap::default(),
+            is_under_forall: false,
             work_left: Self::MAX_WORK,
         }
     }
@@ -85,6 +95,10 @@ impl<'a> Circuit<'a> {
 
     pub fn spend_on_structure(&mut self, work: usize) -> Result<(), Outside> {
         self.can_spend(work).then_some(()).ok_or_else(too_many_cases)
+    }
+
+    pub fn is_narrow(&self) -> bool {
+        self.glossary.is_none()
     }
 
     pub fn len(&self) -> usize {
@@ -108,6 +122,28 @@ impl<'a> Circuit<'a> {
     pub fn bound_variable(&mut self, name: Arc<str>, sort: Sort) -> Var {
         self.bound_names.push(name);
         Var::new(Role::Bound, sort, self.bound_names.len() - 1)
+    }
+
+    /// The variable for a term. It is bound if one in the term is, or if the caller says so.
+    pub fn define(&mut self, definition: Definition, binds: bool) -> Result<Var, Outside> {
+        let Some(glossary) = &mut self.glossary else {
+            return Err(Outside::Fragment("a term that is no polynomial".into()));
+        };
+        let (sort, binds) =
+            (definition.sort(), binds || definition.vars().into_iter().any(Var::is_bound));
+        // A root of a number may be bound in one place, and not in another.
+        if let Some(var) = self.defined.get(&definition).filter(|var| var.is_bound() == binds) {
+            return Ok(*var);
+        }
+        let var = match binds {
+            true => {
+                self.bound_variable(format!("term!{}", self.definitions.len() + 1).into(), sort)
+            }
+            false => glossary.variable(&definition, || self.supply.fresh(Role::Unknown, sort)),
+        };
+        self.defined.insert(definition.clone(), var);
+        self.definitions.push((var, definition));
+        Ok(var)
     }
 
     pub fn add(&mut self, gate: Gate) -> Wire {

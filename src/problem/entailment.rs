@@ -13,9 +13,17 @@ pub struct Entailment {
     /// Whether the last hypothesis is a negated goal, which is never an equality.
     /// If not, the claim is that the premises are empty.
     pub has_goal: bool,
+    /// Whether a bound variable stands for a value that the standard leaves open. Then the claim is
+    /// more than the assertion needs, and refutes nothing.
+    pub is_open: bool,
 }
 
 impl Entailment {
+    /// The claim that these have no common solution.
+    pub fn of_emptiness(hypotheses: Vec<Constraint>) -> Self {
+        Entailment { hypotheses, has_goal: false, is_open: false }
+    }
+
     /// Repeated premises are dropped, and `p >= 0` with `-p >= 0` becomes `p = 0`.
     pub fn new(premises: Vec<Constraint>, negated_goal: Option<Constraint>) -> Self {
         /// Comparing all pairs pays only in short lists.
@@ -39,7 +47,7 @@ impl Entailment {
         }
         let has_goal = negated_goal.is_some();
         hypotheses.extend(negated_goal);
-        Entailment { hypotheses, has_goal }
+        Entailment { hypotheses, has_goal, is_open: false }
     }
 
     pub fn premises(&self) -> &[Constraint] {
@@ -74,6 +82,6 @@ impl Entailment {
     pub fn instantiate(&self, values: &Valuation) -> Entailment {
         let instantiate = |hypothesis: &Constraint| hypothesis.map(|poly| poly.instantiate(values));
         let hypotheses = self.hypotheses.iter().map(instantiate).collect();
-        Entailment { hypotheses, has_goal: self.has_goal }
+        Entailment { hypotheses, ..*self }
     }
 }

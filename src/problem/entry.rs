@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Assertion;
 use crate::algebra::Var;
-use crate::smtlib::{Direction, Sexp, Tree, annotated_names};
+use crate::smtlib::{Ambiguities, Direction, Sexp, Tree, annotated_names};
 
 /// A term to optimise. Its assertion says that `var` equals the term.
 #[derive(Clone, Copy)]
@@ -36,8 +36,7 @@ pub struct Entry {
     pub serial: u64,
     /// The functions that it introduces.
     pub names: Vec<Arc<str>>,
-    /// Whether a backend may give one of its terms another meaning than we do.
-    pub is_read_otherwise: bool,
+    pub ambiguities: Ambiguities,
     /// Whether it, or an entry below it, is [`Statement::Forwarded`].
     pub(super) has_forwarded: bool,
 }

@@ -1,11 +1,11 @@
 //! A circuit to a formula and its entailments.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Gate, Wire, too_many_cases, weight};
 use super::clauses::Clause;
 use super::{Assertion, Entailment, Formula, Outside};
-use crate::algebra::{Constraint, Sort, Var};
+use crate::algebra::{Constraint, Signs, Sort, Var};
 use crate::smtlib::Place;
 
 /// Deeper parts are named, so that walks over a formula may recurse.
@@ -23,14 +23,18 @@ pub fn to_assertion(circuit: Circuit, root: Wire, place: Place) -> Result<Assert
         undefined: Vec::new(),
     };
     let mut conjuncts = vec![lowering.formula(root, 0)?];
-    for definition in std::mem::take(&mut lowering.circuit.definitions) {
+    for definition in std::mem::take(&mut lowering.circuit.side_conditions) {
         conjuncts.push(lowering.formula(definition, 0)?);
     }
     while let Some((name, wire)) = lowering.undefined.pop() {
         conjuncts.push(Formula::or([Formula::Literal(name, false), lowering.spell_out(wire, 0)?]));
     }
+    let definitions = lowering.circuit.definitions;
+    let of_unknowns = definitions.iter().filter(|(var, _)| !var.is_bound());
+    conjuncts.extend(of_unknowns.map(|(var, definition)| definition.formula(*var)));
     Ok(Assertion {
         place,
+        definitions,
         formula: Formula::and(conjuncts),
         entailments: lowering.entailments,
         witnesses: lowering.circuit.witnesses,
@@ -131,9 +135,55 @@ impl Lowering<'_> {
         }
         let mut disjuncts = self.formulas(&unquantified, depth)?;
         if negated_goal.is_some() || !premises.is_empty() {
-            disjuncts.push(Formula::Entailment(self.entailments.len()));
-            self.entailments.push(Entailment::new(premises, negated_goal));
+            let mut numbers = Vec::new();
+            for (premises, is_open) in self.with_definitions(premises, negated_goal.as_ref())? {
+                numbers.push(Formula::Entailment(self.entailments.len()));
+                self.entailments.push(Entailment {
+                    is_open,
+                    ..Entailment::new(premises, negated_goal.clone())
+                });
+            }
+            disjuncts.push(Formula::and(numbers));
         }
         Ok(Formula::or(disjuncts))
+    }
+
+    /// The premises for each way that the cases of the terms in a clause can go, and whether that
+    /// leaves a value open.
+    fn with_definitions(
+        &mut self,
+        premises: Vec<Constraint>,
+        negated_goal: Option<&Constraint>,
+    ) -> Result<Vec<(Vec<Constraint>, bool)>, Outside> {
+        if self.circuit.definitions.is_empty() {
+            return Ok(vec![(premises, false)]);
+        }
+        self.circuit.spend_on_structure(self.circuit.definitions.len())?;
+        let mut used: FxHashSet<Var> =
+            premises.iter().chain(negated_goal).flat_map(|it| it.poly.vars()).collect();
+        let mut needed = Vec::new();
+        for (var, definition) in self.circuit.definitions.iter().rev() {
+            if var.is_bound() && used.contains(var) {
+                used.extend(definition.vars());
+                needed.push((*var, definition.clone()));
+            }
+        }
+        let mut ways = vec![(premises, false)];
+        for (var, definition) in needed.into_iter().rev() {
+            for (premises, is_open) in std::mem::take(&mut ways) {
+                for case in definition.cases(var, &Signs::of(&premises)) {
+                    let is_open = is_open || case.facts.is_none();
+                    let premises: Vec<_> =
+                        premises.iter().cloned().chain(case.constraints()).collect();
+                    self.circuit
+                        .spend_on_structure(premises.iter().map(|it| weight(&it.poly)).sum())?;
+                    ways.push((premises, is_open));
+                }
+            }
+        }
+        for (premises, _) in &ways[1.min(ways.len())..] {
+            self.grow(premises.iter().chain(negated_goal).map(|it| weight(&it.poly)).sum())?;
+        }
+        Ok(ways)
     }
 }

@@ -8,6 +8,7 @@ mod arithmetic;
 mod assertion;
 mod circuit;
 mod clauses;
+mod definition;
 mod entailment;
 mod entry;
 mod formula;
@@ -16,8 +17,10 @@ mod outside;
 mod polarity;
 mod stack;
 mod translate;
+mod weaken;
 
 pub use assertion::Assertion;
+pub use definition::{Definition, Glossary};
 pub use entailment::Entailment;
 pub use entry::{Entry, Objective, Statement};
 pub use formula::Formula;

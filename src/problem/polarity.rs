@@ -13,6 +13,8 @@ pub struct Usage {
     pub is_summand: bool,
     /// For a variable: whether its quantifier is in effect universal.
     pub is_universal: bool,
+    /// Whether it is used outside every universal quantifier.
+    pub is_exposed: bool,
     positive: bool,
     negative: bool,
     under_universal: bool,
@@ -21,7 +23,7 @@ pub struct Usage {
 /// The usage of each of `parts`, which list arguments first and the root last.
 pub fn analyse(terms: &Terms, parts: &[TermId]) -> Result<FxHashMap<TermId, Usage>, Outside> {
     let mut usages = FxHashMap::with_capacity_and_hasher(parts.len(), Default::default());
-    let root = Usage { count: 1, positive: true, ..Usage::default() };
+    let root = Usage { count: 1, positive: true, is_exposed: true, ..Usage::default() };
     usages.extend(parts.last().map(|term| (*term, root)));
     for term in parts.iter().rev() {
         let (op, outer, arguments) = (terms.op(*term), usages[term], terms.arguments(*term));
@@ -45,6 +47,7 @@ pub fn analyse(terms: &Terms, parts: &[TermId]) -> Result<FxHashMap<TermId, Usag
             inner.count += 1;
             inner.is_summand |= *op == Op::Add;
             inner.is_universal |= is_universal && position + 1 < arguments.len();
+            inner.is_exposed |= outer.is_exposed && !is_universal;
             inner.positive |= positive;
             inner.negative |= negative;
             inner.under_universal |= is_universal || outer.under_universal;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{Assertion, Entry, Objective, Outside, Statement, translate};
+use super::weaken::without_foreign_quantifiers;
+use super::{Assertion, Entry, Formula, Glossary, Objective, Outside, Statement, translate};
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
     Command, Fault, Op, ScriptError, Sexp, Signature, SignatureMark, TermId, Tree,
@@ -14,6 +15,7 @@ use crate::smtlib::{
 pub struct StackMark {
     entries: usize,
     signature: SignatureMark,
+    glossary: usize,
 }
 
 /// The options that have a bearing on what a script says.
@@ -23,6 +25,8 @@ pub struct Dialect {
     pub global_declarations: bool,
     /// Whether constants declared as Real are Ints.
     pub integer_unknowns: bool,
+    /// Whether the fragment is that of certificate version 1.
+    pub is_narrow: bool,
 }
 
 #[derive(Default)]
@@ -30,6 +34,7 @@ pub struct Stack {
     pub signature: Signature,
     pub dialect: Dialect,
     entries: Vec<Entry>,
+    glossary: Glossary,
     /// Each `push` that is in force, with the number of its levels.
     scopes: Vec<(StackMark, u64)>,
     /// The declarations that `reset-assertions` removed. The standard says they are gone, but z3
@@ -61,12 +66,17 @@ impl Stack {
     }
 
     pub fn mark(&self) -> StackMark {
-        StackMark { entries: self.entries.len(), signature: self.signature.mark() }
+        StackMark {
+            entries: self.entries.len(),
+            signature: self.signature.mark(),
+            glossary: self.glossary.len(),
+        }
     }
 
     pub fn restore(&mut self, mark: StackMark) {
         self.entries.truncate(mark.entries);
         self.signature.restore(mark.signature);
+        self.glossary.truncate(mark.glossary);
     }
 
     pub fn push(&mut self, levels: u64) {
@@ -103,6 +113,7 @@ impl Stack {
 
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth());
+        self.glossary.truncate(0);
         for entry in std::mem::take(&mut self.entries).into_iter().filter(Entry::is_declaration) {
             self.append(entry);
         }
@@ -158,6 +169,7 @@ impl Stack {
         &mut self,
         action: impl Fn(&mut Stack) -> Result<T, ScriptError>,
     ) -> Result<T, ScriptError> {
+        self.signature.is_narrow = self.dialect.is_narrow;
         let mark = self.mark();
         let mut outcome = action(self);
         if outcome.is_err() && !self.retired.is_empty() {
@@ -209,7 +221,7 @@ impl Stack {
             statement,
             scope: self.scopes.len(),
             names: self.signature.functions_since(before).cloned().collect(),
-            is_read_otherwise: std::mem::take(&mut self.signature.terms.is_read_otherwise),
+            ambiguities: std::mem::take(&mut self.signature.terms.ambiguities),
             serial: 0,
             has_forwarded: false,
         };
@@ -244,9 +256,14 @@ impl Stack {
         let mark = self.signature.mark();
         let term = match self.resolve(sexp)? {
             Ok(term) => term,
-            Err(symbol) => return Ok(Assertion::outside(Outside::Theory(symbol), sexp.place())),
+            Err(symbol) => {
+                let loose = equal_to.is_none().then(|| self.loose_assertion(sexp)).flatten();
+                let consequence =
+                    loose.unwrap_or_else(|| Assertion::of(Formula::TRUE, sexp.place()));
+                return Ok(Assertion { outside: Some(Outside::Theory(symbol)), ..consequence });
+            }
         };
-        let Signature { terms, supply, .. } = &mut self.signature;
+        let terms = &mut self.signature.terms;
         let claim = match (equal_to, terms.sort(term)) {
             (None, Sort::Bool) => term,
             (None, sort) => return Err(sexp.error(format!("expected a Bool term, found {sort}"))),
@@ -257,10 +274,26 @@ impl Stack {
                 terms.connect(Op::Equal, &[name, term])
             }
         };
-        let assertion = translate(terms, claim, supply, sexp.place());
+        let assertion = self.translate(claim, sexp);
         if !self.signature.has_names_since(mark) {
             self.signature.restore(mark);
         }
         Ok(assertion)
+    }
+
+    /// A consequence of a term of another theory.
+    fn loose_assertion(&mut self, sexp: Sexp) -> Option<Assertion> {
+        let mark = self.signature.mark();
+        let claim = (!self.dialect.is_narrow).then(|| self.signature.loose_claim(sexp)).flatten();
+        let claim = claim.and_then(|it| without_foreign_quantifiers(&mut self.signature.terms, it));
+        let assertion = claim.map(|claim| self.translate(claim, sexp));
+        self.signature.restore(mark);
+        assertion
+    }
+
+    fn translate(&mut self, claim: TermId, source: Sexp) -> Assertion {
+        let Signature { terms, supply, .. } = &mut self.signature;
+        let glossary = (!self.dialect.is_narrow).then_some(&mut self.glossary);
+        translate(terms, claim, supply, glossary, source.place())
     }
 }

@@ -1,17 +1,26 @@
 //! A term to an assertion, by way of a circuit that is built from the leaves up.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::{Cases, plain};
 use super::circuit::{Circuit, Gate, Wire, weight};
 use super::polarity::{self, Usage};
-use super::{Assertion, Outside, lower};
+use super::{Assertion, Glossary, Outside, lower};
 use crate::algebra::{Poly, Relation, Sort, Var, VarSupply};
 use crate::smtlib::{Op, Place, TermId, Terms};
 
-/// Translates a closed Bool term, with witnesses from `supply`.
-pub fn translate(terms: &Terms, term: TermId, supply: &mut VarSupply, place: Place) -> Assertion {
-    let translation = to_circuit(terms, term, supply)
+/// Translates a closed Bool term, with witnesses from `supply`. Without a `glossary`, the fragment is
+/// that of certificate version 1.
+pub fn translate(
+    terms: &Terms,
+    term: TermId,
+    supply: &mut VarSupply,
+    glossary: Option<&mut Glossary>,
+    place: Place,
+) -> Assertion {
+    let translation = to_circuit(terms, term, Circuit::new(supply, glossary))
         .and_then(|(circuit, root)| lower::to_assertion(circuit, root, place));
     translation.unwrap_or_else(|reason| Assertion::outside(reason, place))
 }
@@ -19,17 +28,18 @@ pub fn translate(terms: &Terms, term: TermId, supply: &mut VarSupply, place: Pla
 fn to_circuit<'a>(
     terms: &Terms,
     root: TermId,
-    supply: &'a mut VarSupply,
+    circuit: Circuit<'a>,
 ) -> Result<(Circuit<'a>, Wire), Outside> {
     let parts = terms.parts(root, |_| true);
     let mut translator = Translator {
         terms,
-        circuit: Circuit::new(supply),
+        circuit,
         usages: polarity::analyse(terms, &parts)?,
         wires: FxHashMap::default(),
         numbers: FxHashMap::default(),
     };
     for term in parts {
+        translator.circuit.is_under_forall = !translator.usages[&term].is_exposed;
         if terms.sort(term) == Sort::Bool {
             let wire = translator.wire(term)?;
             translator.wires.insert(term, wire);
@@ -75,6 +85,12 @@ impl Translator<'_, '_> {
                 self.circuit.add(Gate::Forall(wires[body]))
             }
             (Op::Forall, [.., body]) => wires[body],
+            (Op::Foreign(name, _), _) => {
+                let cases = self.foreign(name, term)?.into_iter();
+                let cases =
+                    cases.map(|(guard, var)| (guard, self.circuit.add(Gate::Bool(var)))).collect();
+                self.circuit.cases(cases)
+            }
             _ => {
                 let var = self.variable(term);
                 self.circuit.add(Gate::Bool(var))
@@ -86,6 +102,10 @@ impl Translator<'_, '_> {
         let sort = self.terms.sort(term);
         match (self.terms.op(term), self.terms.arguments(term)) {
             (Op::Number(value), _) => Ok(plain(value.clone().into())),
+            (Op::Foreign(name, _), _) => {
+                let cases = self.foreign(name, term)?.into_iter();
+                self.circuit.condense(cases.map(|(guard, var)| (guard, var.into())).collect(), sort)
+            }
             (_, []) => Ok(plain(self.variable(term).into())),
             (Op::Add, _) => {
                 let summands = self.summands(term)?;
@@ -108,6 +128,21 @@ impl Translator<'_, '_> {
                 self.circuit.apply(op, &left, &right, sort)
             }),
         }
+    }
+
+    fn foreign(&mut self, name: &Arc<str>, term: TermId) -> Result<Vec<(Wire, Var)>, Outside> {
+        let mut arguments = Vec::new();
+        for &argument in self.terms.arguments(term) {
+            let cases = match self.wires.get(&argument) {
+                Some(&wire) => [(wire, Poly::one()), (!wire, Poly::zero())]
+                    .into_iter()
+                    .filter(|(guard, _)| *guard != Wire::FALSE)
+                    .collect(),
+                None => self.take(argument)?,
+            };
+            arguments.push((cases, self.terms.sort(argument)));
+        }
+        self.circuit.apply_foreign(name, &arguments, self.terms.sort(term))
     }
 
     /// A declared constant is an unknown, and so is a variable that is in effect existential.

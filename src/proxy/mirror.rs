@@ -184,6 +184,22 @@ impl Mirror {
         }
     }
 
+    /// For when the backend may have replaced its model.
+    pub fn forget_answer(&mut self) {
+        if let Some(loaded) = &mut self.loaded {
+            loaded.answered = None;
+        }
+    }
+
+    /// Does without the user's logic while the last line is in force. Tells whether that is a change.
+    pub fn leave_logic(&mut self, transcript: &Transcript) -> bool {
+        if transcript.preamble.logic.is_none() || self.beyond_logic.is_some() {
+            return false;
+        }
+        self.beyond_logic = transcript.lines.iter().cloned().enumerate().next_back();
+        self.beyond_logic.is_some()
+    }
+
     /// For when the backend holds something that is not in the transcript.
     pub fn end(&mut self) {
         self.loaded = None;

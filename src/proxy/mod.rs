@@ -13,7 +13,7 @@ mod transcript;
 
 pub use mirror::{Mirror, Refusal};
 pub use mirrors::{Mirrors, Shared};
-pub use pass_through::{PASS_THROUGH, PassThrough};
+pub use pass_through::{PASS_THROUGH, PassThrough, RIVAL, Rival};
 pub use preamble::Preamble;
 pub use question::Question;
 pub use replies::{complaint, expressions, mark_if_rounded};

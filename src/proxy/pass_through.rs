@@ -14,6 +14,8 @@ use crate::problem::Formula;
 use crate::smtlib::{Tree, print, verbatim};
 
 pub const PASS_THROUGH: &str = "pass-through";
+/// The same on a second backend.
+pub const RIVAL: &str = "second-backend";
 
 pub struct PassThrough {
     mirror: Arc<Mutex<Mirror>>,
@@ -106,5 +108,20 @@ impl Strategy for PassThrough {
             _ => certify::on_trust(task, &rounded, lacks_values)?,
         };
         Ok(Verdict { local_optimum, ..verdict })
+    }
+}
+
+/// Takes only those models from a second backend that are proved. Nobody could ask it about the others.
+pub struct Rival(pub PassThrough);
+
+impl Strategy for Rival {
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        match self.0.run(task) {
+            Ok(it) if it.checked.model().is_some() && !it.checked.trusted_steps().is_empty() => {
+                Err(Failure::Rejected)
+            }
+            Err(Failure::Undecided(_)) => Err(Failure::Exhausted),
+            outcome => outcome,
+        }
     }
 }

@@ -44,16 +44,44 @@ impl Question {
     }
 
     pub fn ask(&self, mirror: &mut Mirror, cancellation: &Cancellation) -> Result<Status, Failure> {
+        // The others assume only literals, and only in linear logics.
+        let assumes_anything = mirror.profile().serves(Need::Quantifiers);
+        let assumes =
+            assumes_anything || self.transcript.preamble.is_on("produce-unsat-assumptions");
+        match self.pose(mirror, assumes, cancellation) {
+            Err(Failure::Refused(_))
+                if assumes && !assumes_anything && !self.assumptions.is_empty() =>
+            {
+                let status = self.pose(mirror, false, cancellation)?;
+                // It has no core that names the assumptions.
+                if status == Status::Unsat {
+                    mirror.forget_answer();
+                }
+                Ok(status)
+            }
+            // cvc5 finds some terms to be beyond the logic only when it solves.
+            Err(Failure::Refused(_))
+                if self.tactic.is_none() && mirror.leave_logic(&self.transcript) =>
+            {
+                self.pose(mirror, assumes, cancellation)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Unless the backend `assumes` them, the assumptions are asserted.
+    fn pose(
+        &self,
+        mirror: &mut Mirror,
+        assumes: bool,
+        cancellation: &Cancellation,
+    ) -> Result<Status, Failure> {
         let (profile, mut extras) = (mirror.profile(), self.extras.clone());
         let command = match &self.tactic {
             Some(command) if profile.has_z3_extensions => command.clone(),
-            _ if self.assumptions.is_empty() => "(check-sat)".into(),
-            _ if profile.serves(Need::Quantifiers)
-                || self.transcript.preamble.is_on("produce-unsat-assumptions") =>
-            {
+            _ if assumes && !self.assumptions.is_empty() => {
                 format!("(check-sat-assuming ({}))", self.assumptions.join(" "))
             }
-            // The others assume only literals, and only in linear logics.
             _ => {
                 extras.extend(self.assumptions.iter().map(|term| format!("(assert {term})")));
                 "(check-sat)".into()

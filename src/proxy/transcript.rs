@@ -4,9 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::Preamble;
 use crate::algebra::Var;
+use crate::backend::Profile;
 use crate::problem::{Entry, Stack, Statement};
 use crate::smtlib::verbatim::{self, Spelling, Taken};
-use crate::smtlib::{Meaning, Sexp, Tree};
+use crate::smtlib::{Meaning, Reading, Sexp, Tree, is_operator};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -79,9 +80,17 @@ pub struct Transcript {
     /// Whether it is some of the lines of another transcript.
     pub(super) is_excerpt: bool,
     leaves_objectives: bool,
+    /// How terms are spelled before the first line.
+    first_spelling: Spelling,
 }
 
 impl Transcript {
+    pub fn new(backend: Option<&Profile>) -> Self {
+        let mut transcript = Transcript::default();
+        transcript.first_spelling.has_sqrt = backend.is_some_and(|it| it.has_sqrt);
+        transcript
+    }
+
     /// Follows the stack, in time for the entries that have changed. With `leaves_objectives`, the
     /// backend gets those as they were written.
     pub fn update(&mut self, stack: &Stack, preamble: Preamble, leaves_objectives: bool) {
@@ -100,7 +109,7 @@ impl Transcript {
             lines.pop();
         }
         for entry in &entries[lines.len()..] {
-            let spelling = lines.last().map(|line| line.spelling.clone()).unwrap_or_default();
+            let spelling = lines.last().map_or(&self.first_spelling, |line| &line.spelling).clone();
             lines.push(line(entry, stack, spelling, leaves_objectives).into());
         }
         self.scope = stack.scope();
@@ -115,7 +124,8 @@ impl Transcript {
 
     /// How terms are spelled after the last line.
     pub fn spelling(&self) -> Spelling {
-        let mut spelling = self.lines.last().map(|line| line.spelling.clone()).unwrap_or_default();
+        let mut spelling =
+            self.lines.last().map_or(&self.first_spelling, |line| &line.spelling).clone();
         spelling.has_integer_powers = false;
         spelling
     }
@@ -136,11 +146,22 @@ fn line(entry: &Entry, stack: &Stack, mut spelling: Spelling, leaves_objectives:
         let taken = match stack.signature.meaning(name) {
             Some(Meaning::Term(_)) => Taken::Constant,
             Some(Meaning::Macro(_)) => Taken::Macro,
+            // Solvers refuse to declare one of their own operators anew.
+            _ if is_operator(name) && stack.signature.reading(name).is_some_and(is_arithmetic) => {
+                Taken::Macro
+            }
             _ => Taken::Foreign,
         };
         spelling.take(name, taken);
     }
-    spelling.has_integer_powers = entry.is_read_otherwise;
+    if matches!(entry.statement, Statement::Forwarded) {
+        match entry.source.root().head().unwrap_or_default() {
+            "include" => spelling.take_loose_operators(),
+            head if head.starts_with("de") => spelling.take(entry.term().text(), Taken::Foreign),
+            _ => {}
+        }
+    }
+    spelling.has_integer_powers = entry.ambiguities.has_integer_power;
     let role = match &entry.statement {
         Statement::Constant(var) => Role::Constant(*var),
         Statement::Assertion(_) => Role::Assertion,
@@ -151,4 +172,9 @@ fn line(entry: &Entry, stack: &Stack, mut spelling: Spelling, leaves_objectives:
     };
     let Entry { serial, scope, .. } = *entry;
     Line { serial, scope, role, source: entry.source.clone(), spelling, text: OnceLock::new() }
+}
+
+fn is_arithmetic(reading: &Reading) -> bool {
+    matches!(reading, Reading::Declared { parameters, .. }
+        if !parameters.is_empty() && parameters.iter().all(|sort| sort.ours().is_some()))
 }

@@ -27,20 +27,12 @@ impl Session {
     pub(super) fn add(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         let (mark, position) = (self.stack.mark(), self.stack.entries().len());
         let outcome = match self.read(source, command) {
-            Ok(()) if !self.needs_ruling(position) => Ok(()),
-            Ok(()) => match self.ruling() {
-                // If an earlier command is refused this one stays: without it, `sat` could be wrong.
-                Ruling::Refused(at, cause) if at >= position => {
-                    // An objective may be of a sort that is no number.
-                    let is_doubtful = matches!(command, Command::Optimize(..));
-                    Err(ScriptError { is_doubtful, ..source.root().error(cause) })
-                }
-                _ => Ok(()),
-            },
+            Ok(()) => self.vet(source, command, position),
             Err(error) => Err(self.doubt(error)),
         };
         if let Err(error) = outcome {
             self.stack.restore(mark);
+            // The backend has the last word on a command that may just be beyond us.
             let is_entered = error.is_doubtful && self.stack.add_unread(source, command).is_ok();
             if !is_entered || !matches!(self.ruling(), Ruling::Taken) {
                 self.stack.restore(mark);
@@ -49,6 +41,19 @@ impl Session {
         }
         self.last.take_if(|_| !matches!(command, Command::Declare(_)));
         Ok(())
+    }
+
+    /// Fails if the backend refuses the command that has just been entered at `position`.
+    fn vet(&mut self, source: &Tree, command: Command, position: usize) -> Result<(), ScriptError> {
+        match self.needs_ruling(position).then(|| self.ruling()) {
+            // If an earlier command is refused this one stays: without it, `sat` could be wrong.
+            Some(Ruling::Refused(at, cause)) if at >= position => {
+                // An objective may be of a sort that is no number.
+                let is_doubtful = matches!(command, Command::Optimize(..));
+                Err(ScriptError { is_doubtful, ..source.root().error(cause) })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Carries out as many of these commands as are declarations and assertions without fault, and tells

@@ -9,7 +9,7 @@ use super::last_check::Assumption;
 use super::shape::Shaped;
 use super::state::Judge;
 use super::{Answer, Options, Session};
-use crate::certificate::{self, Invalid, Names};
+use crate::certificate::{self, Heading, Invalid, Names};
 use crate::smtlib::{Command, Reader, ScriptError, Sexp, Tree};
 
 /// What a valid certificate says of a script.
@@ -45,7 +45,8 @@ pub fn audit(
         let reason = "the file must hold one certificate and nothing else";
         return Err(Invalid(reason.into()));
     };
-    let number = certificate::check_number(text.root()).map_err(unreadable)?;
+    let Heading { check: number, is_narrow } = Heading::read(text.root()).map_err(unreadable)?;
+    options.dialect.is_narrow = is_narrow;
 
     let script = Reader::new(script).map(|command| command.map(Arc::new)).collect_vec();
     options.search.backends = vec!["none".into()];

@@ -43,6 +43,7 @@ impl Session {
                 Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
                 Err(gave_up) => (Err(gave_up), Vec::new()),
             };
+        self.last_winner = outcome.as_ref().ok().map(|decided| decided.strategy);
         self.last = Some(LastCheck {
             core: None,
             reported: Default::default(),
@@ -132,13 +133,13 @@ impl Session {
 
     fn assumption(&mut self, term: Sexp, assertion: Assertion) -> Assumption {
         let mut spelling = self.transcript().spelling();
-        spelling.has_integer_powers =
-            std::mem::take(&mut self.stack.signature.terms.is_read_otherwise);
+        let ambiguities = std::mem::take(&mut self.stack.signature.terms.ambiguities);
+        spelling.has_integer_powers = ambiguities.has_integer_power;
         Assumption {
             assertion: Arc::new(assertion),
             text: term.to_string(),
             for_backend: spelling.term(term),
-            is_read_otherwise: spelling.has_integer_powers,
+            is_read_otherwise: ambiguities.has_any,
         }
     }
 

@@ -11,32 +11,69 @@ use crate::smtlib::{Command, ScriptError, Tree, verbatim};
 
 pub const UNSUPPORTED: &str = "unsupported";
 
-/// How the names of commands start that are about the last model.
-const ABOUT_THE_MODEL: [&str; 3] = ["labels", "get-", "block-model"];
-/// The same for those that leave the problem as it is.
-const QUESTIONS: [&str; 8] =
-    ["labels", "get-", "check-", "apply", "simplify", "display", "help", "query"];
-/// And for those that are sure to add to it.
-const ADDITIONS: [&str; 6] = ["assert", "declare-", "define-", "include", "minimize", "maximize"];
+/// What a command does, as far as its name tells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    /// It asks about the last model.
+    ReadsModel,
+    /// It asks about something else, and leaves the backend's model alone.
+    Reads,
+    /// It leaves the problem as it is, but may solve it anew.
+    Solves,
+    Adds,
+    Unknown,
+}
+
+impl Effect {
+    fn of(command: &str) -> Effect {
+        const BY_START: [(&str, Effect); 5] = [
+            ("get-consequences get-implied check- query", Effect::Solves),
+            ("labels get-", Effect::ReadsModel),
+            ("apply simplify display help", Effect::Reads),
+            ("assert declare- define- include minimize maximize", Effect::Adds),
+            ("", Effect::Unknown),
+        ];
+        let matches = |starts: &str| starts.split(' ').any(|start| command.starts_with(start));
+        BY_START.iter().find(|(starts, _)| matches(starts)).map_or(Effect::Unknown, |it| it.1)
+    }
+
+    fn may_change_the_problem(self) -> bool {
+        matches!(self, Effect::Adds | Effect::Unknown)
+    }
+}
 
 impl Session {
     /// The backend's reply, if it has one. A command without a reply is taken to change the problem.
     pub(super) fn forward(&mut self, source: &Arc<Tree>) -> Result<Option<String>, ScriptError> {
         let name = source.root().head().unwrap_or_default();
-        let is_among = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
-        self.has_needed_backend |= !is_among(&QUESTIONS);
+        let effect = Effect::of(name);
+        self.has_needed_backend |= effect.may_change_the_problem();
         let reply = match self.judge {
-            Judge::Backend => self.relay(source, is_among(&ABOUT_THE_MODEL))?,
-            _ if is_among(&QUESTIONS) => None,
+            Judge::Backend => {
+                let needs_model = effect == Effect::ReadsModel || name.starts_with("block-model");
+                let reply = self.relay(source, needs_model);
+                match self.mirrors.main() {
+                    // It may have been carried out in part.
+                    Some(mirror) if reply.is_err() && effect.may_change_the_problem() => {
+                        lock(&mirror).end();
+                    }
+                    Some(mirror) if effect == Effect::Solves => lock(&mirror).forget_answer(),
+                    _ => {}
+                }
+                reply?
+            }
+            _ if !effect.may_change_the_problem() => None,
             Judge::TakesAll => Some(String::new()),
             Judge::TakesNone => return Err(source.root().error(format!("unknown command {name}"))),
         };
         match &reply {
-            None if is_among(&ADDITIONS) => {
+            None if effect == Effect::Adds => {
                 self.stack.add_unsupported(source);
                 self.last = None;
             }
-            Some(text) if !is_among(&QUESTIONS) && (text.is_empty() || is_among(&ADDITIONS)) => {
+            Some(text)
+                if effect == Effect::Adds || (effect == Effect::Unknown && text.is_empty()) =>
+            {
                 // The objectives may have to be sent again, and so would this be.
                 let is_in_step = self.is_left_to_backend() || self.objectives().next().is_none();
                 self.stack.add_unread(source, Command::Other)?;

@@ -3,11 +3,16 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::Session;
-use crate::engine::{Contender, Limits, Problem, Start};
-use crate::problem::Outside;
-use crate::proxy::{PASS_THROUGH, PassThrough, Question, Shared};
+use itertools::Itertools;
 
+use super::Session;
+use crate::algebra::Sort;
+use crate::engine::{Contender, Limits, Problem, Shape, Start};
+use crate::problem::{Definition, Outside};
+use crate::proxy::{PASS_THROUGH, PassThrough, Preamble, Question, RIVAL, Rival, Shared};
+
+/// More than all the strategies have that look for coefficients of a template.
+const LARGE_SHARE: u32 = 48;
 /// How long our strategies go on after the backend has answered `unknown`. The shorter time is for
 /// verifiers, which set options to get a prompt `unknown` on their own theories.
 const SHORT_PATIENCE: Duration = Duration::from_millis(250);
@@ -21,7 +26,55 @@ const LEAST_BUDGET: Duration = Duration::from_millis(50);
 impl Session {
     /// The strategies that hand a backend `question`, which says the same as `problem`.
     pub(super) fn guests(&self, problem: &Problem, question: &Question) -> Vec<Contender> {
-        self.guest(self.mirrors.main(), problem, question).into_iter().collect()
+        let (mut main, rival) =
+            (self.guest(self.mirrors.main(), problem, question), self.rival(problem, question));
+        if let (Some(main), Some(rival)) = (&mut main, &rival) {
+            main.start = if rival.start == Start::Normal { main.start } else { Start::Early };
+        }
+        rival.into_iter().chain(main).collect()
+    }
+
+    /// The script on a second backend, for plain quantifier-free arithmetic.
+    fn rival(&self, problem: &Problem, question: &Question) -> Option<Contender> {
+        let settings = &self.options.search;
+        let mut terms = problem.items.iter().flat_map(|item| &item.assertion.definitions);
+        let is_plain = problem.is_native()
+            && problem.shape() == Shape::Goal
+            && !self.is_left_to_backend()
+            && !self.is_misread(question)
+            && question.tactic.is_none()
+            && self.objectives().next().is_none()
+            && problem.items.iter().all(|item| item.assertion.witnesses.is_empty())
+            && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
+        (is_plain && settings.is_unconfined() && settings.selects(RIVAL, false)).then_some(())?;
+        let is_linear = !problem.has_nonlinear_atom();
+        let mut transcript = question.transcript.clone();
+        let sorts = transcript.constants().into_iter().map(|(var, _)| var.sort()).collect_vec();
+        let numbers = match [Sort::Int, Sort::Real].map(|sort| sorts.contains(&sort)) {
+            [true, true] => "IRA",
+            [true, false] => "IA",
+            [false, _] => "RA",
+        };
+        let logic = format!("QF_{}{numbers}", if is_linear { "L" } else { "N" });
+        transcript.preamble =
+            Preamble { logic: Some(logic), seed: settings.seed, ..Preamble::default() }.into();
+        let question = Question::new(transcript, question.assumptions.clone(), None);
+        let strategy =
+            Rival(PassThrough::new(self.mirrors.rival()?, question, problem.items.len()));
+        // A backend that loses a race is started anew, which a long conversation would feel.
+        let start = match self.last_winner {
+            Some(PASS_THROUGH) => Start::Normal,
+            _ if is_linear => Start::Early,
+            _ => Start::First,
+        };
+        Some(Contender {
+            start,
+            ..Contender::new(RIVAL, LARGE_SHARE, Arc::new(Mutex::new(strategy)))
+        })
+    }
+
+    fn is_misread(&self, question: &Question) -> bool {
+        question.is_read_otherwise || self.stack.entries().iter().any(|it| it.ambiguities.has_any)
     }
 
     pub(super) fn guest(
@@ -33,12 +86,13 @@ impl Session {
         let (settings, is_ours) =
             (&self.options.search, problem.is_native() && !self.is_left_to_backend());
         let is_too_large = problem.outside().any(|it| matches!(it, Outside::Limit(_)));
-        let is_misread = question.is_read_otherwise
-            || self.stack.entries().iter().any(|it| it.is_read_otherwise);
         // Of an unknown solver we ask no more than we must.
-        let is_welcome = !is_ours
-            || (!is_misread && settings.is_unconfined() && self.mirrors.profile()?.is_known());
-        if is_too_large || !is_welcome || !settings.selects(PASS_THROUGH, !is_ours) {
+        let is_needed = !is_ours || problem.has_terms();
+        let is_welcome = is_needed
+            || (!self.is_misread(question)
+                && settings.is_unconfined()
+                && self.mirrors.profile()?.is_known());
+        if is_too_large || !is_welcome || !settings.selects(PASS_THROUGH, is_needed) {
             return None;
         }
         let strategy = PassThrough::new(mirror?, question.clone(), problem.items.len());
@@ -50,10 +104,11 @@ impl Session {
             (true, true) if self.options.timeout.is_none() => Some(PATIENCE),
             (true, _) => None,
         };
-        let (start, share) = match () {
-            () if !is_ours => (Start::First, 16),
-            () if !problem.is_quantified() => (Start::Early, 8),
-            () => (Start::Last, 1),
+        let (start, share) = match problem.shape() {
+            _ if !is_ours => (Start::First, LARGE_SHARE),
+            Shape::Goal | Shape::Lemma => (Start::Early, LARGE_SHARE),
+            Shape::Template if problem.has_terms() => (Start::Normal, 6),
+            Shape::Template => (Start::Last, 1),
         };
         let keeps_limits = self.backend_keeps_limits();
         let contender = Contender::new(PASS_THROUGH, share, Arc::new(Mutex::new(strategy)));

@@ -11,7 +11,7 @@ use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Session, Value};
 use crate::backend::{Cancellation, Failure, Need, Status};
 use crate::certificate::Model;
-use crate::engine::{lock, supervise};
+use crate::engine::{Decided, lock, supervise};
 use crate::proxy::{Question, Transcript, complaint, expressions};
 use crate::smtlib::{Sexp, annotated_names};
 
@@ -51,8 +51,10 @@ impl Session {
             last.reported.model = Some(Model { values, irrational, support: Vec::new() }.into());
         }
         let model = last.reported.model.clone().unwrap_or_default();
-        let is_whole =
-            last.reported.is_arbitrary || (last.problem.is_native() && model.irrational.is_empty());
+        // A backend that vouches for a model may rely on its own open values.
+        let is_proved = last.outcome.as_ref().is_ok_and(Decided::is_proved);
+        let is_ours = last.problem.is_native() && (is_proved || !last.problem.has_terms());
+        let is_whole = last.reported.is_arbitrary || (is_ours && model.irrational.is_empty());
         Ok(Offered { model, is_whole })
     }
 

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::engine::{CoreVariables, Settings};
 use crate::positivity::Theorem;
 use crate::problem::Dialect;
-use crate::proxy::PASS_THROUGH;
+use crate::proxy::{PASS_THROUGH, RIVAL};
 use crate::smtlib::print;
 use crate::strategy::strategy_names;
 
@@ -309,7 +309,7 @@ fn degree(value: &str) -> Result<Option<usize>, String> {
 }
 
 fn strategy(value: &str) -> Result<String, String> {
-    choice(value, strategy_names().chain([PASS_THROUGH]).map(|name| (name, name.to_owned())))
+    choice(value, strategy_names().chain([PASS_THROUGH, RIVAL]).map(|name| (name, name.to_owned())))
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {

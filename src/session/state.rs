@@ -33,11 +33,13 @@ pub struct Session {
     pub(super) portfolio: Portfolio,
     pub(super) mirrors: Mirrors,
     /// It follows the stack only when it is needed.
-    transcript: Transcript,
+    transcript: Option<Transcript>,
     pub(super) judge: Judge,
     pub(super) statistics: Arc<Statistics>,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
+    /// The strategy that gave the last answer, whether or not that still stands.
+    pub(super) last_winner: Option<&'static str>,
     /// How many checks there have been, `reset` or not. A certificate names its check by number.
     pub(super) checks: u64,
     /// Whether some command so far was one that only a backend can find fault with.
@@ -53,7 +55,7 @@ impl Session {
         let portfolio = Portfolio::new(options.search.clone(), statistics.clone());
         Session {
             mirrors: Mirrors::new(&options.search.backends, statistics.backends.clone()),
-            transcript: Transcript::default(),
+            transcript: None,
             judge: Judge::Backend,
             portfolio,
             statistics,
@@ -65,6 +67,7 @@ impl Session {
             has_failed_to_write: false,
             logic: None,
             last: None,
+            last_winner: None,
             checks: 0,
             has_needed_backend: false,
             has_hinted: false,
@@ -81,6 +84,7 @@ impl Session {
         if self.mirrors.requests != self.options.search.backends {
             self.mirrors =
                 Mirrors::new(&self.options.search.backends, self.statistics.backends.clone());
+            self.transcript = None;
         }
     }
 
@@ -95,8 +99,10 @@ impl Session {
             seed: self.options.search.seed,
         };
         let leaves_objectives = self.is_left_to_backend();
-        self.transcript.update(&self.stack, preamble, leaves_objectives);
-        self.transcript.clone()
+        let transcript =
+            self.transcript.get_or_insert_with(|| Transcript::new(self.mirrors.profile()));
+        transcript.update(&self.stack, preamble, leaves_objectives);
+        transcript.clone()
     }
 
     /// Whether the problem is one that our own strategies would misread.

@@ -7,7 +7,7 @@ use super::{Session, Value};
 use crate::algebra::{Constraint, Poly, Rational, Sort, Var};
 use crate::certificate::Model;
 use crate::engine::Claim;
-use crate::problem::{Assertion, Formula, translate};
+use crate::problem::{Assertion, Formula, Glossary, translate};
 use crate::proxy::{expressions, mark_if_rounded};
 use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
 use crate::strategy::Participants;
@@ -61,7 +61,7 @@ impl Session {
         }
         let mut spelling = self.transcript().spelling();
         spelling.has_integer_powers =
-            std::mem::take(&mut self.stack.signature.terms.is_read_otherwise);
+            std::mem::take(&mut self.stack.signature.terms.ambiguities).has_integer_power;
         let value = self.ask_for_value(&spelling.term(sexp), sort);
         value.map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
     }
@@ -79,7 +79,13 @@ impl Session {
         let (limits, signature) = (self.limits(), &self.stack.signature);
         signature.terms.evaluate(term, &model.values, |quantified| {
             let mut supply = signature.supply.clone();
-            let claim = translate(&signature.terms, quantified, &mut supply, Place::START);
+            let claim = translate(
+                &signature.terms,
+                quantified,
+                &mut supply,
+                Some(&mut Glossary::default()),
+                Place::START,
+            );
             let claims = [pins(&claim, model), claim]
                 .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
             let problem = self.portfolio.engine.problem(claims.into());
@@ -135,6 +141,8 @@ fn pins(claim: &Assertion, model: &Model) -> Assertion {
         Sort::Bool => Formula::Literal(var, model.values.is_true(var)),
         _ => Formula::atom(Constraint::equal(&Poly::from(var) - &model.values.get(var).into())),
     };
-    let constants = (claim.unknowns().unique()).filter(|var| !claim.witnesses.contains(var));
+    let is_defined = |var: &Var| claim.definitions.iter().any(|(other, _)| other == var);
+    let constants =
+        claim.unknowns().unique().filter(|var| !claim.witnesses.contains(var) && !is_defined(var));
     Assertion::of(Formula::and(constants.map(pin)), Place::START)
 }

@@ -160,7 +160,11 @@ impl<'a> Command<'a> {
             ("reset", []) => Reset,
             ("reset-assertions", []) => ResetAssertions,
             ("exit", []) => Exit,
-            ("minimize" | "maximize", [_, key, ..]) if key.kind() == Kind::Keyword => Other,
+            ("minimize" | "maximize" | "get-value", [_, key, ..]) | ("get-model", [key, ..])
+                if key.kind() == Kind::Keyword =>
+            {
+                Other
+            }
             _ => match ARGUMENTS.iter().find(|(names, _)| names.split(' ').any(|it| it == name)) {
                 Some((_, arguments)) => return Err(sexp.error(format!("{name} takes {arguments}"))),
                 None => match misspelled(name) {

@@ -2,7 +2,7 @@
 
 use super::elaborate::{Elaborator, Fault, annotated_names};
 use super::theories::ForeignNames;
-use super::{Declaration, Meaning, ScriptError, Sexp, Signature, TermId};
+use super::{Declaration, Meaning, Reading, ScriptError, Sexp, Signature, TermId};
 use crate::algebra::{Sort, Var};
 
 impl Signature {
@@ -23,16 +23,27 @@ impl Signature {
                         return self.declare_constant(name, Sort::Int).map(Some);
                     }
                     (None, Some(sort)) => return self.declare_constant(name, sort).map(Some),
-                    _ => self.introduce_function(name, Meaning::Foreign),
+                    _ => {
+                        let parameters = arguments.iter().flat_map(|list| list.items());
+                        let parameters = parameters.map(|it| self.foreign_sort(it)).collect();
+                        let result = self.foreign_sort(sort);
+                        self.introduce_foreign(name, Some(Reading::Declared { parameters, result }))
+                    }
                 }
             }
             Declaration::Definition { name, parameters, sort, body } => {
-                let meaning = match Elaborator::new(self).definition(parameters, sort, body) {
-                    Ok(meaning) => meaning,
-                    Err(Fault::Foreign(_)) => Meaning::Foreign,
+                let mark = self.mark();
+                match Elaborator::new(self).definition(parameters, sort, body) {
+                    Ok(meaning) => self.introduce_function(name, meaning),
+                    Err(Fault::Foreign(_)) => {
+                        let loose = Elaborator::loose(self).definition(parameters, sort, body).ok();
+                        if loose.is_none() && !self.has_names_since(mark) {
+                            self.restore(mark);
+                        }
+                        self.introduce_foreign(name, loose.map(Reading::Defined))
+                    }
                     Err(Fault::Invalid(error)) => return Err(error),
-                };
-                self.introduce_function(name, meaning)
+                }
             }
             Declaration::SortAlias { name, parameters, sort } => {
                 let is_plain = parameters.items().next().is_none();
@@ -58,10 +69,23 @@ impl Signature {
         }
     }
 
+    fn introduce_foreign(
+        &mut self,
+        name: Sexp,
+        reading: Option<Reading>,
+    ) -> Result<(), ScriptError> {
+        self.introduce_function(name, Meaning::Foreign)?;
+        self.readings.extend(reading.map(|reading| (name.text().into(), reading)));
+        Ok(())
+    }
+
     /// Functions of other theories may share a name.
     fn overload(&mut self, name: Sexp) -> Result<(), ScriptError> {
         match self.meaning(name.text()) {
-            Some(Meaning::Foreign) => Ok(()),
+            Some(Meaning::Foreign) => {
+                self.readings.insert(name.text().into(), Reading::Overloaded);
+                Ok(())
+            }
             _ => self.introduce_function(name, Meaning::Foreign),
         }
     }
@@ -81,5 +105,11 @@ impl Signature {
             self.label_unread(sexp)?;
         }
         outcome
+    }
+
+    /// The loose reading of a Bool term of another theory, if it has one.
+    pub fn loose_claim(&mut self, sexp: Sexp) -> Option<TermId> {
+        let term = Elaborator::loose(self).term(sexp).ok()?;
+        Some(self.terms.coerce(term, Sort::Bool)).filter(|it| self.terms.sort(*it) == Sort::Bool)
     }
 }

@@ -3,11 +3,14 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::operator::{MAX_DISTINCT, is_operator};
+use super::operator::{MAX_DISTINCT, is_operator, is_recent};
 use super::term::Macro;
 use super::theories::is_foreign_function;
-use super::{Kind, Meaning, Op, ScriptError, Sexp, Signature, TermId, Terms, parse_number};
-use crate::algebra::Sort;
+use super::{
+    ForeignSort, Kind, Meaning, Op, Reading, ScriptError, Sexp, Signature, TermId, Terms,
+    parse_number, print,
+};
+use crate::algebra::{Rational, Sort};
 
 /// Why an expression is not one of our terms.
 #[derive(Debug)]
@@ -27,6 +30,8 @@ enum Step<'a> {
     Visit(Sexp<'a>),
     /// Applies a function to the results from this position on.
     Apply(Sexp<'a>, usize),
+    /// The same for a function of another theory.
+    ApplyForeign(Sexp<'a>, usize),
     /// Gives the last results the names of a `let`.
     Bind(Sexp<'a>),
     Unbind(Sexp<'a>),
@@ -43,6 +48,8 @@ pub struct Elaborator<'s, 'a> {
     expansions: FxHashMap<(&'a str, Vec<TermId>), TermId>,
     /// The variables and parameters in scope.
     variables: Vec<TermId>,
+    /// Whether terms of other theories get a [loose](super::loose) reading.
+    is_loose: bool,
 }
 
 impl<'s, 'a> Elaborator<'s, 'a> {
@@ -54,7 +61,12 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             locals: FxHashMap::default(),
             expansions: FxHashMap::default(),
             variables: Vec::new(),
+            is_loose: false,
         }
+    }
+
+    pub fn loose(signature: &'s mut Signature) -> Self {
+        Elaborator { is_loose: true, ..Elaborator::new(signature) }
     }
 
     pub fn term(&mut self, sexp: Sexp<'a>) -> Result<TermId, Fault> {
@@ -62,11 +74,18 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         while let Some(step) = self.steps.pop() {
             match step {
                 Step::Visit(sexp) if sexp.is_list() => self.visit_list(sexp)?,
-                Step::Visit(sexp) => self.atom(sexp).map(|term| self.results.push(term))?,
+                Step::Visit(sexp) => match self.atom(sexp) {
+                    Err(Fault::Foreign(_)) if self.is_loose => {
+                        self.apply_foreign(sexp, self.results.len())?
+                    }
+                    outcome => self.results.push(outcome?),
+                },
+                Step::ApplyForeign(function, first) => self.apply_foreign(function, first)?,
                 Step::Apply(function, first) => self.apply(function, first)?,
                 Step::Bind(bindings) => self.bind(bindings),
                 Step::Unbind(bindings) => self.unbind(bindings),
                 Step::Quantify(sexp, first) => self.quantify(sexp, first)?,
+                Step::Label(_) if self.is_loose => {}
                 Step::Label(name) => self.label(name)?,
             }
             if self.signature.terms.is_overfull() {
@@ -85,15 +104,16 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     ) -> Result<Meaning, Fault> {
         let first = self.signature.terms.next_id();
         parameters.map(|parameters| self.bind_variables(parameters)).transpose()?;
-        let expected = self.our_sort(sort)?;
-        let mut term = self.term(body)?;
+        let ours = self.our_sort(sort)?;
+        let (mut term, expected) = (self.term(body)?, ours.unwrap_or(Sort::Real));
         let terms = &mut self.signature.terms;
+        term = terms.coerce(term, expected);
         let found = terms.sort(term);
         if !terms.fits(term, expected) {
             return Err(body.error(format!("the body must be {expected}, not {found}")).into());
         }
         // The body may be a bare parameter, for which an Int can stand.
-        if expected == Sort::Real && (found != expected || self.variables.contains(&term)) {
+        if ours == Some(Sort::Real) && (found != expected || self.variables.contains(&term)) {
             term = terms.add(Op::Add, expected, &[term]);
         }
         let parameters = self.variables.iter().map(|term| terms.sort(*term)).collect_vec();
@@ -167,9 +187,13 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 let cause = format!("distinct takes at most {MAX_DISTINCT} arguments");
                 return Err(function.error(cause).doubtful().into());
             }
+            Some("_" | "as") if self.is_loose => self.apply_foreign(sexp, self.results.len())?,
             _ => {
-                self.check_function(function, sexp.items().nth(1).is_some())?;
-                self.steps.push(Step::Apply(function, self.results.len()));
+                let step = match self.check_function(function, sexp.items().nth(1).is_some()) {
+                    Err(Fault::Foreign(_)) if self.is_loose => Step::ApplyForeign,
+                    outcome => outcome.map(|()| Step::Apply)?,
+                };
+                self.steps.push(step(function, self.results.len()));
                 let first = self.steps.len();
                 self.steps.extend(sexp.items().skip(1).map(Step::Visit));
                 self.steps[first..].reverse();
@@ -179,6 +203,10 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     }
 
     fn check_function(&self, function: Sexp, has_arguments: bool) -> Result<(), Fault> {
+        let is_narrow = self.signature.is_narrow;
+        if divisor(function).is_some() && !is_narrow {
+            return Ok(());
+        }
         if let Some(head @ ("_" | "as")) = function.head() {
             return Err(Fault::Foreign(format!("a function with {head}")));
         }
@@ -186,7 +214,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         match self.signature.meaning(name) {
             Some(Meaning::Foreign) => Err(Fault::Foreign(name.into())),
             Some(Meaning::Macro(_)) => Ok(()),
-            _ if is_operator(name) => Ok(()),
+            _ if is_operator(name) && !(is_narrow && is_recent(name)) => Ok(()),
             _ if is_foreign_function(name) => Err(Fault::Foreign(name.into())),
             Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
             None => {
@@ -198,12 +226,73 @@ impl<'s, 'a> Elaborator<'s, 'a> {
 
     fn apply(&mut self, function: Sexp<'a>, first: usize) -> Result<(), ScriptError> {
         let name = function.text();
-        let term = match self.signature.meaning(name) {
-            Some(Meaning::Macro(definition)) => self.expand(name, &definition.clone(), first),
-            _ => self.signature.terms.apply(name, &self.results[first..]),
+        if self.is_loose && name == "**" {
+            return Err(function.error("the sorts of the operands decide what this is"));
+        }
+        let Signature { terms, is_narrow, .. } = &*self.signature;
+        if *is_narrow
+            && self.signature.meaning(name).is_none()
+            && terms.is_negative_power_of_int(name, &self.results[first..])
+        {
+            return Err(function.error("a negative power of an Int is ambiguous"));
+        }
+        let term = match (self.signature.meaning(name), divisor(function)) {
+            (_, Some(divisor)) => {
+                self.signature.terms.coerce_operands("mod", &mut self.results[first..]);
+                self.signature.terms.divisible(divisor, &self.results[first..])
+            }
+            (Some(Meaning::Macro(definition)), _) => self.expand(name, &definition.clone(), first),
+            _ => {
+                if self.is_loose {
+                    self.signature.terms.coerce_operands(name, &mut self.results[first..]);
+                }
+                self.signature.terms.apply(name, &self.results[first..])
+            }
         };
         self.results.truncate(first);
         self.results.push(term.map_err(|cause| function.error(cause))?);
+        Ok(())
+    }
+
+    /// Fails where the result might not be a function of the arguments alone.
+    fn apply_foreign(&mut self, function: Sexp<'a>, first: usize) -> Result<(), Fault> {
+        let (name, count) = (function.text(), self.results.len() - first);
+        let unclear = || Fault::Foreign(function.to_string());
+        let is_local = |part: Sexp| self.locals.get(part.text()).is_some_and(|it| !it.is_empty());
+        if function.descendants().any(is_local) || matches!(name, "lambda" | "match") {
+            return Err(unclear());
+        }
+        let declared = match (function.symbol().and_then(|it| self.signature.reading(it)), count) {
+            (None, _) => None,
+            (Some(Reading::Defined(Meaning::Term(term))), 0) => {
+                self.results.push(*term);
+                return Ok(());
+            }
+            (Some(Reading::Defined(Meaning::Macro(definition))), 1..) => {
+                let term = self.expand(name, &definition.clone(), first).map_err(|_| unclear())?;
+                self.results.truncate(first);
+                self.results.push(term);
+                return Ok(());
+            }
+            (Some(Reading::Declared { parameters, result }), _) if parameters.len() == count => {
+                // A theory's function of the same name may be meant.
+                let is_shared = is_operator(name) || is_foreign_function(name);
+                let is_ours = |(sort, argument): (&ForeignSort, &TermId)| {
+                    let terms = &self.signature.terms;
+                    terms.foreign_sort(*argument).is_none()
+                        && sort.ours().is_some_and(|it| terms.fits(*argument, it))
+                };
+                if is_shared && !parameters.iter().zip(&self.results[first..]).all(is_ours) {
+                    return Err(unclear());
+                }
+                Some(*result)
+            }
+            _ => return Err(unclear()),
+        };
+        let text = function.symbol().map_or_else(|| function.to_string(), print::symbol);
+        let term = self.signature.terms.apply_foreign(&text, declared, &self.results[first..]);
+        self.results.truncate(first);
+        self.results.push(term);
         Ok(())
     }
 
@@ -213,27 +302,35 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         definition: &Macro,
         first: usize,
     ) -> Result<TermId, String> {
-        let (terms, arguments) = (&mut self.signature.terms, &self.results[first..]);
+        let (terms, arguments) = (&mut self.signature.terms, &mut self.results[first..]);
         let (expected, found) = (definition.parameters.len(), arguments.len());
         if expected != found {
             return Err(format!("{name} has {expected} parameters, and is given {found}"));
         }
         for (position, sort) in definition.parameters.iter().enumerate() {
+            arguments[position] = terms.coerce(arguments[position], *sort);
             terms.check_argument(name, position, arguments[position], *sort)?;
         }
         let expansion = self.expansions.entry((name, arguments.to_vec()));
         Ok(*expansion.or_insert_with(|| terms.expand(definition, arguments)))
     }
 
-    fn our_sort(&self, sort: Sexp) -> Result<Sort, Fault> {
-        self.signature.sort(sort)?.ok_or_else(|| Fault::Foreign(format!("the sort {sort}")))
+    /// `None` for another sort, which only a loose reading takes.
+    fn our_sort(&self, sort: Sexp) -> Result<Option<Sort>, Fault> {
+        match self.signature.sort(sort)? {
+            None if !self.is_loose => Err(Fault::Foreign(format!("the sort {sort}"))),
+            ours => Ok(ours),
+        }
     }
 
     /// Makes a variable for each of a list, as a result and as the meaning of its name.
     fn bind_variables(&mut self, variables: Sexp<'a>) -> Result<(), Fault> {
         for (name, sort) in pairs(variables, "sort")? {
-            let sort = self.our_sort(sort)?;
-            let variable = self.signature.terms.add(Op::Variable(name.into()), sort, &[]);
+            let (op, sort) = match self.our_sort(sort)? {
+                Some(sort) => (Op::Variable(name.into()), sort),
+                None => (Op::ForeignVariable(self.signature.foreign_sort(sort)), Sort::Real),
+            };
+            let variable = self.signature.terms.add(op, sort, &[]);
             self.locals.entry(name).or_default().push(variable);
             self.results.push(variable);
             self.variables.push(variable);
@@ -255,8 +352,9 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     }
 
     fn quantify(&mut self, sexp: Sexp, first: usize) -> Result<(), ScriptError> {
-        let (body, last) = (self.last_result(), self.results.len() - 1);
-        let terms = &mut self.signature.terms;
+        let (terms, last) = (&mut self.signature.terms, self.results.len() - 1);
+        let body = terms.coerce(self.results[last], Sort::Bool);
+        self.results[last] = body;
         if terms.sort(body) != Sort::Bool {
             let found = terms.sort(body);
             return Err(sexp.error(format!("the body of a quantifier must be Bool, not {found}")));
@@ -282,6 +380,13 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         }
         self.signature.label(name, Meaning::Term(term))
     }
+}
+
+/// The positive numeral in `(_ divisible n)`.
+fn divisor(function: Sexp) -> Option<Rational> {
+    let [_, name, numeral] = function.exactly().filter(|_| function.head() == Some("_"))?;
+    let (divisor, sort) = parse_number(numeral.text()).ok()?;
+    (name.text() == "divisible" && sort == Sort::Int && divisor.is_positive()).then_some(divisor)
 }
 
 /// The names that `(! term ... :named name ...)` gives; none for any other expression.

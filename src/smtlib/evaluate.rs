@@ -9,7 +9,8 @@ impl Terms {
     /// The exact value of a closed term, with Bools as 0 and 1; `None` if it is too large or not
     /// rational. `decide` gives the truth of quantified parts.
     ///
-    /// A model is free to choose what division by zero gives, and ours choose zero.
+    /// A model is free to choose what division by zero and an even root of a negative number give, and
+    /// ours choose zero.
     pub fn evaluate(
         &self,
         root: TermId,
@@ -58,11 +59,15 @@ impl Op {
             (Op::IntegerDivide, [a, b]) => quotient(a, b),
             (Op::Modulo, &[a, b]) => a - b * quotient(a, b),
             (Op::Power, [base, exponent]) => {
-                let times = exponent.abs().to_i64()? as u64;
-                if times.checked_mul(base.bits())? > 2 * MAX_BITS {
+                let (times, root) =
+                    (exponent.numerator().abs().to_i64()?, exponent.denominator().to_i64()?);
+                if (times as u64).checked_mul(base.bits())? > 2 * MAX_BITS {
                     return None;
                 }
-                let power = base.pow(times as u32);
+                if base.is_negative() && root % 2 == 0 {
+                    return Some(Rational::ZERO);
+                }
+                let power = base.root(root.try_into().ok()?)?.pow(times as u32);
                 if exponent.is_negative() && !power.is_zero() { power.recip() } else { power }
             }
             _ => return None,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::theories::{is_foreign_function, is_foreign_sort};
-use super::{Op, TermId, Terms};
+use super::{Ambiguities, Op, TermId, Terms};
 use crate::algebra::{Rational, Sort};
 
 pub(super) const MAX_DISTINCT: usize = 1000;
@@ -24,7 +24,7 @@ enum Operands {
 fn profile(name: &str) -> Option<(Operands, usize, usize)> {
     const MANY: usize = usize::MAX;
     Some(match name {
-        "+" | "-" | "*" => (Operands::Numbers, 1, MANY),
+        "+" | "-" | "*" | "min" | "max" => (Operands::Numbers, 1, MANY),
         "<=" | "<" | ">=" | ">" | "/" => (Operands::Numbers, 2, MANY),
         "and" | "or" => (Operands::Bools, 0, MANY),
         "=>" | "implies" | "xor" | "iff" => (Operands::Bools, 2, MANY),
@@ -32,7 +32,7 @@ fn profile(name: &str) -> Option<(Operands, usize, usize)> {
         "=" => (Operands::Alike, 2, MANY),
         "distinct" => (Operands::Alike, 1, MAX_DISTINCT),
         "ite" => (Operands::Branches, 3, 3),
-        "abs" | "to_real" | "to_int" | "is_int" => (Operands::Numbers, 1, 1),
+        "abs" | "sqrt" | "to_real" | "to_int" | "is_int" => (Operands::Numbers, 1, 1),
         "^" | "pow" | "**" => (Operands::Numbers, 2, 2),
         "div" => (Operands::Integers, 2, MANY),
         "mod" => (Operands::Integers, 2, 2),
@@ -42,6 +42,11 @@ fn profile(name: &str) -> Option<(Operands, usize, usize)> {
 
 pub fn is_operator(name: &str) -> bool {
     profile(name).is_some()
+}
+
+/// Whether the fragment of certificate version 1 lacks the operator.
+pub(super) fn is_recent(name: &str) -> bool {
+    matches!(name, "sqrt" | "min" | "max")
 }
 
 /// Whether some solver might have a meaning of its own for the name, or refuse it.
@@ -101,8 +106,16 @@ impl Terms {
                 self.add(Op::Ite, number, &[positive, term, negated])
             }
             ("to_real", _) => {
-                self.is_read_otherwise |= is_real;
+                self.ambiguities.has_any |= is_real;
                 self.add(Op::Add, Sort::Real, operands)
+            }
+            ("min" | "max", _) => self.fold(operands, |terms, [a, b]| {
+                let keeps = terms.compare(if name == "max" { ">=" } else { "<=" }, a, b);
+                terms.add(Op::Ite, number, &[keeps, a, b])
+            }),
+            ("sqrt", &[term]) => {
+                let half = self.add(Op::Number(Rational::new(1, 2)), Sort::Real, &[]);
+                self.add(Op::Power, Sort::Real, &[term, half])
             }
             ("to_int", _) => self.add(Op::Floor, Sort::Int, operands),
             ("is_int", &[term]) => {
@@ -114,20 +127,41 @@ impl Terms {
             }
             ("mod", _) => self.add(Op::Modulo, number, operands),
             // SMT-LIB 2.7 defines this power.
-            ("**", &[base, exponent]) if !is_real && self.is_negative_numeral(exponent) => {
-                self.is_read_otherwise = true;
+            ("**", &[base, exponent]) if self.is_negative_power_of_int(name, operands) => {
+                self.ambiguities = Ambiguities { has_any: true, has_integer_power: true };
                 let size = self.add(Op::Negate, number, &[exponent]);
                 let power = self.add(Op::Power, number, &[base, size]);
                 let one = self.add(Op::Number(Rational::ONE), number, &[]);
                 self.add(Op::IntegerDivide, number, &[one, power])
             }
-            (_, [_, exponent]) if !is_real && self.is_negative_numeral(*exponent) => {
-                return Err(
-                    "a negative power of an Int is ambiguous: write the base as a Real".into()
-                );
+            _ if self.is_negative_power_of_int(name, operands) => {
+                self.ambiguities.has_any = true;
+                self.add(Op::Power, Sort::Real, operands)
             }
             _ => self.add(Op::Power, number, operands),
         })
+    }
+
+    /// `((_ divisible divisor) operand)`
+    pub(super) fn divisible(
+        &mut self,
+        divisor: Rational,
+        operands: &[TermId],
+    ) -> Result<TermId, String> {
+        let &[operand] = operands else {
+            return Err(format!("divisible takes exactly 1 argument, not {}", operands.len()));
+        };
+        self.check_argument("divisible", 0, operand, Sort::Int)?;
+        let [divisor, zero] =
+            [divisor, Rational::ZERO].map(|it| self.add(Op::Number(it), Sort::Int, &[]));
+        let rest = self.add(Op::Modulo, Sort::Int, &[operand, divisor]);
+        Ok(self.compare("=", rest, zero))
+    }
+
+    pub(super) fn is_negative_power_of_int(&self, name: &str, operands: &[TermId]) -> bool {
+        matches!(name, "^" | "pow" | "**")
+            && operands.iter().all(|term| self.sort(*term) == Sort::Int)
+            && matches!(operands, [_, exponent] if self.is_negative_numeral(*exponent))
     }
 
     fn is_negative_numeral(&self, term: TermId) -> bool {
@@ -151,20 +185,36 @@ impl Terms {
             let plural = if limit == 1 { "" } else { "s" };
             return Err(format!("{name} takes {side} {limit} argument{plural}, not {count}"));
         }
-        let like = |term: TermId| {
-            if self.sort(term) == Sort::Bool { Sort::Bool } else { Sort::Real }
-        };
         for (position, operand) in operands.iter().enumerate() {
-            let expected = match (kind, position) {
-                (Operands::Bools, _) | (Operands::Branches, 0) => Sort::Bool,
-                (Operands::Numbers, _) => Sort::Real,
-                (Operands::Integers, _) => Sort::Int,
-                (Operands::Alike, _) => like(operands[0]),
-                (Operands::Branches, _) => like(operands[1]),
-            };
-            self.check_argument(name, position, *operand, expected)?;
+            self.check_argument(name, position, *operand, self.expected(kind, position, operands))?;
         }
         Ok(())
+    }
+
+    fn expected(&self, kind: Operands, position: usize, operands: &[TermId]) -> Sort {
+        // The first whose sort is known sets the sort of all.
+        let like = |all: &[TermId]| match all.iter().find(|it| self.foreign_sort(**it).is_none()) {
+            Some(first) if self.sort(*first) == Sort::Bool => Sort::Bool,
+            _ => Sort::Real,
+        };
+        match (kind, position) {
+            (Operands::Bools, _) | (Operands::Branches, 0) => Sort::Bool,
+            (Operands::Numbers, _) => Sort::Real,
+            (Operands::Integers, _) => Sort::Int,
+            (Operands::Alike, _) => like(operands),
+            (Operands::Branches, _) => like(&operands[1..]),
+        }
+    }
+
+    /// Gives each operand of an unknown sort the one that the operator expects.
+    pub(super) fn coerce_operands(&mut self, name: &str, operands: &mut [TermId]) {
+        let Some((kind, ..)) = profile(name) else {
+            return;
+        };
+        let sorts = (0..operands.len()).map(|at| self.expected(kind, at, operands)).collect_vec();
+        for (operand, sort) in operands.iter_mut().zip(sorts) {
+            *operand = self.coerce(*operand, sort);
+        }
     }
 
     /// An Int may stand for a Real, but not the other way round.

@@ -160,19 +160,20 @@ impl<'a> Sexp<'a> {
                 text.push(' ');
             }
             index = part.end();
-            let Edit { replacement, before_closing } = edit(part);
+            let Edit { replacement, before, before_closing, after } = edit(part);
+            text += &before;
             match (replacement, part.kind()) {
-                (Some(replacement), _) => text += &replacement,
+                (Some(replacement), _) => text.extend([replacement, after]),
                 (None, Kind::List) => {
                     text.push('(');
-                    open.push((part.end(), before_closing));
+                    open.push((part.end(), before_closing, after));
                     (index, starts_list) = (part.index + 1, true);
                 }
-                (None, Kind::Quoted) => text.extend(["|", part.text(), "|"]),
-                (None, _) => text += part.text(),
+                (None, Kind::Quoted) => text.extend(["|", part.text(), "|", &after]),
+                (None, _) => text.extend([part.text(), &after]),
             }
-            while let Some((_, before_closing)) = open.pop_if(|(end, _)| *end == index) {
-                text.extend([&before_closing, ")"]);
+            while let Some((_, before_closing, after)) = open.pop_if(|(end, ..)| *end == index) {
+                text.extend([&before_closing, ")", &after]);
                 starts_list = false;
             }
         }
@@ -184,13 +185,15 @@ impl<'a> Sexp<'a> {
 #[derive(Default)]
 pub struct Edit {
     pub replacement: Option<String>,
+    pub before: String,
+    pub after: String,
     /// For a list: what follows its last item.
     pub before_closing: String,
 }
 
 impl From<Option<String>> for Edit {
     fn from(replacement: Option<String>) -> Self {
-        Edit { replacement, before_closing: String::new() }
+        Edit { replacement, ..Edit::default() }
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::term::Macro;
 use super::theories::is_foreign_sort;
-use super::{Kind, Op, ScriptError, Sexp, TermId, Terms, print};
+use super::{ForeignSort, Kind, Op, ScriptError, Sexp, TermId, Terms, print};
 use crate::algebra::{Role, Sort, Var, VarSupply};
 
 #[derive(Clone, Debug)]
@@ -16,6 +16,18 @@ pub enum Meaning {
     Macro(Macro),
     /// Something that only a backend understands.
     Foreign,
+}
+
+/// How a loose reading takes a foreign name. One without this is a function to an unknown sort.
+#[derive(Clone, Debug)]
+pub enum Reading {
+    Declared {
+        parameters: Vec<ForeignSort>,
+        result: ForeignSort,
+    },
+    Defined(Meaning),
+    /// It names several functions, which only their sorts tell apart.
+    Overloaded,
 }
 
 /// A name in the order of introduction.
@@ -39,7 +51,10 @@ pub struct Signature {
     pub terms: Terms,
     /// The source of unknowns. It never goes back, so no variable ever has two meanings.
     pub supply: VarSupply,
+    /// Whether the operators are those of certificate version 1.
+    pub is_narrow: bool,
     functions: FxHashMap<Arc<str>, Meaning>,
+    pub(super) readings: FxHashMap<Arc<str>, Reading>,
     /// `None` for a sort that only a backend understands.
     sorts: FxHashMap<Arc<str>, Option<Sort>>,
     entries: Vec<Entry>,
@@ -57,6 +72,7 @@ impl Signature {
                 Entry::Sort(name) => drop(self.sorts.remove(&name)),
                 Entry::Constant(name, ..) | Entry::Label(name) | Entry::Function(name) => {
                     self.functions.remove(&name);
+                    self.readings.remove(&name);
                 }
             }
         }
@@ -77,6 +93,10 @@ impl Signature {
 
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
         self.functions.get(name)
+    }
+
+    pub fn reading(&self, name: &str) -> Option<&Reading> {
+        self.readings.get(name)
     }
 
     /// Whether the script has declared a sort of this name.
@@ -114,6 +134,17 @@ impl Signature {
             (_, Some(name)) if is_foreign_sort(name) => Ok(None),
             _ => Err(sexp.error(format!("unknown sort {}", name.brief())).doubtful()),
         }
+    }
+
+    pub(super) fn foreign_sort(&self, mut sexp: Sexp) -> ForeignSort {
+        let mut reads = 0;
+        while sexp.head() == Some("Array")
+            && !self.is_sort("Array")
+            && let Some(element) = sexp.items().skip(2).last()
+        {
+            (sexp, reads) = (element, reads + 1);
+        }
+        ForeignSort { reads, element: self.sort(sexp).ok().flatten() }
     }
 
     pub(super) fn label(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::ForeignSort;
 use crate::algebra::{Rational, Sort, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,6 +37,19 @@ pub enum Op {
     IntegerDivide,
     Modulo,
     Floor,
+    /// A function of another theory, by its text. Only a loose reading has these.
+    Foreign(Arc<str>, ForeignSort),
+    /// A variable or parameter of another theory's sort.
+    ForeignVariable(ForeignSort),
+}
+
+/// Terms that old versions of z3 give another meaning than we do.
+#[derive(Clone, Copy, Default)]
+pub struct Ambiguities {
+    /// There is some such term: `to_real` of a Real, or a negative power of an Int.
+    pub has_any: bool,
+    /// There is a `**` that is the standard's power of Ints, and not our word for `^`.
+    pub has_integer_power: bool,
 }
 
 #[derive(Clone)]
@@ -49,9 +63,8 @@ struct Node {
 pub struct Terms {
     nodes: Vec<Node>,
     arguments: Vec<TermId>,
-    /// Whether a term has been built that old versions of z3 give another meaning: `to_real` of a
-    /// Real, or a negative power of an Int.
-    pub is_read_otherwise: bool,
+    /// Among the terms that were built since this was last taken.
+    pub ambiguities: Ambiguities,
 }
 
 /// A term with parameters. The nodes from `first` to `end` are its own, parameters first.

@@ -1,6 +1,7 @@
 //! The names of other theories. We only recognise them, to tell them from typing mistakes.
 
 use super::{ScriptError, Sexp};
+use crate::algebra::Sort;
 
 const SORTS: &str = "Array BitVec FloatingPoint Float16 Float32 Float64 Float128 RoundingMode \
     String RegLan RegEx Seq Set FiniteSet Bag List Tuple Unicode Char ->";
@@ -13,6 +14,25 @@ const FUNCTIONS: &str = "select store concat const default map ext subset union 
     roundNearestTiesToAway roundTowardPositive roundTowardNegative roundTowardZero";
 
 const PREFIXES: &str = "bv #x #b fp. str. re. seq. set. bag. char. int. real. is-";
+
+/// What a loose reading knows of a sort: that `reads` array reads lead to an `element` of one of ours.
+/// The default is that it knows nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ForeignSort {
+    pub reads: u32,
+    pub element: Option<Sort>,
+}
+
+impl ForeignSort {
+    pub fn ours(self) -> Option<Sort> {
+        self.element.filter(|_| self.reads == 0)
+    }
+
+    /// Finitely many values of any sort can be told apart by Reals.
+    pub fn read_as(self) -> Sort {
+        self.ours().unwrap_or(Sort::Real)
+    }
+}
 
 pub fn is_foreign_sort(name: &str) -> bool {
     SORTS.split(' ').any(|sort| sort == name)

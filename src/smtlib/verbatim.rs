@@ -2,8 +2,8 @@
 //!
 //! The text is as it was written, but for three things that a backend might not take:
 //!
-//! - Loose spellings of numbers and operators, and `divisible`, are spelled out.
-//! - `x^0` is 1, where z3 leaves `0^0` open.
+//! - Loose spellings of numbers and operators, `divisible`, `sqrt`, `min` and `max` are spelled out.
+//! - `x^0` is 1, where z3 leaves `0^0` open, and a negative power is a Real.
 //! - A constant or macro of ours gets an alias if a backend has its own use for the name.
 //!
 //! Each symbol in a term is first resolved to a binder, a declaration or the backend's own meaning.
@@ -24,6 +24,7 @@ const PREFIX: &str = "polyqent!";
 pub enum Taken {
     /// A constant of ours. The operator of that name is still there.
     Constant,
+    /// A function that has taken the place of the operator.
     Macro,
     /// Something that only a backend understands, and that keeps its name.
     Foreign,
@@ -35,6 +36,8 @@ pub struct Spelling {
     taken: Arc<FxHashMap<String, Taken>>,
     /// Whether `**` is known to be the standard's power of Ints, and not our word for `^`.
     pub has_integer_powers: bool,
+    /// Whether the backend knows `sqrt`.
+    pub has_sqrt: bool,
 }
 
 enum Step<'a> {
@@ -55,6 +58,13 @@ impl Spelling {
     pub fn take(&mut self, name: &str, taken: Taken) {
         if is_reserved(name) {
             Arc::make_mut(&mut self.taken).insert(name.into(), taken);
+        }
+    }
+
+    /// For when names may have been declared that we have not seen.
+    pub fn take_loose_operators(&mut self) {
+        for name in ["pow", "**", "implies", "iff", "sqrt", "min", "max"] {
+            Arc::make_mut(&mut self.taken).entry(name.into()).or_insert(Taken::Foreign);
         }
     }
 
@@ -81,6 +91,7 @@ impl Spelling {
             ("check-sat-assuming", &[_, terms]) => {
                 resolver.steps.extend(terms.items().map(Step::Term))
             }
+            ("declare-fun", &[_, name, ..]) => resolver.atom(name),
             (name, _) if name.starts_with("declare-") || name == "define-sort" => {}
             ("check-sat-using" | "apply", _) => {}
             _ => resolver.attributed(command.items().skip(1)),
@@ -128,12 +139,35 @@ impl<'s, 'a> Resolver<'s, 'a> {
         root.print(|part| self.edits.remove(&part.id()).unwrap_or_else(|| anywhere(part).into()))
     }
 
+    fn edit(&mut self, part: Sexp) -> &mut Edit {
+        self.edits.entry(part.id()).or_insert_with(|| anywhere(part).into())
+    }
+
     fn replace(&mut self, part: Sexp, text: impl Into<String>) {
-        self.edits.insert(part.id(), Some(text.into()).into());
+        self.edit(part).replacement = Some(text.into());
     }
 
     fn append(&mut self, list: Sexp, before_closing: String) {
-        self.edits.insert(list.id(), Edit { replacement: None, before_closing });
+        self.edit(list).before_closing = before_closing;
+    }
+
+    fn wrap(&mut self, part: Sexp, before: String, after: &str) {
+        let edit = self.edit(part);
+        (edit.before, edit.after) = (before, after.into());
+    }
+
+    /// Each argument is named, so that it is written once.
+    fn extremum(&mut self, list: Sexp, function: Sexp, keeps: &str) {
+        let name = |index: usize| format!("{PREFIX}%m{index}");
+        let (best, count) = (name(0), list.items().count() - 1);
+        self.replace(function, "let (");
+        for (index, argument) in list.items().skip(1).enumerate() {
+            self.wrap(argument, format!("({} ", name(index)), ")");
+        }
+        let step =
+            |next: String| format!("(let (({best} (ite ({keeps} {best} {next}) {best} {next}))) ");
+        let steps: String = (1..count).map(name).map(step).collect();
+        self.append(list, format!(") {steps}{best}{}", ")".repeat(count.saturating_sub(1))));
     }
 
     fn within(&mut self, names: Vec<&'a str>, body: Sexp<'a>) {
@@ -215,18 +249,30 @@ impl<'s, 'a> Resolver<'s, 'a> {
             return self.append(list, format!(" {divisor})"));
         }
         let name = function.text();
-        let is_zeroth =
-            || list.items().nth(2).and_then(read_constant).is_some_and(|it| it.is_zero());
+        let exponent = || list.exactly().and_then(|[_, _, exponent]| read_constant(exponent));
         match (self.spelling.taken.get(name), name) {
             (Some(Taken::Macro), _) => self.replace(function, alias(name)),
             (Some(Taken::Foreign), _) => {}
             // The product is zero, and has the sort of the power.
-            (_, "^" | "pow" | "**") if is_zeroth() => {
+            (_, "^" | "pow" | "**") if exponent().is_some_and(|it| it.is_zero()) => {
                 self.replace(function, "+ 1 (*");
                 self.append(list, ")".into());
             }
             (_, "**") if self.spelling.has_integer_powers => {}
-            (_, "pow" | "**") => self.replace(function, "^"),
+            (_, "^" | "pow" | "**") => {
+                self.replace(function, "^");
+                if let Some(base) =
+                    list.items().nth(1).filter(|_| exponent().is_some_and(|it| it.is_negative()))
+                {
+                    self.wrap(base, "(* 1.0 ".into(), ")");
+                }
+            }
+            (_, "sqrt") if !self.spelling.has_sqrt => {
+                self.replace(function, "^");
+                self.append(list, " 0.5".into());
+            }
+            (_, "min") => self.extremum(list, function, "<="),
+            (_, "max") => self.extremum(list, function, ">="),
             (_, "implies") => self.replace(function, "=>"),
             (_, "iff") => self.replace(function, "="),
             _ => {}

@@ -103,8 +103,7 @@ pub fn prune(
         let members: FxHashSet<Monomial> = basis.iter().cloned().collect();
         basis.retain(|monomial| {
             let square = monomial.times(monomial);
-            let cancels =
-                |other| quotient(&square, other).is_some_and(|rest| members.contains(&rest));
+            let cancels = |other| square.over(other).is_some_and(|rest| members.contains(&rest));
             support.contains(&square)
                 || members.iter().filter(|&other| other != monomial).any(cancels)
         });
@@ -112,10 +111,6 @@ pub fn prune(
             return Some(members);
         }
     }
-}
-
-pub fn quotient(monomial: &Monomial, divisor: &Monomial) -> Option<Monomial> {
-    divisor.vars().iter().try_fold(monomial.clone(), |rest, &var| rest.without(var))
 }
 
 #[cfg(test)]

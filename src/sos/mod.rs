@@ -19,4 +19,4 @@ pub use alternation::{Alternation, STARTS};
 pub use branches::{Conjunction, branches};
 pub use level::Level;
 pub use program::{Guess, SosProgram, Witness};
-pub use refute::refute;
+pub use refute::{refute, refute_on};

@@ -13,13 +13,24 @@ pub fn refute(
     levels: &[Level],
     stop: &dyn Fn() -> bool,
 ) -> Option<Proof> {
-    let claim = Entailment { hypotheses, has_goal: false };
+    refute_on(hypotheses, levels, 0, stop)
+}
+
+/// The same, where the first `tried` levels are known to have none.
+pub fn refute_on(
+    hypotheses: Vec<Constraint>,
+    levels: &[Level],
+    tried: usize,
+    stop: &dyn Fn() -> bool,
+) -> Option<Proof> {
+    let claim = Entailment::of_emptiness(hypotheses);
     let conjunction = Conjunction { entailments: vec![&claim], ..Conjunction::default() };
     let mut sizes = FxHashSet::default();
-    for count in 1..=levels.len() {
+    for count in tried.max(1)..=levels.len() {
         let program = SosProgram::new(&conjunction, &Guess::default(), &levels[..count], stop);
         if let Some(program) = program
             && sizes.insert(program.size())
+            && count > tried
             && let Some(mut witness) = program.solve(stop)
         {
             return witness.proofs.pop();

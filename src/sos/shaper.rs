@@ -85,7 +85,7 @@ impl<'a> Shaper<'a> {
             if let Some((leading, _)) = equality.variable_terms().last()
                 && equality.vars().all(|var| clique.binary_search(&var).is_ok())
             {
-                monomials.retain(|monomial| basis::quotient(monomial, leading).is_none());
+                monomials.retain(|monomial| monomial.over(leading).is_none());
             }
         }
         Some(monomials)

@@ -27,7 +27,7 @@ fn prove_entailments(task: &Task, mut model: Model) -> Result<Verdict, Failure> 
         for (index, evidence) in Arc::make_mut(all) {
             if matches!(evidence, Evidence::Trusted)
                 && let Some(lemma) =
-                    prove::entailment(task, (position, *index), &model.values, Effort::Full)
+                    prove::entailment(task, (position, *index), &model.values, Effort::Utmost)
             {
                 *evidence = lemma;
             }

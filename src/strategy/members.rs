@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::cegis::{Cegis, InProcess};
+use super::inequalities::Inequalities;
 use super::last_model::LastModel;
 use super::linear::Linear;
 use super::nonlinear::{Heuristic, Nonlinear};
@@ -12,7 +13,7 @@ use super::sums_of_squares::SumsOfSquares;
 use super::widening::Widening;
 use crate::backend::{Backends, Need, Oracle};
 use crate::encoding::Summands;
-use crate::engine::{Start, Strategy, Task};
+use crate::engine::{Contender, Shape, Start, Strategy, Task};
 use crate::positivity::Theorem;
 
 /// The most entailments, or assertions without any, in a problem that is tried without a backend.
@@ -56,6 +57,14 @@ pub const MEMBERS: &[Member] = &[
         is_cheap: true,
         suits: |task| is_for_this_process(task) && task.problem.degree() <= 1,
         make: |_| shared(InProcess::BRIEF),
+    },
+    Member {
+        name: "inequalities",
+        start: Start::InProcess,
+        share: 32,
+        is_cheap: false,
+        suits: |task| task.settings.is_unconfined() && task.problem.has_nonlinear_atom(),
+        make: |_| shared(Inequalities),
     },
     Member {
         name: "linear",
@@ -161,8 +170,20 @@ pub fn strategy_names() -> impl Iterator<Item = &'static str> {
 }
 
 impl Member {
+    pub fn contender(&self, strategy: Arc<Mutex<dyn Strategy>>, shape: Shape) -> Contender {
+        let (start, share) = match (self.name, shape) {
+            // The constraints beside a template are seldom contradictory by themselves.
+            ("inequalities", Shape::Template) => (Start::Last, 2),
+            _ => (self.start, self.share),
+        };
+        Contender { start, ..Contender::new(self.name, share, strategy) }
+    }
+
     pub fn takes_part(&self, task: &Task) -> bool {
-        task.settings.selects(self.name, self.is_cheap) && (self.suits)(task)
+        // Those who name the loop also expect the refutations that need no instance.
+        let is_implied =
+            self.name == "inequalities" && task.settings.selects("counterexamples", false);
+        (is_implied || task.settings.selects(self.name, self.is_cheap)) && (self.suits)(task)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod cegis;
 mod certifier;
+mod inequalities;
 mod last_model;
 mod linear;
 mod members;

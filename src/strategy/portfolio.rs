@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::cegis::{self, InProcess};
 use super::certifier::Certifier;
+use super::inequalities::Inequalities;
 use super::members::{MEMBERS, shared};
 use super::nonlinear;
 use super::single_lp::SingleLp;
@@ -55,14 +56,13 @@ impl Portfolio {
                 return Ok(verdict.by("evaluation"));
             }
         }
-        let mut contenders = participants.guests.to_vec();
+        let (mut contenders, shape) = (participants.guests.to_vec(), task.problem.shape());
         for (member, strategy) in MEMBERS.iter().zip(&self.strategies) {
             let is_admitted = participants
                 .cheap_and
                 .is_none_or(|it| member.is_cheap || it.contains(&member.name));
             if is_admitted && member.takes_part(&task) {
-                let contender = Contender::new(member.name, member.share, strategy.clone());
-                contenders.push(Contender { start: member.start, ..contender });
+                contenders.push(member.contender(strategy.clone(), shape));
             }
         }
         let ending = if task.settings.cross_check { Ending::Limits } else { Ending::FirstAnswer };
@@ -104,6 +104,9 @@ impl Portfolio {
         let mut contenders = vec![Contender::new(decided.strategy, 16, certifier)];
         if !decided.is_sat() {
             contenders.push(Contender::new("counterexamples", 2, shared(InProcess::THOROUGH)));
+            if problem.is_quantified() && problem.has_nonlinear_atom() {
+                contenders.push(Contender::new("inequalities", 4, shared(Inequalities)));
+            }
             if problem.is_native() {
                 contenders.push(Contender::new("simplex", 1, shared(SingleLp)));
                 contenders.push(Contender::new("sums-of-squares", 1, shared(SumsOfSquares)));

@@ -39,10 +39,10 @@ impl Strategy for Quantified {
                     rationalize(link, chunks, &unknowns, &solution, task).unwrap_or(solution);
                 certify::on_trust(task, &solution, |_| false)
             }
-            Status::Unsat => {
+            Status::Unsat if task.problem.items.iter().all(|it| task.simplified(it).is_exact) => {
                 task.conclude(Certificate::Unsat(Refutation::trusted("the quantified formula")))
             }
-            Status::Unknown => Err(Failure::Exhausted),
+            Status::Unsat | Status::Unknown => Err(Failure::Exhausted),
         }
     }
 }
@@ -86,7 +86,11 @@ fn rationalize(
 
 fn chunk(assertion: &Assertion) -> Chunk {
     let mut text = String::from("(assert ");
-    write_formula(&mut text, &assertion.formula, assertion);
+    write_formula(
+        &mut text,
+        &Formula::and([assertion.formula.clone(), assertion.closed()]),
+        assertion,
+    );
     text.push(')');
     let vars: Vec<Var> = assertion.unknowns().sorted_unstable().dedup().collect();
     Chunk { text: text.into(), vars: vars.into() }

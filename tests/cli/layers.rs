@@ -14,6 +14,7 @@ const LAYERS: &[&[&str]] = &[
     &["certificate"],
     &["positivity"],
     &["sos"],
+    &["prover"],
     &["backend"],
     &["engine"],
     &["encoding"],

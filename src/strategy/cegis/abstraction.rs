@@ -10,7 +10,7 @@ use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation, Var, VarSupply
 use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Instance, Location, Refutation};
 use crate::engine::{Key, Task, lock};
-use crate::problem::Formula;
+use crate::problem::{Entailment, Formula};
 
 /// Int unknowns are first sought within each of these distances from zero. A box has finitely many
 /// candidates, where an open range lets them creep.
@@ -25,6 +25,8 @@ pub struct Abstraction {
     switches: FxHashMap<Key, Var>,
     /// The boxes that may still hold a candidate, smallest last. They are no part of the relaxation.
     boxes: Vec<Arc<Block>>,
+    /// What keeps candidates away from open values. It is no part of the relaxation either.
+    restrictions: Vec<Arc<Block>>,
 }
 
 pub enum Proposal {
@@ -50,7 +52,7 @@ impl Abstraction {
         let (mut abstraction, mut supply) = (Abstraction::default(), VarSupply::default());
         for (position, item) in task.problem.items.iter().enumerate() {
             task.checkpoint()?;
-            let conjuncts = task.simplified(item).formula.conjuncts().iter();
+            let conjuncts = task.simplified(item).relaxed.conjuncts().iter();
             let optional = conjuncts.filter(|conjunct| !matches!(conjunct, Formula::Entailment(_)));
             let formula = Formula::and(optional.cloned()).map_entailments(|index| {
                 let switch = supply.auxiliary(Sort::Bool);
@@ -58,6 +60,8 @@ impl Abstraction {
                 Formula::Literal(switch, true)
             });
             abstraction.blocks.push(Block::of(formula));
+            let closed = Some(item.assertion.closed()).filter(|it| *it != Formula::TRUE);
+            abstraction.restrictions.extend(closed.map(Block::of));
         }
         let mut integers = task.problem.unknowns();
         integers.retain(|var| var.sort() == Sort::Int);
@@ -69,20 +73,33 @@ impl Abstraction {
         Ok(abstraction)
     }
 
-    /// The number of instances.
+    /// The number of instances and restrictions.
     pub fn len(&self) -> usize {
-        self.instances.len()
+        self.instances.len() + self.restrictions.len()
     }
 
     pub fn propose(&mut self, task: &Task, oracle: &mut Oracle) -> Result<Proposal, Failure> {
         while let Some(smallest) = self.boxes.last() {
-            let blocks = [smallest].into_iter().chain(&self.blocks).cloned().collect();
+            let blocks = [smallest]
+                .into_iter()
+                .chain(&self.blocks)
+                .chain(&self.restrictions)
+                .cloned()
+                .collect();
             match solve(task, oracle, blocks)? {
                 Some(values) => return Ok(Proposal::Candidate(values)),
                 None => drop(self.boxes.pop()),
             }
         }
+        let is_restricted = !self.restrictions.is_empty();
+        if is_restricted
+            && let Some(values) =
+                solve(task, oracle, [&self.blocks[..], &self.restrictions].concat())?
+        {
+            return Ok(Proposal::Candidate(values));
+        }
         Ok(match solve(task, oracle, self.blocks.clone())? {
+            Some(_) if is_restricted => return Err(Failure::Exhausted),
             Some(values) => Proposal::Candidate(values),
             None => Proposal::Refuted(Refutation {
                 instances: self.instances.clone(),
@@ -95,7 +112,7 @@ impl Abstraction {
     pub fn relied_on(&self, task: &Task, values: &Valuation) -> Vec<Key> {
         let mut relied = Vec::new();
         for (position, item) in task.problem.items.iter().enumerate() {
-            task.simplified(item).formula.holds(values, &mut |index| {
+            task.simplified(item).relaxed.holds(values, &mut |index| {
                 let is_on = self
                     .switches
                     .get(&(position, index))
@@ -128,13 +145,21 @@ impl Abstraction {
 
     fn add(&mut self, task: &Task, (position, index): Key, location: Location) {
         let entailment = &task.problem.items[position].assertion.entailments[index];
-        let Ok(consequence) = location.consequence(entailment) else {
+        let regardless =
+            entailment.is_open.then(|| Entailment { is_open: false, ..entailment.clone() });
+        let Ok(consequence) = location.consequence(regardless.as_ref().unwrap_or(entailment))
+        else {
             return;
         };
         let off =
             self.switches.get(&(position, index)).map(|switch| Formula::Literal(*switch, false));
-        self.blocks.push(Block::of(Formula::or(off.into_iter().chain([consequence]))));
-        self.instances.push(Instance { assertion: position, entailment: index, location });
+        let block = Block::of(Formula::or(off.into_iter().chain([consequence])));
+        if !entailment.is_open {
+            self.blocks.push(block);
+            self.instances.push(Instance { assertion: position, entailment: index, location });
+        } else if self.restrictions.iter().all(|other| other.formula != block.formula) {
+            self.restrictions.push(block);
+        }
     }
 }
 

@@ -3,7 +3,6 @@
 //! fixed degree certifies.
 
 mod abstraction;
-mod ground;
 mod pool;
 mod refinement;
 mod refutation;

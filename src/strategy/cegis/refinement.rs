@@ -3,19 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, Proposal};
-use super::ground;
 use super::pool::Pool;
 use super::verifier::{Finding, Verifier};
 use crate::algebra::Valuation;
 use crate::backend::{Backends, Failure, Oracle};
-use crate::certificate::{Certificate, Evidence, Location, Refutation};
+use crate::certificate::{Certificate, Evidence, Location};
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Key, Strategy, Task, Verdict, certify, lock, points};
-use crate::problem::Formula;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;
@@ -151,19 +148,6 @@ impl Strategy for InProcess {
 
 impl Strategy for Cegis {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        // A verifier's negated goal is nonlinear, and needs no instances.
-        let items = &task.problem.items;
-        let mut atoms = items.iter().flat_map(|item| item.assertion.formula.atoms());
-        if atoms.any(|atom| atom.poly.degree() > 1)
-            && items.iter().all(|item| lock(&item.instances).is_empty())
-        {
-            let formulas =
-                items.iter().map(|item| item.assertion.formula.map_entailments(|_| Formula::TRUE));
-            if let Some(argument) = ground::refute(task, &formulas.collect_vec()) {
-                let refutation = Refutation { instances: Vec::new(), argument };
-                return task.conclude(Certificate::Unsat(refutation));
-            }
-        }
         self.refine(task)
     }
 }

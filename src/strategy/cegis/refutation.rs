@@ -4,13 +4,14 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::abstraction::{Abstraction, Proposal};
-use super::{Cegis, ground, vertices};
+use super::{Cegis, vertices};
 use crate::algebra::{Sort, VarSupply};
 use crate::backend::embedded::{self, Decision};
 use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Certificate, Instance, Refutation};
-use crate::engine::{Task, Verdict, irreducible_subset};
+use crate::engine::{Task, Verdict, irreducible_subset, prove};
 use crate::problem::Formula;
+use crate::prover::Prover;
 
 /// What the embedded solver may spend on the instances of a core, and on the fewest that will do.
 const WORK_ON_CORE: usize = 3_000_000;
@@ -99,14 +100,14 @@ fn ground_formulas(task: &Task, instances: &[Instance]) -> Option<Vec<Formula>> 
 
 fn argue(task: &Task, instances: &[Instance], work: usize) -> Option<Argument> {
     let formulas = ground_formulas(task, instances)?;
-    match embedded::decide(&formulas, work, &task.cancellation) {
+    let is_nonlinear = formulas.iter().flat_map(Formula::atoms).any(|it| it.poly.degree() > 1);
+    let decision = match embedded::decide(&formulas, work, None, &task.cancellation) {
+        Decision::Undecided if is_nonlinear => prove::by_cases(task, &formulas, Prover::EFFORTS),
+        decision => decision,
+    };
+    match decision {
         Decision::Unsat(argument) => Some(argument),
-        Decision::Sat(_) => None,
-        Decision::Undecided => {
-            let is_nonlinear =
-                formulas.iter().flat_map(Formula::atoms).any(|it| it.poly.degree() > 1);
-            is_nonlinear.then(|| ground::refute(task, &formulas))?
-        }
+        _ => None,
     }
 }
 

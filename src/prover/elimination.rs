@@ -1,0 +1,84 @@
+//! Solving equations for variables. That clears denominators, and puts `u^2` for what has a root `u`.
+
+use itertools::Itertools;
+
+use super::derivation::{Derivation, Sum};
+use crate::algebra::{Constraint, Var};
+
+/// Which variable a nonlinear equation may be solved for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Solving {
+    /// Its newest, which is the one that it defines.
+    Definitions,
+    Any,
+}
+
+impl Derivation {
+    pub fn eliminate(&mut self, solving: Solving, stop: &dyn Fn() -> bool) {
+        loop {
+            let equations = self.facts.iter().enumerate().filter(|(_, it)| it.is_equality());
+            let mut candidates = Vec::new();
+            for (position, Constraint { poly, .. }) in equations {
+                for (rank, var) in poly
+                    .vars()
+                    .sorted_unstable()
+                    .dedup()
+                    .collect_vec()
+                    .into_iter()
+                    .rev()
+                    .enumerate()
+                {
+                    if let [_, coefficient] = &poly.coefficients(var)[..]
+                        && (rank == 0 || solving == Solving::Any)
+                    {
+                        candidates.push((
+                            rank == 0,
+                            rank == 0 || coefficient.degree() == 0,
+                            var,
+                            position,
+                        ));
+                    }
+                }
+            }
+            candidates.sort_unstable();
+            if !candidates
+                .into_iter()
+                .rev()
+                .any(|(.., var, position)| !stop() && self.solve(position, var).is_some())
+            {
+                return;
+            }
+        }
+    }
+
+    fn solve(&mut self, position: usize, var: Var) -> Option<()> {
+        let [equation, leading] = self.oriented(&self.facts[position].clone(), var)?;
+        let mut facts = self.facts.clone();
+        facts.remove(position);
+        let mut changed = Vec::new();
+        for (at, fact) in facts.iter_mut().enumerate().filter(|(_, it)| it.poly.has_var(var)) {
+            *fact = self.reduce(fact, var, &equation, &leading)?;
+            changed.push(at);
+        }
+        self.facts = facts;
+        changed.into_iter().for_each(|at| self.cancel(at));
+        Some(())
+    }
+
+    /// Divides a fact by the other facts that are positive factors of it.
+    pub fn cancel(&mut self, position: usize) {
+        let fact = self.facts[position].clone();
+        let is_divisor = |at: usize, it: &Constraint| {
+            at != position && it.is_strict() && it.poly.degree() < fact.poly.degree()
+        };
+        let divisors = self.facts.iter().enumerate().filter(|(at, it)| is_divisor(*at, it));
+        let (factors, _) = fact.poly.factor_out(divisors.map(|(at, it)| (at, &it.poly)));
+        let factors = factors.iter().map(|at| self.facts[*at].clone()).collect_vec();
+        if !factors.is_empty()
+            && let Some(quotient) =
+                self.derive_quotient(Sum::of([&fact]), &factors.iter().collect_vec())
+        {
+            self.facts[position] = quotient;
+        }
+    }
+}

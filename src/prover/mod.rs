@@ -1,0 +1,21 @@
+//! Arguments in several steps that polynomial constraints have no real solution.
+//!
+//! The [`Prover`] picks the facts that may matter ([`relevance`]), and turns them into systems of plain
+//! polynomials: by [`elimination`] of variables and denominators, by squaring [`roots`] away, and by
+//! [`homogeneity`]. It attacks each system with the [`ideal`] of its equations, with [`products`] of its
+//! facts, by [`subdivision`] of its domain, and with sums of squares. Each step is recorded in a
+//! [`derivation`] for the checker.
+
+mod derivation;
+mod elimination;
+mod homogeneity;
+mod ideal;
+mod products;
+mod relevance;
+mod roots;
+mod sampling;
+mod search;
+mod subdivision;
+
+pub use products::by_products;
+pub use search::Prover;

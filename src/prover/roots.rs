@@ -1,0 +1,152 @@
+//! Square roots: variables `r >= 0` with an equation `c * r^2 = p`.
+
+use itertools::Itertools;
+
+use super::derivation::{Derivation, Sum};
+use crate::algebra::{Constraint, Poly, Rational, Var};
+use crate::certificate::Argument;
+
+/// Each root that goes doubles the degree.
+const MAX_TERMS_TO_SQUARE: usize = 150;
+const MAX_ROOTS: usize = 16;
+
+struct Root {
+    var: Var,
+    /// Where its equation is among the facts.
+    position: usize,
+    equation: Constraint,
+    /// That `c` is positive.
+    leading: Constraint,
+    /// That it is not negative.
+    sign: Constraint,
+}
+
+/// What has come of an attempt to get rid of a root.
+pub enum Squaring {
+    NoRootLeft,
+    Progress,
+    /// It depends on whether this holds.
+    Needs(Constraint),
+    Stuck,
+}
+
+impl Derivation {
+    /// Newest first.
+    fn roots(&mut self) -> Vec<Root> {
+        let mut roots = Vec::new();
+        for (position, fact) in
+            self.facts.clone().iter().enumerate().filter(|(_, it)| it.is_equality())
+        {
+            if let Some(var) = fact.poly.vars().max()
+                && matches!(&fact.poly.coefficients(var)[..], [_, linear, _] if linear.is_zero())
+                && let Some(sign) = self.sign(&var.into())
+                && let Some([equation, leading]) = self.oriented(fact, var)
+            {
+                roots.push(Root { var, position, equation, leading, sign });
+            }
+        }
+        roots.sort_by_key(|root| std::cmp::Reverse(root.var));
+        roots
+    }
+
+    /// An equation `r = s * t` for three roots, as `sqrt(xy) = sqrt(x) sqrt(y)`, with arguments against the
+    /// two ways in which it could fail. It takes the place of the equation of `r`.
+    pub fn product_of_roots(&mut self) -> Option<(Constraint, [Argument; 2])> {
+        let roots = Some(self.roots()).filter(|all| all.len() <= MAX_ROOTS)?;
+        let radicand = |root: &Root| -&root.equation.poly.coefficients(root.var)[0];
+        let plain = roots
+            .iter()
+            .filter(|it| it.leading.poly == Poly::one())
+            .map(|it| (it, radicand(it)))
+            .collect_vec();
+        let pairs = plain.iter().tuple_combinations();
+        let (r, s, t, s_squared) = pairs.into_iter().find_map(|((s, p), (t, q))| {
+            let product = p * q;
+            let (r, _) =
+                plain.iter().find(|(r, it)| *it == product && r.var != s.var && r.var != t.var)?;
+            Some((*r, *s, *t, p.clone()))
+        })?;
+        let difference = &r.sign.poly - &(&s.sign.poly * &t.sign.poly);
+        let equation = Constraint::equal(difference);
+        // The larger of the two has the larger square, but the squares are equal.
+        let arguments =
+            equation.violations().zip([vec![&r.sign], vec![&s.sign, &t.sign]]).zip([1, -1]);
+        let arguments = arguments.map(|((gap, smaller), sign)| {
+            let (sign, t_squared) = (Poly::from(Rational::from(sign)), Poly::from(t.var).pow(2));
+            let sum = Sum::of([&gap, &gap]).plus(2.into(), smaller.into_iter().chain([&gap]));
+            let sum = sum.plus_multiple(sign.clone(), &r.equation);
+            let sum = sum.plus_multiple(-&(&sign * &t_squared), &s.equation);
+            Argument::Lemma(sum.plus_multiple(-&(&sign * &s_squared), &t.equation).into_lemma())
+        });
+        let arguments = arguments.collect_array()?;
+        self.facts[r.position] = equation.clone();
+        Some((equation, arguments))
+    }
+
+    /// Replaces the square of each root by what it equals.
+    pub fn reduce_by_roots(&mut self) {
+        for root in self.roots() {
+            for position in (0..self.facts.len()).filter(|at| *at != root.position) {
+                let fact = self.facts[position].clone();
+                if let Some(reduced) = self
+                    .reduce(&fact, root.var, &root.equation, &root.leading)
+                    .filter(|it| *it != fact)
+                {
+                    self.facts[position] = reduced;
+                    self.cancel(position);
+                }
+            }
+        }
+    }
+
+    /// Takes the newest root `r` out of one fact `a + b * r`, or drops it if it is in none.
+    pub fn square_a_root_away(&mut self) -> Squaring {
+        self.reduce_by_roots();
+        let Some(root) = self.roots().into_iter().next() else {
+            return Squaring::NoRootLeft;
+        };
+        let essentials = self.essentials();
+        let is_user = |(at, it): (usize, &Constraint)| {
+            at != root.position
+                && it.poly.has_var(root.var)
+                && *it != root.sign
+                && essentials.contains(it)
+        };
+        let Some(position) = self.facts.iter().enumerate().position(is_user) else {
+            let square = Sum::of([&root.leading, &root.sign, &root.sign]);
+            let radicand = self.derive(square.plus_multiple(-&Poly::one(), &root.equation));
+            self.facts.retain(|it| !it.poly.has_var(root.var));
+            self.facts.extend(radicand);
+            return Squaring::Progress;
+        };
+        self.square(position, &root).unwrap_or(Squaring::Stuck)
+    }
+
+    fn square(&mut self, position: usize, root: &Root) -> Option<Squaring> {
+        let fact = Some(self.facts[position].clone())
+            .filter(|it| it.poly.terms().len() <= MAX_TERMS_TO_SQUARE)?;
+        let [a, b]: [Poly; 2] = fact.poly.coefficients(root.var).try_into().ok()?;
+        let product = if fact.is_equality() {
+            Sum::default().plus_multiple(&a - &(&b * &root.sign.poly), &fact)
+        } else if let Some(minus_b) = self.sign(&-&b) {
+            let plus = |times: i64| Sum::of([&fact]).plus(times.into(), [&minus_b, &root.sign]);
+            let (a, conjugate) = (self.derive(plus(1))?, self.derive(plus(2))?);
+            self.facts.push(a);
+            Sum::of([&fact, &conjugate])
+        } else if self.sign(&b).is_none() {
+            return Some(Squaring::Needs(Constraint::weak(b)));
+        } else if let Some(minus_a) = self.sign(&-&a) {
+            let conjugate = self.derive(Sum::of([&fact]).plus(2.into(), [&minus_a]))?;
+            Sum::of([&fact, &conjugate])
+        } else if self.positive(&a).is_some() {
+            self.facts.remove(position);
+            return Some(Squaring::Progress);
+        } else {
+            return Some(Squaring::Needs(Constraint::strict(a)));
+        };
+        let product = self.derive(product)?;
+        self.facts[position] = self.reduce(&product, root.var, &root.equation, &root.leading)?;
+        self.cancel(position);
+        Some(Squaring::Progress)
+    }
+}

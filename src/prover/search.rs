@@ -1,0 +1,184 @@
+//! Which methods are tried, in which order, and for how long.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::derivation::Derivation;
+use super::elimination::Solving;
+use super::roots::Squaring;
+use super::subdivision::by_subdivision;
+use super::{by_products, relevance, sampling};
+use crate::algebra::{Constraint, Feasibility, Role, Simplex, Var};
+use crate::certificate::{Argument, Lemma, Proof};
+use crate::sos::{self, Level};
+
+/// The most splits on the signs around roots.
+const MAX_SPLITS: usize = 4;
+/// For each effort, how far up the ladder sums of squares go.
+const RUNGS: [usize; Prover::EFFORTS] = [0, 3, 4, 6, Level::LADDER.len()];
+
+/// It remembers what it has tried, so a call with more effort repeats little.
+pub struct Prover<'a> {
+    stop: &'a dyn Fn() -> bool,
+    systems: FxHashMap<Vec<Constraint>, Progress>,
+}
+
+#[derive(Clone)]
+enum Progress {
+    /// So many efforts have been spent on it.
+    Tried(usize),
+    Refuted(Argument),
+}
+
+impl<'a> Prover<'a> {
+    pub const EFFORTS: usize = 5;
+
+    pub fn new(stop: &'a dyn Fn() -> bool) -> Self {
+        Prover { stop, systems: FxHashMap::default() }
+    }
+
+    /// `effort` counts from 0. Each takes about ten times as long as the one before.
+    pub fn refute(&mut self, facts: &[&Constraint], effort: usize) -> Option<Argument> {
+        let mut whole = Derivation::new(facts.iter().copied().unique().cloned().collect());
+        if let Some(argument) = whole.evident_contradiction() {
+            return Some(whole.close(argument));
+        }
+        relevance::views(&whole.facts).into_iter().find_map(|view| {
+            // The theorems are about bound variables.
+            let vars = view
+                .iter()
+                .flat_map(|at| whole.facts[*at].poly.vars())
+                .sorted_unstable()
+                .dedup()
+                .collect_vec();
+            let bound = |var: Var| {
+                Var::new(Role::Bound, var.sort(), vars.partition_point(|other| *other < var))
+            };
+            let facts =
+                view.iter().map(|at| whole.facts[*at].map(|poly| poly.renamed(bound))).collect();
+            let mut argument = self.refute_view(facts, effort)?;
+            argument.rewrite(&|poly| poly.renamed(|var| vars[var.index()]));
+            Some(argument)
+        })
+    }
+
+    fn refute_view(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+        let mut derivation = Derivation::new(facts.clone());
+        if let Some((equation, [below, above])) = derivation.product_of_roots() {
+            let rest = self.refute_view(derivation.facts.clone(), effort)?;
+            return Some(derivation.close(Argument::Split(equation, vec![rest, below, above])));
+        }
+        let mut forms: Vec<Derivation> = Vec::new();
+        for solving in [Solving::Definitions, Solving::Any] {
+            let mut derivation = Derivation::new(facts.clone());
+            derivation.eliminate(solving, self.stop);
+            derivation.reduce_by_roots();
+            if forms.iter().any(|other| other.facts == derivation.facts) {
+                continue;
+            }
+            if let Some(argument) = self.without_roots(derivation.facts.clone(), effort, MAX_SPLITS)
+            {
+                return Some(derivation.close(argument));
+            }
+            if sampling::seems_satisfiable(&derivation.essentials()) {
+                return None;
+            }
+            forms.push(derivation);
+        }
+        // Roots and quotients may also do better as variables, at a lower degree.
+        forms.push(derivation);
+        forms
+            .into_iter()
+            .find_map(|form| self.attack(form.essentials(), effort).map(|it| form.close(it)))
+    }
+
+    fn without_roots(
+        &mut self,
+        facts: Vec<Constraint>,
+        effort: usize,
+        splits: usize,
+    ) -> Option<Argument> {
+        let mut derivation = Derivation::new(facts);
+        let argument = loop {
+            if let Some(argument) = derivation.evident_contradiction() {
+                break argument;
+            }
+            match derivation.square_a_root_away() {
+                _ if (self.stop)() => return None,
+                Squaring::Progress => {}
+                Squaring::Stuck => return None,
+                Squaring::Needs(sign) => {
+                    let splits = splits.checked_sub(1)?;
+                    let case = |side| {
+                        self.without_roots(
+                            [&derivation.facts[..], &[side]].concat(),
+                            effort,
+                            splits,
+                        )
+                    };
+                    let cases =
+                        Argument::split(&sign).into_iter().map(case).collect::<Option<_>>()?;
+                    break Argument::Split(sign, cases);
+                }
+                Squaring::NoRootLeft => {
+                    let facts = derivation.essentials();
+                    derivation.facts.clone_from(&facts);
+                    let homogeneous = derivation
+                        .homogenize()
+                        .and_then(|()| self.attack(derivation.essentials(), effort));
+                    break homogeneous.or_else(|| self.attack(facts, effort))?;
+                }
+            }
+        };
+        Some(derivation.close(argument))
+    }
+
+    fn attack(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+        let spent = match self.systems.get(&facts) {
+            Some(Progress::Refuted(argument)) => return Some(argument.clone()),
+            Some(Progress::Tried(spent)) => *spent,
+            None if sampling::seems_satisfiable(&facts) => Prover::EFFORTS,
+            None => 0,
+        };
+        let found = (spent..=effort).find_map(|effort| self.spend(&facts, effort));
+        self.systems.insert(
+            facts,
+            found.clone().map_or(Progress::Tried(spent.max(effort + 1)), Progress::Refuted),
+        );
+        found
+    }
+
+    fn spend(&self, facts: &[Constraint], effort: usize) -> Option<Argument> {
+        let (stop, work) = (self.stop, 30_000 * 6usize.pow(effort as u32));
+        let degree = facts.iter().map(|it| it.poly.degree()).max().filter(|_| !stop())?;
+        log::debug!("effort {} on {} facts of degree {degree}", effort + 1, facts.len());
+        let lemma = |proof: Proof| Argument::Lemma(Lemma::new(proof, |at| facts[at].clone()));
+        let linear = || match Simplex::with(work, facts).solve() {
+            Feasibility::Infeasible(weights) => {
+                Some(lemma(Proof::linear(weights, |at| &facts[at])))
+            }
+            _ => None,
+        };
+        let ideal = || {
+            let mut derivation = facts
+                .iter()
+                .any(Constraint::is_equality)
+                .then(|| Derivation::new(facts.to_vec()))?;
+            derivation.by_ideal(work, stop).map(|it| derivation.close(it))
+        };
+        let products =
+            || (effort <= 2).then(|| by_products(facts, degree + effort, 10 * work))?.map(lemma);
+        let squares = || {
+            let rungs = RUNGS[effort.saturating_sub(1)]..RUNGS[effort];
+            sos::refute_on(facts.to_vec(), &Level::LADDER[..rungs.end], rungs.start, stop)
+                .map(lemma)
+        };
+        (effort == 0)
+            .then(linear)
+            .flatten()
+            .or_else(ideal)
+            .or_else(|| by_subdivision(facts, work, stop))
+            .or_else(squares)
+            .or_else(products)
+    }
+}
