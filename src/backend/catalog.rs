@@ -35,6 +35,7 @@ pub struct Profile {
     /// Whether it prints an irrational value as a rounded decimal, and does not say so.
     pub rounds_values: bool,
     pub has_sqrt: bool,
+    is_stronger_for_one_check: bool,
 }
 
 impl Profile {
@@ -64,6 +65,7 @@ const PROFILES: [Profile; 4] = [
         has_z3_extensions: true,
         rounds_values: false,
         has_sqrt: false,
+        is_stronger_for_one_check: false,
     },
     Profile {
         name: "yices",
@@ -72,6 +74,7 @@ const PROFILES: [Profile; 4] = [
         ranks: [Some(0), Some(1), None, None, Some(4)],
         seed_option: Some("random-seed"),
         rounds_values: true,
+        is_stronger_for_one_check: true,
         ..OTHER
     },
     Profile {
@@ -103,6 +106,7 @@ const OTHER: Profile = Profile {
     has_z3_extensions: false,
     rounds_values: false,
     has_sqrt: true,
+    is_stronger_for_one_check: false,
 };
 
 /// A backend that can be started.
@@ -112,6 +116,13 @@ pub struct Program {
 }
 
 impl Program {
+    /// The same without its flag for incremental use, if that makes it a stronger solver.
+    pub fn for_one_check(&self) -> Option<Program> {
+        let command =
+            self.command.iter().filter(|word| *word != "--incremental").cloned().collect();
+        self.profile.is_stronger_for_one_check.then_some(Program { profile: self.profile, command })
+    }
+
     /// Anything but a known solver's own executable might be a wrapper.
     pub fn may_have_children(&self) -> bool {
         let mut start = [0; 2];

@@ -24,7 +24,7 @@ const SHORT_HEAD_START: Duration = Duration::from_millis(5);
 const SHORTEST_SLICE: Duration = Duration::from_millis(10);
 /// The least time that others get to find a rational model, once there is an irrational one. That
 /// cannot be checked, and some clients cannot read it.
-const GRACE: Duration = Duration::from_millis(100);
+pub const GRACE: Duration = Duration::from_millis(100);
 const PROGRESS_AFTER: Duration = Duration::from_secs(2);
 
 /// How long strategies that were stopped get to let go of their backends.
@@ -71,6 +71,8 @@ impl Contender {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     FirstAnswer,
+    /// The same, but after an irrational model the others get a moment to find a rational one.
+    FirstRational,
     /// An answer without a trusted step.
     FirstProof,
     /// Only the limits do, so that all answers can be compared.
@@ -222,8 +224,8 @@ impl Ending {
     /// How much longer a race goes on after this answer, if the answer ends it.
     fn wait_after(self, decided: &Decided, elapsed: Duration) -> Option<Duration> {
         match self {
-            Ending::FirstAnswer if decided.is_irrational() => Some(GRACE.max(elapsed)),
-            Ending::FirstAnswer => Some(Duration::ZERO),
+            Ending::FirstRational if decided.is_irrational() => Some(GRACE.max(elapsed)),
+            Ending::FirstAnswer | Ending::FirstRational => Some(Duration::ZERO),
             Ending::FirstProof => decided.is_proved().then_some(Duration::ZERO),
             Ending::Limits => None,
         }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Reason, Statistics};
+use super::{Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
-use crate::certificate::Checked;
+use crate::certificate::{self, Certificate, Checked};
 
 /// The answer of a strategy.
 pub struct Verdict {
@@ -77,7 +77,18 @@ impl Decided {
         self.checked.trusted_steps().is_empty()
     }
 
-    pub(super) fn is_irrational(&self) -> bool {
+    /// The same model, as an answer to a `problem` that has only the first of its assertions.
+    pub fn restricted_to(self, problem: &Problem) -> Decided {
+        let mut model = self.checked.model().cloned().unwrap_or_default();
+        model.support.truncate(problem.items.len());
+        let checked = certificate::check(Certificate::Sat(model), &problem.assertions());
+        Decided {
+            checked: Arc::new(checked.expect("the checker takes each assertion on its own")),
+            ..self
+        }
+    }
+
+    pub fn is_irrational(&self) -> bool {
         self.checked.model().is_some_and(|model| !model.irrational.is_empty())
     }
 }

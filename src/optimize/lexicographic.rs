@@ -1,10 +1,8 @@
 //! Several objectives, one after the other.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use super::optimizer::{Optimality, Optimizer, Prober};
-use crate::certificate::{self, Certificate};
 use crate::engine::{Contender, Decided, GaveUp, Limits, Problem};
 use crate::problem::Objective;
 use crate::strategy::{Participants, Portfolio};
@@ -24,8 +22,11 @@ pub fn optimize(
     limits: &Limits,
 ) -> Result<Optimized, GaveUp> {
     let start = Instant::now();
-    let mut decided =
-        portfolio.check(problem.clone(), limits, Participants { guests, cheap_and: None })?;
+    let mut decided = portfolio.check(
+        problem.clone(),
+        limits,
+        Participants { guests, cheap_and: None, is_hasty: objectives.is_empty() },
+    )?;
     let (time, mut optimality) = (start.elapsed(), Vec::new());
     if objectives.is_empty() || !decided.is_sat() {
         return Ok(Optimized { decided, optimality });
@@ -46,16 +47,5 @@ pub fn optimize(
         }
     }
     optimality.resize(objectives.len(), Optimality::BestFound);
-    Ok(Optimized { decided: without_bounds(decided, problem), optimality })
-}
-
-/// The same model, as an answer to `problem`, whose assertions come before the bounds.
-fn without_bounds(decided: Decided, problem: &Problem) -> Decided {
-    let mut model = decided.checked.model().cloned().unwrap_or_default();
-    model.support.truncate(problem.items.len());
-    let checked = certificate::check(Certificate::Sat(model), &problem.assertions());
-    Decided {
-        checked: Arc::new(checked.expect("the checker takes each assertion on its own")),
-        ..decided
-    }
+    Ok(Optimized { decided: decided.restricted_to(problem), optimality })
 }

@@ -271,13 +271,13 @@ impl Prober<'_> {
         patience: Duration,
     ) -> Option<Decided> {
         // The cheap strategies decide a linear problem, so its optimum does not depend on the clock.
-        let cheap = Participants { cheap_and: Some(&[]), guests: &[] };
+        let cheap = Participants { cheap_and: Some(&[]), guests: &[], is_hasty: false };
         if is_linear(&problem)
             && let Ok(decided) = self.portfolio.check(problem.clone(), self.limits, cheap)
         {
             return Some(decided);
         }
-        let participants = Participants { cheap_and, guests: self.guests };
+        let participants = Participants { cheap_and, guests: self.guests, is_hasty: false };
         self.portfolio.check(problem, &self.limits.at_most(patience), participants).ok()
     }
 }

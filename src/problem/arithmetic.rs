@@ -10,6 +10,8 @@ use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
 use crate::smtlib::{MAX_BITS, Op};
 
 const MAX_DEGREE: usize = 1000;
+/// With more terms than this, the factors of a product without bound variables get names.
+const LONG_PRODUCT: usize = 8000;
 const MAX_ROOT: i64 = 12;
 const MAX_CASES: usize = 4096;
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
@@ -120,6 +122,10 @@ impl Circuit<'_> {
     fn compute(&mut self, op: &Op, a: &Poly, b: &Poly, sort: Sort) -> Result<Poly, Outside> {
         let definition = match (op, a.as_constant(), b.as_constant().filter(|it| !it.is_zero())) {
             (Op::Add, ..) => return Ok(a + b),
+            (Op::Multiply, ..) if self.is_left_as_product(a, b) => {
+                let [a, b] = [a, b].map(|it| self.define(Definition::Factor(it.clone()), false));
+                return Ok(&Poly::from(a?) * &b?.into());
+            }
             (Op::Multiply, ..) => return self.multiply(a, b),
             (Op::Power, ..) => return self.raise(a, b, sort),
             (Op::Divide, _, Some(divisor)) => return self.multiply(a, &divisor.recip().into()),
@@ -134,6 +140,17 @@ impl Circuit<'_> {
             }
         };
         self.define(definition, false).map(Poly::from)
+    }
+
+    /// Backends do well on such products as they stand, and would have to wait for us to expand them.
+    fn is_left_as_product(&self, a: &Poly, b: &Poly) -> bool {
+        let (short, long) =
+            (a.terms().len().min(b.terms().len()), a.terms().len().max(b.terms().len()));
+        short > 1
+            && short * long > LONG_PRODUCT
+            && !self.is_narrow()
+            && !self.is_under_forall
+            && !a.vars().chain(b.vars()).any(Var::is_bound)
     }
 
     fn raise(&mut self, base: &Poly, exponent: &Poly, sort: Sort) -> Result<Poly, Outside> {

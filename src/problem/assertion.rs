@@ -1,9 +1,10 @@
 //! One `assert`, translated.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Definition, Entailment, Formula, Outside};
-use crate::algebra::Var;
+use crate::algebra::{Constraint, Poly, Sort, Valuation, Var};
 use crate::smtlib::Place;
 
 /// The assertion holds exactly if, for some values of the witnesses, its formula does. Open values are
@@ -44,6 +45,24 @@ impl Assertion {
             definitions: Vec::new(),
             outside: None,
         }
+    }
+
+    /// Says that the declared constants in `others` have these values.
+    pub fn of_values<'a>(
+        others: impl IntoIterator<Item = &'a Assertion>,
+        values: &Valuation,
+    ) -> Self {
+        let mut constants = BTreeSet::new();
+        for other in others {
+            let introduced: BTreeSet<_> =
+                other.definitions.iter().map(|(var, _)| var).chain(&other.witnesses).collect();
+            constants.extend(other.unknowns().filter(|var| !introduced.contains(var)));
+        }
+        let pin = |var: Var| match var.sort() {
+            Sort::Bool => Formula::Literal(var, values.is_true(var)),
+            _ => Formula::atom(Constraint::equal(&Poly::from(var) - &values.get(var).into())),
+        };
+        Assertion::of(Formula::and(constants.into_iter().map(pin)), Place::START)
     }
 
     /// The unknowns that stand for terms.

@@ -13,6 +13,8 @@ use crate::smtlib::Op;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Definition {
+    /// A factor of a product that is too large to multiply out.
+    Factor(Poly),
     Quotient(Poly, Poly),
     /// `to_int` is this with the divisor 1.
     Div(Poly, Poly),
@@ -45,6 +47,8 @@ impl Definition {
             Definition::Quotient(..) | Definition::Power(..) => Sort::Real,
             Definition::Div(..) | Definition::Mod(..) => Sort::Int,
             Definition::Foreign(.., sort) => *sort,
+            Definition::Factor(poly) if poly.is_integral() => Sort::Int,
+            Definition::Factor(_) => Sort::Real,
         }
     }
 
@@ -59,7 +63,7 @@ impl Definition {
                 a.vars().chain(b.vars()).collect()
             }
             Definition::Mod(a, b, div) => a.vars().chain(b.vars()).chain([*div]).collect(),
-            Definition::Power(base, _) => base.vars().collect(),
+            Definition::Power(base, _) | Definition::Factor(base) => base.vars().collect(),
             Definition::Foreign(_, arguments, _) => {
                 arguments.iter().flat_map(|(it, _)| it.vars()).collect()
             }
@@ -80,6 +84,9 @@ impl Definition {
                 vec![Constraint::equal(&(&value + &(&Poly::from(*div) * divisor)) - dividend)]
             }),
             Definition::Power(base, exponent) => power(base, exponent, &value),
+            Definition::Factor(poly) => {
+                vec![Case { guard: always(), facts: Some(vec![Constraint::equal(&value - poly)]) }]
+            }
             Definition::Foreign(..) => vec![Case { guard: always(), facts: None }],
         };
         cases.retain(|case| !known.exclude(&case.guard));
@@ -112,6 +119,7 @@ impl Definition {
             Definition::Div(a, b) => (Op::IntegerDivide, a, b.evaluate(values)),
             Definition::Mod(a, b, _) => (Op::Modulo, a, b.evaluate(values)),
             Definition::Power(base, exponent) => (Op::Power, base, exponent.clone()),
+            Definition::Factor(poly) => return Some(poly.evaluate(values)),
             Definition::Foreign(..) => return None,
         };
         op.compute(&[&a.evaluate(values), &b])
@@ -123,6 +131,7 @@ impl Definition {
             Definition::Quotient(a, b) => format!("({}) / ({})", poly(a), poly(b)),
             Definition::Div(a, b) => format!("({}) div ({})", poly(a), poly(b)),
             Definition::Mod(a, b, _) => format!("({}) mod ({})", poly(a), poly(b)),
+            Definition::Factor(factor) => poly(factor),
             Definition::Power(base, exponent) => format!("({})^({exponent})", poly(base)),
             Definition::Foreign(name, arguments, _) if arguments.is_empty() => name.to_string(),
             Definition::Foreign(name, arguments, _) => {

@@ -27,7 +27,17 @@ impl Derivation {
         let mut basis =
             Basis { equations: Vec::new(), pairs: BTreeSet::new(), work_left: work, stop };
         let given = self.facts.iter().filter(|it| it.is_equality() && !it.poly.is_zero());
-        given.for_each(|equation| basis.insert(equation.clone()));
+        for mut equation in given.cloned().sorted_by_key(|it| leading(it).0.clone()).collect_vec() {
+            let (cofactors, remainder) = basis.divide(&equation.poly)?;
+            if remainder.is_zero() {
+                continue;
+            }
+            if remainder != equation.poly {
+                equation = self.derive(basis.subtract(Sum::of([&equation]), cofactors))?;
+                self.facts.push(equation.clone());
+            }
+            basis.insert(equation);
+        }
         loop {
             for position in 0..self.facts.len() {
                 let fact = self.facts[position].clone();

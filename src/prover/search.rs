@@ -12,6 +12,8 @@ use crate::algebra::{Constraint, Feasibility, Role, Simplex, Var};
 use crate::certificate::{Argument, Lemma, Proof};
 use crate::sos::{self, Level};
 
+/// About so many operations on terms are spent on one method at the least effort.
+const BASE_WORK: usize = 30_000;
 /// The most splits on the signs around roots.
 const MAX_SPLITS: usize = 4;
 /// For each effort, how far up the ladder sums of squares go.
@@ -37,7 +39,7 @@ impl<'a> Prover<'a> {
         Prover { stop, systems: FxHashMap::default() }
     }
 
-    /// `effort` counts from 0. Each takes about ten times as long as the one before.
+    /// `effort` counts from 0. Each takes about six times as long as the one before.
     pub fn refute(&mut self, facts: &[&Constraint], effort: usize) -> Option<Argument> {
         let mut whole = Derivation::new(facts.iter().copied().unique().cloned().collect());
         if let Some(argument) = whole.evident_contradiction() {
@@ -67,6 +69,13 @@ impl<'a> Prover<'a> {
         if let Some((equation, [below, above])) = derivation.product_of_roots() {
             let rest = self.refute_view(derivation.facts.clone(), effort)?;
             return Some(derivation.close(Argument::Split(equation, vec![rest, below, above])));
+        }
+        // Solving for variables can make a large goal much larger.
+        if effort == 0 && facts.iter().any(|it| it.is_equality() && it.poly.degree() > 1) {
+            let mut derivation = Derivation::new(facts.clone());
+            if let Some(argument) = derivation.by_ideal(BASE_WORK, self.stop) {
+                return Some(derivation.close(argument));
+            }
         }
         let mut forms: Vec<Derivation> = Vec::new();
         for solving in [Solving::Definitions, Solving::Any] {
@@ -149,7 +158,7 @@ impl<'a> Prover<'a> {
     }
 
     fn spend(&self, facts: &[Constraint], effort: usize) -> Option<Argument> {
-        let (stop, work) = (self.stop, 30_000 * 6usize.pow(effort as u32));
+        let (stop, work) = (self.stop, BASE_WORK * 6usize.pow(effort as u32));
         let degree = facts.iter().map(|it| it.poly.degree()).max().filter(|_| !stop())?;
         log::debug!("effort {} on {} facts of degree {degree}", effort + 1, facts.len());
         let lemma = |proof: Proof| Argument::Lemma(Lemma::new(proof, |at| facts[at].clone()));
@@ -168,6 +177,11 @@ impl<'a> Prover<'a> {
         };
         let products =
             || (effort <= 2).then(|| by_products(facts, degree + effort, 10 * work))?.map(lemma);
+        let forms = || {
+            let is_homogeneous = facts.iter().all(|it| it.poly.is_homogeneous());
+            let level = Level::homogeneous(effort.checked_sub(1).filter(|_| is_homogeneous)?);
+            sos::refute(facts.to_vec(), &[level], stop).map(lemma)
+        };
         let squares = || {
             let rungs = RUNGS[effort.saturating_sub(1)]..RUNGS[effort];
             sos::refute_on(facts.to_vec(), &Level::LADDER[..rungs.end], rungs.start, stop)
@@ -178,6 +192,7 @@ impl<'a> Prover<'a> {
             .flatten()
             .or_else(ideal)
             .or_else(|| by_subdivision(facts, work, stop))
+            .or_else(forms)
             .or_else(squares)
             .or_else(products)
     }

@@ -13,17 +13,11 @@ pub struct Mirrors {
     pub requests: Vec<String>,
     usage: Arc<Usage>,
     found: OnceCell<Option<(&'static Profile, [Shared; 2])>>,
-    rival: OnceCell<Option<Shared>>,
 }
 
 impl Mirrors {
     pub fn new(requests: &[String], usage: Arc<Usage>) -> Self {
-        Mirrors {
-            requests: requests.to_vec(),
-            usage,
-            found: OnceCell::new(),
-            rival: OnceCell::new(),
-        }
+        Mirrors { requests: requests.to_vec(), usage, found: OnceCell::new() }
     }
 
     pub fn profile(&self) -> Option<&'static Profile> {
@@ -38,18 +32,6 @@ impl Mirrors {
     /// Another of the same program, for questions that would disturb the main one.
     pub fn side(&self) -> Option<Shared> {
         Some(self.found()?.1[1].clone())
-    }
-
-    /// One of another program, which is the best on linear queries.
-    pub fn rival(&self) -> Option<Shared> {
-        let find = || {
-            let backends = Backends::new(&self.requests, 0, self.usage.clone());
-            let program = backends.serving(Need::Linear).into_iter().next()?;
-            let is_other =
-                program.profile.is_known() && program.profile.name != self.profile()?.name;
-            is_other.then(|| Arc::new(Mutex::new(Mirror::new(program, self.usage.clone()))))
-        };
-        self.rival.get_or_init(find).clone()
     }
 
     fn found(&self) -> Option<&(&'static Profile, [Shared; 2])> {
@@ -68,9 +50,6 @@ impl Drop for Mirrors {
     fn drop(&mut self) {
         if let Some(Some((_, mirrors))) = self.found.get() {
             await_idle(mirrors);
-        }
-        if let Some(rival) = self.rival.get() {
-            await_idle(rival.as_slice());
         }
     }
 }

@@ -9,12 +9,14 @@ mod pass_through;
 mod preamble;
 mod question;
 mod replies;
+mod rival;
 mod transcript;
 
 pub use mirror::{Mirror, Refusal};
 pub use mirrors::{Mirrors, Shared};
-pub use pass_through::{PASS_THROUGH, PassThrough, RIVAL, Rival};
+pub use pass_through::{PASS_THROUGH, PassThrough};
 pub use preamble::Preamble;
 pub use question::Question;
 pub use replies::{complaint, expressions, mark_if_rounded};
+pub use rival::{RIVAL, Rival};
 pub use transcript::Transcript;

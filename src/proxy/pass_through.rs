@@ -7,15 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Mirror, Question, expressions};
 use crate::algebra::{Poly, Var};
-use crate::backend::{Failure, Status};
+use crate::backend::{Failure, Solution, Status};
 use crate::certificate::{Certificate, Refutation};
 use crate::engine::{LocalOptimum, Strategy, Task, Verdict, certify, lock};
 use crate::problem::Formula;
 use crate::smtlib::{Tree, print, verbatim};
 
 pub const PASS_THROUGH: &str = "pass-through";
-/// The same on a second backend.
-pub const RIVAL: &str = "second-backend";
 
 pub struct PassThrough {
     mirror: Arc<Mutex<Mirror>>,
@@ -80,7 +78,8 @@ impl Strategy for PassThrough {
                 return Err(Failure::Undecided(reason));
             }
         }
-        let [exact, rounded] = question.values(&mut mirror, cancellation)?;
+        let solutions =
+            question.values(mirror.profile(), |request| mirror.ask(request, cancellation))?;
         let mut local_optimum = None;
         if optimizes {
             let objectives = mirror.ask("(get-objectives)", cancellation)?;
@@ -91,37 +90,26 @@ impl Strategy for PassThrough {
         }
         drop(mirror);
 
-        // The script has no names for witnesses, and none for objectives that are left to the backend.
-        let has_value: FxHashSet<Var> =
-            question.transcript.constants().into_iter().map(|(var, _)| var).collect();
-        let lacks_values = |position: usize| {
-            task.problem.items[position]
-                .assertion
-                .witnesses
-                .iter()
-                .any(|it| !has_value.contains(it))
-        };
-        let is_rounded = exact.irrational.len() < rounded.irrational.len();
-        let verdict = match certify::on_trust(task, &exact, lacks_values) {
-            Ok(verdict) if !is_rounded || verdict.checked.trusted_steps().is_empty() => verdict,
-            Err(failure) if !is_rounded => return Err(failure),
-            _ => certify::on_trust(task, &rounded, lacks_values)?,
-        };
-        Ok(Verdict { local_optimum, ..verdict })
+        Ok(Verdict { local_optimum, ..vouched_for(task, &question, solutions)? })
     }
 }
 
-/// Takes only those models from a second backend that are proved. Nobody could ask it about the others.
-pub struct Rival(pub PassThrough);
-
-impl Strategy for Rival {
-    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        match self.0.run(task) {
-            Ok(it) if it.checked.model().is_some() && !it.checked.trusted_steps().is_empty() => {
-                Err(Failure::Rejected)
-            }
-            Err(Failure::Undecided(_)) => Err(Failure::Exhausted),
-            outcome => outcome,
-        }
+/// `sat`, for the values that [`Question::values`] has read.
+pub(super) fn vouched_for(
+    task: &Task,
+    question: &Question,
+    [exact, rounded]: [Solution; 2],
+) -> Result<Verdict, Failure> {
+    // The script has no names for witnesses, and none for objectives that are left to the backend.
+    let has_value: FxHashSet<Var> =
+        question.transcript.constants().into_iter().map(|(var, _)| var).collect();
+    let lacks_values = |position: usize| {
+        task.problem.items[position].assertion.witnesses.iter().any(|it| !has_value.contains(it))
+    };
+    let is_rounded = exact.irrational.len() < rounded.irrational.len();
+    match certify::on_trust(task, &exact, lacks_values) {
+        Ok(verdict) if !is_rounded || verdict.checked.trusted_steps().is_empty() => Ok(verdict),
+        Err(failure) if !is_rounded => Err(failure),
+        _ => certify::on_trust(task, &rounded, lacks_values),
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Mirror, Transcript, complaint, expressions, mark_if_rounded};
 use crate::algebra::Rational;
-use crate::backend::{Cancellation, Failure, Need, Solution, Status};
+use crate::backend::{Cancellation, Failure, Need, Profile, Solution, Status};
 use crate::smtlib::verbatim;
 
 #[derive(Clone)]
@@ -104,14 +104,14 @@ impl Question {
     /// each value that may have been rounded for an irrational one.
     pub fn values(
         &self,
-        mirror: &mut Mirror,
-        cancellation: &Cancellation,
+        profile: &Profile,
+        ask: impl FnOnce(&str) -> Result<String, Failure>,
     ) -> Result<[Solution; 2], Failure> {
-        let (constants, profile) = (self.transcript.constants(), mirror.profile());
+        let constants = self.transcript.constants();
         if constants.is_empty() {
             return Ok(Default::default());
         }
-        let text = mirror.ask(&Solution::request(&constants), cancellation)?;
+        let text = ask(&Solution::request(&constants))?;
         let nonsense = || Failure::Refused(format!("{} gave no values", profile.name));
         let reply = expressions(&text).pop().ok_or_else(nonsense)?;
         let read = || Solution::read(&constants, reply.root()).ok_or_else(nonsense);

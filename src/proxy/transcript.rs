@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Preamble;
-use crate::algebra::Var;
+use crate::algebra::{Sort, Var};
 use crate::backend::Profile;
 use crate::problem::{Entry, Stack, Statement};
 use crate::smtlib::verbatim::{self, Spelling, Taken};
@@ -133,6 +133,32 @@ impl Transcript {
     /// The constants of ours and the objectives, with the backend's names for them.
     pub fn constants(&self) -> Vec<(Var, String)> {
         self.lines.iter().filter_map(|line| line.constant()).collect()
+    }
+
+    /// The logic of the script, if Yices has one for it.
+    pub fn arithmetic_logic(&self, is_linear: bool) -> Option<String> {
+        let (mut has_ints, mut has_reals, mut has_quantifiers) = (false, false, false);
+        for line in self.lines.iter() {
+            has_ints |= matches!(line.role, Role::Constant(var) if var.sort() == Sort::Int);
+            for part in line.source.root().descendants() {
+                match part.text() {
+                    "Int" | "to_int" | "is_int" | "div" | "mod" => has_ints = true,
+                    "Real" => has_reals = true,
+                    "forall" | "exists" => has_quantifiers = true,
+                    _ => {}
+                }
+            }
+        }
+        let numbers = match (has_ints, has_reals) {
+            (true, true) => "IRA",
+            (true, false) => "IA",
+            (false, _) => "RA",
+        };
+        match (has_quantifiers, is_linear) {
+            (false, _) => Some(format!("QF_{}{numbers}", if is_linear { "L" } else { "N" })),
+            (true, true) if numbers != "IRA" => Some(format!("L{numbers}")),
+            _ => None,
+        }
     }
 
     pub fn has_quantifiers(&self) -> bool {

@@ -43,9 +43,9 @@ impl Session {
                 Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
                 Err(gave_up) => (Err(gave_up), Vec::new()),
             };
-        self.last_winner = outcome.as_ref().ok().map(|decided| decided.strategy);
         self.last = Some(LastCheck {
             core: None,
+            is_settled: false,
             reported: Default::default(),
             question,
             problem,

@@ -3,13 +3,11 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use itertools::Itertools;
-
 use super::Session;
-use crate::algebra::Sort;
+use crate::backend::Need;
 use crate::engine::{Contender, Limits, Problem, Shape, Start};
 use crate::problem::{Definition, Outside};
-use crate::proxy::{PASS_THROUGH, PassThrough, Preamble, Question, RIVAL, Rival, Shared};
+use crate::proxy::{PASS_THROUGH, PassThrough, Question, RIVAL, Rival, Shared};
 
 /// More than all the strategies have that look for coefficients of a template.
 const LARGE_SHARE: u32 = 48;
@@ -28,49 +26,37 @@ impl Session {
     pub(super) fn guests(&self, problem: &Problem, question: &Question) -> Vec<Contender> {
         let (mut main, rival) =
             (self.guest(self.mirrors.main(), problem, question), self.rival(problem, question));
-        if let (Some(main), Some(rival)) = (&mut main, &rival) {
-            main.start = if rival.start == Start::Normal { main.start } else { Start::Early };
+        if let (Some(main), Some(Contender { start: Start::First, .. })) = (&mut main, &rival) {
+            main.start = Start::Early;
         }
         rival.into_iter().chain(main).collect()
     }
 
-    /// The script on a second backend, for plain quantifier-free arithmetic.
+    /// The script on a second backend, if it is plain arithmetic.
     fn rival(&self, problem: &Problem, question: &Question) -> Option<Contender> {
         let settings = &self.options.search;
         let mut terms = problem.items.iter().flat_map(|item| &item.assertion.definitions);
-        let is_plain = problem.is_native()
-            && problem.shape() == Shape::Goal
+        let is_plain = problem.outside().all(|it| matches!(it, Outside::Fragment(_)))
+            && problem.shape() != Shape::Template
             && !self.is_left_to_backend()
             && !self.is_misread(question)
             && question.tactic.is_none()
             && self.objectives().next().is_none()
-            && problem.items.iter().all(|item| item.assertion.witnesses.is_empty())
             && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
         (is_plain && settings.is_unconfined() && settings.selects(RIVAL, false)).then_some(())?;
-        let is_linear = !problem.has_nonlinear_atom();
-        let mut transcript = question.transcript.clone();
-        let sorts = transcript.constants().into_iter().map(|(var, _)| var.sort()).collect_vec();
-        let numbers = match [Sort::Int, Sort::Real].map(|sort| sorts.contains(&sort)) {
-            [true, true] => "IRA",
-            [true, false] => "IA",
-            [false, _] => "RA",
+        let programs = self.portfolio.engine.backends.serving(Need::Linear);
+        programs.iter().find_map(|it| it.for_one_check())?;
+
+        let is_linear = !problem.has_nonlinear_atom() && problem.degree() <= 1;
+        let logic = question.transcript.arithmetic_logic(is_linear)?;
+        // In a conversation the main backend is running already. A small linear problem needs none.
+        let start = match self.checks {
+            1 if is_linear && problem.is_native() => Start::Early,
+            1 => Start::First,
+            _ => Start::Normal,
         };
-        let logic = format!("QF_{}{numbers}", if is_linear { "L" } else { "N" });
-        transcript.preamble =
-            Preamble { logic: Some(logic), seed: settings.seed, ..Preamble::default() }.into();
-        let question = Question::new(transcript, question.assumptions.clone(), None);
-        let strategy =
-            Rival(PassThrough::new(self.mirrors.rival()?, question, problem.items.len()));
-        // A backend that loses a race is started anew, which a long conversation would feel.
-        let start = match self.last_winner {
-            Some(PASS_THROUGH) => Start::Normal,
-            _ if is_linear => Start::Early,
-            _ => Start::First,
-        };
-        Some(Contender {
-            start,
-            ..Contender::new(RIVAL, LARGE_SHARE, Arc::new(Mutex::new(strategy)))
-        })
+        let strategy = Arc::new(Mutex::new(Rival { question: question.clone(), logic }));
+        Some(Contender { start, ..Contender::new(RIVAL, LARGE_SHARE, strategy) })
     }
 
     fn is_misread(&self, question: &Question) -> bool {

@@ -50,6 +50,8 @@ pub struct LastCheck {
     pub constants: usize,
     /// The check as a backend was asked it, or would have been.
     pub question: Question,
+    /// Whether the model is the one to report.
+    pub is_settled: bool,
     pub reported: Reported,
 }
 

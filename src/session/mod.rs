@@ -21,6 +21,7 @@ mod one_model;
 mod options;
 mod reply;
 mod report;
+mod settle;
 mod shape;
 mod state;
 mod values;

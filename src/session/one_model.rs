@@ -26,6 +26,7 @@ pub struct Offered {
 impl Session {
     /// After `unknown` these are the backend's candidate, or else zeros.
     pub(super) fn offered(&mut self) -> Result<Offered, String> {
+        self.settle_model();
         if self.last.as_ref().is_none_or(|last| last.answer() != Answer::Unknown) {
             self.last_answer(Answer::Sat, "model")?;
         }
@@ -41,7 +42,10 @@ impl Session {
                     // With no constants, only this shows whether it has a model.
                     let probe = mirror.ask("(get-value (true))", &cancellation).ok()?;
                     complaint(&probe).is_none().then_some(())?;
-                    let [_, solution] = last.question.values(&mut mirror, &cancellation).ok()?;
+                    let [_, solution] = last
+                        .question
+                        .values(mirror.profile(), |it| mirror.ask(it, &cancellation))
+                        .ok()?;
                     Some((solution.values, solution.irrational))
                 })
             };

@@ -64,6 +64,7 @@ impl Session {
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
     fn certify(&mut self, limits: &Limits) {
+        self.settle_model();
         let objectives = self.objectives().count();
         let Some(last) = &mut self.last else {
             return;

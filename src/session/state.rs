@@ -38,8 +38,6 @@ pub struct Session {
     pub(super) statistics: Arc<Statistics>,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
-    /// The strategy that gave the last answer, whether or not that still stands.
-    pub(super) last_winner: Option<&'static str>,
     /// How many checks there have been, `reset` or not. A certificate names its check by number.
     pub(super) checks: u64,
     /// Whether some command so far was one that only a backend can find fault with.
@@ -67,7 +65,6 @@ impl Session {
             has_failed_to_write: false,
             logic: None,
             last: None,
-            last_winner: None,
             checks: 0,
             has_needed_backend: false,
             has_hinted: false,

@@ -1,13 +1,11 @@
 //! The value of a term in the model: `get-value`.
 
-use itertools::Itertools;
-
 use super::one_model::Offered;
 use super::{Session, Value};
-use crate::algebra::{Constraint, Poly, Rational, Sort, Var};
+use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
 use crate::engine::Claim;
-use crate::problem::{Assertion, Formula, Glossary, translate};
+use crate::problem::{Assertion, Glossary, translate};
 use crate::proxy::{expressions, mark_if_rounded};
 use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
 use crate::strategy::Participants;
@@ -86,7 +84,7 @@ impl Session {
                 Some(&mut Glossary::default()),
                 Place::START,
             );
-            let claims = [pins(&claim, model), claim]
+            let claims = [Assertion::of_values([&claim], &model.values), claim]
                 .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
             let problem = self.portfolio.engine.problem(claims.into());
             let decided = self.portfolio.check(problem, &limits, Participants::default()).ok()?;
@@ -133,16 +131,4 @@ impl Session {
     fn decimal_places(&self) -> u32 {
         self.options.decimal_places.unwrap_or(DECIMAL_PLACES)
     }
-}
-
-/// Says that the constants in `claim` have the values of the model.
-fn pins(claim: &Assertion, model: &Model) -> Assertion {
-    let pin = |var: Var| match var.sort() {
-        Sort::Bool => Formula::Literal(var, model.values.is_true(var)),
-        _ => Formula::atom(Constraint::equal(&Poly::from(var) - &model.values.get(var).into())),
-    };
-    let is_defined = |var: &Var| claim.definitions.iter().any(|(other, _)| other == var);
-    let constants =
-        claim.unknowns().unique().filter(|var| !claim.witnesses.contains(var) && !is_defined(var));
-    Assertion::of(Formula::and(constants.map(pin)), Place::START)
 }

@@ -74,8 +74,12 @@ impl Ansatz {
                 degree.max(1)
             };
             for generator in products(hypotheses, &strict, degree, length, true) {
-                builder.add(generator, Kind::Margin, vec![Monomial::one()])?;
+                if shaper.admits(generator.poly.degree()) {
+                    builder.add(generator, Kind::Margin, vec![Monomial::one()])?;
+                }
             }
+            // With no margin, all multipliers could be zero.
+            builder.open.first()?;
         }
         for &i in &equalities {
             let generator = Generator { factors: vec![i], poly: hypotheses[i].poly.clone() };

@@ -27,6 +27,8 @@ pub enum Multipliers {
     /// Sums of squares, each square over variables that occur together.
     LocalSquares,
     Squares,
+    /// For homogeneous hypotheses: sums of squares that give each summand one and the same degree.
+    Forms,
 }
 
 impl Level {
@@ -63,6 +65,11 @@ impl Level {
         Level::raised(4, 1, 2, 200),
         Level::raised(6, 1, 0, 150),
     ];
+
+    /// Schmüdgen's products of all hypotheses. For `x >= 0` that is the same as writing `x = u^2`.
+    pub const fn homogeneous(surplus: usize) -> Level {
+        Level { multipliers: Multipliers::Forms, ..Level::raised(surplus, usize::MAX, 0, 1000) }
+    }
 
     const fn raised(
         surplus: usize,
@@ -102,7 +109,7 @@ impl Level {
     /// The degree of the identity for an entailment of the given degree.
     pub fn degree(&self, of_entailment: usize) -> usize {
         match self.multipliers {
-            Multipliers::Numbers => of_entailment + self.surplus,
+            Multipliers::Numbers | Multipliers::Forms => of_entailment + self.surplus,
             _ => of_entailment.next_multiple_of(2) + self.surplus,
         }
     }

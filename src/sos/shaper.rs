@@ -50,6 +50,11 @@ impl<'a> Shaper<'a> {
         (self.degree - generator_degree).min(self.level.max_multiplier_degree)
     }
 
+    /// Whether a summand may have this degree.
+    pub fn admits(&self, degree: usize) -> bool {
+        self.level.multipliers != Multipliers::Forms || degree == self.degree
+    }
+
     /// The cliques that hold all variables of `poly`.
     fn cliques_around(&self, poly: &Poly) -> impl Iterator<Item = &Vec<Var>> {
         let vars = bound_vars(poly.vars());
@@ -66,7 +71,10 @@ impl<'a> Shaper<'a> {
         Some(
             basis
                 .into_iter()
-                .filter(|monomial| self.symmetry.is_invariant(monomial))
+                .filter(|monomial| {
+                    self.symmetry.is_invariant(monomial)
+                        && self.admits(equality.degree() + monomial.degree())
+                })
                 .sorted()
                 .collect(),
         )
@@ -93,8 +101,9 @@ impl<'a> Shaper<'a> {
 
     pub fn gram_bases(&self, generator: &Poly, equalities: &[usize]) -> Option<Vec<Vec<Monomial>>> {
         let clique = self.cliques_around(generator).next().map_or(&[][..], Vec::as_slice);
-        let basis =
+        let mut basis =
             self.standard_monomials(clique, self.room(generator.degree()) / 2, equalities)?;
+        basis.retain(|monomial| self.admits(generator.degree() + 2 * monomial.degree()));
         Some(self.symmetry.split(basis).collect())
     }
 

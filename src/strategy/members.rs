@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
+use itertools::Itertools;
+
 use super::cegis::{Cegis, InProcess};
 use super::inequalities::Inequalities;
 use super::last_model::LastModel;
@@ -13,11 +15,14 @@ use super::sums_of_squares::SumsOfSquares;
 use super::widening::Widening;
 use crate::backend::{Backends, Need, Oracle};
 use crate::encoding::Summands;
-use crate::engine::{Contender, Shape, Start, Strategy, Task};
+use crate::engine::{Contender, Problem, Shape, Start, Strategy, Task};
 use crate::positivity::Theorem;
 
 /// The most entailments, or assertions without any, in a problem that is tried without a backend.
 const SMALL: usize = 120;
+
+/// Beyond so many variables, a quantifier-free problem is more likely an encoding than an inequality.
+const MANY_VARIABLES: usize = 40;
 
 pub struct Member {
     pub name: &'static str,
@@ -170,10 +175,19 @@ pub fn strategy_names() -> impl Iterator<Item = &'static str> {
 }
 
 impl Member {
-    pub fn contender(&self, strategy: Arc<Mutex<dyn Strategy>>, shape: Shape) -> Contender {
+    pub fn contender(
+        &self,
+        strategy: Arc<Mutex<dyn Strategy>>,
+        problem: &Problem,
+        shape: Shape,
+    ) -> Contender {
+        let vars = || problem.items.iter().flat_map(|item| item.assertion.formula.vars()).unique();
         let (start, share) = match (self.name, shape) {
             // The constraints beside a template are seldom contradictory by themselves.
             ("inequalities", Shape::Template) => (Start::Last, 2),
+            ("inequalities", _) if problem.is_native() && vars().nth(MANY_VARIABLES).is_some() => {
+                (Start::Normal, 4)
+            }
             _ => (self.start, self.share),
         };
         Contender { start, ..Contender::new(self.name, share, strategy) }

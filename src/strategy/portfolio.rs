@@ -11,12 +11,12 @@ use super::nonlinear;
 use super::single_lp::SingleLp;
 use super::sums_of_squares::SumsOfSquares;
 use crate::backend::{Block, Failure};
-use crate::certificate::{Argument, Certificate, Refutation};
+use crate::certificate::{Argument, Certificate, Refutation, Support};
 use crate::engine::{
     self, Contender, Decided, Ending, Engine, GaveUp, Limits, Problem, Settings, Statistics,
     Strategy, supervise,
 };
-use crate::problem::Formula;
+use crate::problem::{Assertion, Formula};
 
 /// The time that it may take to replace trusted steps by proofs.
 const CERTIFYING: Duration = Duration::from_secs(2);
@@ -34,6 +34,8 @@ pub struct Participants<'a> {
     pub cheap_and: Option<&'a [&'static str]>,
     /// Strategies from outside the portfolio.
     pub guests: &'a [Contender],
+    /// Whether any model will do, even an irrational one.
+    pub is_hasty: bool,
 }
 
 impl Portfolio {
@@ -62,10 +64,14 @@ impl Portfolio {
                 .cheap_and
                 .is_none_or(|it| member.is_cheap || it.contains(&member.name));
             if is_admitted && member.takes_part(&task) {
-                contenders.push(member.contender(strategy.clone(), shape));
+                contenders.push(member.contender(strategy.clone(), &task.problem, shape));
             }
         }
-        let ending = if task.settings.cross_check { Ending::Limits } else { Ending::FirstAnswer };
+        let ending = match participants.is_hasty {
+            _ if task.settings.cross_check => Ending::Limits,
+            true => Ending::FirstAnswer,
+            false => Ending::FirstRational,
+        };
         let decided = engine::race(contenders, &task, limits, ending, Vec::new())?;
         if decided.is_sat() {
             self.engine.last_model = Some(decided.checked.clone());
@@ -92,13 +98,16 @@ impl Portfolio {
     /// The answer with as few trusted steps as a short search allows. Strategies that need no backend
     /// look for a model meanwhile, so a refutation that rests on a wrong word can be overturned.
     pub fn certify(
-        &self,
+        &mut self,
         problem: Problem,
         decided: Decided,
         limits: &Limits,
     ) -> Result<Decided, GaveUp> {
         if decided.is_proved() {
             return Ok(decided);
+        }
+        if let Some(proved) = self.with_witnesses(&problem, &decided, limits) {
+            return Ok(proved);
         }
         let certifier = shared(Certifier(decided.checked.clone()));
         let mut contenders = vec![Contender::new(decided.strategy, 16, certifier)];
@@ -114,6 +123,37 @@ impl Portfolio {
         }
         let (task, limits) = (self.engine.task(problem), limits.at_most(CERTIFYING));
         engine::race(contenders, &task, &limits, Ending::FirstProof, vec![decided])
+    }
+
+    /// A backend's model of the user's script has no values for the witnesses. They are sought here.
+    fn with_witnesses(
+        &mut self,
+        problem: &Problem,
+        decided: &Decided,
+        limits: &Limits,
+    ) -> Option<Decided> {
+        let model =
+            decided.checked.model().filter(|it| it.irrational.is_empty() && problem.is_native())?;
+        let assertions = problem.assertions();
+        let mut supports = assertions.iter().zip(&model.support);
+        supports.find(|(it, support)| {
+            !it.witnesses.is_empty() && matches!(support, Support::Trusted)
+        })?;
+        let pins = Assertion::of_values(assertions.iter().map(|it| &**it), &model.values);
+        let found = self
+            .check(problem.with(pins), &limits.at_most(CERTIFYING), Participants::default())
+            .ok()?;
+        (found.is_sat() && found.is_proved()).then_some(())?;
+        // Constants that no assertion has keep the values that may have been reported.
+        let mut completed = found.checked.model()?.clone();
+        let used = problem.unknowns();
+        for (var, value) in model.values.iter().filter(|(var, _)| used.binary_search(var).is_err())
+        {
+            completed.values.set(var, value.clone());
+        }
+        completed.support.truncate(assertions.len());
+        let verdict = self.engine.task(problem.clone()).conclude(Certificate::Sat(completed));
+        Some(verdict.ok()?.by(decided.strategy))
     }
 
     /// The positions of some assertions that are unsatisfiable together, if instances show that.
