@@ -1,4 +1,4 @@
-"""Runs polyqent-smt beside PolyQEnt and plain z3, and has z3 confirm each of its models.
+"""Runs polyqent-smt beside PolyQEnt and its own backends, and has z3 confirm each of its models.
 
 Prints Markdown tables, and leaves them in the output folder with a cactus plot and the raw times.
 Exits with 1 if a known status, a peer or z3's check of a model contradicts one of our answers.
@@ -21,6 +21,7 @@ from .solvers import PolyQEnt, SmtSolver, Solver
 _PEERS: dict[str, Callable[[], Solver]] = {
     "polyqent": lambda: PolyQEnt(installation.polyqent_python(), installation.backends()),
     "z3": lambda: SmtSolver([installation.backends() / "z3"]),
+    "yices": lambda: SmtSolver([installation.backends() / "yices-smt2"]),
 }
 _FAMILY_SIZES = (5, 15, 50, 150, 500, 1_500)
 
@@ -110,7 +111,12 @@ def _parse_arguments() -> argparse.Namespace:
     add("--sample", type=int, metavar="N", help="run N of the files, chosen at random")
     add("--seed", type=int, default=0, help="of the sample and the incremental rounds (default 0)")
     add("--repeat", type=int, default=1, metavar="N", help="take the median of N runs (default 1)")
-    add("--peers", type=_peer_names, default=list(_PEERS), help="polyqent,z3 (default) or none")
+    add(
+        "--peers",
+        type=_peer_names,
+        default=["polyqent", "z3"],
+        help="none, or some of polyqent,z3,yices (default polyqent,z3)",
+    )
     add(
         "--confirm-limit",
         type=float,

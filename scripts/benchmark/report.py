@@ -10,6 +10,8 @@ from .comparison import Result
 from .confirmation import Confirmation
 from .solvers import OURS
 
+_BACKENDS = ("z3", "yices")
+
 TSV_HEADER = "file\tstatus\tsolver\tverdict\tseconds\tmodel\n"
 
 
@@ -35,6 +37,7 @@ def milliseconds(seconds: float) -> str:
 
 def summary(results: Sequence[Result]) -> str:
     sections = [_decided(results), _speed(results), _models(results), _faults(results)]
+    sections[2:2] = _against_backends(results)
     return "\n\n".join(sections) + "\n"
 
 
@@ -78,6 +81,32 @@ def _speed(results: Sequence[Result]) -> str:
     header = ["Family", "Our median when decided", *(f"Faster than {peer}" for peer in peers)]
     note = "\n\nRatios are geometric means of whole-process times, on the files that both decide."
     return table(header, rows) + (note if peers else "")
+
+
+def _against_backends(results: Sequence[Result]) -> list[str]:
+    """What a user loses who had the faster backend for each file."""
+    lost, slow, ratios = [], [], []
+    for result in results:
+        ours = result.answers[OURS]
+        alone = [a for name, a in result.answers.items() if name in _BACKENDS and a.decided]
+        if not alone:
+            continue
+        best = min(answer.seconds for answer in alone)
+        line = f"- {result.problem.name}: {milliseconds(ours.seconds)}, not {milliseconds(best)}"
+        if not ours.decided:
+            lost.append(line)
+            continue
+        ratios.append(best / ours.seconds)
+        if ours.seconds > 2 * best + 0.03:
+            slow.append(line)
+    if not ratios:
+        return []
+    mean = statistics.geometric_mean(ratios)
+    return [
+        f"Our speed over the faster backend's: {mean:.2f}, on {len(ratios)} files.",
+        "\n".join([f"Lost to a backend alone: {len(lost)}.", *lost]),
+        "\n".join([f"Over twice its time plus 30 ms: {len(slow)}.", *slow]),
+    ]
 
 
 def _models(results: Sequence[Result]) -> str:

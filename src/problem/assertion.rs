@@ -70,9 +70,13 @@ impl Assertion {
         self.definitions.iter().filter(|(var, _)| !var.is_bound())
     }
 
-    /// That no unknown stands for an open value.
+    /// That no unknown stands for an open value of arithmetic.
     pub fn closed(&self) -> Formula {
-        Formula::and(self.defined_unknowns().map(|(var, definition)| definition.closed(*var)))
+        Formula::and(
+            self.defined_unknowns()
+                .filter(|(_, it)| !it.is_foreign())
+                .map(|(var, definition)| definition.closed(*var)),
+        )
     }
 
     /// Every occurrence of an unknown.

@@ -12,6 +12,9 @@ const MAX_WORK: usize = 100_000;
 
 /// The variables must be numbered from 0.
 pub fn seems_satisfiable(facts: &[Constraint]) -> bool {
+    if facts.iter().all(|it| it.relation.holds(&it.poly.constant_term())) {
+        return true;
+    }
     if facts.iter().any(Constraint::is_equality) {
         return false;
     }

@@ -5,6 +5,7 @@
 
 mod mirror;
 mod mirrors;
+mod open_powers;
 mod pass_through;
 mod preamble;
 mod question;

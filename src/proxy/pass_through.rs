@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mirror, Question, expressions};
+use super::{Mirror, Question, expressions, open_powers};
 use crate::algebra::{Poly, Var};
 use crate::backend::{Failure, Solution, Status};
 use crate::certificate::{Certificate, Refutation};
@@ -67,6 +67,7 @@ impl Strategy for PassThrough {
         let (question, optimizes) = self.with_bounds(task, mirror.profile().has_z3_extensions);
         match question.ask(&mut mirror, cancellation)? {
             Status::Sat => {}
+            Status::Unsat if open_powers::may_be_reached(task)? => return Err(Failure::Exhausted),
             Status::Unsat => {
                 return task.conclude(Certificate::Unsat(Refutation::trusted("the script")));
             }

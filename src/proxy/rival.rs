@@ -33,7 +33,18 @@ impl Strategy for Rival {
         let mut ask = |request: &str| pipe.converse(request, &task.cancellation).map(|it| it.text);
         let reply = ask(&script)?;
         match reply.trim() {
-            "sat" => vouched_for(task, &self.question, self.question.values(program.profile, ask)?),
+            "sat" => {
+                let verdict =
+                    vouched_for(task, &self.question, self.question.values(program.profile, ask)?)?;
+                // Its irrational values are rounded, so another backend must be there to find them again.
+                let is_rounded =
+                    verdict.checked.model().is_some_and(|it| !it.irrational.is_empty());
+                if is_rounded && task.backends.count(Need::Quantifiers) == 0 {
+                    Err(Failure::Rejected)
+                } else {
+                    Ok(verdict)
+                }
+            }
             "unsat" => task.conclude(Certificate::Unsat(Refutation::trusted("the script"))),
             _ => Err(complaint(&reply).map_or(Failure::Exhausted, Failure::Refused)),
         }

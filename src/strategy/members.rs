@@ -193,6 +193,10 @@ impl Member {
         Contender { start, ..Contender::new(self.name, share, strategy) }
     }
 
+    pub fn has_backend(&self) -> bool {
+        self.start != Start::InProcess && self.name != "sums-of-squares"
+    }
+
     pub fn takes_part(&self, task: &Task) -> bool {
         // Those who name the loop also expect the refutations that need no instance.
         let is_implied =

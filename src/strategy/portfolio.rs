@@ -172,6 +172,9 @@ impl Portfolio {
 /// Gives strategies that were just stopped a moment to let go, so that their backends are reaped.
 impl Drop for Portfolio {
     fn drop(&mut self) {
-        engine::await_idle(&self.strategies);
+        let all = MEMBERS.iter().zip(std::mem::take(&mut self.strategies));
+        let with_backends: Vec<_> =
+            all.filter(|(member, _)| member.has_backend()).map(|(_, it)| it).collect();
+        engine::await_idle(&with_backends);
     }
 }

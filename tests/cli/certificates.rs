@@ -12,13 +12,13 @@ const BOUND: &str = "(declare-const t Real)
 (check-sat)";
 
 /// The certificate for the last check of a script.
-fn certify(script: &str) -> String {
+pub fn certify(script: &str) -> String {
     let file = tempfile::NamedTempFile::new().unwrap();
     solve(&["--certificate", file.path().to_str().unwrap()], script);
     std::fs::read_to_string(file.path()).unwrap()
 }
 
-fn check(certificate: &str, script: &str) -> Run {
+pub fn check(certificate: &str, script: &str) -> Run {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), certificate).unwrap();
     solve(&["--check", file.path().to_str().unwrap()], script)
@@ -39,9 +39,16 @@ fn fixture(name: &str) -> (String, String) {
 
 #[test]
 fn certificates_of_format_version_1_are_accepted() {
-    for name in
-        ["sat", "unsat", "orbit", "witnesses", "trusted-sat", "trusted-entailment", "trusted-unsat"]
-    {
+    for name in [
+        "sat",
+        "unsat",
+        "orbit",
+        "witnesses",
+        "trusted-terms",
+        "trusted-sat",
+        "trusted-entailment",
+        "trusted-unsat",
+    ] {
         let (script, certificate) = fixture(name);
         let run = check(&certificate, &script);
         assert_eq!(
@@ -87,7 +94,7 @@ fn a_refutation_by_farkas_lemma_gets_a_crossing() {
 fn the_cases_have_certificates_that_are_proofs() {
     // These need a backend's word: a theory, an irrational number, or reasoning about integers.
     let trusted = ["division-by-zero", "irrational-model", "integer-", "forall-exists"];
-    for case in ["semantics", "reports", "sos"].into_iter().flat_map(cases) {
+    for case in ["semantics", "reports", "sos", "terms"].into_iter().flat_map(cases) {
         let run = check(&certify(&case.script), &case.script);
         let name = case.path.file_name().unwrap().to_str().unwrap();
         let may_trust = trusted.iter().any(|it| name.starts_with(it));
@@ -116,7 +123,7 @@ fn the_exit_code_tells_proved_from_invalid_and_trusted() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let run = check(&certify(BOUND).replace("(version 1)", "(version 99)"), BOUND);
+    let run = check(&certify(BOUND).replace("(version 2)", "(version 99)"), BOUND);
     assert_eq!(run.code, Some(1));
     assert!(run.stdout.contains("reads format versions 1 to 2, not 99"), "{run:?}");
 }
@@ -305,7 +312,7 @@ fn unknown_is_explained_by_what_was_tried_and_what_resisted() {
         "unknown",
         &["Tried:\n  counterexamples", "resisted are on lines 2.", "Try next: no forced strategy."],
     );
-    let script = "(declare-const n Int)\n(assert (= (mod 7 n) 2))\n(check-sat)";
+    let script = "(declare-const n Int)\n(assert (= (^ 2 n) 4))\n(check-sat)";
     assert_explains(
         &["--backend", "none"],
         script,

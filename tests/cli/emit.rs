@@ -87,7 +87,7 @@ fn a_system_that_cannot_be_written_does_not_hold_up_the_answer() {
     let folder = tempfile::tempdir().unwrap();
     for (name, assertion, cause) in [
         ("missing/system", "(> n 0)", "cannot write"),
-        ("system", "(= (mod 7 n) 2)", "has no encoding"),
+        ("system", "(= (^ 2 n) 4)", "has no encoding"),
     ] {
         let path = folder.path().join(name);
         let script = format!("(declare-const n Int) (assert {assertion}) (check-sat)");

@@ -25,6 +25,7 @@ mod polyqent;
 #[cfg(target_os = "linux")]
 mod processes;
 mod proxy;
+mod quotients;
 mod random;
 mod saved_files;
 mod search;

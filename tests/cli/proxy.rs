@@ -198,3 +198,32 @@ fn a_certificate_of_a_forwarded_command_is_never_a_proof() {
         assert_eq!(solve(&["--check", path], script).code, Some(3), "{script}");
     }
 }
+
+#[test]
+fn a_request_with_attributes_is_the_backends() {
+    let script = "(set-option :opt.priority box) (declare-const x Int) (assert (<= 0 x 3)) (maximize x) (minimize x)
+        (check-sat) (get-value (x) :model_index 0) (get-value (x) :model_index 1)";
+    assert_eq!(solve(&[], script).stdout, ask("z3", script));
+}
+
+#[test]
+fn a_forwarded_declaration_may_take_the_name_of_an_operator() {
+    expect(&[], "(declare-rel max (Int Int)) (assert (max 1 2)) (check-sat)\n> sat");
+}
+
+#[test]
+fn a_command_that_solves_anew_leaves_the_model_alone() {
+    let mut solver = Live::solver(&[]);
+    solver.send("(declare-fun f (Int) Int) (declare-const p Bool) (declare-const n Int)");
+    assert_eq!(solver.ask("(assert (= (f 0) n (ite p 1 2))) (check-sat)"), "sat");
+    let other = if solver.ask("(eval p)") == "true" { "(not p)" } else { "p" };
+    solver.ask(&format!("(get-consequences ({other}) (n))"));
+    assert_eq!(solver.ask("(eval (f 0))"), solver.ask("(eval n)"));
+}
+
+#[test]
+fn yices_gets_compound_assumptions_as_assertions() {
+    let script = "(set-option :produce-unsat-assumptions true) (declare-fun f (Int) Int)
+        (assert (= (f 0) (f 1) 1)) (declare-const n Int) (check-sat-assuming ((= n 0) (< (f n) 0)))";
+    assert_eq!(replies(&["--backend=yices"], script), "unsat");
+}

@@ -78,8 +78,6 @@ fn what_is_ambiguous_or_cut_short_is_refused_with_its_cause() {
         ("(assert (> 1,5 1))", "write a decimal point"),
         ("(assert (> 1.5.2 1))", "1.5.2 is not a number"),
         ("(assert (> 5e- 1))", "5e- is not a number"),
-        ("(assert (> (^ 10 -3) 0))", "write the base as a Real"),
-        ("(assert (> (^ 10 (- 3)) 0))", "write the base as a Real"),
         ("(assert (> 1/0 1))", "divides by zero"),
         ("(assert (> \u{2212}1 1))", "write - for U+2212"),
         ("(assert (\u{2264} 1 1))", "write <= for U+2264"),

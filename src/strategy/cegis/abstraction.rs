@@ -27,6 +27,8 @@ pub struct Abstraction {
     boxes: Vec<Arc<Block>>,
     /// What keeps candidates away from open values. It is no part of the relaxation either.
     restrictions: Vec<Arc<Block>>,
+    /// Whether they have left no candidate.
+    is_past_restrictions: bool,
 }
 
 pub enum Proposal {
@@ -91,15 +93,13 @@ impl Abstraction {
                 None => drop(self.boxes.pop()),
             }
         }
-        let is_restricted = !self.restrictions.is_empty();
-        if is_restricted
-            && let Some(values) =
-                solve(task, oracle, [&self.blocks[..], &self.restrictions].concat())?
-        {
-            return Ok(Proposal::Candidate(values));
+        if !self.restrictions.is_empty() && !self.is_past_restrictions {
+            match solve(task, oracle, [&self.blocks[..], &self.restrictions].concat())? {
+                Some(values) => return Ok(Proposal::Candidate(values)),
+                None => self.is_past_restrictions = true,
+            }
         }
         Ok(match solve(task, oracle, self.blocks.clone())? {
-            Some(_) if is_restricted => return Err(Failure::Exhausted),
             Some(values) => Proposal::Candidate(values),
             None => Proposal::Refuted(Refutation {
                 instances: self.instances.clone(),
@@ -157,7 +157,9 @@ impl Abstraction {
         if !entailment.is_open {
             self.blocks.push(block);
             self.instances.push(Instance { assertion: position, entailment: index, location });
-        } else if self.restrictions.iter().all(|other| other.formula != block.formula) {
+        } else if !self.is_past_restrictions
+            && self.restrictions.iter().all(|other| other.formula != block.formula)
+        {
             self.restrictions.push(block);
         }
     }

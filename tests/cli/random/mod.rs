@@ -13,6 +13,7 @@ mod formulas;
 mod judge;
 mod planted;
 mod programs;
+mod quotients;
 mod sexp;
 mod shrink;
 mod theories;
