@@ -31,9 +31,11 @@
 //! | `prover` | arguments in several steps against polynomial constraints |
 //! | `backend` | other solvers on persistent pipes, and their supervision |
 //! | `engine` | one check: its assertions, the `Strategy` trait, limits, the scheduler |
+//! | `invariant` | invariants for Horn clauses, from reachable states |
 //! | `encoding` | assertions to restricted queries, and solutions back to proofs |
 //! | `strategy` | the strategies, and their portfolio |
 //! | `optimize` | checks that improve an objective |
+//! | `synthesis` | checks that find unknown functions |
 //! | `proxy` | the user's own conversation, kept on a backend |
 //! | `session` | options and commands |
 //! | `api`, `cli` | the library and the executable |
@@ -49,6 +51,7 @@ mod encoding;
 mod engine;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod invariant;
 mod optimize;
 mod positivity;
 mod problem;
@@ -59,6 +62,7 @@ mod session;
 mod smtlib;
 mod sos;
 mod strategy;
+mod synthesis;
 
 pub use api::{Error, Solver, run_script};
 #[doc(hidden)]

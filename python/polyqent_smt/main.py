@@ -34,6 +34,7 @@ def execute(
     chooses. `debug_mode` logs the search on stderr. After `timeout` seconds the verdict is unknown.
 
     Returns `sat`, `unsat` or `unknown`, and after `sat` each unknown's value as SMT-LIB text.
+    That of a function is a `lambda` term.
     Raises `SolverError` if the solver rejects the formula or the config.
     """
     if isinstance(formula, (str, os.PathLike)):

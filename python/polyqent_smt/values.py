@@ -27,7 +27,9 @@ def to_fraction(value: str) -> Fraction:
 
 
 def to_fractions(model: Mapping[str, str]) -> dict[str, Fraction]:
-    """The numeric unknowns of a model, each read by `to_fraction`. Booleans are left out."""
+    """The numeric constants of a model, each read by `to_fraction`. The others are left out."""
     return {
-        name: to_fraction(text) for name, text in model.items() if text not in ("true", "false")
+        name: to_fraction(text)
+        for name, text in model.items()
+        if text not in ("true", "false") and not text.startswith("(lambda")
     }

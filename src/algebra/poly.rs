@@ -236,6 +236,17 @@ impl Poly {
         (factors, rest)
     }
 
+    /// The positive multiple whose coefficients are whole, and have no common factor.
+    pub fn primitive(&self) -> Poly {
+        let unit = self.0.iter().fold(Rational::ZERO, |gcd, (_, it)| gcd.gcd(it));
+        Poly(self.0.iter().map(|(monomial, it)| (monomial.clone(), it / &unit)).collect())
+    }
+
+    /// The polynomial without its constant term.
+    pub fn variable_part(&self) -> Poly {
+        Poly(self.variable_terms().to_vec())
+    }
+
     pub fn has_var(&self, var: Var) -> bool {
         self.vars().any(|other| other == var)
     }

@@ -101,6 +101,10 @@ impl VarSupply {
         Var::new(role, sort, self.next - 1)
     }
 
+    pub fn has_given(&self, var: Var) -> bool {
+        var.index() < self.next
+    }
+
     pub fn auxiliary(&mut self, sort: Sort) -> Var {
         self.fresh(Role::Auxiliary, sort)
     }

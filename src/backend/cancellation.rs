@@ -37,6 +37,10 @@ impl Cancellation {
         self.lock().order == Order::Stop
     }
 
+    pub fn is_paused(&self) -> bool {
+        self.lock().order == Order::Pause
+    }
+
     pub fn pause(&self) {
         self.order(Order::Pause, Signal::Suspend);
     }

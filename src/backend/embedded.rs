@@ -11,6 +11,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::lattice::fractional_form;
 use super::{Block, Cancellation, Choice, Outcome, Solution};
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Argument, Facts, Lemma, Proof};
@@ -162,11 +163,8 @@ impl<'a> Search<'a> {
             return self.decide_nonlinear(facts, &simplex);
         }
         if let Some(var) = values.fractional_integer() {
-            return self.branch(
-                facts,
-                &simplex,
-                &Poly::from(var) - &values.get(var).floor().into(),
-            );
+            let form = fractional_form(&facts.constraints, &values).unwrap_or(var.into());
+            return self.branch(facts, &simplex, &form - &form.evaluate(&values).floor().into());
         }
         if is_solution { Decision::Sat(values) } else { Decision::Undecided }
     }

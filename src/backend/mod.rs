@@ -8,6 +8,7 @@ mod cancellation;
 mod catalog;
 pub mod embedded;
 mod failure;
+mod lattice;
 mod launcher;
 mod link;
 mod oracle;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
 use crate::algebra::{Sort, Valuation};
-use crate::problem::{Assertion, Formula};
+use crate::problem::{Assertion, Formula, Supplement};
 
 const FALSE: &str = "it is false under the values";
 
@@ -14,9 +14,15 @@ pub struct Checked {
     certificate: Certificate,
     assertions: Vec<Arc<Assertion>>,
     trusted: Vec<String>,
+    /// With which the script was read to give the assertions.
+    pub supplement: Supplement,
 }
 
 impl Checked {
+    pub fn assertions(&self) -> &[Arc<Assertion>] {
+        &self.assertions
+    }
+
     pub fn certificate(&self) -> &Certificate {
         &self.certificate
     }
@@ -71,7 +77,12 @@ pub fn check_since(
                 .map_err(|flaw| Invalid(format!("the refutation fails: {flaw}")))?;
         }
     }
-    Ok(Checked { certificate, assertions: assertions.to_vec(), trusted })
+    Ok(Checked {
+        certificate,
+        assertions: assertions.to_vec(),
+        trusted,
+        supplement: Supplement::default(),
+    })
 }
 
 /// How messages refer to the assertion at `position`.

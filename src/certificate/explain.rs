@@ -7,15 +7,26 @@ use rustc_hash::FxHashSet;
 
 use super::check::describe;
 use super::{
-    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
-    Summand, Support,
+    Argument, Certificate, Checked, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
+    Point, Summand, Support,
 };
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
-use crate::problem::{Assertion, Entailment};
+use crate::problem::{Assertion, Entailment, Supplement};
 
-pub fn explain(certificate: &Certificate, assertions: &[Arc<Assertion>], names: &Names) -> String {
-    let mut lines = Vec::new();
-    match certificate {
+pub fn explain(checked: &Checked, names: &Names) -> String {
+    let (assertions, Supplement { functions, instances }) =
+        (checked.assertions(), &checked.supplement);
+    let mut lines =
+        Vec::from_iter((!functions.is_empty()).then(|| "With these definitions:".to_owned()));
+    lines.extend(functions.iter().map(|it| format!("  {}", it.root())));
+    lines.extend(instances.iter().map(|(position, values)| {
+        format!(
+            "{} holds at ({}).",
+            describe(*position, &assertions[*position]),
+            values.iter().format(", ")
+        )
+    }));
+    match checked.certificate() {
         Certificate::Sat(model) => explain_model(model, assertions, names, &mut lines),
         Certificate::Unsat(refutation) => {
             lines.push(match refutation.instances.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::{Role, Var};
 use crate::problem::{Assertion, Entailment};
@@ -13,6 +13,8 @@ use crate::smtlib::print;
 pub struct Names<'a> {
     outer: Option<&'a Names<'a>>,
     vars: Vec<Var>,
+    /// The unknowns that stand for terms of other theories. A model says nothing of those.
+    foreign: FxHashSet<Var>,
     by_var: FxHashMap<Var, String>,
     by_name: FxHashMap<String, Var>,
 }
@@ -35,8 +37,7 @@ impl<'a> Names<'a> {
             for (index, (var, definition)) in assertion.definitions.iter().enumerate() {
                 if !var.is_bound() && !names.by_var.contains_key(var) {
                     names.add(*var, format!("term!{}!{}", position + 1, index + 1));
-                    // A model says nothing of a term of another theory.
-                    names.vars.pop_if(|_| definition.is_foreign());
+                    names.foreign.extend(definition.is_foreign().then_some(*var));
                 }
             }
         }
@@ -63,7 +64,10 @@ impl<'a> Names<'a> {
     }
 
     pub fn unknowns(&self) -> impl Iterator<Item = Var> {
-        self.vars.iter().copied().filter(|var| var.role() == Role::Unknown)
+        self.vars
+            .iter()
+            .copied()
+            .filter(|var| var.role() == Role::Unknown && !self.foreign.contains(var))
     }
 
     pub fn var(&self, name: &str) -> Option<Var> {

@@ -11,7 +11,7 @@ use super::{
     Point, Proof, Refutation, Step, Summand, Support,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
-use crate::problem::{Assertion, Entailment};
+use crate::problem::{Assertion, Entailment, Supplement};
 use crate::smtlib::{Kind, Place, ScriptError, Sexp};
 
 const MAX_CASE_DEPTH: usize = 500;
@@ -24,7 +24,8 @@ pub struct Heading {
     /// Which `check-sat` it is for, counted from 1.
     pub check: u64,
     /// Whether assertions are translated as in version 1.
-    pub is_narrow: bool,
+    pub is_version_1: bool,
+    pub supplement: Supplement,
 }
 
 impl Heading {
@@ -60,11 +61,21 @@ fn header(text: Sexp<'_>) -> Parsed<(Heading, Sexp<'_>, Vec<Sexp<'_>>)> {
         return Err(version
             .error(format!("this release reads format versions 1 to {VERSION}, not {found}")));
     }
-    let heading = Heading {
-        check: position(field(1, "check")?)? as u64 + 1,
-        is_narrow: version.text() == "1",
-    };
-    Ok((heading, field(2, "answer")?, parts[3..].to_vec()))
+    let (answer, mut supplement, mut body) =
+        (field(2, "answer")?, Supplement::default(), Vec::new());
+    for &part in &parts[3..] {
+        match (answer.text(), tagged(part)) {
+            ("sat", ("define-fun" | "define-witness", _)) => {
+                supplement.functions.push(part.to_tree().into())
+            }
+            ("unsat", ("instantiate", arguments)) if !arguments.is_empty() => {
+                supplement.instances.push((position(arguments[0])?, all(&arguments[1..], number)?));
+            }
+            _ => body.push(part),
+        }
+    }
+    let check = position(field(1, "check")?)? as u64 + 1;
+    Ok((Heading { check, is_version_1: version.text() == "1", supplement }, answer, body))
 }
 
 fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {

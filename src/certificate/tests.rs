@@ -133,7 +133,7 @@ fn what_is_written_reads_back_the_same() {
             read(text.root(), &assertions, &names).unwrap()
         };
         let first = parse(&format!("(certificate (version 2) (check 1) {body})"));
-        let second = parse(&write(&first, 1, &assertions, &names));
+        let second = parse(&write(&first, &Default::default(), 1, &assertions, &names));
         assert_eq!(format!("{first:?}"), format!("{second:?}"));
     }
 }

@@ -10,12 +10,13 @@ use super::{
     Support,
 };
 use crate::algebra::{Monomial, Poly, Rational, Sort};
-use crate::problem::Assertion;
+use crate::problem::{Assertion, Supplement};
 use crate::smtlib::print;
 
 /// The certificate for the `check`-th `check-sat` of a script, counted from 1.
 pub fn write(
     certificate: &Certificate,
+    supplement: &Supplement,
     check: u64,
     assertions: &[Arc<Assertion>],
     names: &Names,
@@ -28,7 +29,12 @@ pub fn write(
             ("unsat", lines)
         }
     };
-    let body: String = lines.iter().flat_map(|line| ["\n  ", line]).collect();
+    let functions = supplement.functions.iter().map(|it| it.root().to_string());
+    let instances = supplement.instances.iter().map(|(position, values)| {
+        format!("(instantiate {} {})", position + 1, values.iter().format(" "))
+    });
+    let body: String =
+        functions.chain(instances).chain(lines).map(|line| format!("\n  {line}")).collect();
     format!("(certificate (version {VERSION}) (check {check}) (answer {answer}){body})")
 }
 

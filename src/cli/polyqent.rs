@@ -25,6 +25,11 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
     {
         text += "Model:\n";
         text.extend(constants.iter().map(|(name, _, value)| format!("{name}: {value}\n")));
+        for function in session.functions() {
+            if let Some([_, name, parameters, _, body]) = function.root().exactly() {
+                text += &format!("{name}: (lambda {parameters} {body})\n");
+            }
+        }
     }
     let _ = io::stdout().write_all(text.as_bytes());
     true

@@ -116,8 +116,9 @@ impl Grid {
 
 fn products_of(task: &Task, item: &Item) -> Products {
     let simplified = task.simplified(item);
-    let hypotheses =
-        simplified.open().flat_map(|index| &simplified.entailments[index].entailment.hypotheses);
+    let hypotheses = simplified
+        .unproved()
+        .flat_map(|index| &simplified.entailments[index].entailment.hypotheses);
     let terms =
         simplified.formula.atoms().chain(hypotheses).flat_map(|constraint| constraint.poly.terms());
     let products = terms.filter(|(monomial, _)| monomial.degree() > monomial.bound_degree() + 1);

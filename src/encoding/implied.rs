@@ -60,7 +60,7 @@ impl Implied {
     ) -> Result<Option<Implied>, Failure> {
         let simplified = task.simplified(item);
         if !simplified.is_exact
-            || !simplified.open().all(|index| is_linear(item, simplified, index))
+            || !simplified.unproved().all(|index| is_linear(item, simplified, index))
         {
             return Ok(None);
         }
@@ -89,7 +89,7 @@ impl Implied {
                 && hypotheses.iter().all(Constraint::is_linear_in_unknowns)
         };
         if !simplified.is_exact
-            || !simplified.open().all(fits)
+            || !simplified.unproved().all(fits)
             || !simplified.formula.atoms().all(Constraint::is_linear_in_unknowns)
         {
             return Ok(None);

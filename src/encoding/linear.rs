@@ -58,7 +58,7 @@ impl LinearEncoding<'_> {
         let is_farkas = settings.theorem.is_none_or(|theorem| theorem == Theorem::Farkas)
             && !settings.assume_sat
             && self.summands != Summands::ConcretePremises;
-        if (is_farkas || simplified.open().next().is_none())
+        if (is_farkas || simplified.unproved().next().is_none())
             && let Some(implied) = Implied::linear(self.task, item, supply)?
         {
             return Ok(Part::Implied(implied));

@@ -37,7 +37,7 @@ impl PaperEncoding {
     ) -> Result<Part, Failure> {
         let simplified = task.simplified(item);
         let is_farkas = self.theorem.is_none_or(|it| it == Theorem::Farkas) && !self.assume_sat;
-        if (is_farkas || simplified.open().next().is_none())
+        if (is_farkas || simplified.unproved().next().is_none())
             && let Some(implied) = Implied::bilinear(task, item, supply, terms)?
         {
             return Ok(Part::Implied(implied));

@@ -19,6 +19,8 @@ pub struct Limits {
     /// How many strategies run at a time; by default, as many as there are cores.
     pub jobs: Option<usize>,
     pub shows_progress: bool,
+    /// For a check that a strategy poses: it pauses and ends with that strategy.
+    pub outer: Option<Arc<Cancellation>>,
 }
 
 impl Limits {
@@ -31,6 +33,9 @@ impl Limits {
 
     pub fn reached(&self) -> Option<Reason> {
         match self.deadline {
+            _ if self.outer.as_ref().is_some_and(|outer| outer.is_stopped()) => {
+                Some(Reason::Interrupted)
+            }
             _ if self.interrupt.load(Relaxed) => Some(Reason::Interrupted),
             Some(deadline) if Instant::now() >= deadline => Some(Reason::Timeout),
             _ => None,

@@ -120,6 +120,12 @@ impl Runner {
         }
     }
 
+    fn pause(&mut self) {
+        if std::mem::take(&mut self.is_running) {
+            self.task.cancellation.pause();
+        }
+    }
+
     fn end(&mut self, outcome: Result<Verdict, Failure>) -> Option<Decided> {
         let strategy = self.contender.name;
         match &outcome {
@@ -163,6 +169,11 @@ pub fn race(
     let (mut slice_end, mut counted) = (start, start);
     let (mut answers, mut finish) = (Vec::new(), None);
     let reason = loop {
+        if let Some(outer) = limits.outer.as_ref().filter(|outer| outer.is_paused()) {
+            runners.iter_mut().for_each(Runner::pause);
+            let _ = outer.checkpoint();
+            (slice_end, counted) = (start, Instant::now());
+        }
         if let Some(reason) = limits.reached() {
             break reason;
         }
@@ -264,9 +275,7 @@ fn take_turns(
         }
     };
     for &index in waiting.iter().skip(jobs) {
-        if std::mem::take(&mut runners[index].is_running) {
-            runners[index].task.cancellation.pause();
-        }
+        runners[index].pause();
     }
     for &index in waiting.iter().take(jobs) {
         runners[index].run(index, reports);

@@ -31,6 +31,10 @@ pub struct Settings {
     pub assume_sat: bool,
     pub core_refinement: bool,
     pub core_variables: CoreVariables,
+    /// Bounds on the templates for unknown functions.
+    pub min_template_degree: Option<usize>,
+    pub max_template_degree: Option<usize>,
+    pub max_template_pieces: Option<usize>,
 }
 
 impl Settings {

@@ -76,7 +76,7 @@ impl Simplified {
     }
 
     /// The numbers of the entailments that are still to be proved.
-    pub fn open(&self) -> impl Iterator<Item = usize> {
+    pub fn unproved(&self) -> impl Iterator<Item = usize> {
         self.formula.leaves().filter_map(|leaf| match leaf {
             Formula::Entailment(index) => Some(*index),
             _ => None,

@@ -7,6 +7,7 @@ use super::{Item, Phase, Problem, Settings, Statistics, Verdict, lock};
 use crate::algebra::Valuation;
 use crate::backend::{Backends, Cancellation, Failure};
 use crate::certificate::{self, Certificate, Checked, Support};
+use crate::problem::Assertion;
 
 /// One way to decide problems. A value lives as long as its session, so it can keep its encodings
 /// and backends from one check to the next.
@@ -31,6 +32,15 @@ impl Task {
     /// The same task for another strategy.
     pub fn fork(&self) -> Task {
         Task { cancellation: Arc::default(), stage: Arc::default(), ..self.clone() }
+    }
+
+    /// The same task about other assertions.
+    pub fn about(&self, assertions: &[Arc<Assertion>]) -> Task {
+        let problem = Problem::new(
+            assertions.iter().cloned().map(Item::new).collect(),
+            vec![0; assertions.len()],
+        );
+        Task { problem: problem.into(), last_model: None, ..self.clone() }
     }
 
     /// Waits while it is another strategy's turn, and fails once the check is over.

@@ -7,6 +7,7 @@ use super::{Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
 use crate::certificate::{self, Certificate, Checked};
+use crate::problem::Supplement;
 
 /// The answer of a strategy.
 pub struct Verdict {
@@ -15,6 +16,13 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// `checked` is about the assertions that the script has with this supplement.
+    pub fn supplemented(checked: Arc<Checked>, supplement: Supplement) -> Verdict {
+        let mut checked = Arc::unwrap_or_clone(checked);
+        checked.supplement = supplement;
+        Verdict { checked: checked.into(), local_optimum: None }
+    }
+
     pub fn by(self, strategy: &'static str) -> Decided {
         Decided { checked: self.checked, local_optimum: self.local_optimum, strategy }
     }

@@ -31,6 +31,13 @@ pub fn optimize(
     if objectives.is_empty() || !decided.is_sat() {
         return Ok(Optimized { decided, optimality });
     }
+    // A search for functions has improved the objectives as far as its templates go.
+    if !decided.checked.supplement.is_empty() {
+        return Ok(Optimized {
+            decided,
+            optimality: vec![Optimality::BestFound; objectives.len()],
+        });
+    }
     let mut bounded = problem.clone();
     for &objective in objectives {
         let prober = Prober { portfolio, guests, problem: &bounded, limits };

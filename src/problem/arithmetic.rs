@@ -148,7 +148,7 @@ impl Circuit<'_> {
             (a.terms().len().min(b.terms().len()), a.terms().len().max(b.terms().len()));
         short > 1
             && short * long > LONG_PRODUCT
-            && !self.is_narrow()
+            && !self.is_version_1()
             && !self.is_under_forall
             && !a.vars().chain(b.vars()).any(Var::is_bound)
     }
@@ -171,7 +171,7 @@ impl Circuit<'_> {
             }
             Some(value) if exponent.is_integer() => value.map(Poly::from).ok_or_else(too_many_bits),
             _ if exponent.is_integer() && !exponent.is_negative() => self.power(base, &exponent),
-            _ if self.is_narrow() => outside("a power that is not a whole number"),
+            _ if self.is_version_1() => outside("a power that is not a whole number"),
             Some(Some(value)) => Ok(value.into()),
             _ if exponent.denominator() > Rational::from(MAX_ROOT) => {
                 outside("a root of a high degree")

@@ -97,7 +97,7 @@ impl<'a> Circuit<'a> {
         self.can_spend(work).then_some(()).ok_or_else(too_many_cases)
     }
 
-    pub fn is_narrow(&self) -> bool {
+    pub fn is_version_1(&self) -> bool {
         self.glossary.is_none()
     }
 
@@ -131,6 +131,9 @@ impl<'a> Circuit<'a> {
         };
         let (sort, binds) =
             (definition.sort(), binds || definition.vars().into_iter().any(Var::is_bound));
+        if binds && definition.is_foreign() {
+            return Err(Outside::Fragment("a foreign term with a bound variable".into()));
+        }
         // A root of a number may be bound in one place, and not in another.
         if let Some(var) = self.defined.get(&definition).filter(|var| var.is_bound() == binds) {
             return Ok(*var);

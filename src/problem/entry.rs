@@ -37,6 +37,9 @@ pub struct Entry {
     /// The functions that it introduces.
     pub names: Vec<Arc<str>>,
     pub ambiguities: Ambiguities,
+    /// Whether it uses our `derivative`, which no backend knows.
+    pub has_derivative: bool,
+    pub has_quantifier: bool,
     /// Whether it, or an entry below it, is [`Statement::Forwarded`].
     pub(super) has_forwarded: bool,
 }

@@ -15,6 +15,8 @@ pub struct Usage {
     pub is_universal: bool,
     /// Whether it is used outside every universal quantifier.
     pub is_exposed: bool,
+    /// For a quantifier: whether it is an `exists` inside a `forall`.
+    pub alternates: bool,
     positive: bool,
     negative: bool,
     under_universal: bool,
@@ -27,13 +29,12 @@ pub fn analyse(terms: &Terms, parts: &[TermId]) -> Result<FxHashMap<TermId, Usag
     usages.extend(parts.last().map(|term| (*term, root)));
     for term in parts.iter().rev() {
         let (op, outer, arguments) = (terms.op(*term), usages[term], terms.arguments(*term));
-        let is_universal = *op == Op::Forall && outer.positive;
-        if *op == Op::Forall && outer.negative && (outer.positive || outer.under_universal) {
-            return Err(Outside::Fragment(match outer.positive {
-                true => "a quantifier that is both asserted and negated".into(),
-                false => "an exists inside a forall".into(),
-            }));
+        let is_universal = *op == Op::Forall && outer.positive && arguments.len() > 1;
+        if *op == Op::Forall && outer.negative && outer.positive {
+            return Err(Outside::Fragment("a quantifier that is both asserted and negated".into()));
         }
+        usages.entry(*term).or_default().alternates =
+            *op == Op::Forall && outer.negative && outer.under_universal && arguments.len() > 1;
         for (position, argument) in arguments.iter().enumerate() {
             let (positive, negative) = match op {
                 Op::Not => (outer.negative, outer.positive),

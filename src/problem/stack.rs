@@ -26,7 +26,7 @@ pub struct Dialect {
     /// Whether constants declared as Real are Ints.
     pub integer_unknowns: bool,
     /// Whether the fragment is that of certificate version 1.
-    pub is_narrow: bool,
+    pub is_version_1: bool,
 }
 
 #[derive(Default)]
@@ -169,7 +169,7 @@ impl Stack {
         &mut self,
         action: impl Fn(&mut Stack) -> Result<T, ScriptError>,
     ) -> Result<T, ScriptError> {
-        self.signature.is_narrow = self.dialect.is_narrow;
+        self.signature.is_version_1 = self.dialect.is_version_1;
         let mark = self.mark();
         let mut outcome = action(self);
         if outcome.is_err() && !self.retired.is_empty() {
@@ -206,7 +206,10 @@ impl Stack {
             Command::Optimize(direction, term) => {
                 let mut var = self.signature.supply.fresh(Role::Unknown, Sort::Real);
                 let mut assertion = self.assertion(term, Some(&mut var))?;
-                assertion.witnesses.push(var);
+                // One of another theory has it too.
+                if assertion.witnesses.last() != Some(&var) {
+                    assertion.witnesses.push(var);
+                }
                 Statement::Objective(assertion.into(), Objective { direction, var })
             }
             _ => return Ok(()),
@@ -222,6 +225,11 @@ impl Stack {
             scope: self.scopes.len(),
             names: self.signature.functions_since(before).cloned().collect(),
             ambiguities: std::mem::take(&mut self.signature.terms.ambiguities),
+            has_derivative: self.signature.has_derivative(source.root()),
+            has_quantifier: source
+                .root()
+                .descendants()
+                .any(|it| matches!(it.text(), "forall" | "exists")),
             serial: 0,
             has_forwarded: false,
         };
@@ -257,43 +265,61 @@ impl Stack {
         let term = match self.resolve(sexp)? {
             Ok(term) => term,
             Err(symbol) => {
-                let loose = equal_to.is_none().then(|| self.loose_assertion(sexp)).flatten();
+                let loose = if equal_to.is_none() { self.loose_assertion(sexp)? } else { None };
                 let consequence =
                     loose.unwrap_or_else(|| Assertion::of(Formula::TRUE, sexp.place()));
                 return Ok(Assertion { outside: Some(Outside::Theory(symbol)), ..consequence });
             }
         };
-        let terms = &mut self.signature.terms;
-        let claim = match (equal_to, terms.sort(term)) {
-            (None, Sort::Bool) => term,
-            (None, sort) => return Err(sexp.error(format!("expected a Bool term, found {sort}"))),
-            (Some(_), Sort::Bool) => return Err(sexp.error("expected a numeric term, found Bool")),
-            (Some(var), sort) => {
-                *var = Var::new(Role::Unknown, sort, var.index());
-                let name = terms.add(Op::Constant(*var), sort, &[]);
-                terms.connect(Op::Equal, &[name, term])
-            }
-        };
-        let assertion = self.translate(claim, sexp);
+        let objective = equal_to.map(|var| {
+            *var = Var::new(Role::Unknown, self.signature.terms.sort(term), var.index());
+            *var
+        });
+        let assertion = self.claim(term, objective, sexp)?;
         if !self.signature.has_names_since(mark) {
             self.signature.restore(mark);
         }
         Ok(assertion)
     }
 
+    /// Translates a resolved Bool term, or else the claim that `objective` equals a numeric one.
+    pub(super) fn claim(
+        &mut self,
+        term: TermId,
+        objective: Option<Var>,
+        source: Sexp,
+    ) -> Result<Assertion, ScriptError> {
+        let terms = &mut self.signature.terms;
+        let claim = match (objective, terms.sort(term)) {
+            (None, Sort::Bool) => term,
+            (None, sort) => return Err(source.error(format!("expected a Bool term, found {sort}"))),
+            (Some(_), Sort::Bool) => {
+                return Err(source.error("expected a numeric term, found Bool"));
+            }
+            (Some(var), _) => {
+                let name = terms.add(Op::Constant(var), var.sort(), &[]);
+                terms.connect(Op::Equal, &[name, term])
+            }
+        };
+        let mut assertion = self.translate(claim, source);
+        assertion.witnesses.extend(objective);
+        Ok(assertion)
+    }
+
     /// A consequence of a term of another theory.
-    fn loose_assertion(&mut self, sexp: Sexp) -> Option<Assertion> {
+    fn loose_assertion(&mut self, sexp: Sexp) -> Result<Option<Assertion>, ScriptError> {
         let mark = self.signature.mark();
-        let claim = (!self.dialect.is_narrow).then(|| self.signature.loose_claim(sexp)).flatten();
+        let claim =
+            if self.dialect.is_version_1 { None } else { self.signature.loose_claim(sexp)? };
         let claim = claim.and_then(|it| without_foreign_quantifiers(&mut self.signature.terms, it));
         let assertion = claim.map(|claim| self.translate(claim, sexp));
         self.signature.restore(mark);
-        assertion
+        Ok(assertion)
     }
 
-    fn translate(&mut self, claim: TermId, source: Sexp) -> Assertion {
+    pub(super) fn translate(&mut self, claim: TermId, source: Sexp) -> Assertion {
         let Signature { terms, supply, .. } = &mut self.signature;
-        let glossary = (!self.dialect.is_narrow).then_some(&mut self.glossary);
+        let glossary = (!self.dialect.is_version_1).then_some(&mut self.glossary);
         translate(terms, claim, supply, glossary, source.place())
     }
 }

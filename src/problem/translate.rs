@@ -31,15 +31,21 @@ fn to_circuit<'a>(
     circuit: Circuit<'a>,
 ) -> Result<(Circuit<'a>, Wire), Outside> {
     let parts = terms.parts(root, |_| true);
+    let usages = polarity::analyse(terms, &parts)?;
+    if usages.values().any(|usage| usage.alternates) {
+        return Err(Outside::Fragment("an exists inside a forall".into()));
+    }
     let mut translator = Translator {
         terms,
         circuit,
-        usages: polarity::analyse(terms, &parts)?,
+        usages,
         wires: FxHashMap::default(),
         numbers: FxHashMap::default(),
     };
+    // A foreign term must not come to have a bound root in it.
+    let is_loose = parts.iter().any(|term| matches!(terms.op(*term), Op::Foreign(..)));
     for term in parts {
-        translator.circuit.is_under_forall = !translator.usages[&term].is_exposed;
+        translator.circuit.is_under_forall = !is_loose && !translator.usages[&term].is_exposed;
         if terms.sort(term) == Sort::Bool {
             let wire = translator.wire(term)?;
             translator.wires.insert(term, wire);

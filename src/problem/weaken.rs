@@ -1,6 +1,6 @@
 //! What a loose reading can do without.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::polarity;
 use crate::smtlib::{Op, TermId, Terms};
@@ -15,24 +15,22 @@ pub fn without_foreign_quantifiers(terms: &mut Terms, root: TermId) -> Option<Te
     let usages = polarity::analyse(terms, &parts).ok()?;
     // The terms with a universal variable in them, and those in which one is put to a foreign use.
     let (mut varying, mut foreign) = (FxHashSet::default(), FxHashSet::default());
-    let mut images = FxHashMap::default();
-    for term in parts {
-        let (op, arguments) = (terms.op(term).clone(), terms.arguments(term).to_vec());
+    let weakened = terms.rewrite(root, |terms, term, _| {
+        let (op, arguments) = (terms.op(term), terms.arguments(term));
+        if usages[&term].alternates {
+            return Err(());
+        }
         if usages[&term].is_universal || arguments.iter().any(|it| varying.contains(it)) {
             varying.insert(term);
         }
-        let is_foreign = matches!(op, Op::Foreign(..) | Op::ForeignVariable(_))
-            && varying.contains(&term)
+        let is_foreign = (matches!(op, Op::Foreign(..) | Op::ForeignVariable(_))
+            && varying.contains(&term))
             || arguments.iter().any(|it| foreign.contains(it));
-        if is_foreign && op == Op::Forall && usages[&arguments[0]].is_universal {
-            images.insert(term, terms.connect(Op::And, &[]));
-        } else if is_foreign {
-            foreign.insert(term);
-        } else if arguments.iter().any(|it| images.contains_key(it)) {
-            let arguments: Vec<_> =
-                arguments.iter().map(|it| *images.get(it).unwrap_or(it)).collect();
-            images.insert(term, terms.add(op, terms.sort(term), &arguments));
+        if is_foreign && *op == Op::Forall && usages[&arguments[0]].is_universal {
+            return Ok(Some(terms.connect(Op::And, &[])));
         }
-    }
-    Some(images.get(&root).copied().unwrap_or(root)).filter(|_| !foreign.contains(&root))
+        foreign.extend(is_foreign.then_some(term));
+        Ok(None)
+    });
+    weakened.ok().filter(|_| !foreign.contains(&root))
 }

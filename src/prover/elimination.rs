@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::derivation::{Derivation, Sum};
-use crate::algebra::{Constraint, Var};
+use crate::algebra::{Constraint, Feasibility, Simplex, Var};
+use crate::certificate::{Argument, Lemma, Proof};
 
 /// Which variable a nonlinear equation may be solved for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,6 +64,39 @@ impl Derivation {
         self.facts = facts;
         changed.into_iter().for_each(|at| self.cancel(at));
         Some(())
+    }
+
+    /// An inequality that the linear facts leave no room, as an equation, with arguments against the two ways
+    /// in which that could fail.
+    pub fn implied_equation(&mut self) -> Option<(Constraint, [Argument; 2])> {
+        const MAX_WORK: usize = 20_000;
+        let linear = self.facts.iter().filter(|it| it.poly.degree() == 1).collect_vec();
+        let is_weak = |it: &Constraint| !it.is_strict() && !it.is_equality();
+        let inside = linear.iter().map(|it| {
+            if is_weak(it) { Constraint::strict(it.poly.clone()) } else { (*it).clone() }
+        });
+        let Feasibility::Infeasible(weights) =
+            Simplex::with(MAX_WORK, &inside.collect_vec()).solve()
+        else {
+            return None;
+        };
+        let tight = weights.iter().map(|(at, _)| linear[*at]).find(|it| is_weak(it))?.clone();
+        let equation = Constraint::equal(tight.poly.clone());
+        let against = |violation: Constraint| {
+            let facts = linear.iter().copied().chain([&violation]).collect_vec();
+            let Feasibility::Infeasible(weights) =
+                Simplex::with(MAX_WORK, facts.iter().copied()).solve()
+            else {
+                return None;
+            };
+            Some(Argument::Lemma(Lemma::new(Proof::linear(weights, |at| facts[at]), |at| {
+                facts[at].clone()
+            })))
+        };
+        let arguments = equation.violations().filter_map(against).collect_array()?;
+        self.facts.retain(|it| *it != tight);
+        self.facts.push(equation.clone());
+        Some((equation, arguments))
     }
 
     /// Divides a fact by the other facts that are positive factors of it.

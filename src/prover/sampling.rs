@@ -1,9 +1,6 @@
 //! A quick look in floating point for a solution, which saves the search for a proof that there is none.
 
-use std::hash::BuildHasher;
-
 use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
 
 use crate::algebra::{Constraint, Signs};
 
@@ -25,14 +22,14 @@ pub fn seems_satisfiable(facts: &[Constraint]) -> bool {
     };
     let polys = facts.iter().map(terms).sorted_by_key(Vec::len).collect_vec();
     let mut point = vec![0.0; vars.last().map_or(0, |var| var.index() + 1)];
+    let mut rng = fastrand::Rng::with_seed(0);
     let samples = MAX_WORK / (1 + polys.iter().map(Vec::len).sum::<usize>());
     (0..samples.min(MAX_SAMPLES)).any(|sample| {
         for var in &vars {
-            let bits = FxBuildHasher.hash_one(FxBuildHasher.hash_one((sample, var)));
-            let uniform = (bits >> 1 & 0xFFFF) as f64 / 32768.0 - 1.0;
+            let uniform = 2.0 * rng.f64() - 1.0;
             let size = (uniform * (1 + sample % 6) as f64).exp();
             point[var.index()] =
-                if bits & 1 == 0 || signs.bound(*var).is_some() { size } else { -size };
+                if rng.bool() || signs.bound(*var).is_some() { size } else { -size };
         }
         polys.iter().all(|terms| {
             let values = terms

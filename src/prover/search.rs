@@ -66,7 +66,9 @@ impl<'a> Prover<'a> {
 
     fn refute_view(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
         let mut derivation = Derivation::new(facts.clone());
-        if let Some((equation, [below, above])) = derivation.product_of_roots() {
+        if let Some((equation, [below, above])) =
+            derivation.implied_equation().or_else(|| derivation.product_of_roots())
+        {
             let rest = self.refute_view(derivation.facts.clone(), effort)?;
             return Some(derivation.close(Argument::Split(equation, vec![rest, below, above])));
         }

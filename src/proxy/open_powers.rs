@@ -6,11 +6,11 @@ use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::engine::{Task, prove};
 use crate::problem::{Assertion, Definition, Formula};
 
-/// Beyond our fragment we cannot tell, and the backend has its way.
+/// A power in an assertion that has no translation at all goes unseen.
 pub fn may_be_reached(task: &Task) -> Result<bool, Failure> {
     let assertions = task.problem.assertions();
     let ways = Formula::or(assertions.iter().map(|it| ways_to_one(it)));
-    if ways == Formula::FALSE || !task.problem.is_native() {
+    if ways == Formula::FALSE {
         return Ok(false);
     }
     let known = assertions.iter().map(|it| it.formula.map_entailments(|_| Formula::TRUE));

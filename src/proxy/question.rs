@@ -43,6 +43,11 @@ impl Question {
         Question { extras: [self.extras.clone(), extras].concat(), ..copy }
     }
 
+    /// Whether the user has told the backend how to search.
+    pub fn is_steered(&self) -> bool {
+        self.tactic.is_some() || self.transcript.preamble.steers_the_search()
+    }
+
     pub fn ask(&self, mirror: &mut Mirror, cancellation: &Cancellation) -> Result<Status, Failure> {
         // The others assume only literals, and only in linear logics.
         let assumes_anything = mirror.profile().serves(Need::Quantifiers);

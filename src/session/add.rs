@@ -20,7 +20,7 @@ pub enum Ruling {
     /// The entry at this position is refused.
     Refused(usize, String),
     /// No backend can tell.
-    Open,
+    Unknown,
 }
 
 impl Session {
@@ -107,7 +107,9 @@ impl Session {
     /// Whether an entry from this position on may have a fault that only a backend can find.
     fn needs_ruling(&self, start: usize) -> bool {
         let entries = &self.stack.entries()[start..];
-        entries.iter().any(|entry| self.stack.has_forwarded() || is_foreign(entry, &self.stack))
+        entries.iter().any(|entry| {
+            self.stack.has_forwarded() || (!entry.has_derivative && is_foreign(entry, &self.stack))
+        })
     }
 
     fn ruling(&mut self) -> Ruling {
@@ -124,7 +126,7 @@ impl Session {
         // One that lacks quantifiers refuses much that is no error.
         let can_tell = self.mirrors.profile().is_some_and(|it| it.serves(Need::Quantifiers));
         let Some(mirror) = self.mirrors.main().filter(|_| can_tell) else {
-            return Ruling::Open;
+            return Ruling::Unknown;
         };
         let (limits, cancellation) =
             (self.limits_outside_a_check().at_most(PATIENCE), Cancellation::default());
@@ -137,10 +139,15 @@ impl Session {
                     Err(Refusal::Failure(Failure::Refused(cause))) => {
                         Ruling::Refused(self.stack.entries().len(), cause)
                     }
-                    Err(_) => Ruling::Open,
+                    Err(_) => Ruling::Unknown,
                 },
+                Err(Refusal::Line(position, _))
+                    if self.stack.entries()[position].has_derivative =>
+                {
+                    Ruling::Unknown
+                }
                 Err(Refusal::Line(position, cause)) => Ruling::Refused(position, cause),
-                Err(Refusal::Failure(_)) => Ruling::Open,
+                Err(Refusal::Failure(_)) => Ruling::Unknown,
             }
         })
     }

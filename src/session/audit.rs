@@ -45,8 +45,8 @@ pub fn audit(
         let reason = "the file must hold one certificate and nothing else";
         return Err(Invalid(reason.into()));
     };
-    let Heading { check: number, is_narrow } = Heading::read(text.root()).map_err(unreadable)?;
-    options.dialect.is_narrow = is_narrow;
+    let heading = Heading::read(text.root()).map_err(unreadable)?;
+    options.dialect.is_version_1 = heading.is_version_1;
 
     let script = Reader::new(script).map(|command| command.map(Arc::new)).collect_vec();
     options.search.backends = vec!["none".into()];
@@ -54,7 +54,7 @@ pub fn audit(
     for judge in [Judge::TakesAll, Judge::TakesNone] {
         let (mut session, mut left_out) = (Session::new(options.clone()), Vec::new());
         session.judge = judge;
-        let outcome = session.verify(text.root(), number, &script, &mut left_out);
+        let outcome = session.verify(text.root(), &heading, &script, &mut left_out);
         let is_valid = outcome.is_ok();
         outcomes.push((outcome, left_out));
         if is_valid {
@@ -75,18 +75,26 @@ impl Session {
     fn verify(
         &mut self,
         text: Sexp,
-        number: u64,
+        Heading { check: number, supplement, .. }: &Heading,
         script: &Script,
         errors: &mut Vec<ScriptError>,
     ) -> Result<Audit, Invalid> {
-        let Some(Replayed { assumptions, line, doubtful }) = self.replay(script, number, errors)
+        let Some(Replayed { assumptions, line, doubtful }) = self.replay(script, *number, errors)
         else {
             let count = self.checks;
             return Err(Invalid(format!(
                 "it answers check-sat number {number}, and the script has {count}"
             )));
         };
-        let assertions = self.claims(&assumptions).into_iter().map(|it| it.assertion).collect_vec();
+        let assertions = match supplement.is_empty() {
+            true => self.claims(&assumptions).into_iter().map(|it| it.assertion).collect_vec(),
+            false => {
+                self.script(&assumptions)
+                    .read(supplement)
+                    .map_err(|it| Invalid(it.to_string()))?
+                    .assertions
+            }
+        };
         let names = Names::of_unknowns(self.stack.signature.constants(), &assertions);
         let certificate = certificate::read(text, &assertions, &names).map_err(unreadable)?;
         let checked = certificate::check(certificate, &assertions)?;

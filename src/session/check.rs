@@ -1,7 +1,7 @@
 //! `check-sat`.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
@@ -13,6 +13,9 @@ use crate::optimize::{Optimized, optimize};
 use crate::problem::{Assertion, Statement};
 use crate::proxy::{Question, Transcript};
 use crate::smtlib::{Check, ScriptError, Sexp};
+
+/// How long the search for functions goes on after the backend has answered `unknown`.
+const LONG_PATIENCE: Duration = Duration::from_secs(30);
 
 impl Session {
     pub fn check_sat(&mut self) -> Result<Answer, ScriptError> {
@@ -35,8 +38,14 @@ impl Session {
         let tactic =
             check.filter(|it| it.has_tactic()).map(|it| transcript.spelling().command(it.0));
         let question = question(transcript, &assumptions, tactic);
-        let guests = self.guests(&problem, &question);
+        let mut guests = self.guests(&problem, &question);
         let budgeted = self.budgeted(&limits, &problem, check.and_then(Check::milliseconds));
+        if self.has_unknown_functions(&problem, &assumptions) {
+            if !question.is_steered() {
+                guests.iter_mut().for_each(|guest| guest.patience = Some(LONG_PATIENCE));
+            }
+            guests.extend(self.synthesizers(&assumptions, &budgeted));
+        }
         let statistics = self.statistics.clone();
         let (outcome, optimality) =
             match statistics.time(Phase::Solve, || self.search(&problem, &guests, &budgeted)) {
@@ -114,6 +123,9 @@ impl Session {
                 outcome => outcome?,
             };
             assumptions.push(self.assumption(term, assertion));
+        }
+        if self.stack.signature.has_derivative(check.0) {
+            return doubt.map_or(Ok(assumptions), Err);
         }
         let foreign = assumptions.iter().filter(|it| is_of_another_theory(&it.assertion));
         let commands = foreign.map(|it| format!("(assert {})", it.for_backend));

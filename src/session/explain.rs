@@ -12,8 +12,7 @@ impl Session {
     pub(super) fn explanation(&self) -> String {
         let mut lines = Vec::new();
         if let Ok(it) = self.evidence() {
-            let certificate = it.checked.certificate();
-            lines.push(certificate::explain(certificate, &it.assertions, &it.names));
+            lines.push(certificate::explain(&it.checked, &it.names));
         }
         if let Some(last) = &self.last {
             for ((entry, _), optimality) in self.objectives().zip(&last.optimality) {

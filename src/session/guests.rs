@@ -40,6 +40,7 @@ impl Session {
             && problem.shape() != Shape::Template
             && !self.is_left_to_backend()
             && !self.is_misread(question)
+            && !self.has_derivative()
             && question.tactic.is_none()
             && self.objectives().next().is_none()
             && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
@@ -57,6 +58,10 @@ impl Session {
         };
         let strategy = Arc::new(Mutex::new(Rival { question: question.clone(), logic }));
         Some(Contender { start, ..Contender::new(RIVAL, LARGE_SHARE, strategy) })
+    }
+
+    fn has_derivative(&self) -> bool {
+        self.stack.entries().iter().any(|it| it.has_derivative)
     }
 
     fn is_misread(&self, question: &Question) -> bool {
@@ -78,13 +83,15 @@ impl Session {
             || (!self.is_misread(question)
                 && settings.is_unconfined()
                 && self.mirrors.profile()?.is_known());
-        if is_too_large || !is_welcome || !settings.selects(PASS_THROUGH, is_needed) {
+        if is_too_large
+            || self.has_derivative()
+            || !is_welcome
+            || !settings.selects(PASS_THROUGH, is_needed)
+        {
             return None;
         }
         let strategy = PassThrough::new(mirror?, question.clone(), problem.items.len());
-        let is_steered =
-            question.tactic.is_some() || question.transcript.preamble.steers_the_search();
-        let patience = match (is_ours, is_steered) {
+        let patience = match (is_ours, question.is_steered()) {
             (false, true) => Some(SHORT_PATIENCE),
             (false, false) => Some(PATIENCE),
             (true, true) if self.options.timeout.is_none() => Some(PATIENCE),

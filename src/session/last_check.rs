@@ -9,7 +9,7 @@ use crate::backend::Failure;
 use crate::certificate::{Checked, Model};
 use crate::engine::{Decided, GaveUp, Problem};
 use crate::optimize::Optimality;
-use crate::problem::Assertion;
+use crate::problem::{Assertion, Stack};
 use crate::proxy::{PASS_THROUGH, Question};
 
 pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
@@ -35,6 +35,8 @@ pub struct Reported {
     pub replies: BTreeMap<String, String>,
     /// The last question in which the values were asserted.
     pub pinned: Option<u64>,
+    /// The stack with our definitions of its functions, and how many entries it had.
+    pub interpreted: Option<(usize, Stack)>,
 }
 
 pub struct LastCheck {

@@ -12,6 +12,7 @@ mod execute;
 mod explain;
 mod files;
 mod forward;
+mod functions;
 mod guests;
 mod info;
 mod interrupt;

@@ -1,5 +1,7 @@
 //! Reading the model: `get-model`, `get-assignment` and `get-objectives`.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -7,9 +9,10 @@ use super::one_model::{GET_MODEL, Offered};
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
 use crate::optimize::Optimality;
-use crate::problem::{Entry, Statement};
+use crate::problem::{Entry, Statement, UnknownFunction};
 use crate::proxy::{complaint, expressions};
-use crate::smtlib::{Direction, Meaning, Reader, Sexp, print, verbatim};
+use crate::smtlib::{Direction, Meaning, Reader, Sexp, Tree, print, verbatim};
+use crate::synthesis;
 
 impl Session {
     /// Each declared constant as it was written, with its sort and value.
@@ -20,6 +23,21 @@ impl Session {
         Ok((constants.collect_vec().into_iter())
             .map(|(var, name)| (name, var.sort(), self.value_of(var, &offered.model)))
             .collect())
+    }
+
+    /// Our own definitions of the declared functions.
+    pub fn functions(&self) -> Vec<Arc<Tree>> {
+        let Some(definitions) = self.definitions() else {
+            return Vec::new();
+        };
+        let declared =
+            self.stack.entries().iter().filter(|it| it.source.root().head() == Some("declare-fun"));
+        let definition = |entry: &Entry| {
+            let (sorts, result) = self.stack.signature.reading(entry.term().text())?.profile()?;
+            let function = UnknownFunction::declared(entry.term().text(), sorts, result);
+            definitions.definition(&function).or_else(|| synthesis::zero(&function))
+        };
+        declared.filter_map(definition).collect()
     }
 
     pub(super) fn get_model(&mut self) -> Result<Reply, String> {
@@ -35,7 +53,9 @@ impl Session {
         let preamble = self.transcript().preamble;
         let has_other_format =
             ["model.v1", "model.v2", "model_v1", "model_v2"].iter().any(|key| preamble.is_on(key));
-        if !is_whole || has_other_format || self.stack.entries().iter().any(is_foreign) {
+        if self.definitions().is_some() {
+            lines.extend(self.functions().iter().map(|it| it.root().to_string()));
+        } else if !is_whole || has_other_format || self.stack.entries().iter().any(is_foreign) {
             match self.ask_about_model(GET_MODEL) {
                 Ok(text) if has_other_format => {
                     return Ok(Reply::Text(verbatim::text_from_backend(&text)));

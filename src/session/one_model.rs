@@ -58,7 +58,10 @@ impl Session {
         // A backend that vouches for a model may rely on its own open values.
         let is_proved = last.outcome.as_ref().is_ok_and(Decided::is_proved);
         let is_ours = last.problem.is_native() && (is_proved || !last.problem.has_terms());
-        let is_whole = last.reported.is_arbitrary || (is_ours && model.irrational.is_empty());
+        let has_definitions = last.checked().is_some_and(|it| !it.supplement.functions.is_empty());
+        let is_whole = last.reported.is_arbitrary
+            || has_definitions
+            || (is_ours && model.irrational.is_empty());
         Ok(Offered { model, is_whole })
     }
 

@@ -12,6 +12,7 @@ use crate::problem::Dialect;
 use crate::proxy::{PASS_THROUGH, RIVAL};
 use crate::smtlib::print;
 use crate::strategy::strategy_names;
+use crate::synthesis;
 
 /// The tool whose replies are expected, by the name that the executable was started under.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -142,6 +143,12 @@ pub const OPTIONS: &[Spec] = &[
         |o, v| switch(v).map(|v| o.search.core_refinement = v)),
     option("core-variables", "WHICH", "both", "What refinement assumes zero: multipliers, unknowns or both",
         |o, v| choice(v, CORE_VARIABLES).map(|v| o.search.core_variables = v)),
+    option("min-template-degree", "N", "auto", "Lowest degree of a template for an unknown function",
+        |o, v| or_auto(v, |v| number(v, 0, 12)).map(|v| o.search.min_template_degree = v)),
+    option("max-template-degree", "N", "auto", "Highest degree of a definition of an unknown function",
+        |o, v| or_auto(v, |v| number(v, 0, 12)).map(|v| o.search.max_template_degree = v)),
+    option("max-template-pieces", "N", "auto", "Most polynomials in a definition of an unknown function",
+        |o, v| or_auto(v, |v| number(v, 1, 1000)).map(|v| o.search.max_template_pieces = v)),
     option("integer-arithmetic", "", "false", "Make every unknown an integer, whatever its declared sort",
         |o, v| switch(v).map(|v| o.dialect.integer_unknowns = v)).keys(&["int_value"]),
     option("random-seed", "N", "0", "Seed for the backends",
@@ -309,7 +316,13 @@ fn degree(value: &str) -> Result<Option<usize>, String> {
 }
 
 fn strategy(value: &str) -> Result<String, String> {
-    choice(value, strategy_names().chain([PASS_THROUGH, RIVAL]).map(|name| (name, name.to_owned())))
+    choice(
+        value,
+        strategy_names()
+            .chain([PASS_THROUGH, RIVAL])
+            .chain(synthesis::NAMES)
+            .map(|name| (name, name.to_owned())),
+    )
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {

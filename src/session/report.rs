@@ -8,12 +8,10 @@ use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
 use crate::engine::Limits;
 use crate::optimize::Optimality;
-use crate::problem::Assertion;
 
 /// An answer's certificate, with all that it takes to put it into words.
 pub struct Evidence {
     pub checked: Arc<Checked>,
-    pub assertions: Vec<Arc<Assertion>>,
     pub names: Names<'static>,
 }
 
@@ -64,6 +62,7 @@ impl Session {
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
     fn certify(&mut self, limits: &Limits) {
+        self.prove_by_synthesis(limits);
         self.settle_model();
         let objectives = self.objectives().count();
         let Some(last) = &mut self.last else {
@@ -82,9 +81,8 @@ impl Session {
         let none = |cause: &str| format!("there is no evidence, because {cause}");
         let last = self.last.as_ref().ok_or_else(|| none(NO_CHECK))?;
         let checked = last.checked().ok_or_else(|| none("the last answer was unknown"))?.clone();
-        let assertions = last.problem.assertions();
         let constants = self.stack.signature.constants().take(last.constants);
-        Ok(Evidence { checked, names: Names::of_unknowns(constants, &assertions), assertions })
+        Ok(Evidence { names: Names::of_unknowns(constants, checked.assertions()), checked })
     }
 
     pub(super) fn get_proof(&mut self) -> Result<Reply, String> {
@@ -103,8 +101,14 @@ impl Session {
     }
 
     fn certificate_text(&self) -> Result<String, String> {
-        let it = self.evidence()?;
-        Ok(certificate::write(it.checked.certificate(), self.checks, &it.assertions, &it.names))
+        let Evidence { checked, names } = self.evidence()?;
+        Ok(certificate::write(
+            checked.certificate(),
+            &checked.supplement,
+            self.checks,
+            checked.assertions(),
+            &names,
+        ))
     }
 
     fn write_certificate(&mut self, answer: Answer) {

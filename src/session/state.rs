@@ -1,6 +1,6 @@
 //! All that one conversation holds.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::last_check::LastCheck;
@@ -31,6 +31,8 @@ pub struct Session {
     pub(super) stack: Stack,
     pub(super) logic: Option<String>,
     pub(super) portfolio: Portfolio,
+    /// For the checks that a search for unknown functions poses.
+    pub(super) inner_portfolio: Option<Arc<Mutex<Portfolio>>>,
     pub(super) mirrors: Mirrors,
     /// It follows the stack only when it is needed.
     transcript: Option<Transcript>,
@@ -56,6 +58,7 @@ impl Session {
             transcript: None,
             judge: Judge::Backend,
             portfolio,
+            inner_portfolio: None,
             statistics,
             initial_options: options.clone(),
             stack: Stack::new(options.dialect),
@@ -77,6 +80,7 @@ impl Session {
     pub(super) fn update_search(&mut self) {
         if *self.portfolio.engine.settings != self.options.search {
             self.portfolio = Portfolio::new(self.options.search.clone(), self.statistics.clone());
+            self.inner_portfolio = None;
         }
         if self.mirrors.requests != self.options.search.backends {
             self.mirrors =
@@ -136,6 +140,7 @@ impl Session {
             interrupt: self.interrupt.flag(),
             jobs: options.jobs,
             shows_progress: options.shows_progress,
+            outer: None,
         }
     }
 }

@@ -4,11 +4,13 @@ use super::one_model::Offered;
 use super::{Session, Value};
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
-use crate::engine::Claim;
+use crate::engine::{Claim, Limits};
 use crate::problem::{Assertion, Glossary, translate};
 use crate::proxy::{expressions, mark_if_rounded};
-use crate::smtlib::{Op, Place, ScriptError, Sexp, TermId, print, read_constant, verbatim};
-use crate::strategy::Participants;
+use crate::smtlib::{
+    Op, Place, ScriptError, Sexp, Signature, TermId, print, read_constant, verbatim,
+};
+use crate::strategy::{Participants, Portfolio};
 
 const DECIMAL_PLACES: u32 = 10;
 
@@ -39,7 +41,39 @@ impl Session {
         sexp: Sexp,
         offered: &Offered,
     ) -> Result<Value, ScriptError> {
-        let (model, mut sort, mut doubt) = (&*offered.model, None, None);
+        if self.definitions().is_none() {
+            return self.value_on_stack(sexp, offered);
+        }
+        let count = self.stack.entries().len();
+        let known = self
+            .last
+            .as_mut()
+            .and_then(|last| last.reported.interpreted.take())
+            .filter(|(it, _)| *it == count);
+        let stack = known.map(|(_, stack)| stack).or_else(|| Some(self.interpreted()?.stack));
+        let mut stack = stack.ok_or_else(|| {
+            sexp.error("the definitions do not fit the declarations that have followed")
+        })?;
+        let (mark, limits) = (stack.mark(), self.limits());
+        let term = stack
+            .term(sexp)
+            .and_then(|it| it.map_err(|symbol| sexp.error(format!("{symbol} has no value"))));
+        let value = term.and_then(|term| {
+            let value =
+                evaluate(&mut self.portfolio, &limits, &stack.signature, term, &offered.model);
+            let value = value
+                .ok_or_else(|| sexp.error("this has no rational value that can be computed"))?;
+            Ok(self.present(&value, stack.signature.terms.sort(term)))
+        });
+        stack.restore(mark);
+        if let Some(last) = &mut self.last {
+            last.reported.interpreted = Some((count, stack));
+        }
+        value
+    }
+
+    fn value_on_stack(&mut self, sexp: Sexp, offered: &Offered) -> Result<Value, ScriptError> {
+        let (model, mut sort, mut doubt, limits) = (&*offered.model, None, None, self.limits());
         match self.stack.term(sexp).map_err(|error| self.doubt(error)) {
             Ok(Ok(term)) => {
                 let terms = &self.stack.signature.terms;
@@ -48,7 +82,8 @@ impl Session {
                     return Ok(self.value_of(var, model));
                 }
                 if offered.is_whole
-                    && let Some(value) = self.evaluate(term, model)
+                    && let Some(value) =
+                        evaluate(&mut self.portfolio, &limits, &self.stack.signature, term, model)
                 {
                     return Ok(self.present(&value, sort));
                 }
@@ -70,26 +105,6 @@ impl Session {
         };
         let rounded = (self.options.decimal).then(|| self.ask_for_value(exact, None));
         (rounded.and_then(Result::ok)).unwrap_or_else(|| Value::Other(exact.clone()))
-    }
-
-    /// A quantified part is decided by a check of its own, with the model's values asserted.
-    fn evaluate(&mut self, term: TermId, model: &Model) -> Option<Rational> {
-        let (limits, signature) = (self.limits(), &self.stack.signature);
-        signature.terms.evaluate(term, &model.values, |quantified| {
-            let mut supply = signature.supply.clone();
-            let claim = translate(
-                &signature.terms,
-                quantified,
-                &mut supply,
-                Some(&mut Glossary::default()),
-                Place::START,
-            );
-            let claims = [Assertion::of_values([&claim], &model.values), claim]
-                .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
-            let problem = self.portfolio.engine.problem(claims.into());
-            let decided = self.portfolio.check(problem, &limits, Participants::default()).ok()?;
-            Some(decided.is_sat())
-        })
     }
 
     /// The backend's value of a term, whose sort we know unless it is of another theory.
@@ -131,4 +146,29 @@ impl Session {
     fn decimal_places(&self) -> u32 {
         self.options.decimal_places.unwrap_or(DECIMAL_PLACES)
     }
+}
+
+/// A quantified part is decided by a check of its own, with the model's values asserted.
+fn evaluate(
+    portfolio: &mut Portfolio,
+    limits: &Limits,
+    signature: &Signature,
+    term: TermId,
+    model: &Model,
+) -> Option<Rational> {
+    signature.terms.evaluate(term, &model.values, |quantified| {
+        let mut supply = signature.supply.clone();
+        let claim = translate(
+            &signature.terms,
+            quantified,
+            &mut supply,
+            Some(&mut Glossary::default()),
+            Place::START,
+        );
+        let claims = [Assertion::of_values([&claim], &model.values), claim]
+            .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
+        let problem = portfolio.engine.problem(claims.into());
+        let decided = portfolio.check(problem, limits, Participants::default()).ok()?;
+        Some(decided.is_sat())
+    })
 }

@@ -1,5 +1,6 @@
 //! Declarations and named terms, as changes to the signature.
 
+use super::derivative::DERIVATIVE;
 use super::elaborate::{Elaborator, Fault, annotated_names};
 use super::theories::ForeignNames;
 use super::{Declaration, Meaning, Reading, ScriptError, Sexp, Signature, TermId};
@@ -36,7 +37,9 @@ impl Signature {
                 match Elaborator::new(self).definition(parameters, sort, body) {
                     Ok(meaning) => self.introduce_function(name, meaning),
                     Err(Fault::Foreign(_)) => {
-                        let loose = Elaborator::loose(self).definition(parameters, sort, body).ok();
+                        self.terms.ambiguities.has_integer_power = true;
+                        let loose = Elaborator::loose(self).definition(parameters, sort, body);
+                        let loose = self.if_readable(loose, body)?;
                         if loose.is_none() && !self.has_names_since(mark) {
                             self.restore(mark);
                         }
@@ -101,6 +104,8 @@ impl Signature {
         let mark = self.mark();
         let outcome = Elaborator::new(self).term(sexp);
         if let Err(Fault::Foreign(_)) = outcome {
+            // We cannot tell the sorts, so the backend gets it as it stands.
+            self.terms.ambiguities.has_integer_power = true;
             self.restore(mark);
             self.label_unread(sexp)?;
         }
@@ -108,8 +113,42 @@ impl Signature {
     }
 
     /// The loose reading of a Bool term of another theory, if it has one.
-    pub fn loose_claim(&mut self, sexp: Sexp) -> Option<TermId> {
-        let term = Elaborator::loose(self).term(sexp).ok()?;
-        Some(self.terms.coerce(term, Sort::Bool)).filter(|it| self.terms.sort(*it) == Sort::Bool)
+    pub fn loose_claim(&mut self, sexp: Sexp) -> Result<Option<TermId>, ScriptError> {
+        let term = Elaborator::loose(self).term(sexp);
+        let claim = self.if_readable(term, sexp)?.map(|term| self.terms.coerce(term, Sort::Bool));
+        Ok(claim.filter(|it| self.terms.sort(*it) == Sort::Bool))
+    }
+
+    /// What is wrong with a term of another theory is for a backend to say, unless none can read it.
+    fn if_readable<T>(
+        &self,
+        loose: Result<T, Fault>,
+        source: Sexp,
+    ) -> Result<Option<T>, ScriptError> {
+        match loose {
+            Err(Fault::Invalid(error)) if self.has_derivative(source) => Err(error),
+            outcome => Ok(outcome.ok()),
+        }
+    }
+
+    pub fn has_derivative(&self, sexp: Sexp) -> bool {
+        sexp.descendants().any(|it| it.head() == Some(DERIVATIVE))
+            && self.meaning(DERIVATIVE).is_none()
+            && !self.is_version_1
+    }
+
+    /// Reads `(define-fun name parameters sort body)` without introducing the name.
+    pub fn function(&mut self, definition: Sexp) -> Result<Meaning, ScriptError> {
+        let Some([_, _, parameters, sort, body]) = definition.exactly() else {
+            return Err(
+                definition.error("expected a name, a list of parameters, a sort and a term")
+            );
+        };
+        Elaborator::new(self).definition(Some(parameters), sort, body).map_err(
+            |fault| match fault {
+                Fault::Invalid(error) => error,
+                Fault::Foreign(symbol) => body.error(format!("a definition may not use {symbol}")),
+            },
+        )
     }
 }

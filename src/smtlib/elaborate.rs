@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::derivative::DERIVATIVE;
 use super::operator::{MAX_DISTINCT, is_operator, is_recent};
 use super::term::Macro;
 use super::theories::is_foreign_function;
 use super::{
-    ForeignSort, Kind, Meaning, Op, Reading, ScriptError, Sexp, Signature, TermId, Terms,
-    parse_number, print,
+    Kind, Meaning, Op, Reading, ScriptError, Sexp, Signature, TermId, Terms, parse_number, print,
 };
 use crate::algebra::{Rational, Sort};
 
@@ -203,8 +203,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     }
 
     fn check_function(&self, function: Sexp, has_arguments: bool) -> Result<(), Fault> {
-        let is_narrow = self.signature.is_narrow;
-        if divisor(function).is_some() && !is_narrow {
+        let is_version_1 = self.signature.is_version_1;
+        if divisor(function).is_some() && !is_version_1 {
             return Ok(());
         }
         if let Some(head @ ("_" | "as")) = function.head() {
@@ -214,7 +214,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         match self.signature.meaning(name) {
             Some(Meaning::Foreign) => Err(Fault::Foreign(name.into())),
             Some(Meaning::Macro(_)) => Ok(()),
-            _ if is_operator(name) && !(is_narrow && is_recent(name)) => Ok(()),
+            None if name == DERIVATIVE && !is_version_1 => Ok(()),
+            _ if is_operator(name) && !(is_version_1 && is_recent(name)) => Ok(()),
             _ if is_foreign_function(name) => Err(Fault::Foreign(name.into())),
             Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
             None => {
@@ -229,17 +230,20 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         if self.is_loose && name == "**" {
             return Err(function.error("the sorts of the operands decide what this is"));
         }
-        let Signature { terms, is_narrow, .. } = &*self.signature;
-        if *is_narrow
+        let Signature { terms, is_version_1, .. } = &*self.signature;
+        if *is_version_1
             && self.signature.meaning(name).is_none()
             && terms.is_negative_power_of_int(name, &self.results[first..])
         {
-            return Err(function.error("a negative power of an Int is ambiguous"));
+            return Err(function.error("a negative power of an Int is ambiguous").doubtful());
         }
         let term = match (self.signature.meaning(name), divisor(function)) {
             (_, Some(divisor)) => {
                 self.signature.terms.coerce_operands("mod", &mut self.results[first..]);
                 self.signature.terms.divisible(divisor, &self.results[first..])
+            }
+            (None, _) if name == DERIVATIVE => {
+                self.signature.terms.derivative(&self.results[first..])
             }
             (Some(Meaning::Macro(definition)), _) => self.expand(name, &definition.clone(), first),
             _ => {
@@ -262,6 +266,19 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         if function.descendants().any(is_local) || matches!(name, "lambda" | "match") {
             return Err(unclear());
         }
+        // A name that the script has declared may still mean a theory's function, on other sorts.
+        if (is_operator(name) || is_foreign_function(name))
+            && matches!(self.signature.meaning(name), Some(Meaning::Foreign))
+        {
+            let (terms, arguments) = (&self.signature.terms, &self.results[first..]);
+            let fits = |(sort, it): (&Sort, &TermId)| {
+                terms.foreign_sort(*it).is_none() && terms.fits(*it, *sort)
+            };
+            let profile = self.signature.reading(name).and_then(Reading::profile);
+            if !profile.is_some_and(|(sorts, _)| sorts.iter().zip(arguments).all(fits)) {
+                return Err(unclear());
+            }
+        }
         let declared = match (function.symbol().and_then(|it| self.signature.reading(it)), count) {
             (None, _) => None,
             (Some(Reading::Defined(Meaning::Term(term))), 0) => {
@@ -275,16 +292,6 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 return Ok(());
             }
             (Some(Reading::Declared { parameters, result }), _) if parameters.len() == count => {
-                // A theory's function of the same name may be meant.
-                let is_shared = is_operator(name) || is_foreign_function(name);
-                let is_ours = |(sort, argument): (&ForeignSort, &TermId)| {
-                    let terms = &self.signature.terms;
-                    terms.foreign_sort(*argument).is_none()
-                        && sort.ours().is_some_and(|it| terms.fits(*argument, it))
-                };
-                if is_shared && !parameters.iter().zip(&self.results[first..]).all(is_ours) {
-                    return Err(unclear());
-                }
                 Some(*result)
             }
             _ => return Err(unclear()),

@@ -5,6 +5,7 @@
 mod command;
 mod declare;
 mod decode;
+mod derivative;
 mod elaborate;
 mod error;
 mod evaluate;

@@ -145,6 +145,20 @@ impl<'a> Sexp<'a> {
         (self.index..self.end()).map(move |index| Sexp { tree: self.tree, index })
     }
 
+    /// A copy that stands alone.
+    pub fn to_tree(self) -> Tree {
+        let mut tree = Tree::default();
+        for part in self.descendants() {
+            match part.kind() {
+                Kind::List => {
+                    tree.nodes.push(Node { end: (part.end() - self.index) as u32, ..*part.node() })
+                }
+                kind => tree.push_atom(kind, part.text(), part.place()),
+            }
+        }
+        tree
+    }
+
     /// A few words for an error message.
     pub fn brief(self) -> &'a str {
         if self.is_list() { "a list" } else { self.text() }

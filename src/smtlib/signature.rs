@@ -30,6 +30,16 @@ pub enum Reading {
     Overloaded,
 }
 
+impl Reading {
+    /// The sorts of the parameters and the result of a declared function, if all are ours.
+    pub fn profile(&self) -> Option<(Vec<Sort>, Sort)> {
+        let Reading::Declared { parameters, result } = self else {
+            return None;
+        };
+        Some((parameters.iter().map(|sort| sort.ours()).collect::<Option<_>>()?, result.ours()?))
+    }
+}
+
 /// A name in the order of introduction.
 #[derive(Clone)]
 enum Entry {
@@ -52,7 +62,7 @@ pub struct Signature {
     /// The source of unknowns. It never goes back, so no variable ever has two meanings.
     pub supply: VarSupply,
     /// Whether the operators are those of certificate version 1.
-    pub is_narrow: bool,
+    pub is_version_1: bool,
     functions: FxHashMap<Arc<str>, Meaning>,
     pub(super) readings: FxHashMap<Arc<str>, Reading>,
     /// `None` for a sort that only a backend understands.
@@ -151,23 +161,22 @@ impl Signature {
         self.introduce(name, meaning, Entry::Label)
     }
 
-    pub(super) fn introduce_function(
-        &mut self,
-        name: Sexp,
-        meaning: Meaning,
-    ) -> Result<(), ScriptError> {
+    pub fn introduce_function(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
         self.introduce(name, meaning, Entry::Function)
     }
 
     pub(super) fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<Var, ScriptError> {
         let var = self.supply.fresh(Role::Unknown, sort);
-        let term = self.terms.add(Op::Constant(var), sort, &[]);
+        self.introduce_constant(name, var).map(|()| var)
+    }
+
+    pub fn introduce_constant(&mut self, name: Sexp, var: Var) -> Result<(), ScriptError> {
+        let term = self.terms.add(Op::Constant(var), var.sort(), &[]);
         let written = match name.kind() {
             Kind::Quoted => name.to_string(),
             _ => print::symbol(name.text()),
         };
-        self.introduce(name, Meaning::Term(term), |name| Entry::Constant(name, var, written))?;
-        Ok(var)
+        self.introduce(name, Meaning::Term(term), |name| Entry::Constant(name, var, written))
     }
 
     fn introduce(

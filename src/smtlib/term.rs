@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ForeignSort;
 use crate::algebra::{Rational, Sort, Var};
@@ -48,7 +48,7 @@ pub enum Op {
 pub struct Ambiguities {
     /// There is some such term: `to_real` of a Real, or a negative power of an Int.
     pub has_any: bool,
-    /// There is a `**` that is the standard's power of Ints, and not our word for `^`.
+    /// There may be a `**` that is the standard's power of Ints, and not our word for `^`.
     pub has_integer_power: bool,
 }
 
@@ -135,6 +135,29 @@ impl Terms {
         }
         parts.sort_unstable();
         parts
+    }
+
+    /// `root` with each part replaced for which `replace` has an image, given the images so far.
+    pub fn rewrite<E>(
+        &mut self,
+        root: TermId,
+        mut replace: impl FnMut(
+            &mut Terms,
+            TermId,
+            &dyn Fn(TermId) -> TermId,
+        ) -> Result<Option<TermId>, E>,
+    ) -> Result<TermId, E> {
+        let mut images = FxHashMap::default();
+        for term in self.parts(root, |_| true) {
+            let image = |term| images.get(&term).copied().unwrap_or(term);
+            let replaced = replace(self, term, &image)?.or_else(|| {
+                let arguments: Vec<_> = self.arguments(term).iter().copied().map(image).collect();
+                (arguments != self.arguments(term))
+                    .then(|| self.add(self.op(term).clone(), self.sort(term), &arguments))
+            });
+            images.extend(replaced.map(|image| (term, image)));
+        }
+        Ok(images.get(&root).copied().unwrap_or(root))
     }
 
     /// Copies a macro with `values` for its parameters. Its binders get new variables.

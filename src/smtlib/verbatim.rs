@@ -34,7 +34,7 @@ pub enum Taken {
 #[derive(Clone, Default)]
 pub struct Spelling {
     taken: Arc<FxHashMap<String, Taken>>,
-    /// Whether `**` is known to be the standard's power of Ints, and not our word for `^`.
+    /// Whether `**` may be the standard's power of Ints, and not our word for `^`.
     pub has_integer_powers: bool,
     /// Whether the backend knows `sqrt`.
     pub has_sqrt: bool,
@@ -258,7 +258,12 @@ impl<'s, 'a> Resolver<'s, 'a> {
                 self.replace(function, "+ 1 (*");
                 self.append(list, ")".into());
             }
-            (_, "**") if self.spelling.has_integer_powers => {}
+            (_, "**")
+                if self.spelling.has_integer_powers
+                    && exponent().is_some_and(|it| it.is_negative())
+                    && !list
+                        .items()
+                        .any(|it| it.kind() == Kind::Number && it.text().contains('.')) => {}
             (_, "^" | "pow" | "**") => {
                 self.replace(function, "^");
                 if let Some(base) =

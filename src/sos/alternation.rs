@@ -78,6 +78,24 @@ impl<'a> Alternation<'a> {
         None
     }
 
+    /// Where no unknowns multiply each other, the problem is convex once each premise with unknowns has its
+    /// multiplier. For an ellipsoid that a step preserves, that is a little below 1 (Roux et al., HSCC 2012).
+    pub fn scan(&self, levels: &[Level], stop: &dyn Fn() -> bool) -> Option<(Witness, Guess)> {
+        const SHORTFALLS: [i64; 6] = [8, 4, 32, 2, 256, 4096];
+        let ones = Some(self.start(0, false)).filter(|_| self.second.is_empty())?;
+        SHORTFALLS.into_iter().find_map(|shortfall| {
+            let mut guess = ones.clone();
+            let summands = guess.summands.iter_mut().flatten();
+            let mut weights =
+                summands.filter(|it| matches!(it.multiplier, Multiplier::Squares(_))).peekable();
+            weights.peek()?;
+            weights.for_each(|it| {
+                it.multiplier = Multiplier::weight(Rational::new(shortfall - 1, shortfall))
+            });
+            Some((SosProgram::new(self.conjunction, &guess, levels, stop)?.solve(stop)?, guess))
+        })
+    }
+
     /// The first starts give everything the same value from the grid; later ones mix the values.
     fn start(&self, number: usize, pins_first: bool) -> Guess {
         let value = |key: (usize, usize)| {

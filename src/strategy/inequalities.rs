@@ -82,7 +82,7 @@ fn matching_instances(task: &Task) -> Result<Vec<Instance>, Failure> {
 /// The polynomial up to a constant summand and a factor.
 fn shape(poly: &Poly) -> Option<Poly> {
     let (_, leading) = poly.variable_terms().last()?;
-    Some(Poly::from(poly.variable_terms().to_vec()).scaled(&leading.recip()))
+    Some(poly.variable_part().scaled(&leading.recip()))
 }
 
 /// As many ways to give each bound variable a term as the `trials` that are left allow.

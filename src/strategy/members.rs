@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::cegis::{Cegis, InProcess};
 use super::inequalities::Inequalities;
+use super::invariants::Invariants;
 use super::last_model::LastModel;
 use super::linear::Linear;
 use super::nonlinear::{Heuristic, Nonlinear};
@@ -108,6 +109,19 @@ pub const MEMBERS: &[Member] = &[
         make: |backends| shared(Cegis::new(backends)),
     },
     Member {
+        name: "invariants",
+        start: Start::Normal,
+        share: 3,
+        is_cheap: false,
+        suits: |task| {
+            task.problem.is_native()
+                && task.settings.is_unconfined()
+                && task.problem.degree() > 1
+                && task.problem.objective.is_none()
+        },
+        make: |_| shared(Invariants),
+    },
+    Member {
         name: "widening",
         start: Start::Normal,
         share: 3,
@@ -194,7 +208,7 @@ impl Member {
     }
 
     pub fn has_backend(&self) -> bool {
-        self.start != Start::InProcess && self.name != "sums-of-squares"
+        self.start != Start::InProcess && !["sums-of-squares", "invariants"].contains(&self.name)
     }
 
     pub fn takes_part(&self, task: &Task) -> bool {

@@ -3,6 +3,7 @@
 mod cegis;
 mod certifier;
 mod inequalities;
+mod invariants;
 mod last_model;
 mod linear;
 mod members;

@@ -103,7 +103,7 @@ impl Portfolio {
         decided: Decided,
         limits: &Limits,
     ) -> Result<Decided, GaveUp> {
-        if decided.is_proved() {
+        if decided.is_proved() || !decided.checked.supplement.is_empty() {
             return Ok(decided);
         }
         if let Some(proved) = self.with_witnesses(&problem, &decided, limits) {

@@ -139,7 +139,9 @@ impl Attempt<'_> {
         for (start, (count, number)) in (0..sos::STARTS).cartesian_product(searches) {
             let (levels, (branch, alternation)) = (&self.levels[..count], &branches[number]);
             self.task.report(format!("level {count}, start {}", start + 1));
-            if let Some((witness, guess)) = alternation.run(start, levels, self.stop)
+            let scanned = (start == 1).then(|| alternation.scan(levels, self.stop)).flatten();
+            if let Some((witness, guess)) =
+                scanned.or_else(|| alternation.run(start, levels, self.stop))
                 && let Some(verdict) = self.conclude(branch, witness, &guess, levels)
             {
                 return Some(verdict);

@@ -30,6 +30,7 @@ fn these_are_proved_without_a_backend() {
         &["((_ divisible 2) n)", "(= (mod n 4) 1)", "(<= 0 n 20)"],
         &["(is_int a)", "(< 0 a 1)"],
         &["(> (to_int a) a)"],
+        &["(forall () (= (sqrt 2.0) 0))"],
         &["(distinct (^ 10 (- 3)) 0.001)"],
         &["(> (/ a 0) 0)", "(< (/ a 0) 0)"],
         &["(= (* a a) b)", "(= (* a b) 1)", "(distinct (* b b) a)"],
@@ -117,6 +118,11 @@ fn a_loose_reading_refutes_nothing_that_has_a_model() {
         "(declare-fun f (Real) Real) (assert (forall ((x Real)) (= (f x) x)))",
         "(declare-fun f (Int) Int) (declare-fun f (Real) Int) (assert (distinct (f 1) (f 1.0)))",
         "(declare-fun f (Int) Int) (assert (distinct (let ((x 1)) (f x)) (let ((x 2)) (f x))))",
+        "(declare-fun p (Real) Bool) (assert (forall ((x Real)) (p (sqrt 2.0))))",
+        "(declare-sort U 0) (define-fun abs ((u U)) Int 0) (declare-const x Int) (assert (= (abs x) 5))",
+        "(declare-const |#x01| (_ BitVec 8)) (assert (distinct |#x01| #x01))",
+        "(declare-fun f (Int) Int) (assert (= (f 0) 0 (** 2 (- 1))))",
+        "(declare-fun f (Int) Int) (assert (= (f 0) 0)) (assert (= (sqrt (- 1.0)) 5))",
         "(declare-const a (Array Int Real)) (assert (< 0 (select a 0) 1))",
         "(declare-fun p (Bool) Int) (declare-const q Bool) (assert (distinct (p q) (p (not q))))",
     ] {
@@ -171,4 +177,10 @@ fn the_checker_refuses_mutated_steps() {
             assert_eq!(check(&mutant, &script).code, Some(1), "{mutant}");
         }
     }
+}
+
+#[test]
+fn version_1_proves_nothing_of_a_script_that_it_reads_in_part() {
+    let empty = "(certificate (version 1) (check 1) (answer sat))";
+    assert_eq!(check(empty, "(assert (< (^ 2 (- 1)) 0)) (check-sat)").code, Some(3));
 }

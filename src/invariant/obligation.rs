@@ -1,0 +1,87 @@
+//! Does a rule lead from some conjuncts to another?
+
+use itertools::Itertools;
+
+use super::candidates::Conjunct;
+use super::rules::{Application, Rule};
+use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
+use crate::backend::embedded::{self, Decision};
+use crate::certificate::Argument;
+use crate::engine::Task;
+use crate::problem::Formula;
+use crate::prover::Prover;
+
+const MAX_WORK: usize = 100_000;
+/// No variable of a rule has so high an index.
+const FIRST_FRESH: usize = 1 << 24;
+
+/// What is known when a rule applies.
+pub struct Premises {
+    pub constraints: Vec<Constraint>,
+    /// For each constraint after the guard, the predicate and the conjunct that it comes from.
+    sources: Vec<(usize, Conjunct)>,
+}
+
+impl Premises {
+    pub fn new(rule: &Rule, conjuncts: impl Fn(usize) -> Vec<Conjunct>) -> Self {
+        let mut premises = Premises { constraints: rule.guard.clone(), sources: Vec::new() };
+        for application in &rule.body {
+            for conjunct in conjuncts(application.predicate) {
+                premises.constraints.push(match &conjunct {
+                    Conjunct::Holds(it) => it.map(|poly| application.of(poly)),
+                    Conjunct::Multiple(it, period) => Constraint::equal(
+                        &application.of(it) - &multiple(period, 1 + premises.sources.len()),
+                    ),
+                });
+                premises.sources.push((application.predicate, conjunct));
+            }
+        }
+        premises
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.constraints.iter().all(|it| it.poly.degree() <= 1)
+    }
+
+    /// Whether they have a solution at which `goal` fails. `efforts` are those of the prover.
+    pub fn decide(
+        &self,
+        task: &Task,
+        goal: Option<(&Application, &Conjunct)>,
+        efforts: usize,
+    ) -> Decision<Argument> {
+        let negation = match goal {
+            None => Formula::TRUE,
+            Some((head, Conjunct::Holds(it))) => Formula::violated(&it.map(|poly| head.of(poly))),
+            Some((head, Conjunct::Multiple(it, period))) => {
+                let rest = &head.of(it) - &multiple(period, 0);
+                let sides = [&Poly::from(period.clone()) - &rest, rest];
+                Formula::and(sides.map(|side| Formula::atom(Constraint::strict(side).tightened())))
+            }
+        };
+        let formulas =
+            self.constraints.iter().cloned().map(Formula::Atom).chain([negation]).collect_vec();
+        let stop = || task.checkpoint().is_err();
+        let mut prover = Prover::new(&stop);
+        let mut nonlinear =
+            |facts: &[&Constraint]| (0..efforts).find_map(|effort| prover.refute(facts, effort));
+        embedded::decide(&formulas, MAX_WORK, Some(&mut nonlinear), &task.cancellation)
+    }
+
+    /// The conjuncts that an argument rests on.
+    pub fn used_by(&self, argument: &Argument) -> Vec<(usize, Conjunct)> {
+        let (used, (guard, others)) = (
+            argument.hypotheses(),
+            self.constraints.split_at(self.constraints.len() - self.sources.len()),
+        );
+        let pairs = others.iter().zip(&self.sources).unique_by(|(it, _)| *it);
+        pairs
+            .filter(|(it, _)| used.contains(it) && !guard.contains(it))
+            .map(|(_, source)| source.clone())
+            .collect()
+    }
+}
+
+fn multiple(period: &Rational, number: usize) -> Poly {
+    Poly::from(Var::new(Role::Bound, Sort::Int, FIRST_FRESH + number)).scaled(period)
+}

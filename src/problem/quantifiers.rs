@@ -1,0 +1,105 @@
+//! Putting terms in place of quantified variables.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{Outside, polarity};
+use crate::algebra::{Rational, Sort};
+use crate::smtlib::{Op, TermId, Terms};
+
+/// A variable of an `exists` inside a `forall`, and the variables bound outside on which it may depend.
+pub struct Choice {
+    pub variable: TermId,
+    pub parameters: Vec<TermId>,
+}
+
+/// The choices in a term, oldest first.
+pub fn choices(terms: &Terms, root: TermId) -> Result<Vec<Choice>, Outside> {
+    let parts = terms.parts(root, |_| true);
+    let usages = polarity::analyse(terms, &parts)?;
+    let binders = parts.iter().copied().filter(|term| usages[term].alternates);
+    let chosen: BTreeSet<TermId> = binders.flat_map(|it| variables(terms, it)).copied().collect();
+    let (mut free, mut choices) = (FxHashMap::<TermId, BTreeSet<TermId>>::default(), Vec::new());
+    for term in parts.into_iter().filter(|_| !chosen.is_empty()) {
+        let mut own: BTreeSet<_> =
+            terms.arguments(term).iter().flat_map(|it| &free[it]).copied().collect();
+        own.extend((usages[&term].is_universal || chosen.contains(&term)).then_some(term));
+        if *terms.op(term) == Op::Forall {
+            own.retain(|it| !variables(terms, term).contains(it));
+        }
+        if usages[&term].alternates {
+            let choice = |variable: &TermId| Choice {
+                variable: *variable,
+                parameters: own.iter().copied().collect(),
+            };
+            choices.extend(variables(terms, term).iter().map(choice));
+        }
+        free.insert(term, own);
+    }
+    choices.sort_by_key(|choice| choice.variable);
+    Ok(choices)
+}
+
+/// A term that implies `root`. `witness` gives the term for the choice with this number, from those for
+/// its parameters.
+pub fn skolemize(
+    terms: &mut Terms,
+    root: TermId,
+    choices: &[Choice],
+    mut witness: impl FnMut(&mut Terms, usize, &[TermId]) -> TermId,
+) -> TermId {
+    let number = |term: &TermId| choices.binary_search_by_key(term, |choice| choice.variable).ok();
+    let Ok(image) = terms.rewrite::<std::convert::Infallible>(root, |terms, term, image| {
+        Ok(match (number(&term), terms.op(term), terms.arguments(term)) {
+            (Some(number), ..) => {
+                let arguments: Vec<_> =
+                    choices[number].parameters.iter().copied().map(image).collect();
+                Some(witness(terms, number, &arguments))
+            }
+            (_, Op::Forall, [first, .., body]) if number(first).is_some() => Some(image(*body)),
+            _ => None,
+        })
+    });
+    image
+}
+
+/// The variables of the quantifiers that are in effect universal, oldest first.
+pub fn universals(terms: &Terms, root: TermId) -> Result<Vec<TermId>, Outside> {
+    let mut parts = terms.parts(root, |_| true);
+    let usages = polarity::analyse(terms, &parts)?;
+    parts.retain(|term| usages[term].is_universal);
+    Ok(parts)
+}
+
+/// A consequence of `root`, if there is a value of the right sort for each of its `universals`.
+pub fn instantiate(
+    terms: &mut Terms,
+    root: TermId,
+    universals: &[TermId],
+    values: &[Rational],
+) -> Option<TermId> {
+    (universals.len() == values.len()).then_some(())?;
+    let value = |term: &TermId| Some(&values[universals.binary_search(term).ok()?]);
+    let instance = terms.rewrite(root, |terms, term, image| {
+        Ok(match (value(&term), terms.op(term), terms.sort(term)) {
+            (Some(value), Op::Variable(_), Sort::Bool) => {
+                Some(terms.connect(if value.is_zero() { Op::Or } else { Op::And }, &[]))
+            }
+            (Some(value), Op::Variable(_), sort) if sort == Sort::Real || value.is_integer() => {
+                Some(terms.add(Op::Number(value.clone()), sort, &[]))
+            }
+            (Some(_), ..) => return Err(()),
+            (None, Op::Forall, _) => match terms.arguments(term) {
+                [first, .., body] if value(first).is_some() => Some(image(*body)),
+                _ => None,
+            },
+            _ => None,
+        })
+    });
+    instance.ok()
+}
+
+fn variables(terms: &Terms, quantifier: TermId) -> &[TermId] {
+    terms.arguments(quantifier).split_last().map_or(&[], |(_, variables)| variables)
+}
