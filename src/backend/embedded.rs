@@ -11,7 +11,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::lattice::fractional_form;
+use super::lattice::{fractional_form, open_comparison};
 use super::{Block, Cancellation, Choice, Outcome, Solution};
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Argument, Facts, Lemma, Proof};
@@ -170,7 +170,7 @@ impl<'a> Search<'a> {
     }
 
     /// Splits the nonlinear disjunctions and looks for an argument. Failing that, it also splits those that
-    /// share a variable with a nonlinear fact, and looks again.
+    /// share a variable with a nonlinear fact, and looks again, and then compares Ints.
     fn decide_nonlinear(&mut self, facts: &Facts, simplex: &Simplex) -> Decision<Closed> {
         let nonlinear = facts.constraints.iter().filter(|it| it.poly.degree() > 1);
         let vars: BTreeSet<Var> = nonlinear.flat_map(|it| it.poly.vars()).collect();
@@ -198,7 +198,8 @@ impl<'a> Search<'a> {
             return Decision::Unsat(Closed { tree: Tree::Leaf(argument), depths });
         }
         let Some(index) = related else {
-            return Decision::Undecided;
+            let comparison = open_comparison(&facts.constraints);
+            return comparison.map_or(Decision::Undecided, |it| self.branch(facts, simplex, it));
         };
         let was_refining = std::mem::replace(&mut self.is_refining, true);
         let decision = self.by_cases(facts, simplex, index);

@@ -71,7 +71,7 @@ impl Contender {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     FirstAnswer,
-    /// The same, but after an irrational model the others get a moment to find a rational one.
+    /// The same, but after an awkward model the others get a moment to find a plain one.
     FirstRational,
     /// An answer without a trusted step.
     FirstProof,
@@ -235,7 +235,7 @@ impl Ending {
     /// How much longer a race goes on after this answer, if the answer ends it.
     fn wait_after(self, decided: &Decided, elapsed: Duration) -> Option<Duration> {
         match self {
-            Ending::FirstRational if decided.is_irrational() => Some(GRACE.max(elapsed)),
+            Ending::FirstRational if decided.is_awkward() => Some(GRACE.max(elapsed)),
             Ending::FirstAnswer | Ending::FirstRational => Some(Duration::ZERO),
             Ending::FirstProof => decided.is_proved().then_some(Duration::ZERO),
             Ending::Limits => None,

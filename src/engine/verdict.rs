@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
-use crate::certificate::{self, Certificate, Checked};
+use crate::certificate::{self, Certificate, Checked, Model};
 use crate::problem::Supplement;
 
 /// The answer of a strategy.
@@ -96,6 +96,14 @@ impl Decided {
         }
     }
 
+    /// Whether a model rests on a backend's word for an irrational or an open value.
+    pub fn is_awkward(&self) -> bool {
+        let is_open = |model: &Model| {
+            !self.checked.assertions().iter().all(|it| it.closed().holds_outright(&model.values))
+        };
+        self.is_irrational() || (!self.is_proved() && self.checked.model().is_some_and(is_open))
+    }
+
     pub fn is_irrational(&self) -> bool {
         self.checked.model().is_some_and(|model| !model.irrational.is_empty())
     }
@@ -105,7 +113,7 @@ impl Decided {
 ///
 /// A proof beats the word of a backend. Where one word stands against another, there is no answer.
 pub fn arbitrate(mut answers: Vec<Decided>, statistics: &Statistics) -> Option<Decided> {
-    answers.sort_by_key(|it| (!it.is_proved(), it.is_irrational()));
+    answers.sort_by_key(|it| (!it.is_proved(), it.is_awkward()));
     let mut answers = answers.into_iter();
     let best = answers.next()?;
     let Some(opposed) = answers.find(|other| other.is_sat() != best.is_sat()) else {

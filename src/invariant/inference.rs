@@ -18,7 +18,7 @@ const MAX_SPLITS: usize = 16;
 /// So many terms from the guards get bounds, and so many states start them.
 const MAX_TERMS: usize = 16;
 const MAX_STATES: usize = 300;
-/// The prover's efforts for a query.
+/// The prover's efforts for a query, once there are nonlinear invariants.
 const EFFORTS: usize = 2;
 
 pub enum Invariant {
@@ -161,7 +161,7 @@ impl<'a> Inference<'a> {
                 (self.task, self.horn, &self.known, &self.thresholds);
             self.known = Fixpoint { task, horn, known, candidates, thresholds }.reach()?;
             log::trace!("inductive: {:?}", self.known);
-            if let Some(needed) = self.needed() {
+            if let Some(needed) = self.needed(if domain.degree == 1 { 1 } else { EFFORTS }) {
                 let invariants =
                     needed.into_iter().map(|it| it.map_or(Invariant::False, Invariant::All));
                 return Ok(Some(Inferred::Invariants(invariants.collect())));
@@ -202,7 +202,7 @@ impl<'a> Inference<'a> {
     }
 
     /// If what is known rules out the queries: the part of it that they need, and that this needs in turn.
-    fn needed(&self) -> Option<Conjunctions> {
+    fn needed(&self, efforts: usize) -> Option<Conjunctions> {
         let mut needed: Conjunctions =
             self.known.iter().map(|it| it.as_ref().map(|_| Vec::new())).collect();
         let applies = |rule: &&Rule| rule.body.iter().all(|it| self.known[it.predicate].is_some());
@@ -225,7 +225,7 @@ impl<'a> Inference<'a> {
                 }
             };
             for (predicate, conjunct) in
-                support(&needed, 1).or_else(|| support(&self.known, EFFORTS))?
+                support(&needed, 1).or_else(|| support(&self.known, efforts))?
             {
                 if let Some(all) = needed[predicate].as_mut().filter(|all| !all.contains(&conjunct))
                 {
@@ -250,11 +250,16 @@ impl<'a> Inference<'a> {
             let itself = Application { predicate, arguments };
             let rule =
                 Rule { body: vec![itself.clone()], guard: Vec::new(), head: None, origin: 0 };
+            // Inequalities and long equations go first.
+            all.sort_by_key(|it| match it {
+                Conjunct::Holds(it) => (!it.is_equality(), it.poly.degree(), it.poly.terms().len()),
+                Conjunct::Multiple(..) => (true, 0, 0),
+            });
             for index in (0..all.len()).rev() {
                 let others = [&all[..index], &all[index + 1..]].concat();
                 let premises = Premises::new(&rule, |_| others.clone());
                 if matches!(
-                    premises.decide(self.task, Some((&itself, &all[index])), 0),
+                    premises.decide(self.task, Some((&itself, &all[index])), 1),
                     Decision::Unsat(_)
                 ) {
                     *all = others;

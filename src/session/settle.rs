@@ -11,7 +11,7 @@ use crate::strategy::Participants;
 const PATIENCE: Duration = Duration::from_secs(10);
 
 impl Session {
-    /// Looks for a rational model in place of an irrational one, and in place of the second backend's word
+    /// Looks for a plain model in place of an awkward one, and in place of the second backend's word
     /// for a model about which somebody can be asked.
     pub(super) fn settle_model(&mut self) {
         let Some(last) = self.last.as_mut().filter(|it| !it.is_settled && it.optimality.is_empty())
@@ -20,7 +20,7 @@ impl Session {
         };
         last.is_settled = true;
         let is_wanting = |it: &&Decided| {
-            it.is_sat() && !it.is_proved() && (it.is_irrational() || it.strategy == RIVAL)
+            it.is_sat() && !it.is_proved() && (it.is_awkward() || it.strategy == RIVAL)
         };
         let Some(first) = last.outcome.as_ref().ok().filter(is_wanting).cloned() else {
             return;

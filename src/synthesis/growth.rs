@@ -1,4 +1,4 @@
-//! Growing templates. Each shape is a check of its own, with a time limit that grows from round to round.
+//! Growing templates. Each shape is a check of its own, with a time limit that grows from attempt to attempt.
 
 use std::time::{Duration, Instant};
 
@@ -17,13 +17,11 @@ use crate::optimize::optimize;
 use crate::problem::{Script, UnknownFunction};
 use crate::smtlib::Direction;
 
-/// For the first shapes in each round. The later ones get less.
-const SLICES: [Duration; 4] = [
-    Duration::from_millis(120),
-    Duration::from_millis(1000),
-    Duration::from_secs(6),
-    Duration::from_secs(30),
-];
+/// The time for the first attempt at a shape. Each further one gets three times as much.
+const FIRST_SLICE: Duration = Duration::from_millis(120);
+const MAX_ATTEMPTS: u32 = 6;
+/// With objectives, other shapes are tried for at least this long after the first model.
+const IMPROVING: Duration = Duration::from_secs(1);
 /// The time for making a model shorter.
 const TIDYING: Duration = Duration::from_millis(10);
 
@@ -35,8 +33,9 @@ struct Trial {
     script: Script,
     bodies: Vec<Body>,
     coefficients: Vec<Var>,
-    /// It keeps what has been learned of its assertions from one round to the next.
+    /// It keeps what has been learned of its assertions from one attempt to the next.
     draft: Option<Task>,
+    attempts: u32,
 }
 
 impl Strategy for Growth {
@@ -45,35 +44,38 @@ impl Strategy for Growth {
         let (mut trials, mut best) =
             (self.trials(task, &functions), None::<(Vec<Rational>, Verdict)>);
         // With objectives, the best model so far must be handed in before the time is up.
-        let end = self
-            .0
-            .limits
-            .deadline
-            .map(|end| start + end.saturating_duration_since(start).mul_f64(0.8));
-        for slice in SLICES {
-            for (rank, mut trial) in std::mem::take(&mut trials).into_iter().enumerate() {
-                task.checkpoint()?;
-                let mut slice = slice * 4 / (4 + rank as u32);
-                if !self.0.objectives.is_empty() {
-                    slice = end.map_or(3 * slice, |end| {
-                        end.saturating_duration_since(Instant::now()).min(3 * slice)
-                    });
-                }
-                match self.attempt(task, &functions, &mut trial, slice) {
-                    Ok(verdict) if self.0.objectives.is_empty() => return Ok(verdict),
-                    Ok(verdict) => {
-                        let merit = self.merit(&verdict);
-                        best = best.filter(|(old, _)| *old >= merit).or(Some((merit, verdict)));
-                    }
-                    Err(Failure::Stopped) => trials.push(trial),
-                    Err(_) => {}
-                }
+        let mut end = self.0.limits.deadline.filter(|_| !self.0.objectives.is_empty());
+        end = end.map(|end| start + end.saturating_duration_since(start).mul_f64(0.8));
+        // A shape's share of the time falls with its rank among those that are left.
+        let price = |(rank, trial): &(usize, &Trial)| (2 + *rank as u32) * 3u32.pow(trial.attempts);
+        while let Some((rank, _)) = trials.iter().enumerate().min_by_key(price) {
+            task.checkpoint()?;
+            let left =
+                end.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+            if left.is_zero() {
+                break;
             }
-            if let Some((_, verdict)) = best {
-                return Ok(verdict);
+            let mut trial = trials.remove(rank);
+            let slice =
+                FIRST_SLICE * 3u32.pow(trial.attempts + u32::from(!self.0.objectives.is_empty()));
+            trial.attempts += 1;
+            match self.attempt(task, &functions, &mut trial, slice.min(left)) {
+                Ok(verdict) if self.0.objectives.is_empty() => return Ok(verdict),
+                Ok(verdict) => {
+                    let merit = self.merit(&verdict);
+                    best = best.filter(|(old, _)| *old >= merit).or(Some((merit, verdict)));
+                    end = end
+                        .into_iter()
+                        .chain([Instant::now() + IMPROVING.max(2 * start.elapsed())])
+                        .min();
+                }
+                Err(Failure::Stopped) if trial.attempts < MAX_ATTEMPTS => {
+                    trials.insert(rank, trial)
+                }
+                Err(_) => {}
             }
         }
-        Err(Failure::Exhausted)
+        best.map(|(_, verdict)| verdict).ok_or(Failure::Exhausted)
     }
 }
 
@@ -93,6 +95,7 @@ impl Growth {
                 bodies,
                 coefficients,
                 draft: None,
+                attempts: 0,
             })
         };
         Shape::all(&task.settings).into_iter().filter_map(trial).collect()

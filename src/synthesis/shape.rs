@@ -30,8 +30,10 @@ pub enum Form {
     Plain,
     /// For an Int function: whole multiples of binomial coefficients.
     Binomial,
-    /// For a witness: its solution with this number, plus a constant.
+    /// For a witness: its solution with this number.
     Solved(usize),
+    /// The same plus a constant.
+    Shifted(usize),
     /// Two polynomials, split on the condition with this number.
     Piecewise(usize),
     Greatest,
@@ -60,10 +62,9 @@ impl Shape {
             (Form::Conjunction(3, 0), 10),
             (Form::Disjunction, 11),
         ]);
-        forms.extend(
-            (0..MAX_HINTS)
-                .flat_map(|at| [(Form::Solved(at), 1 + at), (Form::Piecewise(at), 5 + at)]),
-        );
+        forms.extend((0..MAX_HINTS).flat_map(|at| {
+            [(Form::Solved(at), at), (Form::Shifted(at), 2 + at), (Form::Piecewise(at), 5 + at)]
+        }));
         let mut shapes = Vec::new();
         for (degree, (form, cost)) in (lowest..=highest).cartesian_product(forms) {
             let inner_degrees = lowest..=degree.min(lowest.max(3));
@@ -137,8 +138,9 @@ impl Drafter<'_> {
             }
             (Sort::Bool, Form::Disjunction) => Body::Or(vec![inequality()?, inequality()?]),
             (Sort::Bool, _) => inequality()?,
-            (_, Form::Solved(at)) if !hints.solutions.is_empty() => {
-                Body::Number(&hints.solutions[at.min(hints.solutions.len() - 1)] + &poly(0)?)
+            (_, Form::Solved(at) | Form::Shifted(at)) if !hints.solutions.is_empty() => {
+                let shift = if form == Form::Shifted(at) { poly(0)? } else { Poly::zero() };
+                Body::Number(&hints.solutions[at.min(hints.solutions.len() - 1)] + &shift)
             }
             (_, Form::Piecewise(at)) if at < hints.conditions.len() => Body::Ite(
                 hints.conditions[at].clone(),

@@ -10,6 +10,7 @@ mod emit;
 #[cfg(target_os = "linux")]
 mod endings;
 mod flags;
+mod functions;
 mod harness;
 mod imports;
 mod layers;

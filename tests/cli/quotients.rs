@@ -26,6 +26,7 @@ fn these_are_proved_without_a_backend() {
         &["(> a 1)", "(> (^ a (/ 1 3)) a)"],
         &["(< (max a b 0) (min a 1))"],
         &["(> m 0)", "(>= (mod n m) m)"],
+        &["(> m 0)", "(distinct (mod (* n m) m) 0)"],
         &["(distinct (div (- 7) 2) (- 4))"],
         &["((_ divisible 2) n)", "(= (mod n 4) 1)", "(<= 0 n 20)"],
         &["(is_int a)", "(< 0 a 1)"],

@@ -123,3 +123,9 @@ def test_the_module_runs_as_polyqents_does(binary, root, monkeypatch, flags):
     finished = subprocess.run(command, capture_output=True, text=True)
     assert finished.stdout.startswith("Running solver...\nThe system is sat\nModel:\n")
     assert (finished.stderr, finished.returncode) == ("", 0)
+
+
+def test_the_value_of_a_function_is_a_lambda_term():
+    script = "(declare-fun f (Int) Int) (assert (forall ((n Int)) (= (f n) (* 2 n))))"
+    verdict, model = execute_smt2(script, {"solver_name": "yices"})
+    assert (verdict, model) == ("sat", {"f": "(lambda ((n Int)) (* 2 n))"})

@@ -10,6 +10,7 @@ mod disguise;
 mod disjunctions;
 mod draw;
 mod formulas;
+mod functions;
 mod judge;
 mod planted;
 mod programs;
@@ -191,6 +192,23 @@ fn problems_get_no_wrong_answer() {
             campaign.compare(seed, [&answer, &again], [&script, &twin]);
         }
     });
+}
+
+#[test]
+fn planted_functions_get_no_wrong_answer() {
+    let (first, count) = (setting("SEED", 0), setting("FUNCTIONS", 45));
+    let mut auditor = Auditor::new(setting("MILLISECONDS", 150));
+    let mut solvers = ["auto", "yices", "none"].map(|it| start(&["--backend", it, "--timeout=2"]));
+    for seed in first..first + count {
+        let rng = &mut Rng::with_seed(seed);
+        let (problem, solver) =
+            (draw::pick(rng, functions::FAMILIES)(rng), &mut solvers[seed as usize % 3]);
+        solver.send("(reset)");
+        let answers = auditor.follow(solver, &problem.script(), problem.status);
+        answers.unwrap_or_else(|fault| panic!("{seed}: {fault:?}\n{}", problem.text));
+    }
+    println!("{count} problems with functions: {:?}", auditor.tally);
+    assert!(auditor.confirmed() as u64 > count / 8);
 }
 
 #[test]
