@@ -94,6 +94,12 @@ impl Candidates {
         for bound in &mut candidates.bounds {
             bound.least = points.iter().map(|point| bound.term.evaluate(point)).min();
         }
+        // A term that never changes has its equation.
+        let varies =
+            |bound: &Bound| !points.iter().map(|point| bound.term.evaluate(point)).all_equal();
+        candidates.bounds.retain(|it| {
+            points.len() < 2 || (domain.degree == 1 && it.term.degree() == 1) || varies(it)
+        });
         candidates.find_equations();
         candidates
     }

@@ -59,13 +59,30 @@ impl Premises {
                 Formula::and(sides.map(|side| Formula::atom(Constraint::strict(side).tightened())))
             }
         };
-        let formulas =
-            self.constraints.iter().cloned().map(Formula::Atom).chain([negation]).collect_vec();
         let stop = || task.checkpoint().is_err();
         let mut prover = Prover::new(&stop);
-        let mut nonlinear =
-            |facts: &[&Constraint]| (0..efforts).find_map(|effort| prover.refute(facts, effort));
-        embedded::decide(&formulas, MAX_WORK, Some(&mut nonlinear), &task.cancellation)
+        let mut decide = |constraints: Vec<&Constraint>, efforts: usize| {
+            let formulas = constraints
+                .into_iter()
+                .cloned()
+                .map(Formula::Atom)
+                .chain([negation.clone()])
+                .collect_vec();
+            let mut nonlinear = |facts: &[&Constraint]| {
+                (0..efforts).find_map(|effort| prover.refute(facts, effort))
+            };
+            embedded::decide(&formulas, MAX_WORK, Some(&mut nonlinear), &task.cancellation)
+        };
+        // Nonlinear equations mostly do without the many bounds, and are much faster so.
+        let (guard, others) =
+            self.constraints.split_at(self.constraints.len() - self.sources.len());
+        if others.iter().any(|it| it.is_equality() && it.poly.degree() > 1)
+            && let proved @ Decision::Unsat(_) =
+                decide(guard.iter().chain(others.iter().filter(|it| it.is_equality())).collect(), 1)
+        {
+            return proved;
+        }
+        decide(self.constraints.iter().collect(), efforts)
     }
 
     /// The conjuncts that an argument rests on.

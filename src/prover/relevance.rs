@@ -4,12 +4,15 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Var};
+use crate::algebra::{Constraint, Feasibility, Simplex, Var};
 
 /// So many nonlinear facts are each taken for the goal in turn, newest first.
 const MAX_GOALS: usize = 6;
 /// Facts over so few variables are tried all together, and in no other way.
 const FEW_VARIABLES: usize = 4;
+/// Between so many linear facts, the redundant ones are looked for.
+const FEW_FACTS: usize = 8;
+const MAX_FACTS: usize = 150;
 
 /// Subsets of the facts by position, smallest first. Each has all the facts over some variables: those of a
 /// goal, then also those that their equations bring in, then their neighbours, and at last all that are connected.
@@ -62,4 +65,28 @@ pub fn views(facts: &[Constraint]) -> Vec<Vec<usize>> {
     let view =
         |vars: BTreeSet<Var>| vars_of.iter().positions(|it| it.is_subset(&vars)).collect_vec();
     sets.into_iter().map(view).sorted_by_key(Vec::len).dedup().collect()
+}
+
+/// Without each linear inequality that the other linear facts imply, since products of facts are many.
+pub fn irredundant(mut facts: Vec<Constraint>) -> Vec<Constraint> {
+    const MAX_WORK: usize = 10_000;
+    let is_linear = |it: &Constraint| it.poly.degree() == 1;
+    if !(FEW_FACTS..=MAX_FACTS).contains(&facts.iter().filter(|it| is_linear(it)).count()) {
+        return facts;
+    }
+    for index in (0..facts.len()).rev() {
+        // A bound on one variable gives its sign.
+        if is_linear(&facts[index])
+            && !facts[index].is_equality()
+            && facts[index].poly.variable_terms().len() > 1
+        {
+            let fact = facts.remove(index);
+            let mut simplex = Simplex::with(MAX_WORK, facts.iter().filter(|it| is_linear(it)));
+            fact.violations().for_each(|it| simplex.assert(&it));
+            if !matches!(simplex.solve(), Feasibility::Infeasible(_)) {
+                facts.insert(index, fact);
+            }
+        }
+    }
+    facts
 }

@@ -145,6 +145,7 @@ impl<'a> Prover<'a> {
     }
 
     fn attack(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+        let facts = relevance::irredundant(facts);
         let spent = match self.systems.get(&facts) {
             Some(Progress::Refuted(argument)) => return Some(argument.clone()),
             Some(Progress::Tried(spent)) => *spent,

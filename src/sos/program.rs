@@ -78,8 +78,12 @@ impl SosProgram {
         let mut terms = 0;
         for (index, entailment) in conjunction.entailments.iter().enumerate() {
             let hypotheses = entailment.hypotheses.iter().map(pin).collect_vec();
+            // A premise whose unknowns are all pinned can have any multiplier.
+            let anchor = anchor(entailment).map(|it| {
+                entailment.goal().filter(|_| hypotheses[it].poly.is_concrete()).unwrap_or(it)
+            });
             let ansatz = levels.iter().rev().take_while(|_| !stop()).find_map(|level| {
-                let mut settled = match anchor(entailment) {
+                let mut settled = match anchor {
                     Some(anchor) => vec![anchor_summand(entailment, anchor, level)?],
                     None => Vec::new(),
                 };

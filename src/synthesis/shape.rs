@@ -1,5 +1,7 @@
 //! Templates, from small to large.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 
 use super::body::{Body, parameters};
@@ -28,6 +30,8 @@ pub struct Shape {
 pub enum Form {
     /// A polynomial, or for a predicate one inequality.
     Plain,
+    /// For an inner function: one that is zero at the origin, as a controller is.
+    Centred,
     /// For an Int function: whole multiples of binomial coefficients.
     Binomial,
     /// For a witness: its solution with this number.
@@ -52,6 +56,7 @@ impl Shape {
         // Each form with what it costs, where a degree costs 4.
         let mut forms = vec![
             (Form::Plain, 0),
+            (Form::Centred, 1),
             (Form::Binomial, 1),
             (Form::Conjunction(2, 0), 3),
             (Form::Conjunction(1, 1), 6),
@@ -68,9 +73,9 @@ impl Shape {
         let mut shapes = Vec::new();
         for (degree, (form, cost)) in (lowest..=highest).cartesian_product(forms) {
             let inner_degrees = lowest..=degree.min(lowest.max(3));
-            for inner_degree in inner_degrees
-                .filter(|_| degree <= lowest + 1 || matches!(form, Form::Plain | Form::Binomial))
-            {
+            for inner_degree in inner_degrees.filter(|_| {
+                degree <= lowest + 1 || matches!(form, Form::Plain | Form::Centred | Form::Binomial)
+            }) {
                 let weight = if cost > 1 { 8 } else { 4 };
                 shapes.push((
                     weight * (degree - lowest) + 6 * (inner_degree - lowest) + cost,
@@ -125,7 +130,9 @@ impl Drafter<'_> {
             .filter(|var| sort == Sort::Real || var.sort() == Sort::Int)
             .collect_vec();
         let is_binomial = form == Form::Binomial && sort == Sort::Int;
-        let mut poly = |degree| self.polynomial(&vars, degree, sort, is_binomial);
+        let is_centred = form == Form::Centred && hints.is_inner && function.result == Sort::Real;
+        let mut poly =
+            |degree| self.polynomial(&vars, usize::from(is_centred)..=degree, sort, is_binomial);
         let mut inequality = || poly(degree).map(|it| Body::Holds(Constraint::weak(it)));
         Some(match (function.result, form) {
             (Sort::Bool, Form::Conjunction(inequalities, equations)) => {
@@ -158,7 +165,7 @@ impl Drafter<'_> {
     fn polynomial(
         &mut self,
         vars: &[Var],
-        degree: usize,
+        degrees: RangeInclusive<usize>,
         sort: Sort,
         is_binomial: bool,
     ) -> Option<Poly> {
@@ -173,13 +180,14 @@ impl Drafter<'_> {
             })
         };
         let room = MAX_COEFFICIENTS.saturating_sub(self.coefficients.len());
-        let monomials = Monomial::all_up_to(vars, degree, room)?;
+        let monomials = Monomial::all_up_to(vars, *degrees.end(), room)?;
+        let monomials = monomials.into_iter().filter(|it| degrees.contains(&it.degree()));
         let term = |monomial: Monomial| {
             let coefficient = self.supply.fresh(Role::Unknown, sort);
             self.coefficients.push(coefficient);
             if is_binomial { binomial(&monomial) } else { monomial.into() }
                 .times_monomial(&coefficient.into())
         };
-        Some(monomials.into_iter().map(term).sum())
+        Some(monomials.map(term).sum())
     }
 }
