@@ -148,6 +148,7 @@ impl<'a> Inference<'a> {
         if let Some(counterexample) = self.counterexample() {
             return Ok(Some(counterexample));
         }
+        let mut is_nonlinear = false;
         for &domain in domains {
             self.task.report(format!("degree {}", domain.degree));
             let candidates =
@@ -161,13 +162,19 @@ impl<'a> Inference<'a> {
                 (self.task, self.horn, &self.known, &self.thresholds);
             self.known = Fixpoint { task, horn, known, candidates, thresholds }.reach()?;
             log::trace!("inductive: {:?}", self.known);
-            if let Some(needed) = self.needed(if domain.degree == 1 { 1 } else { EFFORTS }) {
-                let invariants =
-                    needed.into_iter().map(|it| it.map_or(Invariant::False, Invariant::All));
-                return Ok(Some(Inferred::Invariants(invariants.collect())));
+            if let Some(inferred) = self.invariants(1) {
+                return Ok(Some(inferred));
             }
+            is_nonlinear |= domain.degree > 1;
         }
-        Ok(None)
+        Ok(is_nonlinear.then(|| self.invariants(EFFORTS)).flatten())
+    }
+
+    fn invariants(&self, efforts: usize) -> Option<Inferred> {
+        let needed = self.needed(efforts)?.into_iter();
+        Some(Inferred::Invariants(
+            needed.map(|it| it.map_or(Invariant::False, Invariant::All)).collect(),
+        ))
     }
 
     /// Beside the usual terms, those of the guards get bounds, and those that the loops leave as they are.

@@ -68,8 +68,13 @@ impl Premises {
                 .map(Formula::Atom)
                 .chain([negation.clone()])
                 .collect_vec();
+            // After a failure the search splits further and asks again, but most goals that fail are false.
+            let mut failures = 0;
             let mut nonlinear = |facts: &[&Constraint]| {
-                (0..efforts).find_map(|effort| prover.refute(facts, effort))
+                let efforts = if failures < efforts.pow(4) { efforts } else { 0 };
+                let argument = (0..efforts).find_map(|effort| prover.refute(facts, effort));
+                failures += usize::from(argument.is_none());
+                argument
             };
             embedded::decide(&formulas, MAX_WORK, Some(&mut nonlinear), &task.cancellation)
         };
