@@ -21,7 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for order in orders {
         layout.add_block(order);
     }
-    let system = sdp::System { layout: &layout, equations, one: Some(one), units: None };
+    let system =
+        sdp::System { layout: &layout, equations, one: Some(one), objective: None, units: None };
     let start = Instant::now();
     let point = sdp::solve(&system, &|| false).map_err(|failure| format!("{failure:?}"))?;
     let seconds = start.elapsed().as_secs_f64();

@@ -159,6 +159,7 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
             format!("at {}", terms.iter().map(coordinate).format(", "))
         }
         Location::Far(far) => format!("at {} for a large n", curve(far)),
+        Location::Near(near) => format!("at {} for a small n > 0", curve(near)),
         Location::Last { curve: orbit, .. } => {
             format!("at {} for the last n that its steps reach", curve(orbit))
         }

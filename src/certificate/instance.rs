@@ -32,6 +32,8 @@ pub enum Location {
     At(Point),
     /// A point so far along the curve that no hypothesis changes its sign beyond it.
     Far(Curve),
+    /// A point so little along the curve, for a small positive `n`, that no hypothesis changes its sign before it.
+    Near(Curve),
     /// The last point at which a premise holds, as `n` goes from 0 to `growth * n + 1` and so on.
     /// The goal must be that premise one step later, so the instance says that there is no last point.
     Last {
@@ -82,6 +84,17 @@ impl Location {
             }
             Location::Far(curve) => {
                 Ok(Formula::or(restrict(entailment, curve)?.iter().map(fails_in_the_end)))
+            }
+            Location::Near(curve) => {
+                if curve
+                    .iter()
+                    .skip(1)
+                    .flatten()
+                    .any(|(var, step)| var.sort() == Sort::Int && !step.is_zero())
+                {
+                    return Err("an instance moves an Int by a step that is not whole");
+                }
+                Ok(Formula::or(restrict(entailment, curve)?.iter().map(fails_at_first)))
             }
             Location::Last { curve, growth } => induction(restrict(entailment, curve)?, growth),
             Location::Crossing(crossing) => crossing.consequence(entailment),
@@ -161,9 +174,20 @@ fn violated(poly: &Poly, relation: Relation) -> Formula {
 
 /// `constraint` fails for all large `n`: the highest coefficient that is not zero decides.
 fn fails_in_the_end(constraint: &Constraint) -> Formula {
-    let coefficients = constraint.poly.coefficients(parameter());
-    let at_start = violated(&coefficients[0], constraint.relation);
-    coefficients[1..].iter().fold(at_start, |lower, higher| match constraint.relation {
+    fails_by_last(&constraint.poly.coefficients(parameter()), constraint.relation)
+}
+
+/// `constraint` fails for all small positive `n`: the lowest coefficient that is not zero decides.
+fn fails_at_first(constraint: &Constraint) -> Formula {
+    let mut coefficients = constraint.poly.coefficients(parameter());
+    coefficients.reverse();
+    fails_by_last(&coefficients, constraint.relation)
+}
+
+/// The last of `coefficients` that is not zero, or zero, does not stand in `relation` to zero.
+fn fails_by_last(coefficients: &[Poly], relation: Relation) -> Formula {
+    let at_start = violated(&coefficients[0], relation);
+    coefficients[1..].iter().fold(at_start, |lower, higher| match relation {
         Relation::Equal => Formula::or([violated(higher, Relation::Equal), lower]),
         _ => Formula::or([
             violated(higher, Relation::Weak),

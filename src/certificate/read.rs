@@ -163,6 +163,7 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
             Location::Terms(all(pairs, coordinate)?.into_iter().collect())
         }
         ("far", curve) => Location::Far(all(curve, point)?),
+        ("near", curve) => Location::Near(all(curve, point)?),
         ("last", [growth, curve @ ..]) => {
             Location::Last { curve: all(curve, point)?, growth: number(*growth)? }
         }

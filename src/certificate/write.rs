@@ -81,6 +81,7 @@ fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -
                 .map(|(var, it)| format!(" ({} {})", names.symbol(*var), poly(it, &names)));
             format!("(terms{})", pairs.format(""))
         }
+        Location::Near(curve) => format!("(near {})", curve.iter().map(point).format(" ")),
         Location::Far(curve) => format!("(far {})", curve.iter().map(point).format(" ")),
         Location::Last { curve, growth } => {
             format!("(last {growth} {})", curve.iter().map(point).format(" "))

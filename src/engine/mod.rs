@@ -30,6 +30,7 @@ pub use deletion::irreducible_subset;
 pub use item::Item;
 pub use limits::{Limits, Reason, supervise};
 pub use lock::lock;
+pub use progress::Progress;
 pub use scheduler::{Contender, Ending, GRACE, Start, await_idle, race};
 pub use settings::{CoreVariables, Settings};
 pub use simplify::{Reduced, Simplified};

@@ -1,29 +1,33 @@
 //! A line on the terminal that rewrites itself, and is gone when the check is over.
 
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use itertools::Itertools;
+/// A shorter check shows nothing.
+const DELAY: Duration = Duration::from_secs(2);
 
-use super::Attempt;
-
-#[derive(Default)]
-pub struct Progress(String);
+pub struct Progress {
+    start: Instant,
+    line: String,
+}
 
 impl Progress {
-    pub fn show(&mut self, running: impl Iterator<Item = Attempt>, elapsed: Duration) {
-        let doing = running.map(|it| format!("{} {}", it.strategy, it.stage)).join(", ");
-        let line = format!("{:.1} s: {doing:.68}", elapsed.as_secs_f64());
-        if line != self.0 {
+    pub fn since(start: Instant) -> Self {
+        Progress { start, line: String::new() }
+    }
+
+    pub fn show(&mut self, doing: &str) {
+        let line = format!("{:.1} s: {doing:.68}", self.start.elapsed().as_secs_f64());
+        if self.start.elapsed() > DELAY && line != self.line {
             let _ = write!(std::io::stderr(), "\r\x1b[K{line}");
-            self.0 = line;
+            self.line = line;
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if !self.0.is_empty() {
+        if !self.line.is_empty() {
             let _ = write!(std::io::stderr(), "\r\x1b[K");
         }
     }

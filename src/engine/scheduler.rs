@@ -25,7 +25,6 @@ const SHORTEST_SLICE: Duration = Duration::from_millis(10);
 /// The least time that others get to find a rational model, once there is an irrational one. That
 /// cannot be checked, and some clients cannot read it.
 pub const GRACE: Duration = Duration::from_millis(100);
-const PROGRESS_AFTER: Duration = Duration::from_secs(2);
 
 /// How long strategies that were stopped get to let go of their backends.
 const LETTING_GO: Duration = Duration::from_millis(40);
@@ -165,7 +164,8 @@ pub fn race(
     let contenders = contenders.into_iter().sorted_by_key(|it| it.start);
     let mut runners = contenders.map(|it| Runner::new(it, task)).collect_vec();
     let (sender, reports) = mpsc::channel();
-    let (start, mut progress) = (Instant::now(), Progress::default());
+    let start = Instant::now();
+    let mut progress = Progress::since(start);
     let (mut slice_end, mut counted) = (start, start);
     let (mut answers, mut finish) = (Vec::new(), None);
     let reason = loop {
@@ -197,9 +197,14 @@ pub fn race(
         if Instant::now() >= slice_end {
             slice_end = Instant::now() + take_turns(&mut runners, start.elapsed(), limits, &sender);
         }
-        if limits.shows_progress && start.elapsed() > PROGRESS_AFTER {
+        if limits.shows_progress {
             let running = runners.iter().filter(|runner| runner.is_running);
-            progress.show(running.map(Runner::attempt), start.elapsed());
+            progress.show(
+                &running
+                    .map(Runner::attempt)
+                    .map(|it| format!("{} {}", it.strategy, it.stage))
+                    .join(", "),
+            );
         }
         let rest_of_slice = slice_end.saturating_duration_since(Instant::now());
         let report = reports.recv_timeout(limits.nap().min(rest_of_slice));

@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
-use super::optimizer::{Optimality, Optimizer, Prober};
-use crate::engine::{Contender, Decided, GaveUp, Limits, Problem};
+use super::optimizer::{Optimality, Optimizer, Standing};
+use super::prober::Prober;
+use crate::engine::{Contender, Decided, GaveUp, Limits, Problem, Progress};
 use crate::problem::Objective;
 use crate::strategy::{Participants, Portfolio};
 
 pub struct Optimized {
     pub decided: Decided,
     /// One for each objective; none after `unsat`.
-    pub optimality: Vec<Optimality>,
+    pub standings: Vec<Standing>,
 }
 
 /// Improves the objectives in their order. At a limit, the best model so far is the answer.
@@ -22,30 +23,25 @@ pub fn optimize(
     limits: &Limits,
 ) -> Result<Optimized, GaveUp> {
     let start = Instant::now();
-    let mut decided = portfolio.check(
-        problem.clone(),
-        limits,
-        Participants { guests, cheap_and: None, is_hasty: objectives.is_empty() },
-    )?;
-    let (time, mut optimality) = (start.elapsed(), Vec::new());
+    let participants = Participants { guests, only: None, is_hasty: objectives.is_empty() };
+    let mut decided = portfolio.check(problem.clone(), limits, participants)?;
+    let mut standings = Vec::<Standing>::new();
     if objectives.is_empty() || !decided.is_sat() {
-        return Ok(Optimized { decided, optimality });
+        return Ok(Optimized { decided, standings });
     }
     // A search for functions has improved the objectives as far as its templates go.
     if !decided.checked.supplement.is_empty() {
-        return Ok(Optimized {
-            decided,
-            optimality: vec![Optimality::BestFound; objectives.len()],
-        });
+        return Ok(Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] });
     }
-    let mut bounded = problem.clone();
+    let (mut bounded, mut prober) = (problem.clone(), Prober::new(portfolio, guests, limits));
+    prober.learn_from(&decided, start.elapsed());
     for &objective in objectives {
-        let prober = Prober { portfolio, guests, problem: &bounded, limits };
-        let mut optimizer = Optimizer::new(prober, objective, decided, time);
-        let claim = optimizer.run();
+        let progress = limits.shows_progress.then(|| Progress::since(start));
+        let mut optimizer = Optimizer::new(&mut prober, &bounded, objective, decided, progress);
+        let standing = optimizer.run();
         // A better value for an earlier objective could undo any claim about a later one.
-        let is_settled = optimality.iter().all(|earlier| *earlier == Optimality::Proved);
-        optimality.push(if is_settled { claim } else { Optimality::BestFound });
+        let is_settled = standings.iter().all(|earlier| earlier.optimality == Optimality::Proved);
+        standings.push(if is_settled { standing } else { Standing::BEST_FOUND });
         let achievement = optimizer.achievement();
         decided = optimizer.incumbent;
         match achievement {
@@ -53,6 +49,6 @@ pub fn optimize(
             None => break,
         }
     }
-    optimality.resize(objectives.len(), Optimality::BestFound);
-    Ok(Optimized { decided: decided.restricted_to(problem), optimality })
+    standings.resize(objectives.len(), Standing::BEST_FOUND);
+    Ok(Optimized { decided: decided.restricted_to(problem), standings })
 }

@@ -5,7 +5,8 @@
 
 mod lexicographic;
 mod optimizer;
+mod prober;
 mod ray;
 
 pub use lexicographic::{Optimized, optimize};
-pub use optimizer::Optimality;
+pub use optimizer::{Optimality, Standing};

@@ -1,26 +1,31 @@
 //! The search for the best value of one objective.
 //!
-//! Two kinds of probe take turns. Asking for anything better than the incumbent is what proves an
-//! optimum, but alone it may creep. So in between, the target gallops until a probe fails, and the gap
-//! between the incumbent and that bound is then bisected.
+//! The *incumbent* is the best model so far, the *bound* is a value beyond which there is proved to be
+//! none, and the search closes the *gap* between them. It speaks of the *gain*: the objective, or its
+//! negation, so that more is better.
+//!
+//! Conic programs raise the incumbent where they can. The rest is done by probes, each a check that asks
+//! for some gain. Asking for anything better than the incumbent is what proves an optimum, but alone it may
+//! creep. So in between, the target gallops until a probe fails, and the gap is then bisected.
 
 use std::time::{Duration, Instant};
 
+use super::prober::{Effort, Prober};
 use super::ray;
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Valuation};
-use crate::engine::{Contender, Decided, Limits, LocalOptimum, Problem, supervise};
-use crate::problem::{Assertion, Entailment, Formula, Objective};
+use crate::engine::{Decided, LocalOptimum, Problem, Progress, Verdict, supervise};
+use crate::problem::{Assertion, Formula, Objective};
 use crate::smtlib::{Direction, Place};
-use crate::strategy::{Participants, Portfolio};
+use crate::strategy::ascend;
 
-/// The least time that a probe is given.
-const SHORTEST_PROBE: Duration = Duration::from_secs(1);
-/// How many times longer than the slowest success a probe may take.
-const PATIENCE_FACTOR: u32 = 4;
 /// A gain that gallops beyond so many bits is not followed further.
 const MAX_BITS: u64 = 128;
-/// How often the search goes on because a bound turned out to be none.
+/// How often the search goes on because a ceiling turned out to be none.
 const MAX_RESTARTS: usize = 4;
+/// The budget of an ascent, in those of a probe.
+const ASCENT_PROBES: u32 = 6;
+/// The least time for a bound on what conic programs have found to be optimal.
+const BRIEF_PROBE: Duration = Duration::from_millis(80);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimality {
@@ -29,36 +34,33 @@ pub enum Optimality {
     Unbounded,
 }
 
-/// What it takes to pose a check.
-pub struct Prober<'a> {
-    pub portfolio: &'a mut Portfolio,
-    pub guests: &'a [Contender],
-    pub problem: &'a Problem,
-    pub limits: &'a Limits,
+/// What is known of one objective.
+#[derive(Clone)]
+pub struct Standing {
+    pub optimality: Optimality,
+    /// No model has a better value.
+    pub bound: Option<Rational>,
 }
 
-pub struct Optimizer<'a> {
-    prober: Prober<'a>,
-    /// The objective, or its negation: more is better.
+impl Standing {
+    pub const BEST_FOUND: Standing = Standing { optimality: Optimality::BestFound, bound: None };
+}
+
+pub struct Optimizer<'a, 'b> {
+    prober: &'a mut Prober<'b>,
+    problem: &'a Problem,
+    objective: Objective,
     gain: Poly,
-    is_integer: bool,
-    /// The best model so far. Its local optimum is taken once that has had its probe.
+    /// Its local optimum is taken once that has had its probe.
     pub incumbent: Decided,
     /// The gain of the incumbent. If that is irrational, the last target that it met, if any.
-    lower: Option<Rational>,
-    /// The least gain at which no model was found.
-    upper: Option<Bound>,
+    reached: Option<Rational>,
+    bound: Option<Rational>,
+    /// The least gain at which no model was found, be it only for lack of time.
+    ceiling: Option<Rational>,
     is_unbounded: bool,
     stride: Rational,
-    /// The strategies that have found a model.
-    winners: Vec<&'static str>,
-    patience: Duration,
-}
-
-struct Bound {
-    gain: Rational,
-    /// Whether there is no such model. Otherwise the probe only gave up.
-    is_proved: bool,
+    progress: Option<Progress>,
 }
 
 #[derive(PartialEq)]
@@ -68,182 +70,257 @@ enum Probe {
     Failed,
 }
 
-/// Which strategies take part in a probe.
-#[derive(Clone, Copy, PartialEq)]
-enum Strategies {
-    CheapAndWinners,
-    All,
-}
-
-impl<'a> Optimizer<'a> {
-    /// Starts from a model that took `time` to find.
-    pub fn new(prober: Prober<'a>, objective: Objective, first: Decided, time: Duration) -> Self {
-        let term = Poly::from(objective.var);
+impl<'a, 'b> Optimizer<'a, 'b> {
+    pub fn new(
+        prober: &'a mut Prober<'b>,
+        problem: &'a Problem,
+        objective: Objective,
+        first: Decided,
+        progress: Option<Progress>,
+    ) -> Self {
         let mut optimizer = Optimizer {
             prober,
-            gain: match objective.direction {
-                Direction::Maximize => term,
-                Direction::Minimize => -&term,
-            },
-            is_integer: objective.var.sort() == Sort::Int,
-            winners: vec![first.strategy],
+            problem,
+            objective,
+            gain: Poly::from(objective.var).scaled(&sign(objective)),
             // The first probe asks for anything better, as it would at a local optimum.
             incumbent: Decided { local_optimum: Some(LocalOptimum::Attained), ..first },
-            lower: None,
-            upper: None,
+            reached: None,
+            bound: None,
+            ceiling: None,
             is_unbounded: false,
             stride: Rational::ONE,
-            patience: SHORTEST_PROBE.max(time * PATIENCE_FACTOR),
+            progress,
         };
-        optimizer.lower = optimizer.value();
+        optimizer.reached = optimizer.value();
         optimizer
     }
 
-    pub fn run(&mut self) -> Optimality {
-        let mut restarts = 0;
-        let limits = self.prober.limits;
-        while limits.reached().is_none() && !limits.is_over_budget() && !self.is_unbounded {
-            if self.leave_local_optimum() == Probe::Infeasible {
-                return Optimality::Proved;
-            }
-            if let Some(target) = self.next_target() {
-                self.reach(target, Strategies::CheapAndWinners);
-            } else if self.incumbent.local_optimum.is_none() && !self.is_unbounded {
-                restarts += 1;
-                match self.last_resort() {
-                    Probe::Infeasible => return Optimality::Proved,
-                    Probe::Better if restarts <= MAX_RESTARTS => {}
-                    _ => break,
-                }
-            }
+    pub fn run(&mut self) -> Standing {
+        if !self.climb() {
+            self.close_the_gap();
         }
-        if self.is_unbounded { Optimality::Unbounded } else { Optimality::BestFound }
+        let optimality = match self.gap() {
+            _ if self.is_unbounded => Optimality::Unbounded,
+            Some(gap) if gap.is_zero() => Optimality::Proved,
+            _ => Optimality::BestFound,
+        };
+        Standing { optimality, bound: self.bound.as_ref().map(|it| it * sign(self.objective)) }
     }
 
     /// Says that the gain is as good as it has been made.
     pub fn achievement(&self) -> Option<Assertion> {
-        Some(self.demand(self.lower.as_ref()?, Relation::Weak))
+        Some(self.demand(self.reached.as_ref()?, Relation::Weak))
     }
 
-    /// Looks beyond the neighbourhood of the incumbent. `Infeasible` means that it is optimal.
-    fn leave_local_optimum(&mut self) -> Probe {
-        match self.incumbent.local_optimum.take() {
-            Some(LocalOptimum::Attained) => self.improve(Strategies::CheapAndWinners),
-            Some(LocalOptimum::Supremum(limit)) if self.is_below_upper(&limit) => {
-                match self.reach(limit, Strategies::CheapAndWinners) {
-                    Probe::Better => Probe::Better,
-                    _ => Probe::Failed,
+    fn gap(&self) -> Option<Rational> {
+        Some(self.bound.as_ref()? - self.value()?)
+    }
+
+    fn is_over(&self) -> bool {
+        let limits = &self.prober.limits;
+        limits.reached().is_some()
+            || limits.is_over_budget()
+            || self.is_unbounded
+            || self.gap().is_some_and(|it| it.is_zero())
+    }
+
+    /// Ascends by conic programs, and then looks for ever closer bounds. Tells whether that is all there is to do.
+    fn climb(&mut self) -> bool {
+        for _ in 0..MAX_RESTARTS {
+            let (Some(effort), Some(value)) = (self.ascend(), self.value()) else {
+                return false;
+            };
+            let tolerance = LocalOptimum::tolerance(&value);
+            let mut probe = self.reach(above(&value, &tolerance * Rational::from(100)), effort);
+            if probe == Probe::Infeasible {
+                probe = self.reach(above(&value, tolerance), effort);
+            }
+            if probe == Probe::Infeasible {
+                self.improve(effort);
+            }
+            if probe != Probe::Better || self.is_over() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// What probes beyond the summit deserve, if there is a summit.
+    fn ascend(&mut self) -> Option<Effort> {
+        const NAME: &str = "sums-of-squares";
+        let (start, task) =
+            (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
+        let suits = self.problem.is_native()
+            && self.problem.degree() > 1
+            && self.objective.var.sort() == Sort::Real
+            && task.settings.selects(NAME, false)
+            && !task.settings.core_refinement;
+        let values = self
+            .incumbent
+            .checked
+            .model()
+            .filter(|it| suits && it.irrational.is_empty())?
+            .values
+            .clone();
+        let mut limits = self.prober.limits.at_most(self.prober.patience * ASCENT_PROBES);
+        limits.deadline = limits.deadline.into_iter().chain(limits.budget).min();
+        let gain = self.gain.clone();
+        let mut offer = |verdict: Verdict| {
+            let value = verdict.checked.model().map(|it| gain.evaluate(&it.values));
+            if let Some(value) = value.filter(|it| Some(it) > self.reached.as_ref()) {
+                self.adopt(verdict.by(NAME), &value);
+            }
+        };
+        let summit =
+            supervise(&limits, &task.cancellation, || ascend(&task, &gain, &values, &mut offer))?;
+        Some(if summit.seems_optimal {
+            Effort::Brief(BRIEF_PROBE.max(start.elapsed() / 2))
+        } else {
+            Effort::Full
+        })
+    }
+
+    fn close_the_gap(&mut self) {
+        let mut restarts = 0;
+        while !self.is_over() {
+            self.leave_local_optimum();
+            if self.is_over() {
+                break;
+            } else if let Some(target) = self.next_target() {
+                self.reach(target, Effort::Usual);
+            } else if self.incumbent.local_optimum.is_none() {
+                restarts += 1;
+                if !self.last_resort() || restarts > MAX_RESTARTS {
+                    break;
                 }
+            }
+        }
+    }
+
+    /// Looks beyond the neighbourhood of the incumbent.
+    fn leave_local_optimum(&mut self) {
+        match self.incumbent.local_optimum.take() {
+            Some(LocalOptimum::Attained) => drop(self.improve(Effort::Usual)),
+            Some(LocalOptimum::Supremum(limit)) if self.is_below_ceiling(&limit) => {
+                drop(self.reach(limit, Effort::Usual))
             }
             // We cannot prove that of other theories, but can ask for a model beyond any gallop.
             Some(LocalOptimum::Unbounded) => {
-                let far = self.lower.clone().unwrap_or_default().abs() + Rational::ONE;
+                let far = self.reached.clone().unwrap_or_default().abs() + Rational::ONE;
                 let far = far * Rational::from(2).pow(MAX_BITS as u32);
-                self.is_unbounded = self.reach(far, Strategies::CheapAndWinners) == Probe::Better;
-                Probe::Failed
+                self.is_unbounded = self.reach(far, Effort::Usual) == Probe::Better;
             }
-            _ => Probe::Failed,
+            _ => {}
         }
     }
 
     /// The next target of the gallop or the bisection, unless there is nowhere left to go.
     fn next_target(&mut self) -> Option<Rational> {
-        let (from, direction) = match (&self.lower, &self.upper) {
-            _ if self.is_unbounded => return None,
-            (Some(lower), Some(upper)) => {
-                let tolerance = match (self.is_integer, upper.is_proved) {
-                    (true, true) => Rational::ONE,
-                    (true, false) => LocalOptimum::tolerance(lower).max(Rational::ONE),
-                    (false, _) => LocalOptimum::tolerance(lower),
+        let (from, direction) = match (&self.reached, &self.ceiling) {
+            (Some(reached), Some(ceiling)) => {
+                let tolerance = match self.objective.var.sort() {
+                    Sort::Int if self.is_ceiling_proved() => Rational::ONE,
+                    Sort::Int => LocalOptimum::tolerance(reached).max(Rational::ONE),
+                    _ => LocalOptimum::tolerance(reached),
                 };
-                let gap = &upper.gain - lower;
-                return (gap > tolerance).then(|| between(lower, &upper.gain));
+                return (ceiling - reached > tolerance).then(|| between(reached, ceiling));
             }
-            (Some(lower), None) => (lower, Rational::ONE),
+            (Some(reached), None) => (reached, Rational::ONE),
             // Where an irrational gain lies shows by the first target that a model meets.
-            (None, Some(upper)) => (&upper.gain, -Rational::ONE),
+            (None, Some(ceiling)) => (ceiling, -Rational::ONE),
             (None, None) => return Some(Rational::ZERO),
         };
         self.stride = (&self.stride * Rational::from(4)).max(from.abs());
         (from.floor().bits() < MAX_BITS).then(|| (from + &self.stride * direction).floor())
     }
 
-    /// Asks all strategies what the few could not do. `Infeasible` means that the incumbent is
-    /// optimal, and `Better` that there is more to gain than a step too small to matter.
-    fn last_resort(&mut self) -> Probe {
-        let doubted = self.upper.as_ref().filter(|upper| !upper.is_proved);
-        if let Some(gain) = doubted.map(|upper| upper.gain.clone())
-            && self.reach(gain, Strategies::All) == Probe::Better
+    /// Asks all strategies what the few could not do. Tells whether there is more to gain than a step too
+    /// small to matter.
+    fn last_resort(&mut self) -> bool {
+        if let Some(doubted) = self.ceiling.clone().filter(|_| !self.is_ceiling_proved())
+            && self.reach(doubted, Effort::Full) == Probe::Better
         {
-            return Probe::Better;
+            return true;
         }
-        match (self.improve(Strategies::All), &self.incumbent.local_optimum) {
-            (Probe::Better, Some(LocalOptimum::Supremum(limit))) if !self.is_below_upper(limit) => {
-                Probe::Failed
+        self.improve(Effort::Full) == Probe::Better
+            && match &self.incumbent.local_optimum {
+                Some(LocalOptimum::Supremum(limit)) => self.is_below_ceiling(limit),
+                Some(_) => true,
+                None => self.ceiling.is_none(),
             }
-            (Probe::Better, None) if self.upper.is_some() => Probe::Failed,
-            (probe, _) => probe,
-        }
     }
 
-    fn is_below_upper(&self, gain: &Rational) -> bool {
-        self.upper.as_ref().is_none_or(|upper| *gain < upper.gain)
+    fn is_below_ceiling(&self, gain: &Rational) -> bool {
+        self.ceiling.as_ref().is_none_or(|ceiling| gain < ceiling)
+    }
+
+    fn is_ceiling_proved(&self) -> bool {
+        self.bound.is_some() && self.bound == self.ceiling
     }
 
     /// Looks for a model that is better at all. That cannot be asked of an irrational gain.
-    fn improve(&mut self, strategies: Strategies) -> Probe {
-        match self.value() {
-            Some(value) => self.probe(&value, Relation::Strict, strategies),
-            None => Probe::Failed,
-        }
+    fn improve(&mut self, effort: Effort) -> Probe {
+        self.value().map_or(Probe::Failed, |value| self.probe(&value, Relation::Strict, effort))
     }
 
-    /// Looks for a model with at least this gain, which becomes the upper bound if none is found.
-    fn reach(&mut self, gain: Rational, strategies: Strategies) -> Probe {
-        let probe = self.probe(&gain, Relation::Weak, strategies);
+    /// Looks for a model with at least this gain, which becomes the ceiling if none is found.
+    fn reach(&mut self, gain: Rational, effort: Effort) -> Probe {
+        let probe = self.probe(&gain, Relation::Weak, effort);
         if probe != Probe::Better {
-            self.upper = Some(Bound { gain, is_proved: probe == Probe::Infeasible });
+            self.ceiling = Some(gain);
         }
         probe
     }
 
-    fn probe(&mut self, target: &Rational, relation: Relation, strategies: Strategies) -> Probe {
-        let mut problem = self.prober.problem.with(self.demand(target, relation));
+    fn probe(&mut self, target: &Rational, relation: Relation, effort: Effort) -> Probe {
+        self.show_progress();
+        let mut problem = self.problem.with(self.demand(target, relation));
         problem.objective = Some(self.gain.clone());
-        let cheap_and = (strategies == Strategies::CheapAndWinners).then_some(&self.winners[..]);
-        let start = Instant::now();
-        match self.prober.check(problem, cheap_and, self.patience) {
+        match self.prober.check(problem, effort) {
             None => Probe::Failed,
-            Some(decided) if !decided.is_sat() => Probe::Infeasible,
-            Some(decided) => {
-                self.patience = self.patience.max(start.elapsed() * PATIENCE_FACTOR);
+            Some(decided) if decided.is_sat() => {
                 self.adopt(decided, target);
                 Probe::Better
+            }
+            Some(_) => {
+                self.bound = self.bound.take().into_iter().chain([target.clone()]).min();
+                Probe::Infeasible
             }
         }
     }
 
     /// Makes a model that meets `target` the incumbent.
     fn adopt(&mut self, decided: Decided, target: &Rational) {
-        self.winners.push(decided.strategy);
         self.incumbent = decided;
-        let lower = self.value().unwrap_or_else(|| target.clone());
-        if let Some(upper) = self.upper.take_if(|upper| upper.gain <= lower) {
+        let reached = self.value().unwrap_or_else(|| target.clone());
+        if self.ceiling.take_if(|ceiling| *ceiling <= reached).is_some() {
             self.stride = Rational::ONE;
-            if upper.is_proved {
-                let conflict = "a model has a value of the objective that was refuted";
-                self.prober.portfolio.engine.statistics.report_conflict(conflict);
-            }
         }
-        self.lower = Some(lower);
+        if self.bound.take_if(|bound| *bound <= reached).is_some() {
+            let conflict = "a model has a value of the objective that was refuted";
+            self.prober.portfolio.engine.statistics.report_conflict(conflict);
+        }
+        self.reached = Some(reached);
         if let Some(LocalOptimum::Ray(direction)) = &self.incumbent.local_optimum {
             self.is_unbounded = self.is_ray_of_models(direction);
+        }
+        self.show_progress();
+    }
+
+    fn show_progress(&mut self) {
+        let text = |gain: &Option<Rational>| {
+            gain.as_ref()
+                .map_or("none".into(), |it| format!("{:.6}", (it * sign(self.objective)).to_f64()))
+        };
+        if let Some(progress) = &mut self.progress {
+            progress.show(&format!("value {}, bound {}", text(&self.reached), text(&self.bound)));
         }
     }
 
     fn is_ray_of_models(&self, direction: &Valuation) -> bool {
-        let task = self.prober.portfolio.engine.task(self.prober.problem.clone());
-        let limits = self.prober.limits.at_most(self.patience);
+        let task = self.prober.portfolio.engine.task(self.problem.clone());
+        let limits = self.prober.limits.at_most(self.prober.patience);
         self.incumbent.checked.model().is_some_and(|model| {
             let prove = || ray::proves_unbounded(&task, &self.gain, &model.values, direction);
             supervise(&limits, &task.cancellation, prove)
@@ -253,8 +330,8 @@ impl<'a> Optimizer<'a> {
     /// The gain of the incumbent, unless it is irrational.
     fn value(&self) -> Option<Rational> {
         let model = self.incumbent.checked.model()?;
-        let is_rational = (self.gain.vars()).all(|var| !model.irrational.contains_key(&var));
-        is_rational.then(|| self.gain.evaluate(&model.values))
+        (!model.irrational.contains_key(&self.objective.var))
+            .then(|| self.gain.evaluate(&model.values))
     }
 
     fn demand(&self, target: &Rational, relation: Relation) -> Assertion {
@@ -263,37 +340,16 @@ impl<'a> Optimizer<'a> {
     }
 }
 
-impl Prober<'_> {
-    fn check(
-        &mut self,
-        problem: Problem,
-        cheap_and: Option<&[&'static str]>,
-        patience: Duration,
-    ) -> Option<Decided> {
-        // The cheap strategies decide a linear problem, so its optimum does not depend on the clock.
-        let cheap = Participants { cheap_and: Some(&[]), guests: &[], is_hasty: false };
-        if is_linear(&problem)
-            && let Ok(decided) = self.portfolio.check(problem.clone(), self.limits, cheap)
-        {
-            return Some(decided);
-        }
-        let participants = Participants { cheap_and, guests: self.guests, is_hasty: false };
-        self.portfolio.check(problem, &self.limits.at_most(patience), participants).ok()
+fn sign(objective: Objective) -> Rational {
+    match objective.direction {
+        Direction::Maximize => Rational::ONE,
+        Direction::Minimize => -Rational::ONE,
     }
 }
 
-/// Whether Farkas' lemma turns the problem into linear constraints.
-fn is_linear(problem: &Problem) -> bool {
-    let fits = |entailment: &Entailment| {
-        entailment.is_linear_over_reals()
-            && entailment.premises().iter().all(|it| it.poly.is_concrete())
-            && entailment.hypotheses.iter().all(Constraint::is_linear_in_unknowns)
-    };
-    problem.is_native()
-        && problem.items.iter().all(|item| {
-            item.assertion.formula.atoms().all(Constraint::is_linear_in_unknowns)
-                && item.assertion.entailments.iter().all(fits)
-        })
+/// A short number a little less than `step` above `value`.
+fn above(value: &Rational, step: Rational) -> Rational {
+    between(&(value + &step * Rational::new(1, 2)), &(value + step))
 }
 
 /// A short number near the middle.

@@ -67,8 +67,8 @@ impl std::fmt::Debug for Supplement {
 enum Line {
     Constant(Var),
     Declaration,
-    /// An assertion, or with its variable an objective.
-    Claim(Option<Var>),
+    Assertion,
+    Objective(Var),
     Assumption,
     Unreadable,
 }
@@ -95,8 +95,8 @@ impl Script {
         let line = |statement: &Statement| match statement {
             Statement::Constant(var) => Line::Constant(*var),
             Statement::Declaration => Line::Declaration,
-            Statement::Assertion(_) => Line::Claim(None),
-            Statement::Objective(_, objective) => Line::Claim(Some(objective.var)),
+            Statement::Assertion(_) => Line::Assertion,
+            Statement::Objective(_, objective) => Line::Objective(objective.var),
             Statement::Forwarded | Statement::Unsupported => Line::Unreadable,
         };
         let mut lines =
@@ -156,7 +156,7 @@ impl Script {
             let mut claim =
                 resolved.map_err(|symbol| term.error(format!("{symbol} has no definition")))?;
             claim = definer.skolemize(&mut reread, claim, term)?;
-            let objective = if let Line::Claim(var) = line { *var } else { None };
+            let objective = if let Line::Objective(var) = line { Some(*var) } else { None };
             let assertion = reread.stack.claim(claim, objective, term)?;
             reread.assertions.push(Assertion { place: source.root().place(), ..assertion }.into());
         }
@@ -176,7 +176,7 @@ impl Script {
                 .filter(|(_, it)| it.0 == reread.assertions.len())
                 .collect_vec();
             if !own.is_empty() {
-                let (claim, universals) = reread.universals(term)?;
+                let (claim, universals) = reread.universals(term, line)?;
                 for (number, (_, values)) in own {
                     let mark = reread.stack.signature.mark();
                     let instance = quantifiers::instantiate(
@@ -192,7 +192,7 @@ impl Script {
                 }
             }
             let assertion = match line {
-                Line::Claim(Some(_)) => Assertion::unread(term.place()),
+                Line::Objective(_) => Assertion::unread(term.place()),
                 _ => reread.stack.assumption(term)?,
             };
             reread.assertions.push(Assertion { place: source.root().place(), ..assertion }.into());
@@ -210,10 +210,11 @@ impl Script {
         let (mut reread, mut sorts) = (self.start(), Vec::new());
         for (source, line) in &self.lines {
             if let Some(term) = reread.enter(source, line)? {
-                let universals = reread.universals(term).map_or(Vec::new(), |(_, all)| all);
+                let universals = reread.universals(term, line).map_or(Vec::new(), |(_, all)| all);
                 sorts.push(
                     universals.iter().map(|it| reread.stack.signature.terms.sort(*it)).collect(),
                 );
+                // Later terms may use the names that this one gives.
                 reread.stack.term(term)?.ok();
             }
         }
@@ -239,14 +240,21 @@ impl Reread {
         match line {
             Line::Constant(var) => self.stack.signature.introduce_constant(argument, *var)?,
             Line::Declaration => self.stack.add(source, Command::parse(command)?)?,
-            Line::Claim(_) => return Ok(Some(argument)),
+            Line::Assertion | Line::Objective(_) => return Ok(Some(argument)),
             Line::Assumption => return Ok(Some(command)),
             Line::Unreadable => return Err(command.error("only a backend knows this command")),
         }
         Ok(None)
     }
 
-    fn universals(&mut self, term: Sexp) -> Result<(TermId, Vec<TermId>), ScriptError> {
+    fn universals(
+        &mut self,
+        term: Sexp,
+        line: &Line,
+    ) -> Result<(TermId, Vec<TermId>), ScriptError> {
+        if let Line::Objective(_) = line {
+            return Err(term.error("an objective has no instances"));
+        }
         let claim = self.stack.signature.loose_claim(term)?;
         let universals =
             claim.and_then(|it| quantifiers::universals(&self.stack.signature.terms, it).ok());
@@ -270,6 +278,10 @@ impl Definer<'_> {
         let fault =
             |cause: &str| place.error(format!("the definition of {} {cause}", function.name));
         let source = (self.interpreter)(function).ok_or_else(|| fault("is missing"))?;
+        // A name given here would change how the rest of the script is read.
+        if source.root().descendants().any(|it| it.head() == Some("!")) {
+            return Err(fault("has an attribute"));
+        }
         let meaning = stack
             .signature
             .function(source.root())

@@ -17,7 +17,7 @@ const BASE_WORK: usize = 30_000;
 /// The most splits on the signs around roots.
 const MAX_SPLITS: usize = 4;
 /// For each effort, how far up the ladder sums of squares go.
-const RUNGS: [usize; Prover::EFFORTS] = [0, 3, 4, 6, Level::LADDER.len()];
+const RUNGS: [usize; Prover::EFFORTS] = [0, 4, 5, 7, Level::LADDER.len()];
 
 /// It remembers what it has tried, so a call with more effort repeats little.
 pub struct Prover<'a> {

@@ -201,7 +201,7 @@ impl Cone for Semidefinite {
 }
 
 /// The eigenvalues of a symmetric matrix in ascending order, and its eigenvectors as columns.
-pub(super) fn eigen(matrix: &Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+pub fn eigen(matrix: &Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     let decomposition = matrix.self_adjoint_eigen(Side::Lower).ok()?;
     let values = decomposition.S().column_vector().iter().copied().collect();
     Some((values, decomposition.U().to_owned()))

@@ -4,9 +4,10 @@
 //!
 //! ```text
 //! [ M   F ]      M[i][j] = <A[i], W A[j] W>
-//! [ F'  0 ]
+//! [ F'  J ]
 //! ```
 //!
+//! `J` is zero but for the two entries of a [`Ratio`], which are left out of the factorisation.
 //! Two equations meet in `M` only if they share a block. The equations are eliminated before the
 //! free variables, each in minimum-degree order, which keeps the factorisation stable without
 //! pivoting. Dependent equations are met by regularisation, and the caller refines the solution.
@@ -19,11 +20,18 @@ use faer::{Conj, MatMut, Par, Side};
 
 use super::cone::Cone;
 use super::pattern::Pattern;
-use super::sparse::Row;
+use super::sparse::{Row, add_scaled};
 use super::{Failure, Layout, Place};
 
 /// Added to the diagonal once that is scaled to 1.
 const REGULARISATION: f64 = 1e-13;
+
+/// Two free variables whose quotient is to be largest: `J[objective][one] = 1 = -J[one][objective]`.
+#[derive(Clone, Copy)]
+pub(super) struct Ratio {
+    pub objective: usize,
+    pub one: usize,
+}
 
 /// The terms that one equation has in one block.
 struct Part<'a> {
@@ -46,11 +54,17 @@ pub(super) struct Kkt<'a> {
     symbolic: SymbolicCholesky<u32>,
     factor: Vec<f64>,
     scratch: MemBuffer,
+    /// For the objective and for one: its row, and that column of the inverse without `J`.
+    coupling: Option<[(usize, Vec<f64>); 2]>,
 }
 
 impl<'a> Kkt<'a> {
     /// Plans the factorisation for equations whose terms are sorted by variable.
-    pub fn new(layout: &'a Layout, equations: &'a [Row]) -> Result<Self, Failure> {
+    pub fn new(
+        layout: &'a Layout,
+        equations: &'a [Row],
+        ratio: Option<Ratio>,
+    ) -> Result<Self, Failure> {
         let places = layout.places();
         let block_of = |variable: usize| match places[variable] {
             Place::Free => None,
@@ -86,7 +100,14 @@ impl<'a> Kkt<'a> {
         let scratch = symbolic
             .factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let row = |variable| {
+            (
+                equations.len() + layout.free_variables().take_while(|j| *j < variable).count(),
+                Vec::new(),
+            )
+        };
         Ok(Self {
+            coupling: ratio.map(|it| [row(it.objective), row(it.one)]),
             values: vec![0.0; upper.rows.len()],
             scales: vec![1.0; order.len()],
             factor: vec![0.0; symbolic.len_val()],
@@ -127,11 +148,30 @@ impl<'a> Kkt<'a> {
             MemStack::new(&mut self.scratch),
             Default::default(),
         );
-        Ok(factored.is_ok())
+        let is_factored = factored.is_ok();
+        let mut coupling = self.coupling.take();
+        for (row, column) in coupling.iter_mut().flatten() {
+            *column = vec![0.0; self.scales.len()];
+            column[*row] = 1.0;
+            self.substitute(column);
+        }
+        self.coupling = coupling;
+        Ok(is_factored)
     }
 
     /// Overwrites a right-hand side, equations first, with the solution.
     pub fn solve(&mut self, vector: &mut [f64]) {
+        self.substitute(vector);
+        // Woodbury's identity.
+        if let Some([(i, p), (j, q)]) = &self.coupling {
+            let [[a, b], [c, d]] = [[1.0 - q[*i], p[*i]], [-q[*j], 1.0 + p[*j]]];
+            let (first, second, determinant) = (vector[*i], vector[*j], a * d - b * c);
+            add_scaled(vector, (d * first - b * second) / determinant, q);
+            add_scaled(vector, (c * first - a * second) / determinant, p);
+        }
+    }
+
+    fn substitute(&mut self, vector: &mut [f64]) {
         let scale =
             |vector: &mut [f64]| vector.iter_mut().zip(&self.scales).for_each(|(x, s)| *x *= s);
         scale(vector);

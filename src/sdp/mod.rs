@@ -3,7 +3,8 @@
 //! A [`System`] is a list of linear equations `= 0` over free variables and the entries of
 //! positive semidefinite blocks; a non-negative number is a block of order one. Its solutions form
 //! a cone, and [`solve`] looks for a point as far inside that cone as possible. If some block is
-//! singular in every solution, the point shows which directions vanish.
+//! singular in every solution, the point shows which directions vanish. With an objective, it
+//! looks for the best point instead.
 
 mod cone;
 mod face;
@@ -17,19 +18,22 @@ mod system;
 #[cfg(test)]
 mod tests;
 
+pub use cone::eigen;
 pub use face::Estimate;
+use kkt::Ratio;
 pub use layout::{Block, Layout, Place};
+use scaling::Scaled;
 use sparse::Row;
 pub use system::{Failure, Point, System};
 
 /// Solves `system`, asking `stop` several times an iteration whether to give up.
 pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure> {
-    let (mut equations, units) = scaling::equilibrate(system).ok_or(Failure::Overflow)?;
+    let Scaled { mut equations, units, divisors } =
+        scaling::equilibrate(system).ok_or(Failure::Overflow)?;
     let mut layout = system.layout.clone();
-    if let Some(one) = system.one {
-        detach(one, layout.add_free(), &mut equations);
-    }
-    let end = path::follow(&layout, &equations, system.one, stop)?;
+    let twin = system.one.map(|one| detach(one, layout.add_free(), &mut equations));
+    let ratio = system.objective.zip(twin).map(|(objective, one)| Ratio { objective, one });
+    let end = path::follow(&layout, &equations, system.one, ratio, stop)?;
     log::trace!(
         "cone solver: {} equations, {} variables, {} iterations, gap {:.1e}, interior: {}",
         equations.len(),
@@ -42,6 +46,7 @@ pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure>
     Ok(Point {
         values: unscaled(&end.point),
         closest: unscaled(&end.closest),
+        multipliers: end.multipliers.iter().zip(divisors).map(|(y, divisor)| y / divisor).collect(),
         interior: end.interior,
         gap: end.gap,
         units,
@@ -50,7 +55,7 @@ pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure>
 
 /// Lets the new free variable `twin` stand in for `variable`. A block that occurs in most equations
 /// would make the Newton system dense; a free variable adds only one dense row to it.
-fn detach(variable: usize, twin: usize, equations: &mut Vec<Row>) {
+fn detach(variable: usize, twin: usize, equations: &mut Vec<Row>) -> usize {
     for equation in equations.iter_mut() {
         if let Some(position) = equation.iter().position(|term| term.0 == variable) {
             let (_, coefficient) = equation.remove(position);
@@ -58,4 +63,5 @@ fn detach(variable: usize, twin: usize, equations: &mut Vec<Row>) {
         }
     }
     equations.push(vec![(variable, 1.0), (twin, -1.0)]);
+    twin
 }

@@ -1,15 +1,18 @@
 //! Mehrotra's predictor-corrector method on the self-dual pair
 //!
 //! ```text
-//! A x + F u = 0,  x in the cone          s = -A' y,  F' y = 0,  s in the cone
+//! A x + F u = 0,  x in the cone          s = -A' y,  F' y + J u = 0,  s in the cone
 //! ```
 //!
 //! Any such `x` and `s` are orthogonal, so `s` shows where every `x` vanishes. From `x = s = I`,
 //! each step shrinks both residuals and the gap `<x, s>` by the same factor. The iterates then
 //! stay bounded and tend to a solution of the highest rank, feasible or not, degenerate or not.
+//!
+//! `J` is skew-symmetric. It is zero unless there is an objective, and then makes the pair the homogeneous
+//! model of Xu, Hung and Ye, whose solutions are optimal.
 
 use super::cone::{Cone, cones};
-use super::kkt::Kkt;
+use super::kkt::{Kkt, Ratio};
 use super::sparse::{Row, add_scaled, multiply, multiply_transposed, norm};
 use super::{Failure, Layout};
 
@@ -27,6 +30,7 @@ const LEAST_ONE: f64 = 0.03;
 pub(super) struct End {
     pub point: Vec<f64>,
     pub closest: Vec<f64>,
+    pub multipliers: Vec<f64>,
     pub interior: bool,
     pub gap: f64,
     pub iterations: usize,
@@ -36,11 +40,19 @@ pub(super) fn follow(
     layout: &Layout,
     equations: &[Row],
     one: Option<usize>,
+    ratio: Option<Ratio>,
     stop: &dyn Fn() -> bool,
 ) -> Result<End, Failure> {
-    let mut path = Path::new(layout, equations)?;
+    let mut path = Path::new(layout, equations, ratio)?;
     let point = path.point.clone();
-    let mut end = End { closest: point.clone(), point, interior: false, gap: 1.0, iterations: 0 };
+    let mut end = End {
+        closest: point.clone(),
+        point,
+        multipliers: path.multipliers.clone(),
+        interior: false,
+        gap: 1.0,
+        iterations: 0,
+    };
     let mut best_ratio = 0.0;
     let mut centred = 0;
     while end.iterations < MAX_ITERATIONS && centred < CENTRING_STEPS {
@@ -53,7 +65,9 @@ pub(super) fn follow(
         end.iterations += 1;
         let still = Step::zero(path.point.len());
         let predictor = path.step(0.0, &still);
-        if let Some(point) = path.interior_point(&predictor) {
+        if ratio.is_none()
+            && let Some(point) = path.interior_point(&predictor)
+        {
             return Ok(End { point, interior: true, ..end });
         }
         let reach = path.length(&predictor, 1.0);
@@ -68,6 +82,7 @@ pub(super) fn follow(
         }
         end.gap = path.gap();
         end.point.clone_from(&path.point);
+        end.multipliers.clone_from(&path.multipliers);
         // Less its share of the starting point, an iterate satisfies the equations.
         if let Some(one) = one
             && let size = end.point[one] - path.dual_residual
@@ -91,6 +106,9 @@ struct Path<'a> {
     kkt: Kkt<'a>,
     /// `x` and `u`.
     point: Vec<f64>,
+    /// `y`.
+    multipliers: Vec<f64>,
+    ratio: Option<Ratio>,
     /// The point where the path began.
     identity: Vec<f64>,
     /// The dual residual `s + A' y` is this multiple of the identity.
@@ -100,6 +118,7 @@ struct Path<'a> {
 }
 
 /// A Newton step.
+#[derive(Clone)]
 struct Step {
     /// The factor by which a full step multiplies the gap and the residuals.
     centring: f64,
@@ -108,6 +127,8 @@ struct Step {
     dual: Vec<f64>,
     /// The change of `x` and `u`.
     change: Vec<f64>,
+    /// The change of `y`.
+    multipliers: Vec<f64>,
     /// By how much the step misses the primal equations.
     error: f64,
 }
@@ -115,13 +136,24 @@ struct Step {
 impl Step {
     fn zero(size: usize) -> Self {
         let zero = || vec![0.0; size];
-        Self { centring: 1.0, primal: zero(), dual: zero(), change: zero(), error: 0.0 }
+        Self {
+            centring: 1.0,
+            primal: zero(),
+            dual: zero(),
+            change: zero(),
+            multipliers: Vec::new(),
+            error: 0.0,
+        }
     }
 }
 
 impl<'a> Path<'a> {
-    fn new(layout: &'a Layout, equations: &'a [Row]) -> Result<Self, Failure> {
-        let kkt = Kkt::new(layout, equations)?;
+    fn new(
+        layout: &'a Layout,
+        equations: &'a [Row],
+        ratio: Option<Ratio>,
+    ) -> Result<Self, Failure> {
+        let kkt = Kkt::new(layout, equations, ratio)?;
         let cones = cones(layout);
         let mut identity = vec![0.0; layout.places().len()];
         cones.iter().for_each(|cone| cone.primal(&mut identity));
@@ -129,6 +161,8 @@ impl<'a> Path<'a> {
             free: layout.free_variables().collect(),
             degree: identity.iter().sum::<f64>().max(1.0),
             point: identity.clone(),
+            multipliers: vec![0.0; equations.len()],
+            ratio,
             dual_residual: 1.0,
             first_residual: norm(&multiply(equations, &identity)).max(1.0),
             equations,
@@ -157,15 +191,18 @@ impl<'a> Path<'a> {
         let mut primal = sum.clone();
         let identity = self.gather(&|cone, out| cone.scale(&self.identity, out));
         add_scaled(&mut primal, (1.0 - centring) * self.dual_residual, &identity);
-        let mut change = self.gather(&|cone, out| cone.unscale(&primal, out));
-        let error = self.meet_equations(1.0 - centring, &mut primal, &mut change);
-        let mut dual = sum;
-        add_scaled(&mut dual, -1.0, &primal);
-        Step { centring, primal, dual, change, error }
+        let change = self.gather(&|cone, out| cone.unscale(&primal, out));
+        let multipliers = vec![0.0; self.equations.len()];
+        let mut step = Step { centring, primal, dual: sum, change, multipliers, error: 0.0 };
+        self.meet_equations(&mut step);
+        add_scaled(&mut step.dual, -1.0, &step.primal);
+        step
     }
 
-    /// Corrects a step until it removes `share` of the primal residual. Returns what it still misses.
-    fn meet_equations(&mut self, share: f64, primal: &mut [f64], change: &mut [f64]) -> f64 {
+    /// Corrects a step until it removes its share of the primal residual.
+    fn meet_equations(&mut self, step: &mut Step) {
+        let Step { primal, change, multipliers, error, .. } = step;
+        let share = 1.0 - step.centring;
         let (rows, width) = (self.equations.len(), self.point.len());
         let residual = multiply(self.equations, &self.point);
         let miss = |change: &[f64]| {
@@ -176,20 +213,27 @@ impl<'a> Path<'a> {
         let mut vector = miss(change);
         vector.resize(rows + self.free.len(), 0.0);
         let mut dual_miss = vec![0.0; self.free.len()];
-        let (mut error, mut defect) = (f64::INFINITY, f64::INFINITY);
+        let mut defect = f64::INFINITY;
         for _ in 0..MAX_REFINEMENTS {
             self.kkt.solve(&mut vector);
-            let pulled = multiply_transposed(self.equations, width, &vector);
+            add_scaled(multipliers, -1.0, &vector);
+            let mut pulled = multiply_transposed(self.equations, width, &vector);
             let scaled = self.gather(&|cone, out| cone.scale(&pulled, out));
             let mut correction = self.gather(&|cone, out| cone.unscale(&scaled, out));
             for (k, &variable) in self.free.iter().enumerate() {
                 correction[variable] = vector[rows + k];
+            }
+            if let Some(Ratio { objective, one }) = self.ratio {
+                pulled[objective] += correction[one];
+                pulled[one] -= correction[objective];
+            }
+            for (k, &variable) in self.free.iter().enumerate() {
                 dual_miss[k] -= pulled[variable];
             }
             add_scaled(primal, -1.0, &scaled);
             add_scaled(change, -1.0, &correction);
             vector = miss(change);
-            error = norm(&vector);
+            *error = norm(&vector);
             vector.extend(&dual_miss);
             // A dual miss counts for as much as it adds to the gap.
             let drift = self
@@ -199,12 +243,11 @@ impl<'a> Path<'a> {
                 .map(|(&j, miss)| (self.point[j] + change[j]) * miss);
             let drift: f64 = drift.map(f64::abs).sum();
             let previous =
-                std::mem::replace(&mut defect, error / self.first_residual + drift / self.degree);
+                std::mem::replace(&mut defect, *error / self.first_residual + drift / self.degree);
             if defect < 1e-6 * self.dual_residual || defect > 0.5 * previous {
                 break;
             }
         }
-        error
     }
 
     /// Whether rounding errors are still small beside the residual that the step is to remove.
@@ -226,16 +269,17 @@ impl<'a> Path<'a> {
         if !self.is_accurate(predictor) || self.shrinkage(&predictor.primal) > 0.5 {
             return None;
         }
-        let (mut primal, mut change) = (predictor.primal.clone(), predictor.change.clone());
-        let error = self.meet_equations(1.0, &mut primal, &mut change);
-        add_scaled(&mut change, 1.0, &self.point);
-        let solved = error < 1e-3 * self.dual_residual * self.first_residual;
-        (solved && self.shrinkage(&primal) < 0.6).then_some(change)
+        let mut step = predictor.clone();
+        self.meet_equations(&mut step);
+        add_scaled(&mut step.change, 1.0, &self.point);
+        let solved = step.error < 1e-3 * self.dual_residual * self.first_residual;
+        (solved && self.shrinkage(&step.primal) < 0.6).then_some(step.change)
     }
 
     fn advance(&mut self, step: &Step) -> Option<()> {
         let length = Some(self.length(step, STEP_FRACTION)).filter(|&length| length > 1e-3)?;
         add_scaled(&mut self.point, length, &step.change);
+        add_scaled(&mut self.multipliers, length, &step.multipliers);
         for cone in &mut self.cones {
             cone.advance(length, &step.primal, &step.dual)?;
             cone.primal(&mut self.point);

@@ -16,8 +16,16 @@ struct Coefficient {
     exponents: [usize; 3],
 }
 
-/// The scaled equations and the unit of each variable, or `None` if a number is out of range.
-pub(super) fn equilibrate(system: &System) -> Option<(Vec<Row>, Vec<f64>)> {
+pub(super) struct Scaled {
+    pub equations: Vec<Row>,
+    /// For each variable.
+    pub units: Vec<f64>,
+    /// For each equation.
+    pub divisors: Vec<f64>,
+}
+
+/// `None` if a number is out of range.
+pub(super) fn equilibrate(system: &System) -> Option<Scaled> {
     let (rows, places) = (system.equations.len(), system.layout.places());
     let exponents_of = |variable: usize| match places[variable] {
         Place::Free => [rows + variable; 2],
@@ -44,12 +52,12 @@ pub(super) fn equilibrate(system: &System) -> Option<(Vec<Row>, Vec<f64>)> {
     let normalised = |equation: &Row| {
         let scaled = equation.iter().map(|&(j, a)| (j, a * units[j]));
         let largest = scaled.clone().fold(0.0, |largest, (_, a)| a.abs().max(largest));
-        scaled.map(|(j, a)| (j, a / largest)).collect::<Row>()
+        (scaled.map(|(j, a)| (j, a / largest)).collect::<Row>(), largest)
     };
-    let equations: Vec<Row> = system.equations.iter().map(normalised).collect();
+    let (equations, divisors): (Vec<Row>, _) = system.equations.iter().map(normalised).unzip();
     let in_range = equations.iter().flatten().all(|(_, a)| a.is_finite())
         && units.iter().all(|unit| unit.is_normal());
-    in_range.then_some((equations, units))
+    in_range.then_some(Scaled { equations, units, divisors })
 }
 
 /// Preconditioned conjugate gradients on the normal equations.

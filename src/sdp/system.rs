@@ -8,6 +8,8 @@ pub struct System<'a> {
     pub equations: Vec<Vec<(usize, f64)>>,
     /// A non-negative variable that plays the part of the number one, if there is such a variable.
     pub one: Option<usize>,
+    /// A free variable to make as large as possible in proportion to `one`.
+    pub objective: Option<usize>,
     /// The magnitude of each variable, if more is known of it than the coefficients tell.
     pub units: Option<&'a [f64]>,
 }
@@ -23,6 +25,8 @@ pub struct Point {
     pub gap: f64,
     /// The iterate that violated the equations least in proportion to [`System::one`].
     pub closest: Vec<f64>,
+    /// The dual solution: a weight for each equation, such that no block counts positively in their sum.
+    pub multipliers: Vec<f64>,
 }
 
 /// Why there is no [`Point`].

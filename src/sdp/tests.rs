@@ -51,6 +51,7 @@ impl Planted {
                 layout: &self.layout,
                 equations: self.equations.clone(),
                 one: None,
+                objective: None,
                 units: None,
             },
             stop,
@@ -93,8 +94,11 @@ fn the_range_of_a_singular_block_is_found() {
     let mut layout = Layout::default();
     let block = layout.add_block(2);
     let equations = vec![vec![(0, 1.0), (1, -6.0), (2, 9.0)]];
-    let point =
-        solve(&System { layout: &layout, equations, one: None, units: None }, &|| false).unwrap();
+    let point = solve(
+        &System { layout: &layout, equations, one: None, objective: None, units: None },
+        &|| false,
+    )
+    .unwrap();
     let range = point.range(block).unwrap();
     assert_eq!(range.len(), 1);
     assert!((range[0][0].value / range[0][1].value - 3.0).abs() < 1e-8);
@@ -114,6 +118,9 @@ fn a_coefficient_out_of_range_is_refused() {
     let mut layout = Layout::default();
     layout.add_block(1);
     let equations = vec![vec![(0, f64::INFINITY)]];
-    let outcome = solve(&System { layout: &layout, equations, one: None, units: None }, &|| false);
+    let outcome = solve(
+        &System { layout: &layout, equations, one: None, objective: None, units: None },
+        &|| false,
+    );
     assert_eq!(outcome.err(), Some(Failure::Overflow));
 }

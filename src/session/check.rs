@@ -47,9 +47,9 @@ impl Session {
             guests.extend(self.synthesizers(&assumptions, &budgeted));
         }
         let statistics = self.statistics.clone();
-        let (outcome, optimality) =
+        let (outcome, standings) =
             match statistics.time(Phase::Solve, || self.search(&problem, &guests, &budgeted)) {
-                Ok(optimized) => (Ok(optimized.decided), optimized.optimality),
+                Ok(optimized) => (Ok(optimized.decided), optimized.standings),
                 Err(gave_up) => (Err(gave_up), Vec::new()),
             };
         self.last = Some(LastCheck {
@@ -60,7 +60,7 @@ impl Session {
             problem,
             assumptions,
             outcome,
-            optimality,
+            standings,
             time: start.elapsed(),
             constants: self.stack.signature.constants().count(),
         });
@@ -80,7 +80,7 @@ impl Session {
             return Err(GaveUp::untried());
         } else if self.is_left_to_backend() {
             let decided = self.portfolio.delegate(problem.clone(), limits, guests)?;
-            Optimized { decided, optimality: Vec::new() }
+            Optimized { decided, standings: Vec::new() }
         } else {
             let objectives = self.objectives().map(|(_, it)| it).collect_vec();
             optimize(&mut self.portfolio, guests, problem, &objectives, limits)?

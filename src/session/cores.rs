@@ -173,7 +173,7 @@ impl Session {
             false => self.portfolio.check(
                 problem,
                 limits,
-                Participants { guests: &guests, cheap_and: None, is_hasty: true },
+                Participants { guests: &guests, only: None, is_hasty: true },
             ),
         };
         decided.is_ok_and(|decided| !decided.is_sat())

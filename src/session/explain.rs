@@ -15,8 +15,8 @@ impl Session {
             lines.push(certificate::explain(&it.checked, &it.names));
         }
         if let Some(last) = &self.last {
-            for ((entry, _), optimality) in self.objectives().zip(&last.optimality) {
-                let verdict = match optimality {
+            for ((entry, _), standing) in self.objectives().zip(&last.standings) {
+                let verdict = match standing.optimality {
                     Optimality::Proved => "is optimal",
                     Optimality::BestFound => "has the best value found; a better one may exist",
                     Optimality::Unbounded => "is unbounded",

@@ -81,7 +81,7 @@ impl Session {
     /// Replaces a backend's word by a proof, unless its model has been reported.
     pub(super) fn prove_by_synthesis(&mut self, limits: &Limits) {
         let Some(last) =
-            self.last.as_ref().filter(|it| it.reported.model.is_none() && it.optimality.is_empty())
+            self.last.as_ref().filter(|it| it.reported.model.is_none() && it.standings.is_empty())
         else {
             return;
         };

@@ -7,7 +7,7 @@ use super::last_check::LastCheck;
 use super::{Answer, Persona, Reply, Session};
 use crate::backend::{Failure, Need};
 use crate::engine::Reason;
-use crate::optimize::Optimality;
+use crate::optimize::{Optimality, Standing};
 use crate::problem::Outside;
 use crate::smtlib::print;
 
@@ -42,6 +42,7 @@ impl Session {
                 reason_unknown(self.last_answer(Answer::Unknown, "such reason")?).into()
             }
             "optimality" => optimality(self.last_answer(Answer::Sat, "model")?),
+            "objective-bounds" => self.objective_bounds()?,
             "all-statistics" => return Ok(Reply::Text(self.statistics_text())),
             _ => {
                 return Ok(Reply::Text(
@@ -87,7 +88,7 @@ impl Session {
             let trusted = decided.checked.trusted_steps().len();
             figures.push(("strategy", decided.strategy.into()));
             figures.push(("trusted-steps", trusted.to_string()));
-            figures.extend((!last.optimality.is_empty()).then(|| ("optimality", optimality(last))));
+            figures.extend((!last.standings.is_empty()).then(|| ("optimality", optimality(last))));
         }
         figures.extend(self.statistics.figures());
         let pair = |(name, value): (&str, String)| format!(":{name} {value}");
@@ -111,10 +112,10 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
 }
 
 fn optimality(last: &LastCheck) -> String {
-    let word = |optimality: &Optimality| match optimality {
+    let word = |standing: &Standing| match standing.optimality {
         Optimality::Proved => "optimal",
         Optimality::BestFound => "best-found",
         Optimality::Unbounded => "unbounded",
     };
-    format!("({})", last.optimality.iter().map(word).format(" "))
+    format!("({})", last.standings.iter().map(word).format(" "))
 }

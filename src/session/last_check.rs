@@ -8,7 +8,7 @@ use super::Answer;
 use crate::backend::Failure;
 use crate::certificate::{Checked, Model};
 use crate::engine::{Decided, GaveUp, Problem};
-use crate::optimize::Optimality;
+use crate::optimize::Standing;
 use crate::problem::{Assertion, Stack};
 use crate::proxy::{PASS_THROUGH, Question};
 
@@ -44,7 +44,7 @@ pub struct LastCheck {
     pub assumptions: Vec<Assumption>,
     pub outcome: Result<Decided, GaveUp>,
     /// One for each objective, after `sat`.
-    pub optimality: Vec<Optimality>,
+    pub standings: Vec<Standing>,
     pub time: Duration,
     /// The positions of the items in the unsat core, once that has been asked for.
     pub core: Option<Vec<usize>>,

@@ -120,7 +120,7 @@ impl Session {
     }
 
     pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {
-        let verdicts = self.last_answer(Answer::Sat, "model")?.optimality.clone();
+        let verdicts = self.last_answer(Answer::Sat, "model")?.standings.clone();
         if self.is_left_to_backend() {
             let reply =
                 self.ask_about_whole_model("(get-objectives)").map_err(|it| it.to_string())?;
@@ -132,13 +132,37 @@ impl Session {
         let objectives = objectives.map(|(entry, it)| (entry.term().to_string(), it));
         let mut text = String::from("(objectives");
         for ((term, objective), verdict) in objectives.collect_vec().into_iter().zip(verdicts) {
-            let value = match (verdict, objective.direction) {
-                (Optimality::Unbounded, Direction::Maximize) => "oo".into(),
-                (Optimality::Unbounded, Direction::Minimize) => "(* (- 1) oo)".into(),
+            let value = match verdict.optimality {
+                Optimality::Unbounded => infinity(objective.direction).into(),
                 _ => self.value_of(objective.var, &offered.model).to_string(),
             };
             text += &format!("\n ({term} {value})");
         }
         Ok(Reply::Text(text + "\n)"))
+    }
+
+    /// For each objective its term, its value, and a bound beyond which there is no model.
+    pub(super) fn objective_bounds(&mut self) -> Result<String, String> {
+        let standings = self.last_answer(Answer::Sat, "model")?.standings.clone();
+        let offered = self.offered()?;
+        let objectives = self.objectives().map(|(entry, it)| (entry.term().to_string(), it));
+        let mut triples = Vec::new();
+        for ((term, objective), standing) in objectives.collect_vec().into_iter().zip(standings) {
+            let value = self.value_of(objective.var, &offered.model);
+            let bound =
+                standing.bound.map(|it| self.present(&it, objective.var.sort()).to_string());
+            triples.push(format!(
+                "({term} {value} {})",
+                bound.unwrap_or(infinity(objective.direction).into())
+            ));
+        }
+        Ok(format!("({})", triples.join(" ")))
+    }
+}
+
+fn infinity(direction: Direction) -> &'static str {
+    match direction {
+        Direction::Maximize => "oo",
+        Direction::Minimize => "(* (- 1) oo)",
     }
 }

@@ -101,7 +101,7 @@ impl Session {
         let last = self.last.as_mut().ok_or(Failure::Exhausted)?;
         // The main backend may have found another model than the one that won.
         let has_found_it =
-            last.optimality.is_empty() && (last.is_passed_through() || last.outcome.is_err());
+            last.standings.is_empty() && (last.is_passed_through() || last.outcome.is_err());
         let questions = [has_found_it.then_some(last.question.id), last.reported.pinned];
         supervise(&limits, &cancellation, || {
             let mut mirror = lock(&mirror);

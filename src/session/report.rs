@@ -7,7 +7,7 @@ use super::{Answer, Reply, Session, files};
 use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
 use crate::engine::Limits;
-use crate::optimize::Optimality;
+use crate::optimize::Standing;
 
 /// An answer's certificate, with all that it takes to put it into words.
 pub struct Evidence {
@@ -73,7 +73,7 @@ impl Session {
         };
         last.outcome = self.portfolio.certify(last.problem.clone(), decided.clone(), limits);
         if last.answer() != answer {
-            (last.core, last.optimality) = (None, vec![Optimality::BestFound; objectives]);
+            (last.core, last.standings) = (None, vec![Standing::BEST_FOUND; objectives]);
         }
     }
 

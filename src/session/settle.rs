@@ -14,7 +14,7 @@ impl Session {
     /// Looks for a plain model in place of an awkward one, and in place of the second backend's word
     /// for a model about which somebody can be asked.
     pub(super) fn settle_model(&mut self) {
-        let Some(last) = self.last.as_mut().filter(|it| !it.is_settled && it.optimality.is_empty())
+        let Some(last) = self.last.as_mut().filter(|it| !it.is_settled && it.standings.is_empty())
         else {
             return;
         };

@@ -61,8 +61,8 @@ impl Session {
         let value = term.and_then(|term| {
             let value =
                 evaluate(&mut self.portfolio, &limits, &stack.signature, term, &offered.model);
-            let value = value
-                .ok_or_else(|| sexp.error("this has no rational value that can be computed"))?;
+            let value =
+                value.ok_or_else(|| sexp.error("the value of this cannot be computed exactly"))?;
             Ok(self.present(&value, stack.signature.terms.sort(term)))
         });
         stack.restore(mark);
@@ -134,7 +134,7 @@ impl Session {
         })
     }
 
-    fn present(&self, value: &Rational, sort: Sort) -> Value {
+    pub(super) fn present(&self, value: &Rational, sort: Sort) -> Value {
         match sort {
             Sort::Real if self.options.decimal => {
                 Value::Other(print::decimal(value, self.decimal_places()))

@@ -50,7 +50,11 @@ impl Terms {
         Some(match (self.op(term).clone(), position) {
             (Op::Add, _) => one,
             (Op::Negate, _) => self.number(-Rational::ONE),
-            (Op::Multiply | Op::Divide, _) if position == 0 || *self.op(term) == Op::Multiply => {
+            // A quotient by zero may be any function of the dividend.
+            (Op::Divide, _) if !arguments[1..].iter().all(|it| self.is_nonzero_number(*it)) => {
+                return None;
+            }
+            (Op::Multiply | Op::Divide, _) => {
                 arguments[position] = one;
                 self.add(self.op(term).clone(), Sort::Real, &arguments)
             }
@@ -78,6 +82,14 @@ impl Terms {
                 )
             }
             _ => return None,
+        })
+    }
+
+    fn is_nonzero_number(&self, term: TermId) -> bool {
+        self.parts(term, |_| true).into_iter().all(|part| match self.op(part) {
+            Op::Number(value) => !value.is_zero(),
+            Op::Add => self.arguments(part).len() == 1,
+            op => matches!(op, Op::Negate | Op::Multiply | Op::Divide),
         })
     }
 

@@ -48,6 +48,8 @@ pub struct Elaborator<'s, 'a> {
     expansions: FxHashMap<(&'a str, Vec<TermId>), TermId>,
     /// The variables and parameters in scope.
     variables: Vec<TermId>,
+    /// How many of those are parameters.
+    parameters: usize,
     /// Whether terms of other theories get a [loose](super::loose) reading.
     is_loose: bool,
 }
@@ -61,6 +63,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             locals: FxHashMap::default(),
             expansions: FxHashMap::default(),
             variables: Vec::new(),
+            parameters: 0,
             is_loose: false,
         }
     }
@@ -104,6 +107,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
     ) -> Result<Meaning, Fault> {
         let first = self.signature.terms.next_id();
         parameters.map(|parameters| self.bind_variables(parameters)).transpose()?;
+        self.parameters = self.variables.len();
         let ours = self.our_sort(sort)?;
         let (mut term, expected) = (self.term(body)?, ours.unwrap_or(Sort::Real));
         let terms = &mut self.signature.terms;
@@ -242,9 +246,12 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 self.signature.terms.coerce_operands("mod", &mut self.results[first..]);
                 self.signature.terms.divisible(divisor, &self.results[first..])
             }
-            (None, _) if name == DERIVATIVE => {
-                self.signature.terms.derivative(&self.results[first..])
-            }
+            (None, _) if name == DERIVATIVE => match self.results[first..] {
+                [term, variable] if term != variable && self.variables[..self.parameters].contains(&term) => {
+                    Err("a parameter is a number, so this derivative is 0 whatever is passed for it".into())
+                }
+                _ => self.signature.terms.derivative(&self.results[first..]),
+            },
             (Some(Meaning::Macro(definition)), _) => self.expand(name, &definition.clone(), first),
             _ => {
                 if self.is_loose {
@@ -296,6 +303,15 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             }
             _ => return Err(unclear()),
         };
+        // `(f 3)` is `(f 3.0)`.
+        let profile = declared.and_then(|_| self.signature.reading(name)?.profile());
+        for (sort, argument) in
+            profile.into_iter().flat_map(|it| it.0).zip(&mut self.results[first..])
+        {
+            if (sort, self.signature.terms.sort(*argument)) == (Sort::Real, Sort::Int) {
+                *argument = self.signature.terms.add(Op::Add, sort, &[*argument]);
+            }
+        }
         let text = function.symbol().map_or_else(|| function.to_string(), print::symbol);
         let term = self.signature.terms.apply_foreign(&text, declared, &self.results[first..]);
         self.results.truncate(first);

@@ -34,16 +34,10 @@ pub struct Alternation<'a> {
 impl<'a> Alternation<'a> {
     /// `None` if the conjunction is linear as it stands.
     pub fn new(conjunction: &'a Conjunction<'a>) -> Option<Self> {
-        let monomials = conjunction.polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
-        let products =
-            monomials.map(|m| &m.vars()[m.bound_degree()..]).filter(|vars| vars.len() > 1);
-        let products = products.unique().collect_vec();
         let in_premises = conjunction.entailments.iter().flat_map(|entailment| {
             unanchored(entailment).flat_map(|i| entailment.hypotheses[i].poly.vars())
         });
-        let first =
-            cover(&products, in_premises.filter(|var| !var.is_bound()).collect(), &BTreeSet::new());
-        let second = cover(&products, BTreeSet::new(), &first);
+        let [first, second] = sides(conjunction, in_premises);
         (!first.is_empty()).then_some(Alternation { conjunction, first, second })
     }
 
@@ -122,6 +116,7 @@ impl<'a> Alternation<'a> {
         Guess {
             summands: self.conjunction.entailments.iter().enumerate().map(summands).collect(),
             values,
+            is_step: false,
         }
     }
 
@@ -136,7 +131,7 @@ impl<'a> Alternation<'a> {
             };
             proof.summands.iter().filter(is_kept).cloned().collect()
         });
-        Guess { summands: summands.collect(), values }
+        Guess { summands: summands.collect(), values, is_step: false }
     }
 
     fn pin(&self, first: bool, value: &dyn Fn(Var) -> Rational) -> BTreeMap<Var, Rational> {
@@ -160,11 +155,29 @@ fn unanchored(entailment: &Entailment) -> impl Iterator<Item = usize> {
 }
 
 /// Whether a hypothesis has an unknown that is not pinned.
-fn is_open(entailment: &Entailment, hypothesis: usize, pinned: &BTreeMap<Var, Rational>) -> bool {
+pub(super) fn is_open(
+    entailment: &Entailment,
+    hypothesis: usize,
+    pinned: &BTreeMap<Var, Rational>,
+) -> bool {
     entailment.hypotheses[hypothesis]
         .poly
         .vars()
         .any(|var| !var.is_bound() && !pinned.contains_key(&var))
+}
+
+/// Two sets of unknowns, each with all but one factor of every product. The first has those `in_premises`.
+pub(super) fn sides(
+    conjunction: &Conjunction,
+    in_premises: impl Iterator<Item = Var>,
+) -> [BTreeSet<Var>; 2] {
+    let monomials = conjunction.polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
+    let products = monomials.map(|m| &m.vars()[m.bound_degree()..]).filter(|vars| vars.len() > 1);
+    let products = products.unique().collect_vec();
+    let first =
+        cover(&products, in_premises.filter(|var| !var.is_bound()).collect(), &BTreeSet::new());
+    let second = cover(&products, BTreeSet::new(), &first);
+    [first, second]
 }
 
 /// Extends `pinned` until each product has at most one other factor. It takes the most frequent

@@ -46,8 +46,13 @@ pub struct Generator {
 }
 
 impl Ansatz {
-    /// `None` if the identity would be too large at this level.
-    pub fn new(hypotheses: &[Constraint], settled: Vec<Summand>, level: &Level) -> Option<Ansatz> {
+    /// `None` if the identity would be too large at this level. No product has two of the `moving` hypotheses.
+    pub fn new(
+        hypotheses: &[Constraint],
+        settled: Vec<Summand>,
+        moving: &[usize],
+        level: &Level,
+    ) -> Option<Ansatz> {
         let settled_sum = Proof { summands: settled.clone() }.sum(hypotheses).ok()?;
         let of_hypotheses = hypotheses.iter().map(|h| h.poly.bound_degree()).max().unwrap_or(0);
         let degree = level.degree(of_hypotheses).max(settled_sum.bound_degree());
@@ -60,6 +65,8 @@ impl Ansatz {
         let (equalities, inequalities): (Vec<_>, Vec<_>) =
             (0..hypotheses.len()).filter(is_open).partition(|&i| hypotheses[i].is_equality());
 
+        let is_allowed =
+            |it: &Generator| it.factors.iter().filter(|i| moving.contains(i)).count() <= 1;
         let support =
             settled_sum.terms().iter().map(|(monomial, _)| monomial.split_bound().0).collect();
         let terms = weight(&settled_sum);
@@ -74,7 +81,7 @@ impl Ansatz {
                 degree.max(1)
             };
             for generator in products(hypotheses, &strict, degree, length, true) {
-                if shaper.admits(generator.poly.degree()) {
+                if shaper.admits(generator.poly.degree()) && is_allowed(&generator) {
                     builder.add(generator, Kind::Margin, vec![Monomial::one()])?;
                 }
             }
@@ -89,7 +96,7 @@ impl Ansatz {
         let mut generators =
             products(hypotheses, &inequalities, degree, level.factors, repeats).into_iter();
         let one = generators.next()?;
-        for generator in generators {
+        for generator in generators.filter(is_allowed) {
             for basis in shaper.gram_bases(&generator.poly, &equalities)? {
                 builder.add(generator.clone(), Kind::Squares, basis)?;
             }

@@ -51,38 +51,59 @@ impl SignSymmetry {
     }
 }
 
-/// Groups of variables such that each of `together` lies within one: the maximal cliques of a
-/// chordal graph, found by minimum-degree elimination. Each square then stays within one group.
-pub fn cliques(together: impl Iterator<Item = Vec<Var>>) -> Vec<Vec<Var>> {
-    let mut neighbours = BTreeMap::<Var, BTreeSet<Var>>::new();
-    for vars in together {
-        vars.iter().for_each(|&var| neighbours.entry(var).or_default().extend(&vars));
+/// Groups such that each of `together` lies within one: the maximal cliques of a chordal graph, found by
+/// minimum-degree elimination. Each square then stays within one group.
+pub fn cliques<T: Copy + Ord>(together: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
+    let mut neighbours = BTreeMap::<T, BTreeSet<T>>::new();
+    for group in together {
+        group.iter().for_each(|&node| neighbours.entry(node).or_default().extend(&group));
     }
-    let mut cliques: Vec<BTreeSet<Var>> = Vec::new();
-    while let Some((&var, clique)) = neighbours.iter().min_by_key(|(_, clique)| clique.len()) {
-        let clique = clique.clone();
-        for other in &clique {
+    let mut queue: BTreeSet<_> = neighbours.iter().map(|(node, all)| (all.len(), *node)).collect();
+    let (mut cliques, mut memberships) =
+        (Vec::<BTreeSet<T>>::new(), BTreeMap::<T, Vec<usize>>::new());
+    while let Some((_, node)) = queue.pop_first() {
+        let clique = neighbours.remove(&node).unwrap_or_default();
+        for other in clique.iter().filter(|other| **other != node) {
             let theirs = neighbours.entry(*other).or_default();
+            queue.remove(&(theirs.len(), *other));
             theirs.extend(&clique);
-            theirs.remove(&var);
+            theirs.remove(&node);
+            queue.insert((theirs.len(), *other));
         }
-        neighbours.remove(&var);
-        if !cliques.iter().any(|earlier| clique.is_subset(earlier)) {
+        if !memberships.get(&node).into_iter().flatten().any(|at| clique.is_subset(&cliques[*at])) {
+            clique
+                .iter()
+                .for_each(|member| memberships.entry(*member).or_default().push(cliques.len()));
             cliques.push(clique);
         }
     }
     cliques.into_iter().map(Vec::from_iter).collect()
 }
 
-/// The candidates that can occur in a sum of squares whose monomials all lie in `support`, or
-/// `None` if there are too many to tell.
+/// Groups of monomials such that any two share one if their product is in `support`, or is the square of a
+/// third: term sparsity (Wang, Magron and Lasserre).
+pub fn by_terms(basis: &[Monomial], support: &FxHashSet<Monomial>) -> Vec<Vec<Monomial>> {
+    let squares: FxHashSet<_> = basis.iter().map(|it| it.times(it)).collect();
+    let occurs = |pair: &Vec<usize>| {
+        let product = basis[pair[0]].times(&basis[pair[1]]);
+        support.contains(&product) || squares.contains(&product)
+    };
+    let groups = cliques((0..basis.len()).combinations_with_replacement(2).filter(occurs));
+    groups
+        .into_iter()
+        .map(|group| group.into_iter().map(|at| basis[at].clone()).collect())
+        .collect()
+}
+
+/// What is needed of `bases` for squares over each whose monomials add up within `support`, or `None` if
+/// one is too large to tell.
 ///
 /// The square of a monomial either is in the support or cancels against a product of two others.
 /// Dropping the rest until none is left to drop leaves at most half the Newton polytope.
 pub fn prune(
-    mut basis: Vec<Monomial>,
+    mut bases: Vec<Vec<Monomial>>,
     support: &FxHashSet<Monomial>,
-) -> Option<FxHashSet<Monomial>> {
+) -> Option<Vec<Vec<Monomial>>> {
     const MAX_CANDIDATES: usize = 1000;
     let mut highest = FxHashMap::<Var, usize>::default();
     for (var, exponent) in support.iter().flat_map(Monomial::powers) {
@@ -90,26 +111,33 @@ pub fn prune(
     }
     let (least, most) =
         support.iter().map(Monomial::degree).minmax().into_option().unwrap_or((1, 0));
-    basis.retain(|monomial| {
-        (least..=most).contains(&(2 * monomial.degree()))
-            && monomial
-                .powers()
-                .all(|(var, e)| highest.get(&var).is_some_and(|&most| 2 * e <= most))
-    });
-    if basis.len() > MAX_CANDIDATES {
-        return None;
+    for basis in &mut bases {
+        basis.retain(|monomial| {
+            (least..=most).contains(&(2 * monomial.degree()))
+                && monomial
+                    .powers()
+                    .all(|(var, e)| highest.get(&var).is_some_and(|&most| 2 * e <= most))
+        });
+        (basis.len() <= MAX_CANDIDATES).then_some(())?;
     }
     loop {
-        let members: FxHashSet<Monomial> = basis.iter().cloned().collect();
-        basis.retain(|monomial| {
-            let square = monomial.times(monomial);
-            let cancels = |other| square.over(other).is_some_and(|rest| members.contains(&rest));
-            support.contains(&square)
-                || members.iter().filter(|&other| other != monomial).any(cancels)
-        });
-        if basis.len() == members.len() {
-            return Some(members);
+        let mut doubtful: FxHashSet<Monomial> =
+            bases.iter().flatten().filter(|it| !support.contains(&it.times(it))).cloned().collect();
+        for basis in &bases {
+            let members: FxHashSet<&Monomial> = basis.iter().collect();
+            for monomial in basis.iter().filter(|it| doubtful.contains(it)).collect_vec() {
+                let square = monomial.times(monomial);
+                let cancels =
+                    |other| square.over(other).is_some_and(|rest| members.contains(&rest));
+                if basis.iter().filter(|other| *other != monomial).any(cancels) {
+                    doubtful.remove(monomial);
+                }
+            }
         }
+        if doubtful.is_empty() {
+            return Some(bases);
+        }
+        bases.iter_mut().for_each(|basis| basis.retain(|monomial| !doubtful.contains(monomial)));
     }
 }
 
@@ -131,8 +159,8 @@ mod tests {
         let support = monomials(&[&[], &[0, 0, 1, 1], &[0, 0, 0, 0, 1, 1], &[0, 0, 1, 1, 1, 1]]);
         let candidates = Monomial::all_up_to(&vars(&[0, 1]), 3, 100).unwrap();
         assert_eq!(
-            prune(candidates, &support),
-            Some(monomials(&[&[], &[0, 1], &[0, 0, 1], &[0, 1, 1]]))
+            prune(vec![candidates], &support),
+            Some(vec![monomials(&[&[], &[0, 1], &[0, 0, 1], &[0, 1, 1]])])
         );
     }
 

@@ -26,6 +26,8 @@ pub enum Multipliers {
     Numbers,
     /// Sums of squares, each square over variables that occur together.
     LocalSquares,
+    /// The same, but a large square is also only over monomials whose products occur.
+    SparseSquares,
     Squares,
     /// For homogeneous hypotheses: sums of squares that give each summand one and the same degree.
     Forms,
@@ -49,11 +51,12 @@ impl Level {
     };
 
     const SPARSE_PUTINAR: Level =
-        Level { multipliers: Multipliers::LocalSquares, max_equations: 50_000, ..Level::PUTINAR };
+        Level { multipliers: Multipliers::LocalSquares, max_equations: 200_000, ..Level::PUTINAR };
 
     /// The higher a level, the less likely it is to help, and so the smaller it has to be.
-    pub const LADDER: [Level; 11] = [
+    pub const LADDER: [Level; 12] = [
         Level::HANDELMAN,
+        Level { multipliers: Multipliers::SparseSquares, ..Level::SPARSE_PUTINAR },
         Level::SPARSE_PUTINAR,
         Level::PUTINAR,
         Level::raised(0, 2, 0, 1000),

@@ -3,20 +3,24 @@
 //! A formula is split into conjunctive [`branches()`]. At each [`level`], every entailment of a branch
 //! gets an [`ansatz`] for its identity, and together they make one [`program`], which [`conic`]
 //! solves in rationals. Where that would not be linear, [`alternation`] fixes one side at a time.
-//! Nothing here ever shows that a problem has no model.
+//! [`ascent`] improves an objective. Nothing here ever shows that a problem has no model.
 
 mod alternation;
 mod ansatz;
+mod ascent;
 mod basis;
 mod branches;
 mod conic;
 mod level;
+mod moments;
 mod program;
 mod refute;
 mod shaper;
 
 pub use alternation::{Alternation, STARTS};
+pub use ascent::{Ascent, Summit};
 pub use branches::{Conjunction, branches};
+pub use conic::recognise;
 pub use level::Level;
 pub use program::{Guess, SosProgram, Witness};
 pub use refute::{refute, refute_on};

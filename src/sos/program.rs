@@ -6,8 +6,9 @@ use itertools::Itertools;
 
 use super::ansatz::{Ansatz, Kind, MAX_TERMS, OpenSummand};
 use super::branches::Conjunction;
-use super::conic::{ONE, Program, Solution};
+use super::conic::{ONE, Peak, Program, Solution};
 use super::level::Level;
+use super::moments;
 use crate::algebra::{Constraint, Monomial, Poly, RankOne, Rational, Valuation, Var, sparse_row};
 use crate::certificate::{Multiplier, Proof, Summand};
 use crate::problem::Entailment;
@@ -19,9 +20,13 @@ pub struct Guess {
     pub values: BTreeMap<Var, Rational>,
     /// For each entailment in turn, the summands on its premises with unknowns.
     pub summands: Vec<Vec<Summand>>,
+    /// Whether the solution is a step of an ascent. It stays well inside the cone, and no product has two
+    /// premises with unknowns, so that its multipliers still serve when those move.
+    pub is_step: bool,
 }
 
 /// Values for the unknowns, and a proof for each entailment of a conjunction.
+#[derive(Clone)]
 pub struct Witness {
     pub values: Valuation,
     pub proofs: Vec<Proof>,
@@ -40,9 +45,16 @@ pub struct SosProgram {
     pinned: BTreeMap<Var, Rational>,
     /// The variable of each unknown that is not pinned.
     unknowns: BTreeMap<Var, usize>,
-    identities: Vec<(Ansatz, Vec<Variables>)>,
+    identities: Vec<Identity>,
     /// Whether the pinned values alone break a constraint.
     contradicted: bool,
+}
+
+struct Identity {
+    ansatz: Ansatz,
+    variables: Vec<Variables>,
+    /// The equations of the monomials up to degree 2.
+    low_equations: BTreeMap<Monomial, usize>,
 }
 
 /// Where the coefficients of one multiplier are.
@@ -72,23 +84,30 @@ impl SosProgram {
             identities: Vec::new(),
             contradicted: false,
         };
+        program.program.is_central = guess.is_step;
         for constraint in &conjunction.constraints {
             program.add_constraint(&pin(constraint))?;
         }
         let mut terms = 0;
         for (index, entailment) in conjunction.entailments.iter().enumerate() {
             let hypotheses = entailment.hypotheses.iter().map(pin).collect_vec();
+            let given = guess.summands.get(index).map_or(&[][..], Vec::as_slice);
             // A premise whose unknowns are all pinned can have any multiplier.
-            let anchor = anchor(entailment).map(|it| {
-                entailment.goal().filter(|_| hypotheses[it].poly.is_concrete()).unwrap_or(it)
-            });
+            let is_free = |it: usize| guess.is_step || hypotheses[it].poly.is_concrete();
+            let anchor = anchor(entailment)
+                .map(|it| entailment.goal().filter(|_| is_free(it)).unwrap_or(it));
+            let moving = entailment
+                .hypotheses
+                .iter()
+                .positions(|it| guess.is_step && !it.poly.is_concrete())
+                .collect_vec();
             let ansatz = levels.iter().rev().take_while(|_| !stop()).find_map(|level| {
                 let mut settled = match anchor {
                     Some(anchor) => vec![anchor_summand(entailment, anchor, level)?],
                     None => Vec::new(),
                 };
-                settled.extend(guess.summands.get(index).into_iter().flatten().cloned());
-                Ansatz::new(&hypotheses, settled, level)
+                settled.extend_from_slice(given);
+                Ansatz::new(&hypotheses, settled, &moving, level)
             })?;
             terms += ansatz.terms;
             if terms > MAX_TERMS {
@@ -110,6 +129,49 @@ impl SosProgram {
         Some(self.read(&solution))
     }
 
+    /// A witness in which `gain`, an unknown or its negation, falls short of its peak by about `shortfall`.
+    pub fn maximize(
+        &self,
+        gain: &Poly,
+        shortfall: &dyn Fn(f64) -> f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<(Witness, Peak)> {
+        let (variable, sign) = self.linear(gain).filter(|_| !self.contradicted)?.pop()?;
+        let mut program = self.program.clone();
+        let terms = program.equations.iter_mut().flatten().filter(|term| term.0 == variable);
+        terms.for_each(|term| term.1 *= &sign);
+        let (mut solution, peak) = program.maximize(variable, shortfall, stop)?;
+        solution.values[variable] *= &sign;
+        Some((self.read(&solution), peak))
+    }
+
+    /// A witness in which `gain` has exactly this value.
+    pub fn attain(
+        &self,
+        gain: &Poly,
+        value: &Rational,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Witness> {
+        let (variable, sign) = self.linear(gain)?.pop()?;
+        Some(self.read(&self.program.with_value(variable, value * sign).solve(stop)?))
+    }
+
+    /// For each entailment, points at which it stands in the way, as far as the dual solution tells.
+    pub fn obstacles(&self, multipliers: &[f64]) -> Vec<Vec<Valuation>> {
+        let points = |identity: &Identity| {
+            let moment = |(monomial, at): (&Monomial, &usize)| {
+                Some((monomial.clone(), -multipliers.get(*at)?))
+            };
+            moments::points(&identity.low_equations.iter().filter_map(moment).collect())
+        };
+        self.identities.iter().map(points).collect()
+    }
+
+    /// The dual solution of a program that seems to have no solution.
+    pub fn infeasibility(&self, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+        self.program.infeasibility(stop)
+    }
+
     /// Values and multipliers that come close to a solution, as a place to go on from.
     pub fn approximate(&self, stop: &dyn Fn() -> bool) -> Option<Witness> {
         Some(self.read(&self.program.approximate(stop)?))
@@ -119,7 +181,7 @@ impl SosProgram {
     fn linear(&self, poly: &Poly) -> Option<Vec<(usize, Rational)>> {
         let term = |(monomial, coefficient): &(Monomial, Rational)| match monomial.vars() {
             [] => Some((ONE, coefficient.clone())),
-            [var] => Some((self.unknowns[var], coefficient.clone())),
+            [var] => Some((*self.unknowns.get(var)?, coefficient.clone())),
             _ => None,
         };
         poly.terms().iter().map(term).collect()
@@ -168,8 +230,10 @@ impl SosProgram {
             }
         }
         self.program.nonzero.extend((!margins.is_empty()).then_some(margins));
+        let numbered = equations.keys().cloned().zip(self.program.equations.len()..);
+        let low_equations = numbered.take_while(|(monomial, _)| monomial.degree() <= 2).collect();
         self.program.equations.extend(equations.into_values().map(sparse_row));
-        self.identities.push((ansatz, variables));
+        self.identities.push(Identity { ansatz, variables, low_equations });
         Some(())
     }
 
@@ -199,7 +263,7 @@ impl SosProgram {
             };
             Some(Summand { factors: open.generator.factors.clone(), multiplier })
         };
-        let proof = |(ansatz, variables): &(Ansatz, Vec<Variables>)| {
+        let proof = |Identity { ansatz, variables, .. }: &Identity| {
             let open = ansatz.open.iter().zip(variables).filter_map(summand);
             Proof { summands: ansatz.settled.iter().cloned().chain(open).collect() }
         };

@@ -1,5 +1,7 @@
 //! Chooses the bases of the multipliers in one identity. `None` always means that one is too large.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -8,7 +10,8 @@ use super::level::{Level, MAX_DEGREE, Multipliers};
 use crate::algebra::{Constraint, Monomial, Poly, Var};
 
 const MAX_MONOMIALS: usize = 20_000;
-const MAX_VARIABLES: usize = 200;
+/// Up to so many monomials, a Gram matrix costs too little to be split by its terms.
+const SMALL_BASIS: usize = 40;
 
 pub struct Shaper<'a> {
     hypotheses: &'a [Constraint],
@@ -17,6 +20,8 @@ pub struct Shaper<'a> {
     symmetry: SignSymmetry,
     /// The groups of variables that a multiplier may range over.
     cliques: Vec<Vec<Var>>,
+    /// For each variable, the numbers of its cliques.
+    memberships: HashMap<Var, Vec<usize>>,
 }
 
 impl<'a> Shaper<'a> {
@@ -29,20 +34,35 @@ impl<'a> Shaper<'a> {
         let polys = || hypotheses.iter().map(|hypothesis| &hypothesis.poly).chain([settled_sum]);
         let monomials = || polys().flat_map(Poly::terms).map(|(monomial, _)| monomial);
         let vars = bound_vars(polys().flat_map(Poly::vars));
-        if degree > MAX_DEGREE || vars.len() > MAX_VARIABLES {
+        if degree > MAX_DEGREE {
             return None;
         }
-        let cliques = if level.multipliers == Multipliers::LocalSquares && !vars.is_empty() {
-            // The last hypothesis is the goal, which needs no more than a number as its multiplier.
-            let premises =
-                hypotheses.iter().dropping_back(1).map(|premise| bound_vars(premise.poly.vars()));
-            basis::cliques(
-                monomials().map(|m| bound_vars(m.vars().iter().copied())).chain(premises),
-            )
-        } else {
-            vec![vars]
-        };
-        Some(Shaper { hypotheses, degree, level, symmetry: SignSymmetry::of(monomials()), cliques })
+        let cliques =
+            if matches!(level.multipliers, Multipliers::LocalSquares | Multipliers::SparseSquares)
+                && !vars.is_empty()
+            {
+                // The last hypothesis is the goal, which needs no more than a number as its multiplier.
+                let premises = hypotheses
+                    .iter()
+                    .dropping_back(1)
+                    .map(|premise| bound_vars(premise.poly.vars()));
+                basis::cliques(
+                    monomials().map(|m| bound_vars(m.vars().iter().copied())).chain(premises),
+                )
+            } else {
+                vec![vars]
+            };
+        let members =
+            cliques.iter().enumerate().flat_map(|(at, it)| it.iter().map(move |var| (*var, at)));
+        let memberships = members.into_group_map();
+        Some(Shaper {
+            hypotheses,
+            degree,
+            level,
+            symmetry: SignSymmetry::of(monomials()),
+            cliques,
+            memberships,
+        })
     }
 
     /// The degree that the multiplier of a generator may have.
@@ -58,8 +78,13 @@ impl<'a> Shaper<'a> {
     /// The cliques that hold all variables of `poly`.
     fn cliques_around(&self, poly: &Poly) -> impl Iterator<Item = &Vec<Var>> {
         let vars = bound_vars(poly.vars());
-        self.cliques
-            .iter()
+        let candidates = match vars.first() {
+            Some(var) => self.memberships.get(var).cloned().unwrap_or_default(),
+            None => (0..self.cliques.len()).collect(),
+        };
+        candidates
+            .into_iter()
+            .map(|at| &self.cliques[at])
             .filter(move |clique| vars.iter().all(|var| clique.binary_search(var).is_ok()))
     }
 
@@ -113,16 +138,21 @@ impl<'a> Shaper<'a> {
         support: &FxHashSet<Monomial>,
         equalities: &[usize],
     ) -> Option<Vec<Vec<Monomial>>> {
-        let mut bases = Vec::new();
-        let mut candidates = FxHashSet::default();
+        let (mut bases, mut size) = (Vec::new(), 0);
         for clique in &self.cliques {
             let basis = self.standard_monomials(clique, self.room(0) / 2, equalities)?;
-            candidates.extend(basis.iter().cloned());
-            bases.push(Some(basis).filter(|_| candidates.len() <= MAX_MONOMIALS)?);
+            size += basis.len();
+            bases.push(Some(basis).filter(|_| size <= 10 * MAX_MONOMIALS)?);
         }
-        let useful = basis::prune(candidates.into_iter().collect(), support)?;
-        bases.iter_mut().for_each(|basis| basis.retain(|monomial| useful.contains(monomial)));
-        Some(bases.into_iter().flat_map(|basis| self.symmetry.split(basis)).unique().collect())
+        let blocks =
+            basis::prune(bases, support)?.into_iter().flat_map(|basis| self.symmetry.split(basis));
+        let by_terms = |basis: Vec<Monomial>| match self.level.multipliers {
+            Multipliers::SparseSquares if basis.len() > SMALL_BASIS => {
+                basis::by_terms(&basis, support)
+            }
+            _ => vec![basis],
+        };
+        Some(blocks.flat_map(by_terms).unique().collect())
     }
 }
 

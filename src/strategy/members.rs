@@ -188,6 +188,10 @@ pub fn strategy_names() -> impl Iterator<Item = &'static str> {
     MEMBERS.iter().map(|member| member.name)
 }
 
+pub fn cheap_strategies() -> impl Iterator<Item = &'static str> {
+    MEMBERS.iter().filter(|member| member.is_cheap).map(|member| member.name)
+}
+
 impl Member {
     pub fn contender(
         &self,

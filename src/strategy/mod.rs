@@ -14,5 +14,6 @@ mod single_lp;
 mod sums_of_squares;
 mod widening;
 
-pub use members::strategy_names;
+pub use members::{cheap_strategies, strategy_names};
 pub use portfolio::{Participants, Portfolio};
+pub use sums_of_squares::ascend;

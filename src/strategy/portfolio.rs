@@ -30,8 +30,8 @@ pub struct Portfolio {
 /// Who may take part in a check.
 #[derive(Clone, Copy, Default)]
 pub struct Participants<'a> {
-    /// If set, only the cheap members and those named here. Others might not give up by themselves.
-    pub cheap_and: Option<&'a [&'static str]>,
+    /// If set, only the members that are named here.
+    pub only: Option<&'a [&'static str]>,
     /// Strategies from outside the portfolio.
     pub guests: &'a [Contender],
     /// Whether any model will do, even an irrational one.
@@ -60,9 +60,7 @@ impl Portfolio {
         }
         let (mut contenders, shape) = (participants.guests.to_vec(), task.problem.shape());
         for (member, strategy) in MEMBERS.iter().zip(&self.strategies) {
-            let is_admitted = participants
-                .cheap_and
-                .is_none_or(|it| member.is_cheap || it.contains(&member.name));
+            let is_admitted = participants.only.is_none_or(|it| it.contains(&member.name));
             if is_admitted && member.takes_part(&task) {
                 contenders.push(member.contender(strategy.clone(), &task.problem, shape));
             }

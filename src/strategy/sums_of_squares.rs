@@ -3,33 +3,32 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::algebra::{Constraint, Poly, Rational, Sort};
+use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation};
 use crate::backend::Failure;
-use crate::certificate::Proof;
-use crate::engine::{Key, Strategy, Task, Verdict, certify};
+use crate::backend::embedded::{self, Decision};
+use crate::certificate::{Argument, Certificate, Instance, Location, Proof, Refutation};
+use crate::engine::{Key, Strategy, Task, Verdict, certify, lock, points};
 use crate::problem::{Entailment, Formula};
-use crate::sos::{self, Alternation, Conjunction, Guess, Level, SosProgram, Witness};
+use crate::sos::{
+    self, Alternation, Ascent, Conjunction, Guess, Level, SosProgram, Summit, Witness,
+};
 
 /// Alternation solves many programs, so it stays on the first few levels.
-const ALTERNATION_LEVELS: usize = 5;
+const ALTERNATION_LEVELS: usize = 6;
 /// Premises are seldom empty, so only the first few levels try to show that.
-const EMPTINESS_LEVELS: usize = 3;
+const EMPTINESS_LEVELS: usize = 4;
+/// The first level with squares. Where that fails, its dual is asked why.
+const REFUTING_LEVEL: usize = 2;
+/// The most instances from one dual solution, and the work on refuting them.
+const MAX_INSTANCES: usize = 600;
+const MAX_WORK: usize = 3_000_000;
 
 pub struct SumsOfSquares;
 
 impl Strategy for SumsOfSquares {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let stop = || task.checkpoint().is_err();
-        let (settings, highest) = (&task.settings, task.problem.degree());
-        let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
-        let mut attempt = Attempt {
-            task,
-            stop: &stop,
-            levels,
-            places: Vec::new(),
-            entailments: Vec::new(),
-            proofs: FxHashMap::default(),
-        };
+        let mut attempt = Attempt::new(task, &stop);
         let formula = attempt.gather();
         let branches = sos::branches(&formula, &attempt.entailments, &stop);
         let (mut linear, mut bilinear) = (Vec::new(), Vec::new());
@@ -45,6 +44,35 @@ impl Strategy for SumsOfSquares {
     }
 }
 
+/// Shows `offer` models with an ever greater `gain`, from the values of one. The points that stand in the
+/// way of more are left as instances, for the refutation that is to follow.
+pub fn ascend(
+    task: &Task,
+    gain: &Poly,
+    start: &Valuation,
+    offer: &mut dyn FnMut(Verdict),
+) -> Option<Summit> {
+    let stop = || task.checkpoint().is_err();
+    let mut attempt = Attempt::new(task, &stop);
+    let formula = attempt.gather();
+    let branches = sos::branches(&formula, &attempt.entailments, &stop);
+    let mut summits = Vec::new();
+    for branch in &branches {
+        let mut check =
+            |witness| attempt.verdict(branch, witness).into_iter().for_each(&mut *offer);
+        let summit =
+            Ascent::new(branch, gain, start.clone(), &stop).climb(&attempt.levels, &mut check);
+        for Instance { assertion, entailment, location } in
+            summit.iter().flat_map(|it| attempt.instances(branch, &it.obstacles))
+        {
+            lock(&task.problem.items[assertion].instances).push((entailment, location));
+        }
+        summits.extend(summit);
+    }
+    let summit = summits.pop()?;
+    Some(Summit { seems_optimal: summit.seems_optimal && branches.len() == 1, ..summit })
+}
+
 /// One run of the strategy. It numbers the entailments of all assertions together.
 struct Attempt<'a> {
     task: &'a Task,
@@ -57,7 +85,20 @@ struct Attempt<'a> {
     proofs: FxHashMap<Key, Proof>,
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    fn new(task: &'a Task, stop: &'a dyn Fn() -> bool) -> Self {
+        let (settings, highest) = (&task.settings, task.problem.degree());
+        let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
+        Attempt {
+            task,
+            stop,
+            levels,
+            places: Vec::new(),
+            entailments: Vec::new(),
+            proofs: FxHashMap::default(),
+        }
+    }
+
     /// All assertions as one formula, without the entailments that can be settled on their own.
     fn gather(&mut self) -> Formula {
         let task = self.task;
@@ -111,15 +152,53 @@ impl Attempt<'_> {
         for (count, number) in (1..=self.levels.len()).cartesian_product(0..branches.len()) {
             let (levels, branch) = (&self.levels[..count], branches[number]);
             self.task.report(format!("level {count}"));
-            if let Some(program) = SosProgram::new(branch, &guess, levels, self.stop)
-                && seen.insert((number, program.size()))
-                && let Some(witness) = program.solve(self.stop)
-                && let Some(verdict) = self.conclude(branch, witness, &guess, levels)
-            {
-                return Some(verdict);
+            let program = SosProgram::new(branch, &guess, levels, self.stop);
+            let Some(program) = program.filter(|it| seen.insert((number, it.size()))) else {
+                continue;
+            };
+            let verdict = match program.solve(self.stop) {
+                Some(witness) => self.conclude(branch, witness, &guess, levels),
+                None if count == REFUTING_LEVEL && branches.len() == 1 => {
+                    self.refute(branch, &program)
+                }
+                None => None,
+            };
+            if verdict.is_some() {
+                return verdict;
             }
         }
         None
+    }
+
+    /// `unsat`, if the instances at which the dual points contradict each other.
+    fn refute(&self, branch: &Conjunction, program: &SosProgram) -> Option<Verdict> {
+        self.task.settings.is_unconfined().then_some(())?;
+        let instances =
+            self.instances(branch, &program.obstacles(&program.infeasibility(self.stop)?));
+        let mut refutation = Refutation { instances, argument: Argument::Evident };
+        let formulas = refutation.ground_formulas(&self.task.problem.assertions()).ok()?;
+        let Decision::Unsat(argument) =
+            embedded::decide(&formulas, MAX_WORK, None, &self.task.cancellation)
+        else {
+            return None;
+        };
+        refutation.argument = argument;
+        self.task.conclude(Certificate::Unsat(refutation)).ok()
+    }
+
+    /// `points` has some for each entailment of the branch.
+    fn instances(&self, branch: &Conjunction, points: &[Vec<Valuation>]) -> Vec<Instance> {
+        let mut instances = Vec::new();
+        for (number, points) in branch.numbers.iter().zip(points) {
+            let (assertion, entailment) = self.places[*number];
+            let claim = &self.task.problem.items[assertion].assertion.entailments[entailment];
+            let locations = points.iter().map(|point| Location::At(points::to_point(point)));
+            let useful =
+                locations.filter(|it| it.consequence(claim).is_ok_and(|it| it != Formula::TRUE));
+            instances.extend(useful.map(|location| Instance { assertion, entailment, location }));
+        }
+        instances.truncate(MAX_INSTANCES);
+        instances
     }
 
     /// Tries each start in turn on the other branches. Linear entailments are left to the
@@ -158,7 +237,14 @@ impl Attempt<'_> {
         guess: &Guess,
         levels: &[Level],
     ) -> Option<Verdict> {
-        let Witness { mut values, proofs } = integral(branch, witness, guess, levels, self.stop)?;
+        self.verdict(branch, integral(branch, witness, guess, levels, self.stop)?)
+    }
+
+    fn verdict(
+        &self,
+        branch: &Conjunction,
+        Witness { mut values, proofs }: Witness,
+    ) -> Option<Verdict> {
         for &(var, truth) in &branch.literals {
             values.set(var, truth.into());
         }

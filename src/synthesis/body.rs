@@ -76,10 +76,11 @@ impl Body {
     }
 
     pub fn definition(&self, function: &UnknownFunction) -> Option<Arc<Tree>> {
-        let given = function
-            .parameters
-            .iter()
-            .map(|(name, _)| name.as_deref().filter(|it| !is_reserved(it)).map(print::symbol));
+        let given = function.parameters.iter().map(|(name, _)| {
+            name.as_deref()
+                .filter(|it| !is_reserved(it) && !["true", "false"].contains(it))
+                .map(print::symbol)
+        });
         let names = given.collect::<Option<Vec<_>>>().filter(|all| all.iter().all_unique());
         let names = names.unwrap_or_else(|| {
             (0..function.parameters.len()).map(|index| format!("x!{index}")).collect()

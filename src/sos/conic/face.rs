@@ -124,13 +124,14 @@ impl Face {
         if nonzero.iter().any(Vec::is_empty) || terms > MAX_TERMS {
             return None;
         }
-        let equations = program.equations.iter().map(|equation| combine(equation, &images));
-        let equations = equations.filter(|equation| !equation.is_empty()).collect();
+        // An equation that becomes empty stays, so that all keep their numbers.
+        let equations =
+            program.equations.iter().map(|equation| combine(equation, &images)).collect();
         let units = program.units.as_ref().map(|units| {
             let survivors = units.iter().zip(&images).filter(|(_, image)| !image.is_empty());
             survivors.map(|(unit, _)| *unit).collect()
         });
-        Some(Program { layout, equations, nonzero, parameters: program.parameters, units })
+        Some(Program { layout, equations, nonzero, units, ..*program })
     }
 
     /// Turns a solution of the restricted program into one of the original.

@@ -7,6 +7,7 @@
 
 mod face;
 mod floats;
+mod optimum;
 mod pivoting;
 mod program;
 mod reduction;
@@ -15,4 +16,6 @@ mod squares;
 #[cfg(test)]
 mod tests;
 
+pub use optimum::Peak;
 pub use program::{ONE, Program, Solution};
+pub use rounding::recognise;

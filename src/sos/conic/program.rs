@@ -13,6 +13,8 @@ pub struct Program {
     pub equations: Vec<SparseRow>,
     /// Variables `1..=parameters` are free, and should get the shortest numbers.
     pub(super) parameters: usize,
+    /// Whether a solution is to stay well inside the cone, rather than be short.
+    pub is_central: bool,
     /// In each of these groups of blocks, one must not be zero.
     pub nonzero: Vec<Vec<Block>>,
     /// The magnitude of each variable, once a linear program has been balanced.
@@ -33,6 +35,13 @@ impl Program {
         for _ in 0..parameters {
             layout.add_free();
         }
-        Program { layout, equations: Vec::new(), parameters, units: None, nonzero: vec![vec![one]] }
+        Program {
+            layout,
+            equations: Vec::new(),
+            parameters,
+            is_central: false,
+            units: None,
+            nonzero: vec![vec![one]],
+        }
     }
 }

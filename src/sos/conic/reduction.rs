@@ -13,7 +13,19 @@ const MAX_COPIES: usize = 2000;
 impl Program {
     /// A solution, unless none is found or `stop` says so. Finding none proves nothing.
     pub fn solve(&self, stop: &dyn Fn() -> bool) -> Option<Solution> {
-        Search { stop, solves_left: MAX_SOLVES, balancings_left: MAX_BALANCINGS }.solve(self)
+        self.solve_by(&mut |program, point| rounding::round(program, point, stop), stop)
+    }
+
+    /// `finish` gets the program on a face, with a point inside it, and is to solve that.
+    pub(super) fn solve_by(&self, finish: Finish, stop: &dyn Fn() -> bool) -> Option<Solution> {
+        Search { finish, stop, solves_left: MAX_SOLVES, balancings_left: MAX_BALANCINGS }
+            .solve(self)
+    }
+
+    /// A weight for each equation that shows, in floating point, that there is no solution.
+    pub fn infeasibility(&self, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+        let point = self.solve_numerically(None, stop)?;
+        (!point.interior && point.vanishes(ONE)).then_some(point.multipliers)
     }
 
     /// A point of the cone, in short numbers, that comes close to satisfying the equations.
@@ -36,7 +48,7 @@ impl Program {
             let copy = weighted.layout.add_block(1).entry(0, 0);
             weighted.equations.push(vec![(ONE, Rational::ONE), (copy, -Rational::ONE)]);
         }
-        rounding::approximate(self, &weighted.solve_numerically(stop)?)
+        rounding::approximate(self, &weighted.solve_numerically(None, stop)?)
     }
 
     /// The same linear program, posed in the magnitudes that `point` has.
@@ -49,39 +61,50 @@ impl Program {
         })
     }
 
-    fn solve_numerically(&self, stop: &dyn Fn() -> bool) -> Option<Point> {
+    pub(super) fn solve_numerically(
+        &self,
+        objective: Option<usize>,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Point> {
         let to_floats = |row: &SparseRow| row.iter().map(|(j, c)| (*j, c.to_f64())).collect();
-        let equations = self.equations.iter().map(to_floats).collect();
-        sdp::solve(
-            &sdp::System {
-                layout: &self.layout,
-                equations,
-                one: Some(ONE),
-                units: self.units.as_deref(),
-            },
-            stop,
-        )
-        .ok()
+        let equations =
+            self.equations.iter().filter(|row| !row.is_empty()).map(to_floats).collect();
+        let system = sdp::System {
+            layout: &self.layout,
+            equations,
+            one: Some(ONE),
+            objective,
+            units: self.units.as_deref(),
+        };
+        let mut point = sdp::solve(&system, stop).ok()?;
+        let mut multipliers = point.multipliers.into_iter();
+        let multiplier =
+            |row: &SparseRow| row.first().and_then(|_| multipliers.next()).unwrap_or(0.0);
+        point.multipliers = self.equations.iter().map(multiplier).collect();
+        Some(point)
     }
 }
 
+type Finish<'a> = &'a mut dyn FnMut(&Program, &Point) -> Option<Solution>;
+
 /// A depth-first search through the faces that the numeric solutions suggest.
-struct Search<'a> {
+struct Search<'a, 'b> {
+    finish: Finish<'b>,
     stop: &'a dyn Fn() -> bool,
     solves_left: usize,
     balancings_left: usize,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     fn solve(&mut self, program: &Program) -> Option<Solution> {
         if let Some(face) = Face::from_signs(program) {
             return self.solve_within(&face, program);
         }
         self.solves_left = self.solves_left.checked_sub(1)?;
-        let point = program.solve_numerically(self.stop)?;
+        let point = program.solve_numerically(None, self.stop)?;
         let faces = Face::suggested_by(&point, &program.layout);
         if (point.interior || faces.is_empty())
-            && let Some(solution) = rounding::round(program, &point, self.stop)
+            && let Some(solution) = (self.finish)(program, &point)
         {
             return Some(solution);
         }

@@ -9,6 +9,8 @@ use crate::sdp::{Block, Estimate, Place, Point};
 /// tried. The others keep more, to leave the margin to the parameters.
 const PRECISIONS: [(i32, i32); 10] =
     [(0, 1), (0, 6), (2, 8), (4, 10), (7, 13), (10, 16), (14, 20), (20, 26), (30, 36), (44, 50)];
+/// The fewest binary digits of a central solution.
+const CENTRAL_PRECISION: i32 = 14;
 /// The binary digits of a point that is only a hint.
 const HINT_PRECISION: i32 = 8;
 
@@ -17,7 +19,9 @@ pub fn round(program: &Program, point: &Point, stop: &dyn Fn() -> bool) -> Optio
     let estimates = estimates(program, &point.values, &point.units);
     let units: Vec<f64> = estimates.iter().map(|estimate| estimate.unit).collect();
     let echelon = pivoting::for_repair(program, &units, stop)?;
-    PRECISIONS.into_iter().take_while(|_| !stop()).find_map(|(coarse, fine)| {
+    let precisions =
+        PRECISIONS.into_iter().filter(|it| !program.is_central || it.0 >= CENTRAL_PRECISION);
+    precisions.take_while(|_| !stop()).find_map(|(coarse, fine)| {
         let digits = |variable| {
             if variable > program.parameters { fine } else { coarse }
         };
@@ -69,6 +73,19 @@ fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> 
 fn to_digits(estimate: Estimate, digits: i32) -> Option<Rational> {
     let step = power_of_two(estimate.unit) * 0.5_f64.powi(digits);
     exact((estimate.value / step).round() * step)
+}
+
+/// The number with the fewest decimal places in an interval, or its lower end.
+pub fn shortest_between(low: f64, high: f64) -> Option<Rational> {
+    let (low, high) = (exact(low)?, exact(high)?);
+    let units = std::iter::successors(Some(Rational::ONE), |it| Some(it * Rational::from(10)));
+    Some(
+        units
+            .take(40)
+            .map(|unit| (&high * &unit).floor() / unit)
+            .find(|it| *it >= low)
+            .unwrap_or(low),
+    )
 }
 
 /// The first convergent of the continued fraction that is within `tolerance` units of the value.

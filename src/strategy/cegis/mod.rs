@@ -3,6 +3,7 @@
 //! fixed degree certifies.
 
 mod abstraction;
+mod climbing;
 mod pool;
 mod refinement;
 mod refutation;

@@ -91,7 +91,7 @@ impl Pool {
             Location::Far(curve) | Location::Last { curve, .. } => {
                 self.add(curve.iter().map(|point| named.state(point)).collect());
             }
-            Location::Crossing(_) | Location::Terms(_) => {}
+            Location::Near(_) | Location::Crossing(_) | Location::Terms(_) => {}
         }
     }
 

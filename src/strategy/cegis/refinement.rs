@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, Proposal};
+use super::climbing::Climber;
 use super::pool::Pool;
 use super::verifier::{Finding, Verifier};
 use crate::algebra::Valuation;
@@ -16,6 +17,9 @@ use crate::engine::{Key, Strategy, Task, Verdict, certify, lock, points};
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;
+
+/// After so many rounds the loop may be creeping, and looks for the worst counterexamples.
+const PLAIN_ROUNDS: usize = 4;
 
 pub struct Cegis {
     oracle: Oracle,
@@ -54,7 +58,10 @@ impl Cegis {
 
     pub(super) fn refine(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let (mut abstraction, mut pool) = (Abstraction::new(task)?, Pool::new(&task.problem));
+        let mut rounds = if task.problem.objective.is_some() { PLAIN_ROUNDS } else { 0 };
         while abstraction.len() < self.max_instances {
+            rounds += 1;
+            let climbing = (rounds > PLAIN_ROUNDS).then(|| fastrand::Rng::with_seed(rounds as u64));
             let known = abstraction.len();
             task.report(format!("{known} instances"));
             let values = match abstraction.propose(task, &mut self.oracle)? {
@@ -63,7 +70,13 @@ impl Cegis {
                     return task.conclude(Certificate::Unsat(refutation));
                 }
             };
-            match self.judge(task, &mut pool, &abstraction.relied_on(task, &values), &values)? {
+            match self.judge(
+                task,
+                &mut pool,
+                &abstraction.relied_on(task, &values),
+                &values,
+                climbing,
+            )? {
                 Judgement::Model(evidence) => return conclude(task, &values, evidence),
                 Judgement::Counterexamples(found) => {
                     for (key, location) in found {
@@ -86,6 +99,7 @@ impl Cegis {
         pool: &mut Pool,
         relied: &[Key],
         values: &Valuation,
+        mut climbing: Option<fastrand::Rng>,
     ) -> Result<Judgement, Failure> {
         let problem = &task.problem;
         let claim = |(position, index): Key| {
@@ -101,7 +115,11 @@ impl Cegis {
         if found.is_empty() {
             for &key in relied {
                 task.checkpoint()?;
-                found.extend(points::most_violating(&claim(key)).into_iter().map(|it| (key, it)));
+                let claim = claim(key);
+                let climbed =
+                    climbing.as_mut().and_then(|rng| Some(Climber::new(&claim)?.search(rng)));
+                let worst = climbed.unwrap_or_else(|| points::most_violating(&claim));
+                found.extend(worst.into_iter().map(|it| (key, it)));
             }
         }
         let (mut evidence, mut resisting) = (FxHashMap::default(), BTreeSet::new());
@@ -111,7 +129,13 @@ impl Cegis {
             }
             match self.verifier.verify(task, key, &claim(key), values)? {
                 Finding::Holds(it) => drop(evidence.insert(key, it)),
-                Finding::Fails(point) => found.push((key, Location::At(point))),
+                Finding::Fails(point) => {
+                    let start = point.clone().into_iter().collect();
+                    let worse = climbing
+                        .as_mut()
+                        .and_then(|rng| Climber::new(&claim(key))?.worsen(&start, rng));
+                    found.push((key, worse.unwrap_or(Location::At(point))));
+                }
                 Finding::Unclear => drop(resisting.insert(key.0)),
             }
         }

@@ -1,0 +1,228 @@
+//! Improving an objective by conic programs.
+//!
+//! A convex problem takes one program for each level. Any other is improved by turns, from a model: one
+//! turn pins the unknowns of the premises and finds multipliers for them, and the next pins those and
+//! moves the unknowns. For a region of attraction that is the V-s iteration (Tan and Packard).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::alternation::{is_open, sides};
+use super::branches::Conjunction;
+use super::conic::recognise;
+use super::level::Level;
+use super::program::{Guess, SosProgram, Witness, anchor};
+use crate::algebra::{Poly, Rational, Sort, Valuation, Var};
+use crate::certificate::Summand;
+use crate::sdp::Estimate;
+
+/// A gain below this part of the value is no progress.
+const TOLERANCE: f64 = 5e-5;
+const LEAST_SIZE: f64 = 1e-3;
+/// The ascent ends after so many levels, or turns, without progress.
+const IDLE_LEVELS: usize = 2;
+const IDLE_TURNS: usize = 4;
+const MAX_TURNS: usize = 150;
+/// A turn keeps this part of what it could gain in hand, as room for the next.
+const RESERVE: f64 = 0.3;
+
+pub struct Ascent<'a> {
+    conjunction: &'a Conjunction<'a>,
+    /// An unknown, or its negation.
+    gain: &'a Poly,
+    /// What the turns for the multipliers pin, and what the others do. Both have the Ints.
+    sides: [BTreeSet<Var>; 2],
+    /// The best values so far.
+    values: Valuation,
+    stop: &'a dyn Fn() -> bool,
+}
+
+/// How an ascent ended.
+#[derive(Default)]
+pub struct Summit {
+    /// Whether the problem is convex, and higher levels have added nothing.
+    pub seems_optimal: bool,
+    /// For each entailment, points at which it stands in the way of a greater gain.
+    pub obstacles: Vec<Vec<Valuation>>,
+}
+
+impl<'a> Ascent<'a> {
+    pub fn new(
+        conjunction: &'a Conjunction<'a>,
+        gain: &'a Poly,
+        start: Valuation,
+        stop: &'a dyn Fn() -> bool,
+    ) -> Self {
+        let hypotheses = conjunction.entailments.iter().flat_map(|it| it.premises());
+        let mut sides = sides(conjunction, hypotheses.flat_map(|it| it.poly.vars()));
+        let integers =
+            conjunction.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
+        sides.iter_mut().for_each(|side| side.extend(&integers));
+        Ascent { conjunction, gain, sides, values: start, stop }
+    }
+
+    /// Shows `offer` ever better witnesses. `None` if no level has any.
+    pub fn climb(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Summit> {
+        let is_convex = self.sides[0].iter().all(|var| var.sort() == Sort::Int);
+        let (mut sizes, mut summit, mut idle) = (FxHashSet::default(), None, 0);
+        for levels in (1..=levels.len()).map(|count| &levels[..count]) {
+            let guess = Guess { is_step: !is_convex, ..self.pinned(0, &self.values) };
+            let program = SosProgram::new(self.conjunction, &guess, levels, self.stop);
+            let Some(program) = program.filter(|it| sizes.insert(it.size())) else {
+                continue;
+            };
+            let before = self.value();
+            let obstacles = if is_convex {
+                self.solve_once(&program, offer)
+            } else {
+                self.take_turns(levels, offer)
+            };
+            let has_risen = self.value() - before > 4.0 * tolerance(before);
+            // Numbers as multipliers seldom reach far.
+            if has_risen || (summit.is_none() && levels.len() > 1) {
+                (summit, idle) =
+                    (obstacles.map(|obstacles| Summit { obstacles, seems_optimal: false }), 0);
+            } else if summit.is_some() {
+                idle += 1;
+            }
+            if idle == IDLE_LEVELS || (self.stop)() {
+                break;
+            }
+        }
+        summit.map(|it| Summit { seems_optimal: self.sides[0].is_empty() && !(self.stop)(), ..it })
+    }
+
+    fn value(&self) -> f64 {
+        self.gain.evaluate(&self.values).to_f64()
+    }
+
+    fn adopt(&mut self, witness: &Witness, offer: &mut dyn FnMut(Witness)) {
+        if self.gain.evaluate(&witness.values) > self.gain.evaluate(&self.values) {
+            self.values = witness.values.clone();
+            offer(witness.clone());
+        }
+    }
+
+    fn solve_once(
+        &mut self,
+        program: &SosProgram,
+        offer: &mut dyn FnMut(Witness),
+    ) -> Option<Vec<Vec<Valuation>>> {
+        let (witness, peak) = program.maximize(self.gain, &tolerance, self.stop)?;
+        log::debug!("the optimum of the conic program is near {}", peak.value);
+        self.adopt(&witness, offer);
+        if let Some(short) = short(peak.value, 0.02 * tolerance(peak.value))
+            && short > self.gain.evaluate(&self.values)
+            && let Some(witness) = program.attain(self.gain, &short, self.stop)
+        {
+            self.adopt(&witness, offer);
+        }
+        Some(program.obstacles(&peak.multipliers))
+    }
+
+    fn take_turns(
+        &mut self,
+        levels: &[Level],
+        offer: &mut dyn FnMut(Witness),
+    ) -> Option<Vec<Vec<Valuation>>> {
+        let mut current = self.turn(self.pinned(0, &self.values), levels)?;
+        let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
+        while history.len() < MAX_TURNS && !(self.stop)() {
+            self.adopt(&current.0, offer);
+            history.push(self.gain.evaluate(&current.0.values).to_f64());
+            log::debug!("turn {}: {:?}, stride {stride}", history.len(), history.last());
+            if let [.., now] = history[..]
+                && history.len() > IDLE_TURNS
+                && now - history[history.len() - 1 - IDLE_TURNS] < tolerance(now)
+            {
+                break;
+            }
+            let Some((moved, in_the_way)) = self.turn(self.with_multipliers(&current.0), levels)
+            else {
+                break;
+            };
+            self.adopt(&moved, offer);
+            obstacles = in_the_way;
+            // Turns creep along a ridge, so the next one starts further on, if it can.
+            let further = self
+                .turn(self.pinned(0, &beyond(&current.0.values, &moved.values, stride)), levels);
+            let further = further
+                .filter(|it| self.gain.evaluate(&it.0.values) >= self.gain.evaluate(&moved.values));
+            stride *= if further.is_some() { 2.0 } else { 0.25 };
+            stride = f64::max(stride, 0.5);
+            match further.or_else(|| self.turn(self.pinned(0, &moved.values), levels)) {
+                Some(next) => current = next,
+                None => break,
+            }
+        }
+        let shortened = |(var, value): (Var, &Rational)| {
+            (
+                var,
+                short(value.to_f64(), 20.0 * tolerance(value.to_f64()))
+                    .unwrap_or_else(|| value.clone()),
+            )
+        };
+        if let Some((witness, _)) =
+            self.turn(self.pinned(0, &self.values.iter().map(shortened).collect()), levels)
+        {
+            self.adopt(&witness, offer);
+        }
+        Some(obstacles)
+    }
+
+    /// Gains most of what the guess allows.
+    fn turn(&self, guess: Guess, levels: &[Level]) -> Option<(Witness, Vec<Vec<Valuation>>)> {
+        let program = SosProgram::new(
+            self.conjunction,
+            &Guess { is_step: true, ..guess },
+            levels,
+            self.stop,
+        )?;
+        let shortfall = |peak: f64| (RESERVE * (peak - self.value())).max(0.1 * tolerance(peak));
+        match program.maximize(self.gain, &shortfall, self.stop) {
+            Some((witness, peak)) => Some((witness, program.obstacles(&peak.multipliers))),
+            None => Some((program.solve(self.stop)?, Vec::new())),
+        }
+    }
+
+    fn pinned(&self, side: usize, values: &Valuation) -> Guess {
+        let values: BTreeMap<_, _> =
+            self.sides[side].iter().map(|var| (*var, values.get(*var))).collect();
+        Guess { values, ..Guess::default() }
+    }
+
+    /// The multipliers that the premises with unknowns have in a witness.
+    fn with_multipliers(&self, witness: &Witness) -> Guess {
+        let mut guess = self.pinned(1, &witness.values);
+        for (entailment, proof) in self.conjunction.entailments.iter().zip(&witness.proofs) {
+            let anchor = entailment.goal().or(anchor(entailment));
+            let is_kept = |summand: &&Summand| {
+                summand
+                    .factors
+                    .iter()
+                    .any(|&i| Some(i) != anchor && is_open(entailment, i, &guess.values))
+            };
+            guess.summands.push(proof.summands.iter().filter(is_kept).cloned().collect());
+        }
+        guess
+    }
+}
+
+fn tolerance(value: f64) -> f64 {
+    TOLERANCE * value.abs().max(LEAST_SIZE)
+}
+
+/// A fraction within `distance` of the value that is so short that this is hardly chance.
+fn short(value: f64, distance: f64) -> Option<Rational> {
+    let fraction = recognise(Estimate { value, unit: distance }, 1.0)?;
+    (fraction.is_integer() || fraction.denominator().to_f64().powi(2) * distance < 0.05)
+        .then_some(fraction)
+}
+
+/// The point `stride` times as far beyond `to` as that is from `from`.
+fn beyond(from: &Valuation, to: &Valuation, stride: f64) -> Valuation {
+    let stride = Rational::new((4.0 * stride.min(1e9)) as i64, 4);
+    to.iter().map(|(var, value)| (var, value + (value - from.get(var)) * &stride)).collect()
+}

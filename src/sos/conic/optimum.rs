@@ -1,0 +1,68 @@
+//! Nearly optimal exact solutions: solve for the optimum, step back into the interior, and round.
+
+use super::{ONE, Program, Solution, rounding};
+use crate::algebra::{Rational, sparse_row};
+use crate::sdp::Point;
+
+/// How often a step back is made eight times as long.
+const RETREATS: i32 = 4;
+
+/// The optimum, in floating point.
+pub struct Peak {
+    pub value: f64,
+    /// A weight for each equation, which shows that nothing is better.
+    pub multipliers: Vec<f64>,
+}
+
+impl Program {
+    /// A solution in which the parameter `objective` falls short of its peak by at most what `shortfall`
+    /// gives for that, if one is found. `None` also if the objective seems unbounded.
+    pub fn maximize(
+        &self,
+        objective: usize,
+        shortfall: &dyn Fn(f64) -> f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<(Solution, Peak)> {
+        let mut peak = None;
+        let mut finish = |program: &Program, inner: &Point| {
+            let best =
+                program.solve_numerically(Some(objective), stop).filter(|it| !it.vanishes(ONE))?;
+            let [low, value] = [inner, &best].map(|it| it.values[objective] / it.values[ONE]);
+            peak = Some(Peak { value, multipliers: best.multipliers.clone() });
+            let steps = (0..RETREATS).map(|retreat| shortfall(value) * 8f64.powi(retreat));
+            let stepped_back = |step: f64| {
+                let target = rounding::shortest_between(value - step, value - step / 2.0)?;
+                let point = blend(&best, inner, (value - target.to_f64()) / (value - low));
+                let pinned = program.with_value(objective, target);
+                rounding::round(&pinned, &point, stop).or_else(|| pinned.solve(stop))
+            };
+            steps
+                .take_while(|step| value - step > low)
+                .find_map(stepped_back)
+                .or_else(|| rounding::round(program, &blend(&best, inner, 0.25), stop))
+                .or_else(|| rounding::round(program, inner, stop))
+        };
+        self.solve_by(&mut finish, stop).zip(peak)
+    }
+
+    pub fn with_value(&self, parameter: usize, value: Rational) -> Program {
+        let mut program = self.clone();
+        program.equations.push(sparse_row(vec![(ONE, value), (parameter, -Rational::ONE)]));
+        program
+    }
+}
+
+/// The point at `fraction` of the way between two, each divided by its [`ONE`].
+fn blend(from: &Point, to: &Point, fraction: f64) -> Point {
+    let weights = [(1.0 - fraction) / from.values[ONE], fraction / to.values[ONE]];
+    let values = from.values.iter().zip(&to.values).map(|(a, b)| weights[0] * a + weights[1] * b);
+    let units = to.units.iter().map(|unit| unit / to.units[ONE]).collect();
+    Point {
+        values: values.collect(),
+        units,
+        interior: true,
+        gap: to.gap,
+        closest: Vec::new(),
+        multipliers: Vec::new(),
+    }
+}
