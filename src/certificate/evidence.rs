@@ -96,6 +96,19 @@ impl Argument {
         }
     }
 
+    /// Visits the lemmas that close its cases.
+    pub fn for_each_lemma(&mut self, visit: &mut dyn FnMut(&mut Lemma)) {
+        match self {
+            Argument::Evident | Argument::Trusted(_) => {}
+            Argument::Lemma(lemma) => visit(lemma),
+            Argument::Cases(_, cases) | Argument::Split(_, cases) => {
+                cases.iter_mut().for_each(|it| it.for_each_lemma(visit))
+            }
+            Argument::Branch(_, sides) => sides.iter_mut().for_each(|it| it.for_each_lemma(visit)),
+            Argument::Derive(_, rest) => rest.for_each_lemma(visit),
+        }
+    }
+
     /// Changes each polynomial in it.
     pub fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
         match self {

@@ -16,6 +16,7 @@ mod query;
 pub use grid::{Grid, Products};
 pub use implied::Implied;
 pub use linear::{LinearEncoding, Summands};
+pub use optimum::inner_point;
 pub use optimum::local_optimum;
 pub use paper::PaperEncoding;
 pub use query::{Outcome, Part, Query};

@@ -1,11 +1,13 @@
-//! Moving a solution of a linear encoding to the best point nearby, by the simplex method.
+//! Moving a solution of a linear encoding to the best point nearby, or to the middle, by the simplex method.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::Query;
-use crate::algebra::{Constraint, Feasibility, Optimum, Poly, Simplex, Sort, Valuation};
+use crate::algebra::{
+    Constraint, Feasibility, Optimum, Poly, Rational, Role, Simplex, Sort, Valuation, Var,
+};
 use crate::backend::Block;
 use crate::engine::LocalOptimum;
 use crate::problem::Formula;
@@ -26,6 +28,37 @@ pub fn local_optimum(
     // The best point of the region is not whole, so the Ints stay where they are.
     region.extend(pinned_integers(&region, start));
     best_of(&region, start, objective)
+}
+
+/// A solution in short numbers, well inside the linear constraints that `start` satisfies `blocks` by.
+pub fn inner_point(blocks: &[Arc<Block>], start: &Valuation) -> Option<Valuation> {
+    let mut region = neighbourhood(blocks.iter(), start)?;
+    region.extend(pinned_integers(&region, start));
+    let margin = Poly::from(Var::new(Role::Bound, Sort::Real, 0));
+    let narrowed = |it: &Constraint| {
+        let size = it
+            .poly
+            .variable_terms()
+            .iter()
+            .map(|(_, c)| c.abs())
+            .max()
+            .filter(|_| !it.is_equality());
+        it.map(|poly| poly - &margin.scaled(&size.unwrap_or_default()))
+    };
+    let narrow =
+        region.iter().map(narrowed).chain([Constraint::weak(&Poly::one() - &margin)]).collect_vec();
+    let mut simplex = Simplex::with(MAX_WORK / 30, &narrow);
+    matches!(simplex.solve(), Feasibility::Feasible).then_some(())?;
+    simplex.maximize(&margin);
+    let centre = simplex.point();
+    let rounded = |bits: u32| {
+        let mut values = start.clone();
+        for (var, value) in centre.iter().filter(|(var, _)| !var.is_bound()) {
+            values.set(var, value.round_to(&Rational::from(2).pow(bits)));
+        }
+        values
+    };
+    (0..40).step_by(4).map(rounded).find(|values| region.iter().all(|it| it.holds(values)))
 }
 
 /// The best point of a region that holds `start`, with the Bools as they are there.

@@ -18,6 +18,7 @@ mod progress;
 pub mod prove;
 mod scheduler;
 mod settings;
+mod shorten;
 mod simplify;
 mod statistics;
 mod task;

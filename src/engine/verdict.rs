@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::shorten::shorten;
 use super::{Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
@@ -94,6 +95,18 @@ impl Decided {
             checked: Arc::new(checked.expect("the checker takes each assertion on its own")),
             ..self
         }
+    }
+
+    /// The same answer with evidence that is easier to read, if there is such.
+    pub fn shortened(self) -> Decided {
+        let mut certificate = self.checked.certificate().clone();
+        let shorter = shorten(&mut certificate)
+            .then(|| certificate::check(certificate, self.checked.assertions()));
+        let Some(Ok(mut checked)) = shorter else {
+            return self;
+        };
+        checked.supplement = self.checked.supplement.clone();
+        Decided { checked: checked.into(), ..self }
     }
 
     /// Whether a model rests on a backend's word for an irrational or an open value.

@@ -128,7 +128,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     /// Ascends by conic programs, and then looks for ever closer bounds. Tells whether that is all there is to do.
     fn climb(&mut self) -> bool {
         for _ in 0..MAX_RESTARTS {
-            let (Some(effort), Some(value)) = (self.ascend(), self.value()) else {
+            let Some((value, effort)) = self.ascend() else {
                 return false;
             };
             let tolerance = LocalOptimum::tolerance(&value);
@@ -136,7 +136,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             if probe == Probe::Infeasible {
                 probe = self.reach(above(&value, tolerance), effort);
             }
-            if probe == Probe::Infeasible {
+            if probe == Probe::Infeasible && self.value() == Some(value) {
                 self.improve(effort);
             }
             if probe != Probe::Better || self.is_over() {
@@ -146,8 +146,8 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         false
     }
 
-    /// What probes beyond the summit deserve, if there is a summit.
-    fn ascend(&mut self) -> Option<Effort> {
+    /// The gain at the summit, if there is one, and what probes beyond it deserve.
+    fn ascend(&mut self) -> Option<(Rational, Effort)> {
         const NAME: &str = "sums-of-squares";
         let (start, task) =
             (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
@@ -174,11 +174,11 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         };
         let summit =
             supervise(&limits, &task.cancellation, || ascend(&task, &gain, &values, &mut offer))?;
-        Some(if summit.seems_optimal {
-            Effort::Brief(BRIEF_PROBE.max(start.elapsed() / 2))
-        } else {
-            Effort::Full
-        })
+        let brief = Effort::Brief(BRIEF_PROBE.max(start.elapsed() / 4));
+        Some((
+            self.value().max(summit.peak)?,
+            if summit.seems_optimal { brief } else { Effort::Full },
+        ))
     }
 
     fn close_the_gap(&mut self) {
@@ -201,9 +201,9 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     /// Looks beyond the neighbourhood of the incumbent.
     fn leave_local_optimum(&mut self) {
         match self.incumbent.local_optimum.take() {
-            Some(LocalOptimum::Attained) => drop(self.improve(Effort::Usual)),
+            Some(LocalOptimum::Attained) => _ = self.improve(Effort::Usual),
             Some(LocalOptimum::Supremum(limit)) if self.is_below_ceiling(&limit) => {
-                drop(self.reach(limit, Effort::Usual))
+                _ = self.reach(limit, Effort::Usual)
             }
             // We cannot prove that of other theories, but can ask for a model beyond any gallop.
             Some(LocalOptimum::Unbounded) => {

@@ -27,8 +27,8 @@ pub(super) trait Cone {
     /// prediction of both for the second-order term.
     fn aim(&self, target: f64, primal: &[f64], dual: &[f64], out: &mut [f64]);
 
-    /// The largest fraction of itself that `L` loses in any direction under a scaled step.
-    fn shrinkage(&self, step: &[f64]) -> f64;
+    /// The largest fraction of itself that `L` loses in any direction under a scaled step, or `least`.
+    fn shrinkage(&self, step: &[f64], least: f64) -> f64;
 
     /// Takes a step, or fails if that leaves the cone.
     fn advance(&mut self, length: f64, primal: &[f64], dual: &[f64]) -> Option<()>;
@@ -78,8 +78,8 @@ impl Cone for Ray {
         out[i] = (target - primal[i] * dual[i]) / self.l - self.l;
     }
 
-    fn shrinkage(&self, step: &[f64]) -> f64 {
-        -step[self.variable] / self.l
+    fn shrinkage(&self, step: &[f64], least: f64) -> f64 {
+        least.max(-step[self.variable] / self.l)
     }
 
     fn advance(&mut self, length: f64, primal: &[f64], dual: &[f64]) -> Option<()> {
@@ -151,11 +151,17 @@ impl Cone for Semidefinite {
         }
     }
 
-    fn shrinkage(&self, step: &[f64]) -> f64 {
+    fn shrinkage(&self, step: &[f64], least: f64) -> f64 {
+        // Cholesky's method tells far sooner than the eigenvalues that another cone loses more.
+        let rest = self.matrix(&|i, j| least * self.diagonal(i, j) + step[self.block.entry(i, j)]);
+        if rest.llt(Side::Lower).is_ok() {
+            return least;
+        }
         let roots: Vec<f64> = self.l.iter().map(|l| l.sqrt()).collect();
         let relative = self.matrix(&|i, j| step[self.block.entry(i, j)] / (roots[i] * roots[j]));
         let eigenvalues = relative.self_adjoint_eigenvalues(Side::Lower);
-        eigenvalues.map_or(f64::INFINITY, |ascending| ascending.first().map_or(0.0, |least| -least))
+        eigenvalues
+            .map_or(f64::INFINITY, |ascending| ascending.first().map_or(least, |it| least.max(-it)))
     }
 
     fn advance(&mut self, length: f64, primal: &[f64], dual: &[f64]) -> Option<()> {

@@ -26,7 +26,7 @@ use super::{Failure, Layout, Place};
 /// Added to the diagonal once that is scaled to 1.
 const REGULARISATION: f64 = 1e-13;
 
-/// Two free variables whose quotient is to be largest: `J[objective][one] = 1 = -J[one][objective]`.
+/// Two free variables whose quotient is to be largest: `J[objective][one] = weight = -J[one][objective]`.
 #[derive(Clone, Copy)]
 pub(super) struct Ratio {
     pub objective: usize,
@@ -56,6 +56,8 @@ pub(super) struct Kkt<'a> {
     scratch: MemBuffer,
     /// For the objective and for one: its row, and that column of the inverse without `J`.
     coupling: Option<[(usize, Vec<f64>); 2]>,
+    /// Set at the first iterate, such that the least dual solution is about as large as that.
+    weight: Option<f64>,
 }
 
 impl<'a> Kkt<'a> {
@@ -107,6 +109,7 @@ impl<'a> Kkt<'a> {
             )
         };
         Ok(Self {
+            weight: None,
             coupling: ratio.map(|it| [row(it.objective), row(it.one)]),
             values: vec![0.0; upper.rows.len()],
             scales: vec![1.0; order.len()],
@@ -155,6 +158,9 @@ impl<'a> Kkt<'a> {
             column[*row] = 1.0;
             self.substitute(column);
         }
+        if let Some([(row, column), _]) = &coupling {
+            self.weight.get_or_insert(column[*row].abs().sqrt().recip().min(1.0));
+        }
         self.coupling = coupling;
         Ok(is_factored)
     }
@@ -164,11 +170,16 @@ impl<'a> Kkt<'a> {
         self.substitute(vector);
         // Woodbury's identity.
         if let Some([(i, p), (j, q)]) = &self.coupling {
-            let [[a, b], [c, d]] = [[1.0 - q[*i], p[*i]], [-q[*j], 1.0 + p[*j]]];
+            let inverse = self.weight().recip();
+            let [[a, b], [c, d]] = [[inverse - q[*i], p[*i]], [-q[*j], inverse + p[*j]]];
             let (first, second, determinant) = (vector[*i], vector[*j], a * d - b * c);
             add_scaled(vector, (d * first - b * second) / determinant, q);
             add_scaled(vector, (c * first - a * second) / determinant, p);
         }
+    }
+
+    pub fn weight(&self) -> f64 {
+        self.weight.unwrap_or(1.0)
     }
 
     fn substitute(&mut self, vector: &mut [f64]) {

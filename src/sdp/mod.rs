@@ -47,6 +47,10 @@ pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure>
         values: unscaled(&end.point),
         closest: unscaled(&end.closest),
         multipliers: end.multipliers.iter().zip(divisors).map(|(y, divisor)| y / divisor).collect(),
+        uncertainty: system
+            .objective
+            .zip(system.one)
+            .map_or(0.0, |(j, one)| end.uncertainty * units[j] / units[one]),
         interior: end.interior,
         gap: end.gap,
         units,

@@ -33,6 +33,7 @@ pub(super) struct End {
     pub multipliers: Vec<f64>,
     pub interior: bool,
     pub gap: f64,
+    pub uncertainty: f64,
     pub iterations: usize,
 }
 
@@ -51,6 +52,7 @@ pub(super) fn follow(
         multipliers: path.multipliers.clone(),
         interior: false,
         gap: 1.0,
+        uncertainty: f64::INFINITY,
         iterations: 0,
     };
     let mut best_ratio = 0.0;
@@ -73,16 +75,23 @@ pub(super) fn follow(
         let reach = path.length(&predictor, 1.0);
         let centring = (1.0 - reach).powi(3).max(0.01);
         let mut step = path.step(centring, &predictor);
-        if centred > 0 || end.gap < FINAL_GAP || !path.is_accurate(&step) {
+        if centred > 0 || path.gap() < FINAL_GAP || !path.is_accurate(&step) {
+            if ratio.is_some() {
+                break;
+            }
             centred += 1;
             step = path.step(1.0, &still);
         }
         if !path.is_accurate(&step) || path.advance(&step).is_none() {
             break;
         }
-        end.gap = path.gap();
-        end.point.clone_from(&path.point);
-        end.multipliers.clone_from(&path.multipliers);
+        // Where the optimum is hardly attained, the last iterates stray from it again.
+        let uncertainty = path.uncertainty();
+        if uncertainty <= end.uncertainty {
+            (end.gap, end.uncertainty) = (path.gap(), uncertainty);
+            end.point.clone_from(&path.point);
+            end.multipliers.clone_from(&path.multipliers);
+        }
         // Less its share of the starting point, an iterate satisfies the equations.
         if let Some(one) = one
             && let size = end.point[one] - path.dual_residual
@@ -176,6 +185,23 @@ impl<'a> Path<'a> {
         self.cones.iter().map(|cone| cone.gap()).sum::<f64>() / self.degree
     }
 
+    /// About how far the ratio is from its optimum.
+    fn uncertainty(&self) -> f64 {
+        let of_ratio = |ratio: Ratio| {
+            self.degree * self.gap() / (self.kkt.weight() * self.point[ratio.one].powi(2))
+        };
+        self.ratio.map_or(0.0, of_ratio)
+    }
+
+    /// `F' y + J u`, given `A' y` and `F' y` as one vector.
+    fn free_residual(&self, mut pulled: Vec<f64>, point: &[f64]) -> Vec<f64> {
+        if let Some(Ratio { objective, one }) = self.ratio {
+            pulled[objective] += self.kkt.weight() * point[one];
+            pulled[one] -= self.kkt.weight() * point[objective];
+        }
+        self.free.iter().map(|variable| pulled[*variable]).collect()
+    }
+
     /// Collects what each cone writes.
     fn gather(&self, write: &dyn Fn(&dyn Cone, &mut [f64])) -> Vec<f64> {
         let mut out = vec![0.0; self.point.len()];
@@ -211,25 +237,20 @@ impl<'a> Path<'a> {
             miss
         };
         let mut vector = miss(change);
-        vector.resize(rows + self.free.len(), 0.0);
-        let mut dual_miss = vec![0.0; self.free.len()];
+        let pulled = multiply_transposed(self.equations, width, &self.multipliers);
+        let mut dual_miss = self.free_residual(pulled, &self.point);
+        vector.extend(&dual_miss);
         let mut defect = f64::INFINITY;
         for _ in 0..MAX_REFINEMENTS {
             self.kkt.solve(&mut vector);
             add_scaled(multipliers, -1.0, &vector);
-            let mut pulled = multiply_transposed(self.equations, width, &vector);
+            let pulled = multiply_transposed(self.equations, width, &vector);
             let scaled = self.gather(&|cone, out| cone.scale(&pulled, out));
             let mut correction = self.gather(&|cone, out| cone.unscale(&scaled, out));
             for (k, &variable) in self.free.iter().enumerate() {
                 correction[variable] = vector[rows + k];
             }
-            if let Some(Ratio { objective, one }) = self.ratio {
-                pulled[objective] += correction[one];
-                pulled[one] -= correction[objective];
-            }
-            for (k, &variable) in self.free.iter().enumerate() {
-                dual_miss[k] -= pulled[variable];
-            }
+            add_scaled(&mut dual_miss, -1.0, &self.free_residual(pulled, &correction));
             add_scaled(primal, -1.0, &scaled);
             add_scaled(change, -1.0, &correction);
             vector = miss(change);
@@ -256,7 +277,8 @@ impl<'a> Path<'a> {
     }
 
     fn shrinkage(&self, step: &[f64]) -> f64 {
-        self.cones.iter().map(|cone| cone.shrinkage(step)).fold(0.0, f64::max)
+        // A step that takes less than this is as good as any.
+        self.cones.iter().fold(0.5, |most, cone| cone.shrinkage(step, most))
     }
 
     /// How much of `step` to take so as to go at most `fraction` of the way to the boundary.

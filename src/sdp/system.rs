@@ -25,6 +25,8 @@ pub struct Point {
     pub gap: f64,
     /// The iterate that violated the equations least in proportion to [`System::one`].
     pub closest: Vec<f64>,
+    /// About how far the objective, divided by [`System::one`], is from its optimum.
+    pub uncertainty: f64,
     /// The dual solution: a weight for each equation, such that no block counts positively in their sum.
     pub multipliers: Vec<f64>,
 }

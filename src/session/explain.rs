@@ -8,6 +8,9 @@ use crate::certificate;
 use crate::engine::{Attempt, GaveUp, Problem, Reason, lock};
 use crate::optimize::Optimality;
 
+/// A longer line is cut.
+const MAX_LINE: usize = 1000;
+
 impl Session {
     pub(super) fn explanation(&self) -> String {
         let mut lines = Vec::new();
@@ -29,7 +32,7 @@ impl Session {
                 lines.extend(self.advice(gave_up));
             }
         }
-        lines.join("\n")
+        lines.iter().flat_map(|text| text.lines()).map(abridged).join("\n")
     }
 
     fn advice(&self, gave_up: &GaveUp) -> impl Iterator<Item = String> {
@@ -48,6 +51,16 @@ impl Session {
         let applicable = advice.into_iter().filter(|(applies, _)| *applies);
         applicable.map(|(_, what)| format!("Try next: {what}."))
     }
+}
+
+/// The beginning of a long line, up to the end of a term.
+fn abridged(line: &str) -> String {
+    let Some((limit, _)) = line.char_indices().nth(MAX_LINE) else {
+        return line.into();
+    };
+    let (kept, rest) =
+        line.split_at(line[..limit].rfind(" + ").filter(|at| *at > limit / 2).unwrap_or(limit));
+    format!("{kept} ... ({} more characters; --certificate writes it all)", rest.chars().count())
 }
 
 fn attempts(gave_up: &GaveUp) -> impl Iterator<Item = String> {

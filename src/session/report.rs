@@ -6,7 +6,7 @@ use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Reply, Session, files};
 use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
-use crate::engine::Limits;
+use crate::engine::{Decided, Limits};
 use crate::optimize::Standing;
 
 /// An answer's certificate, with all that it takes to put it into words.
@@ -71,7 +71,10 @@ impl Session {
         let (answer, Ok(decided)) = (last.answer(), &last.outcome) else {
             return;
         };
-        last.outcome = self.portfolio.certify(last.problem.clone(), decided.clone(), limits);
+        last.outcome = self
+            .portfolio
+            .certify(last.problem.clone(), decided.clone(), limits)
+            .map(Decided::shortened);
         if last.answer() != answer {
             (last.core, last.standings) = (None, vec![Standing::BEST_FOUND; objectives]);
         }

@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 use super::branches::Conjunction;
 use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
-use crate::algebra::{Poly, Rational, Sort, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Sort, Var};
 use crate::certificate::{Multiplier, Summand};
 use crate::problem::Entailment;
 
@@ -21,7 +21,7 @@ use crate::problem::Entailment;
 const GRID: [(i64, i64); 9] =
     [(1, 1), (0, 1), (-1, 1), (1, 2), (2, 1), (-2, 1), (1, 8), (10, 1), (-1, 2)];
 pub const STARTS: usize = 2 * GRID.len() + 6;
-const HALF_STEPS: usize = 8;
+const HALF_STEPS: usize = 32;
 
 pub struct Alternation<'a> {
     conjunction: &'a Conjunction<'a>,
@@ -73,19 +73,22 @@ impl<'a> Alternation<'a> {
     }
 
     /// Where no unknowns multiply each other, the problem is convex once each premise with unknowns has its
-    /// multiplier. For an ellipsoid that a step preserves, that is a little below 1 (Roux et al., HSCC 2012).
+    /// multiplier. For a level set of a flow, that is [`radial`]. For an ellipsoid that a step preserves, that is a little below 1 (Roux et al., HSCC 2012).
     pub fn scan(&self, levels: &[Level], stop: &dyn Fn() -> bool) -> Option<(Witness, Guess)> {
         const SHORTFALLS: [i64; 6] = [8, 4, 32, 2, 256, 4096];
         let ones = Some(self.start(0, false)).filter(|_| self.second.is_empty())?;
-        SHORTFALLS.into_iter().find_map(|shortfall| {
+        let is_weight = |it: &&mut Summand| matches!(it.multiplier, Multiplier::Squares(_));
+        ones.clone().summands.iter_mut().flatten().find(is_weight)?;
+        let below_one = SHORTFALLS.into_iter().map(|shortfall| {
             let mut guess = ones.clone();
-            let summands = guess.summands.iter_mut().flatten();
-            let mut weights =
-                summands.filter(|it| matches!(it.multiplier, Multiplier::Squares(_))).peekable();
-            weights.peek()?;
-            weights.for_each(|it| {
-                it.multiplier = Multiplier::weight(Rational::new(shortfall - 1, shortfall))
-            });
+            for summand in guess.summands.iter_mut().flatten().filter(is_weight) {
+                summand.multiplier = Multiplier::weight(Rational::new(shortfall - 1, shortfall));
+            }
+            guess
+        });
+        let radial =
+            Guess { summands: radial(self.conjunction, &Rational::ONE, &anchor), ..ones.clone() };
+        [radial].into_iter().chain(below_one).find_map(|guess| {
             Some((SosProgram::new(self.conjunction, &guess, levels, stop)?.solve(stop)?, guess))
         })
     }
@@ -142,6 +145,37 @@ impl<'a> Alternation<'a> {
         let side = if first { &self.first } else { &self.second };
         side.iter().map(|&var| (var, of_sort(var))).collect()
     }
+}
+
+/// A first multiplier for each inequality with unknowns but the `anchor`: the squares of all monomials that
+/// bring it up to the degree of the entailment, without 1 if the goal is tight at the origin.
+pub(super) fn radial(
+    conjunction: &Conjunction,
+    weight: &Rational,
+    anchor: &dyn Fn(&Entailment) -> Option<usize>,
+) -> Vec<Vec<Summand>> {
+    const MAX_SQUARES: usize = 500;
+    let summands = |entailment: &&Entailment| {
+        let goal = entailment.goal().map(|it| &entailment.hypotheses[it].poly);
+        let lowest = usize::from(
+            goal.is_some_and(|it| it.terms().iter().all(|(m, _)| m.bound_degree() > 0)),
+        );
+        let summand = |(i, premise): (usize, &Constraint)| {
+            let highest =
+                (entailment.degree() - premise.poly.bound_degree()).div_ceil(2).max(lowest);
+            let monomials =
+                Monomial::all_up_to(&entailment.bound_vars(), highest, MAX_SQUARES)?.into_iter();
+            let squares =
+                monomials.filter(|it| it.degree() >= lowest).map(|it| (weight.clone(), it.into()));
+            Some(Summand { factors: vec![i], multiplier: Multiplier::Squares(squares.collect()) })
+        };
+        let premises = entailment.premises().iter().enumerate();
+        let moving = premises.filter(|(i, it)| {
+            !it.poly.is_concrete() && !it.is_equality() && Some(*i) != anchor(entailment)
+        });
+        moving.filter_map(summand).collect()
+    };
+    conjunction.entailments.iter().map(summands).collect()
 }
 
 /// The hypotheses with unknowns, but for the anchor.

@@ -9,9 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::alternation::{is_open, sides};
+use super::alternation::{is_open, radial, sides};
 use super::branches::Conjunction;
-use super::conic::recognise;
+use super::conic::{Aim, Peak, recognise};
 use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
 use crate::algebra::{Poly, Rational, Sort, Valuation, Var};
@@ -25,6 +25,7 @@ const LEAST_SIZE: f64 = 1e-3;
 const IDLE_LEVELS: usize = 2;
 const IDLE_TURNS: usize = 4;
 const MAX_TURNS: usize = 150;
+const MAX_JUMPS: usize = 3;
 /// A turn keeps this part of what it could gain in hand, as room for the next.
 const RESERVE: f64 = 0.3;
 
@@ -36,12 +37,15 @@ pub struct Ascent<'a> {
     sides: [BTreeSet<Var>; 2],
     /// The best values so far.
     values: Valuation,
+    peak: f64,
     stop: &'a dyn Fn() -> bool,
 }
 
 /// How an ascent ended.
-#[derive(Default)]
 pub struct Summit {
+    pub values: Valuation,
+    /// The gain that floating point promises, if that is more than they have.
+    pub peak: Option<Rational>,
     /// Whether the problem is convex, and higher levels have added nothing.
     pub seems_optimal: bool,
     /// For each entailment, points at which it stands in the way of a greater gain.
@@ -60,7 +64,7 @@ impl<'a> Ascent<'a> {
         let integers =
             conjunction.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
         sides.iter_mut().for_each(|side| side.extend(&integers));
-        Ascent { conjunction, gain, sides, values: start, stop }
+        Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, stop }
     }
 
     /// Shows `offer` ever better witnesses. `None` if no level has any.
@@ -82,8 +86,7 @@ impl<'a> Ascent<'a> {
             let has_risen = self.value() - before > 4.0 * tolerance(before);
             // Numbers as multipliers seldom reach far.
             if has_risen || (summit.is_none() && levels.len() > 1) {
-                (summit, idle) =
-                    (obstacles.map(|obstacles| Summit { obstacles, seems_optimal: false }), 0);
+                (summit, idle) = (obstacles.or(summit), 0);
             } else if summit.is_some() {
                 idle += 1;
             }
@@ -91,7 +94,14 @@ impl<'a> Ascent<'a> {
                 break;
             }
         }
-        summit.map(|it| Summit { seems_optimal: self.sides[0].is_empty() && !(self.stop)(), ..it })
+        Some(Summit {
+            obstacles: summit?,
+            seems_optimal: self.sides[0].is_empty() && !(self.stop)(),
+            peak: (self.peak > self.value())
+                .then(|| recognise(Estimate { value: self.peak, unit: tolerance(self.peak) }, 0.1))
+                .flatten(),
+            values: self.values,
+        })
     }
 
     fn value(&self) -> f64 {
@@ -110,15 +120,17 @@ impl<'a> Ascent<'a> {
         program: &SosProgram,
         offer: &mut dyn FnMut(Witness),
     ) -> Option<Vec<Vec<Valuation>>> {
-        let (witness, peak) = program.maximize(self.gain, &tolerance, self.stop)?;
-        log::debug!("the optimum of the conic program is near {}", peak.value);
+        let aim = |peak: &Peak| {
+            let attained = short(peak.value, peak.uncertainty.max(0.02 * tolerance(peak.value)));
+            Aim {
+                attained: attained.filter(|it| *it > self.gain.evaluate(&self.values)),
+                shortfall: tolerance(peak.value),
+            }
+        };
+        let (witness, peak) = program.maximize(self.gain, &aim, self.stop)?;
+        log::debug!("the optimum is {} ± {:.0e}", peak.value, peak.uncertainty);
+        self.peak = self.peak.max(peak.value - peak.uncertainty);
         self.adopt(&witness, offer);
-        if let Some(short) = short(peak.value, 0.02 * tolerance(peak.value))
-            && short > self.gain.evaluate(&self.values)
-            && let Some(witness) = program.attain(self.gain, &short, self.stop)
-        {
-            self.adopt(&witness, offer);
-        }
         Some(program.obstacles(&peak.multipliers))
     }
 
@@ -127,35 +139,23 @@ impl<'a> Ascent<'a> {
         levels: &[Level],
         offer: &mut dyn FnMut(Witness),
     ) -> Option<Vec<Vec<Valuation>>> {
-        let mut current = self.turn(self.pinned(0, &self.values), levels)?;
-        let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
-        while history.len() < MAX_TURNS && !(self.stop)() {
-            self.adopt(&current.0, offer);
-            history.push(self.gain.evaluate(&current.0.values).to_f64());
-            log::debug!("turn {}: {:?}, stride {stride}", history.len(), history.last());
-            if let [.., now] = history[..]
-                && history.len() > IDLE_TURNS
-                && now - history[history.len() - 1 - IDLE_TURNS] < tolerance(now)
-            {
-                break;
-            }
-            let Some((moved, in_the_way)) = self.turn(self.with_multipliers(&current.0), levels)
-            else {
+        let radial = [1, 8].map(|weight| Guess {
+            summands: radial(self.conjunction, &Rational::new(1, weight), &|it| it.goal()),
+            ..self.pinned(1, &self.values)
+        });
+        let starts = radial
+            .into_iter()
+            .chain([self.pinned(0, &self.values)])
+            .filter_map(|it| self.turn(it, levels));
+        let (start, _) = starts.max_by_key(|(it, _)| self.gain.evaluate(&it.values))?;
+        self.adopt(&start, offer);
+        let start = self.jump(levels).unwrap_or(start);
+        let mut obstacles = self.alternate(start, levels, offer);
+        for _ in 0..MAX_JUMPS {
+            let Some(landing) = self.jump(levels) else {
                 break;
             };
-            self.adopt(&moved, offer);
-            obstacles = in_the_way;
-            // Turns creep along a ridge, so the next one starts further on, if it can.
-            let further = self
-                .turn(self.pinned(0, &beyond(&current.0.values, &moved.values, stride)), levels);
-            let further = further
-                .filter(|it| self.gain.evaluate(&it.0.values) >= self.gain.evaluate(&moved.values));
-            stride *= if further.is_some() { 2.0 } else { 0.25 };
-            stride = f64::max(stride, 0.5);
-            match further.or_else(|| self.turn(self.pinned(0, &moved.values), levels)) {
-                Some(next) => current = next,
-                None => break,
-            }
+            obstacles = self.alternate(landing, levels, offer);
         }
         let shortened = |(var, value): (Var, &Rational)| {
             (
@@ -172,6 +172,73 @@ impl<'a> Ascent<'a> {
         Some(obstacles)
     }
 
+    fn alternate(
+        &mut self,
+        mut current: Witness,
+        levels: &[Level],
+        offer: &mut dyn FnMut(Witness),
+    ) -> Vec<Vec<Valuation>> {
+        let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
+        while history.len() < MAX_TURNS && !(self.stop)() {
+            self.adopt(&current, offer);
+            let now = self.value();
+            log::debug!("turn {}: {now}, stride {stride}", history.len());
+            history.push(now);
+            if history
+                .iter()
+                .nth_back(IDLE_TURNS)
+                .is_some_and(|then| now - then < 10.0 * tolerance(now))
+            {
+                break;
+            }
+            let Some((moved, in_the_way)) = self.turn(self.with_multipliers(&current), levels)
+            else {
+                break;
+            };
+            self.adopt(&moved, offer);
+            obstacles = in_the_way;
+            // Turns creep along a ridge, so the next one starts further on, if it can.
+            let further =
+                self.turn(self.pinned(0, &beyond(&current.values, &moved.values, stride)), levels);
+            let further = further
+                .filter(|it| self.gain.evaluate(&it.0.values) >= self.gain.evaluate(&moved.values));
+            stride = if further.is_some() { 2.0 * stride } else { f64::max(stride / 4.0, 0.5) };
+            match further.or_else(|| self.turn(self.pinned(0, &moved.values), levels)) {
+                Some((next, _)) => current = next,
+                None => break,
+            }
+        }
+        obstacles
+    }
+
+    /// Turns never lead from an empty premise to one that is not. So an unknown of the objective is set
+    /// further on by force, by ever less.
+    fn jump(&self, levels: &[Level]) -> Option<Witness> {
+        let (objective, sign) = self.gain.terms().first()?;
+        let definitions = self
+            .conjunction
+            .constraints
+            .iter()
+            .filter(|it| it.is_equality() && it.poly.degree() == 1);
+        let definition =
+            definitions.map(|it| &it.poly).find(|it| !it.coefficient(objective).is_zero())?;
+        let lever = definition
+            .vars()
+            .find(|var| self.sides[0].contains(var) && var.sort() == Sort::Real)?;
+        let rate =
+            -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign;
+        let steps =
+            std::iter::successors(Some(self.value().abs().max(1.0)), |step| Some(step / 8.0));
+        steps.take_while(|step| *step > 100.0 * tolerance(self.value())).find_map(|step| {
+            let mut values = self.values.clone();
+            values.set(
+                lever,
+                values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * &rate,
+            );
+            Some(self.turn(self.pinned(0, &values), levels)?.0)
+        })
+    }
+
     /// Gains most of what the guess allows.
     fn turn(&self, guess: Guess, levels: &[Level]) -> Option<(Witness, Vec<Vec<Valuation>>)> {
         let program = SosProgram::new(
@@ -180,8 +247,11 @@ impl<'a> Ascent<'a> {
             levels,
             self.stop,
         )?;
-        let shortfall = |peak: f64| (RESERVE * (peak - self.value())).max(0.1 * tolerance(peak));
-        match program.maximize(self.gain, &shortfall, self.stop) {
+        let aim = |peak: &Peak| Aim {
+            attained: None,
+            shortfall: (RESERVE * (peak.value - self.value())).max(0.1 * tolerance(peak.value)),
+        };
+        match program.maximize(self.gain, &aim, self.stop) {
             Some((witness, peak)) => Some((witness, program.obstacles(&peak.multipliers))),
             None => Some((program.solve(self.stop)?, Vec::new())),
         }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::ansatz::{Ansatz, Kind, MAX_TERMS, OpenSummand};
 use super::branches::Conjunction;
-use super::conic::{ONE, Peak, Program, Solution};
+use super::conic::{Aim, ONE, Peak, Program, Solution};
 use super::level::Level;
 use super::moments;
 use crate::algebra::{Constraint, Monomial, Poly, RankOne, Rational, Valuation, Var, sparse_row};
@@ -129,31 +129,20 @@ impl SosProgram {
         Some(self.read(&solution))
     }
 
-    /// A witness in which `gain`, an unknown or its negation, falls short of its peak by about `shortfall`.
+    /// A witness in which `gain`, an unknown or its negation, is at its peak or near it.
     pub fn maximize(
         &self,
         gain: &Poly,
-        shortfall: &dyn Fn(f64) -> f64,
+        aim: &dyn Fn(&Peak) -> Aim,
         stop: &dyn Fn() -> bool,
     ) -> Option<(Witness, Peak)> {
         let (variable, sign) = self.linear(gain).filter(|_| !self.contradicted)?.pop()?;
         let mut program = self.program.clone();
         let terms = program.equations.iter_mut().flatten().filter(|term| term.0 == variable);
         terms.for_each(|term| term.1 *= &sign);
-        let (mut solution, peak) = program.maximize(variable, shortfall, stop)?;
+        let (mut solution, peak) = program.maximize(variable, aim, stop)?;
         solution.values[variable] *= &sign;
         Some((self.read(&solution), peak))
-    }
-
-    /// A witness in which `gain` has exactly this value.
-    pub fn attain(
-        &self,
-        gain: &Poly,
-        value: &Rational,
-        stop: &dyn Fn() -> bool,
-    ) -> Option<Witness> {
-        let (variable, sign) = self.linear(gain)?.pop()?;
-        Some(self.read(&self.program.with_value(variable, value * sign).solve(stop)?))
     }
 
     /// For each entailment, points at which it stands in the way, as far as the dual solution tells.

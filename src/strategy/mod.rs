@@ -1,7 +1,9 @@
 //! One file or folder for each strategy, and the [`Portfolio`] of them all.
 
+mod ascent;
 mod cegis;
 mod certifier;
+mod climbing;
 mod inequalities;
 mod invariants;
 mod last_model;
@@ -14,6 +16,6 @@ mod single_lp;
 mod sums_of_squares;
 mod widening;
 
+pub use ascent::ascend;
 pub use members::{cheap_strategies, strategy_names};
 pub use portfolio::{Participants, Portfolio};
-pub use sums_of_squares::ascend;

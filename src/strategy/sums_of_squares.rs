@@ -7,11 +7,9 @@ use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation};
 use crate::backend::Failure;
 use crate::backend::embedded::{self, Decision};
 use crate::certificate::{Argument, Certificate, Instance, Location, Proof, Refutation};
-use crate::engine::{Key, Strategy, Task, Verdict, certify, lock, points};
+use crate::engine::{Key, Strategy, Task, Verdict, certify, points};
 use crate::problem::{Entailment, Formula};
-use crate::sos::{
-    self, Alternation, Ascent, Conjunction, Guess, Level, SosProgram, Summit, Witness,
-};
+use crate::sos::{self, Alternation, Conjunction, Guess, Level, SosProgram, Witness};
 
 /// Alternation solves many programs, so it stays on the first few levels.
 const ALTERNATION_LEVELS: usize = 6;
@@ -44,49 +42,20 @@ impl Strategy for SumsOfSquares {
     }
 }
 
-/// Shows `offer` models with an ever greater `gain`, from the values of one. The points that stand in the
-/// way of more are left as instances, for the refutation that is to follow.
-pub fn ascend(
-    task: &Task,
-    gain: &Poly,
-    start: &Valuation,
-    offer: &mut dyn FnMut(Verdict),
-) -> Option<Summit> {
-    let stop = || task.checkpoint().is_err();
-    let mut attempt = Attempt::new(task, &stop);
-    let formula = attempt.gather();
-    let branches = sos::branches(&formula, &attempt.entailments, &stop);
-    let mut summits = Vec::new();
-    for branch in &branches {
-        let mut check =
-            |witness| attempt.verdict(branch, witness).into_iter().for_each(&mut *offer);
-        let summit =
-            Ascent::new(branch, gain, start.clone(), &stop).climb(&attempt.levels, &mut check);
-        for Instance { assertion, entailment, location } in
-            summit.iter().flat_map(|it| attempt.instances(branch, &it.obstacles))
-        {
-            lock(&task.problem.items[assertion].instances).push((entailment, location));
-        }
-        summits.extend(summit);
-    }
-    let summit = summits.pop()?;
-    Some(Summit { seems_optimal: summit.seems_optimal && branches.len() == 1, ..summit })
-}
-
 /// One run of the strategy. It numbers the entailments of all assertions together.
-struct Attempt<'a> {
+pub(super) struct Attempt<'a> {
     task: &'a Task,
     stop: &'a dyn Fn() -> bool,
-    levels: Vec<Level>,
+    pub levels: Vec<Level>,
     /// For each entailment, the position of its assertion and its number there.
     places: Vec<Key>,
-    entailments: Vec<&'a Entailment>,
+    pub entailments: Vec<&'a Entailment>,
     /// Proofs that are good for all values of the unknowns.
     proofs: FxHashMap<Key, Proof>,
 }
 
 impl<'a> Attempt<'a> {
-    fn new(task: &'a Task, stop: &'a dyn Fn() -> bool) -> Self {
+    pub fn new(task: &'a Task, stop: &'a dyn Fn() -> bool) -> Self {
         let (settings, highest) = (&task.settings, task.problem.degree());
         let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
         Attempt {
@@ -100,7 +69,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// All assertions as one formula, without the entailments that can be settled on their own.
-    fn gather(&mut self) -> Formula {
+    pub fn gather(&mut self) -> Formula {
         let task = self.task;
         let items = task.problem.items.iter().enumerate().map(|(position, item)| {
             let simplified = task.simplified(item);
@@ -187,7 +156,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// `points` has some for each entailment of the branch.
-    fn instances(&self, branch: &Conjunction, points: &[Vec<Valuation>]) -> Vec<Instance> {
+    pub fn instances(&self, branch: &Conjunction, points: &[Vec<Valuation>]) -> Vec<Instance> {
         let mut instances = Vec::new();
         for (number, points) in branch.numbers.iter().zip(points) {
             let (assertion, entailment) = self.places[*number];
@@ -240,7 +209,7 @@ impl<'a> Attempt<'a> {
         self.verdict(branch, integral(branch, witness, guess, levels, self.stop)?)
     }
 
-    fn verdict(
+    pub fn verdict(
         &self,
         branch: &Conjunction,
         Witness { mut values, proofs }: Witness,

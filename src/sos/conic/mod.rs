@@ -16,6 +16,6 @@ mod squares;
 #[cfg(test)]
 mod tests;
 
-pub use optimum::Peak;
+pub use optimum::{Aim, Peak};
 pub use program::{ONE, Program, Solution};
 pub use rounding::recognise;

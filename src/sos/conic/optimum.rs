@@ -5,36 +5,54 @@ use crate::algebra::{Rational, sparse_row};
 use crate::sdp::Point;
 
 /// How often a step back is made eight times as long.
-const RETREATS: i32 = 4;
+const RETREATS: i32 = 5;
+
+/// A larger program takes too long to be reduced to the face of its optimum.
+const MAX_ATTAINING: usize = 5000;
 
 /// The optimum, in floating point.
 pub struct Peak {
     pub value: f64,
+    pub uncertainty: f64,
     /// A weight for each equation, which shows that nothing is better.
     pub multipliers: Vec<f64>,
 }
 
+pub struct Aim {
+    pub attained: Option<Rational>,
+    pub shortfall: f64,
+}
+
 impl Program {
-    /// A solution in which the parameter `objective` falls short of its peak by at most what `shortfall`
-    /// gives for that, if one is found. `None` also if the objective seems unbounded.
+    /// A solution in which the parameter `objective` has the value that `aim` sees in its peak, or else falls
+    /// short by about as much as that allows. `None` also if the objective seems unbounded.
     pub fn maximize(
         &self,
         objective: usize,
-        shortfall: &dyn Fn(f64) -> f64,
+        aim: &dyn Fn(&Peak) -> Aim,
         stop: &dyn Fn() -> bool,
     ) -> Option<(Solution, Peak)> {
         let mut peak = None;
         let mut finish = |program: &Program, inner: &Point| {
-            let best =
-                program.solve_numerically(Some(objective), stop).filter(|it| !it.vanishes(ONE))?;
+            let best = program.solve_numerically(Some(objective), stop)?;
             let [low, value] = [inner, &best].map(|it| it.values[objective] / it.values[ONE]);
-            peak = Some(Peak { value, multipliers: best.multipliers.clone() });
-            let steps = (0..RETREATS).map(|retreat| shortfall(value) * 8f64.powi(retreat));
+            (best.uncertainty < 0.1 * (value.abs() + low.abs()) + 1e-6).then_some(())?;
+            let Aim { attained, shortfall } = aim(peak.insert(Peak {
+                value,
+                uncertainty: best.uncertainty,
+                multipliers: best.multipliers.clone(),
+            }));
+            if let Some(attained) = attained.filter(|_| self.equations.len() <= MAX_ATTAINING)
+                && let Some(solution) = program.with_value(objective, attained).solve(stop)
+            {
+                return Some(solution);
+            }
+            let steps = (0..RETREATS).map(|retreat| shortfall * 8f64.powi(retreat));
             let stepped_back = |step: f64| {
                 let target = rounding::shortest_between(value - step, value - step / 2.0)?;
                 let point = blend(&best, inner, (value - target.to_f64()) / (value - low));
                 let pinned = program.with_value(objective, target);
-                rounding::round(&pinned, &point, stop).or_else(|| pinned.solve(stop))
+                rounding::round(&pinned, &point, stop)
             };
             steps
                 .take_while(|step| value - step > low)
@@ -45,7 +63,7 @@ impl Program {
         self.solve_by(&mut finish, stop).zip(peak)
     }
 
-    pub fn with_value(&self, parameter: usize, value: Rational) -> Program {
+    fn with_value(&self, parameter: usize, value: Rational) -> Program {
         let mut program = self.clone();
         program.equations.push(sparse_row(vec![(ONE, value), (parameter, -Rational::ONE)]));
         program
@@ -62,6 +80,7 @@ fn blend(from: &Point, to: &Point, fraction: f64) -> Point {
         units,
         interior: true,
         gap: to.gap,
+        uncertainty: 0.0,
         closest: Vec::new(),
         multipliers: Vec::new(),
     }

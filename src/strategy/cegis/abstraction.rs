@@ -9,12 +9,16 @@ use rustc_hash::FxHashMap;
 use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation, Var, VarSupply};
 use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Instance, Location, Refutation};
+use crate::encoding::inner_point;
 use crate::engine::{Key, Task, lock};
 use crate::problem::{Entailment, Formula};
 
 /// Int unknowns are first sought within each of these distances from zero. A box has finitely many
 /// candidates, where an open range lets them creep.
 const RADII: [i64; 6] = [1, 2, 5, 16, 128, 4096];
+
+/// A number of more bits is long.
+const LONG: u64 = 48;
 
 /// A relaxation: every model of the assertions is part of a solution of its blocks.
 #[derive(Default)]
@@ -100,6 +104,12 @@ impl Abstraction {
             }
         }
         Ok(match solve(task, oracle, self.blocks.clone())? {
+            // A candidate on the last cut has long numbers, and its counterexample cuts off little.
+            Some(values)
+                if task.problem.degree() > 1 && values.iter().any(|(_, it)| it.bits() > LONG) =>
+            {
+                Proposal::Candidate(inner_point(&self.blocks, &values).unwrap_or(values))
+            }
             Some(values) => Proposal::Candidate(values),
             None => Proposal::Refuted(Refutation {
                 instances: self.instances.clone(),

@@ -3,7 +3,6 @@
 //! fixed degree certifies.
 
 mod abstraction;
-mod climbing;
 mod pool;
 mod refinement;
 mod refutation;

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, Proposal};
-use super::climbing::Climber;
 use super::pool::Pool;
 use super::verifier::{Finding, Verifier};
 use crate::algebra::Valuation;
@@ -14,6 +13,7 @@ use crate::backend::{Backends, Failure, Oracle};
 use crate::certificate::{Certificate, Evidence, Location};
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Key, Strategy, Task, Verdict, certify, lock, points};
+use crate::strategy::climbing::Climber;
 
 /// Beyond this many instances the loop is not converging, and only takes memory.
 const MAX_INSTANCES: usize = 20_000;

@@ -17,6 +17,7 @@ const STARTS: usize = 6;
 /// The most multiplications from one start, and the most moves for each variable.
 const MAX_WORK: usize = 1_000_000;
 const MOVES: usize = 250;
+const LEAST_STRIDE: f64 = 1e-8;
 const MAX_COORDINATE: f64 = 1e4;
 /// How far a coordinate may move to become short.
 const TOLERANCES: [f64; 6] = [0.2, 0.03, 4e-3, 5e-4, 1e-5, 1e-7];
@@ -43,6 +44,12 @@ impl Numeric {
             .map(|(c, factors)| factors.iter().fold(*c, |product, at| product * point[*at]))
             .sum()
     }
+}
+
+struct Climb {
+    top: Vec<f64>,
+    /// A point on the way at which every premise has room.
+    inside: Option<Vec<f64>>,
 }
 
 pub struct Climber<'a> {
@@ -74,13 +81,30 @@ impl<'a> Climber<'a> {
     pub fn search(&self, rng: &mut fastrand::Rng) -> Vec<Location> {
         let from_random_point = |number: usize| {
             let start = self.vars.iter().map(|_| number as f64 * (rng.f64() - 0.5)).collect();
-            self.climb(start, rng)
+            self.violation(self.climb(start, rng))
         };
         (0..STARTS).filter_map(from_random_point).unique().collect()
     }
 
+    /// The points at which a claim that holds comes closest to failing.
+    pub fn tightest(&self, rng: &mut fastrand::Rng) -> Vec<Valuation> {
+        let from_random_point = |number: usize| {
+            let start = self
+                .vars
+                .iter()
+                .map(|_| (1 + number % STARTS) as f64 * (rng.f64() - 0.5))
+                .collect();
+            let top = self.climb(start, rng).top;
+            TOLERANCES[3..]
+                .iter()
+                .filter_map(|it| self.short(&top, *it))
+                .find(|it| self.is_inside(it))
+        };
+        (0..5 * STARTS).filter_map(from_random_point).unique_by(points::to_point).collect()
+    }
+
     pub fn worsen(&self, counterexample: &Valuation, rng: &mut fastrand::Rng) -> Option<Location> {
-        self.climb(self.floats(counterexample), rng)
+        self.violation(self.climb(self.floats(counterexample), rng))
     }
 
     fn floats(&self, point: &Valuation) -> Vec<f64> {
@@ -97,7 +121,7 @@ impl<'a> Climber<'a> {
 
     /// Each variable has a stride that grows when it helps, and turns back and shrinks when not. After a
     /// round, the way from an earlier point is followed further, which runs along ridges (Hooke and Jeeves).
-    fn climb(&self, mut point: Vec<f64>, rng: &mut fastrand::Rng) -> Option<Location> {
+    fn climb(&self, mut point: Vec<f64>, rng: &mut fastrand::Rng) -> Climb {
         let count = point.len();
         let cost = (1 + self.degree)
             * self.premises.iter().chain([&self.negated_goal]).map(|it| it.0.len()).sum::<usize>();
@@ -116,6 +140,9 @@ impl<'a> Climber<'a> {
             is_higher
         };
         for round in 0..MOVES.min(MAX_WORK / (1 + cost * count)) {
+            if strides.iter().all(|it| it.abs() < LEAST_STRIDE) {
+                break;
+            }
             for at in 0..count {
                 let mut next = point.clone();
                 next[at] += strides[at];
@@ -128,26 +155,28 @@ impl<'a> Climber<'a> {
             ) {}
             trail.push(point.clone());
         }
-        (height.0 == 0.0 && height.1 > 0.0).then_some(())?;
-        let short = |point: &[f64], tolerance| {
-            let coordinate = |value: &f64| {
-                recognise(Estimate { value: *value, unit: value.abs().max(1.0) }, tolerance)
-            };
-            self.vars
-                .iter()
-                .zip(point)
-                .map(|(var, it)| Some((*var, coordinate(it)?)))
-                .collect::<Option<Valuation>>()
-        };
-        let is_inside =
-            |it: &Valuation| self.claim.premises().iter().all(|premise| premise.holds(it));
-        let inside = inside.and_then(|point| {
-            TOLERANCES.into_iter().filter_map(|it| short(&point, it)).find(is_inside)
-        });
-        let shortened = TOLERANCES.into_iter().filter_map(|it| short(&point, it));
-        shortened
-            .filter(|it| self.height(&self.floats(it)).1 >= KEPT * height.1)
-            .find_map(|it| self.locate(&it, inside.as_ref()))
+        Climb { top: point, inside }
+    }
+
+    /// A short place near the top, if the claim fails there.
+    fn violation(&self, Climb { top, inside }: Climb) -> Option<Location> {
+        let (_, failure) = Some(self.height(&top)).filter(|it| it.0 == 0.0 && it.1 > 0.0)?;
+        let shortened = |point| TOLERANCES.into_iter().filter_map(move |it| self.short(point, it));
+        let inside =
+            inside.as_deref().and_then(|point| shortened(point).find(|it| self.is_inside(it)));
+        let mut deep =
+            shortened(&top).filter(|it| self.height(&self.floats(it)).1 >= KEPT * failure);
+        deep.find_map(|it| self.locate(&it, inside.as_ref()))
+    }
+
+    fn short(&self, point: &[f64], tolerance: f64) -> Option<Valuation> {
+        let coordinate =
+            |value: f64| recognise(Estimate { value, unit: value.abs().max(1.0) }, tolerance);
+        self.vars.iter().zip(point).map(|(var, it)| Some((*var, coordinate(*it)?))).collect()
+    }
+
+    fn is_inside(&self, point: &Valuation) -> bool {
+        self.claim.premises().iter().all(|premise| premise.holds(point))
     }
 
     /// The point if the claim fails there, or else its limit from `inside`.

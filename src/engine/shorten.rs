@@ -1,0 +1,112 @@
+//! Fewer summands, for evidence that a person is to read.
+//!
+//! A solution from inside the cone uses every product that it may. A few of them are contradictory
+//! already, and the simplex method finds such a few.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::algebra::{Constraint, Feasibility, Poly, Rational, Relation, Simplex};
+use crate::certificate::{Certificate, Evidence, Lemma, Multiplier, Proof, Summand, Support};
+
+/// Lemmas with so many squares are worth the work, and can be done in it.
+const SQUARES: std::ops::Range<usize> = 12..1500;
+/// For all lemmas of a certificate together.
+const MAX_WORK: usize = 10_000_000;
+
+/// Tells whether anything has changed.
+pub fn shorten(certificate: &mut Certificate) -> bool {
+    let (mut work, mut has_changed) = (MAX_WORK, false);
+    let mut visit = |lemma: &mut Lemma| {
+        if let Some(shorter) = thinned(lemma, &mut work).filter(|it| length(it) < length(lemma)) {
+            (*lemma, has_changed) = (shorter, true);
+        }
+    };
+    match certificate {
+        Certificate::Unsat(refutation) => refutation.argument.for_each_lemma(&mut visit),
+        Certificate::Sat(model) => {
+            for support in &mut model.support {
+                let Support::Entailments(all) = support else {
+                    continue;
+                };
+                for evidence in Arc::make_mut(all).values_mut() {
+                    match evidence {
+                        Evidence::Lemma(lemma) => visit(lemma),
+                        Evidence::Argument(argument) => argument.for_each_lemma(&mut visit),
+                        Evidence::Trusted => {}
+                    }
+                }
+            }
+        }
+    }
+    has_changed
+}
+
+/// A summand for each square, without its weight.
+fn parts(lemma: &Lemma) -> Vec<Summand> {
+    let of_summand = |Summand { factors, multiplier }: &Summand| {
+        let multipliers = match multiplier {
+            Multiplier::Free(_) => vec![multiplier.clone()],
+            Multiplier::Squares(all) => all
+                .iter()
+                .map(|(_, base)| Multiplier::Squares(vec![(Rational::ONE, base.clone())]))
+                .collect(),
+        };
+        multipliers
+            .into_iter()
+            .map(|multiplier| Summand { factors: factors.clone(), multiplier })
+            .collect_vec()
+    };
+    lemma.proof.summands.iter().flat_map(of_summand).collect()
+}
+
+fn thinned(lemma: &Lemma, work: &mut usize) -> Option<Lemma> {
+    let parts = Some(parts(lemma)).filter(|it| SQUARES.contains(&it.len()) && *work > 0)?;
+    let fact = |part: &Summand| {
+        let relation = match part.multiplier {
+            Multiplier::Free(_) => Relation::Equal,
+            _ if part.is_strict(&lemma.hypotheses).ok()? => Relation::Strict,
+            _ => Relation::Weak,
+        };
+        Some(Constraint::new(
+            Proof { summands: vec![part.clone()] }.sum(&lemma.hypotheses).ok()?,
+            relation,
+        ))
+    };
+    let facts: Vec<Constraint> = parts.iter().map(fact).collect::<Option<_>>()?;
+    let mut simplex = Simplex::with(*work, &facts);
+    let feasibility = simplex.solve();
+    *work = simplex.work_left();
+    let Feasibility::Infeasible(weights) = feasibility else {
+        return None;
+    };
+    let slack: Rational =
+        weights.iter().map(|(at, weight)| -facts[*at].poly.constant_term() * weight).sum();
+    let weighted = |(at, weight): (usize, Rational)| {
+        let multiplier = match &parts[at].multiplier {
+            Multiplier::Free(poly) => Multiplier::Free(poly.scaled(&weight)),
+            Multiplier::Squares(square) => Multiplier::Squares(vec![(weight, square[0].1.clone())]),
+        };
+        Summand { factors: parts[at].factors.clone(), multiplier }
+    };
+    let slack = Summand { factors: Vec::new(), multiplier: Multiplier::weight(slack) };
+    let proof = Proof { summands: weights.into_iter().map(weighted).chain([slack]).collect() };
+    Some(Lemma::new(proof, |at| lemma.hypotheses[at].clone()))
+}
+
+/// About how many characters its identity takes.
+fn length(lemma: &Lemma) -> u64 {
+    let of_poly = |poly: &Poly| poly.terms().iter().map(|(_, it)| 6 + it.bits() / 3).sum::<u64>();
+    let of_summand = |summand: &Summand| {
+        let multiplier = match &summand.multiplier {
+            Multiplier::Free(poly) => of_poly(poly),
+            Multiplier::Squares(all) => {
+                all.iter().map(|(weight, base)| weight.bits() / 3 + of_poly(base)).sum()
+            }
+        };
+        multiplier
+            + summand.factors.iter().map(|at| of_poly(&lemma.hypotheses[*at].poly)).sum::<u64>()
+    };
+    lemma.proof.summands.iter().map(of_summand).sum()
+}
