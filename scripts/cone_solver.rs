@@ -1,4 +1,4 @@
-//! Runs the cone solver alone, for `scripts/bench-sos`.
+//! Runs the cone solver alone, for `scripts/bench --clarabel`.
 //!
 //! Reads `[free, orders, equations]` as JSON: the variables are the number one, then the free ones,
 //! then the lower triangle of each block. Prints `[seconds, values]`.

@@ -1,11 +1,15 @@
-"""Drives the `polyqent-smt` solver, with the functions that PolyQEnt's users know.
+"""Drives the `polyqent-smt` solver.
 
-Example:
-    from polyqent_smt import execute, to_fractions
+With SymPy, problems are written as on paper:
 
-    verdict, model = execute("ranking.smt2", {"theorem_name": "farkas"}, timeout=10)
-    if verdict == "sat":
-        print(to_fractions(model))
+    from sympy import symbols
+    from polyqent_smt import Problem, forall, implies
+
+    x, t = symbols("x t")
+    result = Problem(forall(x, implies([0 <= x, x <= 2], x * (2 - x) <= t)), minimize=t).solve()
+    print(result[t])
+
+`execute` and its companions take files, as PolyQEnt's functions do, and need no SymPy.
 """
 
 from importlib import import_module
@@ -16,8 +20,19 @@ from .config import add_default_config, load_config
 from .values import to_fraction, to_fractions
 
 if TYPE_CHECKING:
+    from .logic import Predicate as Predicate
+    from .logic import UnsupportedError as UnsupportedError
+    from .logic import exists as exists
+    from .logic import forall as forall
+    from .logic import implies as implies
+    from .logic import lie_derivative as lie_derivative
     from .main import execute, execute_smt2
+    from .result import Optimum as Optimum
+    from .result import Result as Result
+    from .solver import Problem as Problem
+    from .solver import Solver as Solver
 
+# What needs SymPy is left out, so that `import *` works without it.
 __all__ = [
     "SolverError",
     "add_default_config",
@@ -29,10 +44,23 @@ __all__ = [
     "to_fractions",
 ]
 
+# Python warns if `-m polyqent_smt.main` finds `main` imported already, and the others need SymPy.
+_IMPORTED_LATE = {
+    "main": ("main", "execute", "execute_smt2"),
+    "logic": ("Predicate", "UnsupportedError", "exists", "forall", "implies", "lie_derivative"),
+    "result": ("Optimum", "Result"),
+    "solver": ("Problem", "Solver"),
+}
+
 
 def __getattr__(name: str) -> object:
-    """Imports `main` late: Python warns if `-m polyqent_smt.main` finds it imported already."""
-    if name not in ("main", "execute", "execute_smt2"):
+    home = next((module for module, names in _IMPORTED_LATE.items() if name in names), None)
+    if home is None:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    main = import_module(".main", __name__)
-    return main if name == "main" else getattr(main, name)
+    try:
+        module = import_module(f".{home}", __name__)
+    except ModuleNotFoundError as error:
+        raise ImportError(
+            f"{name} needs {error.name}: pip install 'polyqent-smt[sympy]'"
+        ) from error
+    return module if name == home else getattr(module, name)

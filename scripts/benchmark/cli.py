@@ -9,11 +9,12 @@ from __future__ import annotations
 import argparse
 import random
 import shlex
+import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cactus, family, incremental, installation, problems, report, scaling
+from . import cactus, family, growth, incremental, installation, problems, report, scaling
 from .comparison import Comparison, Result
 from .problems import Problem
 from .solvers import PolyQEnt, SmtSolver, Solver
@@ -29,6 +30,16 @@ _FAMILY_SIZES = (5, 15, 50, 150, 500, 1_500)
 def main() -> int:
     options = _parse_arguments()
     options.out.mkdir(parents=True, exist_ok=True)
+    if options.clarabel:
+        command: list[str | Path] = [
+            installation.clarabel_python(),
+            "-m",
+            "benchmark.cones",
+            installation.cone_solver(),
+        ]
+        table = subprocess.check_output(command, cwd=installation.ROOT / "scripts", text=True)
+        _publish(table, options.out / "clarabel.md")
+        return 0
     installation.backends()
     binary = options.binary.resolve() if options.binary else installation.release_binary()
     ours = SmtSolver([binary, *shlex.split(options.flags)])
@@ -36,6 +47,9 @@ def main() -> int:
     if options.incremental:
         table = incremental.measure(ours, options.limit, options.repeat, options.seed)
         _publish(table, options.out / "incremental.md")
+        return 0
+    if options.growth:
+        _publish(growth.measure(ours, options.repeat), options.out / "growth.md")
         return 0
     if options.scaling:
         files = [problem.path for problem in problems.collect(options.paths)]
@@ -128,10 +142,12 @@ def _parse_arguments() -> argparse.Namespace:
     add("--binary", type=_existing_path, help="our executable (default: a new release build)")
     add("--out", type=Path, default=installation.TARGET / "bench", help="default: target/bench")
 
-    modes = parser.add_argument_group("the generated family").add_mutually_exclusive_group()
+    modes = parser.add_argument_group("generated problems").add_mutually_exclusive_group()
     add = modes.add_argument
     add("--family", action="store_true", help="add chains of growing length to the files")
     add("--incremental", action="store_true", help="time push/pop rounds against fresh runs")
+    add("--growth", action="store_true", help="time and memory of ever larger sums of squares")
+    add("--clarabel", action="store_true", help="time our cone solver against Clarabel")
     add(
         "--scaling",
         action="store_true",

@@ -16,6 +16,17 @@ def release_binary() -> Path:
     return TARGET / "release" / "polyqent-smt"
 
 
+def cone_solver() -> Path:
+    command = ["cargo", "build", "--release", "--locked", "--example", "cone-solver"]
+    subprocess.run(command, cwd=ROOT, check=True)
+    return TARGET / "release" / "examples" / "cone-solver"
+
+
+def clarabel_python() -> Path:
+    """A Python that can import Clarabel."""
+    return _folder_printed_by("install-venv", "clarabel") / "python"
+
+
 @functools.cache
 def backends() -> Path:
     """The folder that holds z3 and Yices."""

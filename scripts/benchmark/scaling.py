@@ -38,15 +38,15 @@ def _cost(command: list[str | Path], file: Path, limit: float, repeat: int) -> t
     run = process.median_run([*command, file], limit, repeat)
     if run.timed_out or smtlib.verdict(run.output) != "unknown":
         raise SystemExit(f"bench: {file.name} was not encoded within {limit:g} s: {run.output}")
-    return run.seconds, _peak_megabytes(command, file)
+    return run.seconds, peak_megabytes(command, file)
 
 
-def _peak_megabytes(command: list[str | Path], file: Path) -> float:
+def peak_megabytes(command: list[str | Path], file: Path) -> float:
     """Reads Linux's high-water mark while the solver waits for a command after its answer.
 
     `ru_maxrss` would not do: a child's starts at the size of the Python process that forked it.
     """
-    script = smtlib.render([*smtlib.first_query(file.read_text()), ["check-sat"]])
+    script = file.read_text().split("(check-sat)")[0] + "(check-sat)\n"
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as solver:
         assert solver.stdin and solver.stdout

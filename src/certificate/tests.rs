@@ -344,6 +344,18 @@ fn instance_of_an_entailment_that_need_not_hold() {
 }
 
 #[test]
+fn near_instance_is_a_limit_from_within() {
+    const NEAR: Example = Example(
+        "(assert (forall ((x Real)) (=> (> x 0) (< x 0))))",
+        "(answer unsat) (instance 1 1 (near () ((x 1)))) (evident)",
+    );
+    assert!(verdict(NEAR.0, NEAR.1).is_ok());
+    NEAR.refuses_edit("(x 1)", "(x -1)", "no contradiction is evident");
+    NEAR.refuses_other_script("(> x 0)", "(> x 1)", "no contradiction is evident");
+    NEAR.refuses_other_script("(x Real)", "(x Int)", "moves an Int");
+}
+
+#[test]
 fn far_instance_that_leaves_the_premises() {
     FAR.refuses_edit("(x 1)", "(x -1)", "no contradiction is evident");
     FAR.refuses_other_script("(>= x 0)", "(<= 0 x 99)", "no contradiction is evident");

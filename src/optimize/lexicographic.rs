@@ -14,7 +14,7 @@ pub struct Optimized {
     pub standings: Vec<Standing>,
 }
 
-/// Improves the objectives in their order. At a limit, the best model so far is the answer.
+/// A check, and then the objectives.
 pub fn optimize(
     portfolio: &mut Portfolio,
     guests: &[Contender],
@@ -24,19 +24,31 @@ pub fn optimize(
 ) -> Result<Optimized, GaveUp> {
     let start = Instant::now();
     let participants = Participants { guests, only: None, is_hasty: objectives.is_empty() };
-    let mut decided = portfolio.check(problem.clone(), limits, participants)?;
+    let first = portfolio.check(problem.clone(), limits, participants)?;
+    Ok(improve(Prober::new(portfolio, guests, limits), problem, objectives, first, start))
+}
+
+/// Improves the objectives in their order, from the answer of a check that began at `start`. At a limit, the
+/// best model so far is the answer.
+pub fn improve(
+    mut prober: Prober,
+    problem: &Problem,
+    objectives: &[Objective],
+    mut decided: Decided,
+    start: Instant,
+) -> Optimized {
     let mut standings = Vec::<Standing>::new();
     if objectives.is_empty() || !decided.is_sat() {
-        return Ok(Optimized { decided, standings });
+        return Optimized { decided, standings };
     }
     // A search for functions has improved the objectives as far as its templates go.
     if !decided.checked.supplement.is_empty() {
-        return Ok(Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] });
+        return Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] };
     }
-    let (mut bounded, mut prober) = (problem.clone(), Prober::new(portfolio, guests, limits));
+    let mut bounded = problem.clone();
     prober.learn_from(&decided, start.elapsed());
     for &objective in objectives {
-        let progress = limits.shows_progress.then(|| Progress::since(start));
+        let progress = prober.shows_progress.then(|| Progress::since(start));
         let mut optimizer = Optimizer::new(&mut prober, &bounded, objective, decided, progress);
         let standing = optimizer.run();
         // A better value for an earlier objective could undo any claim about a later one.
@@ -50,5 +62,5 @@ pub fn optimize(
         }
     }
     standings.resize(objectives.len(), Standing::BEST_FOUND);
-    Ok(Optimized { decided: decided.restricted_to(problem), standings })
+    Optimized { decided: decided.restricted_to(problem), standings }
 }

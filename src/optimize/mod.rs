@@ -8,5 +8,6 @@ mod optimizer;
 mod prober;
 mod ray;
 
-pub use lexicographic::{Optimized, optimize};
+pub use lexicographic::{Optimized, improve, optimize};
 pub use optimizer::{Optimality, Standing};
+pub use prober::Prober;

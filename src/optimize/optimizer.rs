@@ -25,7 +25,7 @@ const MAX_RESTARTS: usize = 4;
 /// The budget of an ascent, in those of a probe.
 const ASCENT_PROBES: u32 = 6;
 /// The least time for a bound on what conic programs have found to be optimal.
-const BRIEF_PROBE: Duration = Duration::from_millis(80);
+const BRIEF_PROBE: Duration = Duration::from_millis(150);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Optimality {
@@ -131,6 +131,9 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             let Some((value, effort)) = self.ascend() else {
                 return false;
             };
+            if !self.prober.wants_bounds {
+                return true;
+            }
             let tolerance = LocalOptimum::tolerance(&value);
             let mut probe = self.reach(above(&value, &tolerance * Rational::from(100)), effort);
             if probe == Probe::Infeasible {

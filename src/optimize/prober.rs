@@ -30,16 +30,21 @@ pub struct Prober<'a> {
     pub limits: Limits,
     /// The budget of one probe.
     pub patience: Duration,
+    /// Whether the optimiser has the progress line. The probes never do.
+    pub shows_progress: bool,
+    /// Whether a bound is worth looking for, once conic programs have found the best that they can.
+    pub wants_bounds: bool,
     favourites: Vec<&'static str>,
 }
 
 impl<'a> Prober<'a> {
     pub fn new(portfolio: &'a mut Portfolio, guests: &'a [Contender], limits: &Limits) -> Self {
-        let limits = Limits { shows_progress: false, ..limits.clone() };
         Prober {
             portfolio,
             guests,
-            limits,
+            limits: Limits { shows_progress: false, ..limits.clone() },
+            shows_progress: limits.shows_progress,
+            wants_bounds: true,
             patience: SHORTEST_PROBE,
             favourites: cheap_strategies().collect(),
         }

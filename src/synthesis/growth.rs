@@ -13,9 +13,10 @@ use crate::algebra::{Rational, Valuation, Var};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Reason, Strategy, Task, Verdict, certify, lock};
-use crate::optimize::optimize;
+use crate::optimize::{Prober, improve};
 use crate::problem::{Script, UnknownFunction};
 use crate::smtlib::Direction;
+use crate::strategy::Participants;
 
 /// The time for the first attempt at a shape. Each further one gets three times as much.
 const FIRST_SLICE: Duration = Duration::from_millis(120);
@@ -59,7 +60,7 @@ impl Strategy for Growth {
             let slice =
                 FIRST_SLICE * 3u32.pow(trial.attempts + u32::from(!self.0.objectives.is_empty()));
             trial.attempts += 1;
-            match self.attempt(task, &functions, &mut trial, slice.min(left)) {
+            match self.attempt(task, &functions, &mut trial, slice, left) {
                 Ok(verdict) if self.0.objectives.is_empty() => return Ok(verdict),
                 Ok(verdict) => {
                     let merit = self.merit(&verdict);
@@ -101,13 +102,14 @@ impl Growth {
         Shape::all(&task.settings).into_iter().filter_map(trial).collect()
     }
 
-    /// Fails as stopped if more time may help.
+    /// `slice` is the time for a first model, and `left` that for all. Fails as stopped if more time may help.
     fn attempt(
         &self,
         task: &Task,
         functions: &[UnknownFunction],
         trial: &mut Trial,
         slice: Duration,
+        left: Duration,
     ) -> Result<Verdict, Failure> {
         let (workshop, limits) = (&self.0, self.0.limits(task, slice));
         limits.reached().map_or(Ok(()), |_| Err(Failure::Stopped))?;
@@ -128,22 +130,27 @@ impl Growth {
         };
         let draft = trial.draft.take().or_else(draft).ok_or(Failure::Exhausted)?;
         let draft = trial.draft.insert(draft);
-        let outcome = {
-            let mut portfolio = lock(&workshop.portfolio);
-            portfolio.engine.last_model = None;
-            optimize(
-                &mut portfolio,
-                &[],
-                &draft.problem,
-                &workshop.objectives,
-                &workshop.limits(task, slice),
-            )
-        };
-        let decided = outcome
-            .map_err(|it| {
-                if it.reason == Reason::Timeout { Failure::Stopped } else { Failure::Exhausted }
-            })?
-            .decided;
+        let (start, mut portfolio) = (Instant::now(), lock(&workshop.portfolio));
+        portfolio.engine.last_model = None;
+        let participants =
+            Participants { is_hasty: workshop.objectives.is_empty(), ..Participants::default() };
+        let first = portfolio.check(
+            draft.problem.as_ref().clone(),
+            &workshop.limits(task, slice.min(left)),
+            participants,
+        );
+        let first = first.map_err(|it| {
+            if it.reason == Reason::Timeout { Failure::Stopped } else { Failure::Exhausted }
+        })?;
+        // A bound would hold for this shape only.
+        let mut prober = Prober::new(
+            &mut portfolio,
+            &[],
+            &workshop.limits(task, left.saturating_sub(start.elapsed())),
+        );
+        prober.wants_bounds = false;
+        let decided = improve(prober, &draft.problem, &workshop.objectives, first, start).decided;
+        drop(portfolio);
         let model = decided
             .checked
             .model()

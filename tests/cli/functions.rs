@@ -211,3 +211,57 @@ fn the_checker_refuses_instances_that_do_not_follow() {
         "(declare-fun r (Int) Int) (assert (forall ((n Int)) (< (r (- n)) (r n)))) (check-sat)";
     assert!(certify(cycle).contains("(instantiate 1 "));
 }
+
+#[test]
+fn an_objective_is_no_assertion_to_instantiate() {
+    let script =
+        "(declare-const s String) (assert (<= (str.len s) 0)) (minimize (str.len s)) (check-sat)";
+    let certificate =
+        "(certificate (version 2) (check 1) (answer unsat) (instantiate 2) (trusted \"it\"))";
+    let run = check(certificate, script);
+    assert!(run.code == Some(1) && run.stdout.contains("an objective has no instances"), "{run:?}");
+    let script = "(declare-fun P (Int) Bool) (assert (forall ((x Int)) (not (P x))))
+        (maximize (forall ((x Int)) (P x))) (check-sat)";
+    assert_ne!(solve(&["--backend=none", "--timeout=1"], script).answers(), ["unsat"]);
+}
+
+#[test]
+fn a_definition_gives_no_names() {
+    let script = "(declare-fun f (Int) Int) (assert (= #x00 #x01)) (check-sat)";
+    let certificate = "(certificate (version 2) (check 1) (answer sat)
+        (define-fun f ((x Int)) Int (! 0 :named |#x00| :named |#x01|)) (assertion 1))";
+    assert_eq!(check(certificate, script).code, Some(1));
+}
+
+#[test]
+fn derivatives_that_would_mislead_are_refused() {
+    for (command, cause) in [
+        ("(define-fun D ((v Real) (y Real)) Real (derivative v y))", "a parameter is a number"),
+        ("(assert (= (derivative (/ x 0) x) 0))", "only polynomials"),
+        ("(assert (= (derivative (/ x c) x) 0))", "only polynomials"),
+    ] {
+        let run = solve(&[], format!("(declare-const x Real) (declare-const c Real) {command}"));
+        assert!(run.stdout.contains(cause), "{run:?}");
+    }
+    assert_eq!(
+        solve(
+            &[],
+            "(declare-const x Real) (assert (= (derivative (/ x (- 2)) x) (- 0.5))) (check-sat)"
+        )
+        .answers(),
+        ["sat"]
+    );
+}
+
+#[test]
+fn arguments_may_be_numerals_and_truth_values() {
+    for (script, answer) in [
+        (
+            "(declare-fun f (Real) Real) (assert (forall ((x Real)) (> (f x) 0))) (assert (< (f 3) 0))",
+            "unsat",
+        ),
+        ("(declare-fun f (Bool) Bool) (assert (f true)) (assert (forall ((b Bool)) (f b)))", "sat"),
+    ] {
+        assert_eq!(solve(&["--backend=none"], format!("{script} (check-sat)")).answers(), [answer]);
+    }
+}

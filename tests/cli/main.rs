@@ -19,6 +19,7 @@ mod limits;
 mod live;
 #[cfg(target_os = "linux")]
 mod long_runs;
+mod optima;
 mod optimisation;
 mod pass_through;
 mod peers;

@@ -1,20 +1,12 @@
-#!/usr/bin/env python3
-"""Measure the sum-of-squares route on generated problems.
+"""Our cone solver beside Clarabel, on the same conic programs. It runs in an environment of its own."""
 
-  clarabel   our cone solver beside Clarabel, on the same conic programs
-  growth     the whole solver on Lyapunov functions and quartic bounds of growing size
+from __future__ import annotations
 
-Needs cargo, and `pip install numpy scipy clarabel`.
-"""
-
-import argparse
 import json
 import math
-import os
 import random
 import subprocess
-import tempfile
-import time
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -25,64 +17,20 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-ROOT = Path(__file__).resolve().parent.parent
+from .polynomials import (
+    ONE,
+    Monomial,
+    Poly,
+    ball,
+    lyapunov,
+    monomials,
+    norm_squared,
+    plus,
+    quartic,
+    times,
+)
+
 REPEATS = 3
-
-Monomial = tuple[int, ...]
-Poly = dict[Monomial, int]
-ONE: Poly = {(): 1}
-
-
-def monomials(variables: int, *degrees: int) -> list[Monomial]:
-    return [m for d in degrees for m in combinations_with_replacement(range(variables), d)]
-
-
-def times(p: Poly, q: Poly) -> Poly:
-    product: Poly = defaultdict(int)
-    for m, a in p.items():
-        for n, b in q.items():
-            product[tuple(sorted(m + n))] += a * b
-    return product
-
-
-def plus(*polys: Poly) -> Poly:
-    total: Poly = defaultdict(int)
-    for poly in polys:
-        for m, a in poly.items():
-            total[m] += a
-    return total
-
-
-def norm_squared(variables: int, factor: int) -> Poly:
-    return {(i, i): factor for i in range(variables)}
-
-
-def ball(variables: int) -> Poly:
-    return plus(ONE, norm_squared(variables, -1))
-
-
-def lyapunov(states: int) -> list[tuple[Poly, Poly]]:
-    """For a dense stable system: each quadratic monomial, and minus its derivative."""
-    rng = random.Random(states)
-    matrix = np.array([[rng.randint(-9, 9) for _ in range(states)] for _ in range(states)])
-    matrix -= (math.floor(np.linalg.eigvals(matrix).real.max()) + 2) * np.eye(states, dtype=int)
-    fall: list[Poly] = [{(j,): -int(a) for j, a in enumerate(row)} for row in matrix]
-    return [
-        ({(i, j): 1}, plus(times({(i,): 1}, fall[j]), times({(j,): 1}, fall[i])))
-        for i, j in monomials(states, 2)
-    ]
-
-
-def quartic(variables: int) -> Poly:
-    """A dense quartic that is at least 1 on the unit ball, though not everywhere."""
-    rng = random.Random(variables)
-
-    def squares(count: int, *degrees: int) -> Poly:
-        basis = monomials(variables, *degrees)
-        roots = [{m: rng.randint(-3, 3) for m in basis} for _ in range(count)]
-        return plus(*(times(root, root) for root in roots))
-
-    return plus(ONE, squares(variables, 0, 1, 2), times(squares(variables, 0, 1), ball(variables)))
 
 
 @dataclass
@@ -208,15 +156,7 @@ def run_clarabel(program: Program) -> tuple[float, list[float]]:
     return solution.solve_time, [1.0, *solution.x]
 
 
-def build(profile: str, *target: str) -> Path:
-    command = ["cargo", "build", "--quiet", "--message-format=json", "--profile", profile, *target]
-    output = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    paths = [json.loads(line).get("executable") for line in output.splitlines()]
-    return Path(next(path for path in paths if path))
-
-
-def compare_with_clarabel(profile: str) -> None:
-    executable = build(profile, "--example", "cone-solver")
+def compare_with_clarabel(executable: Path) -> None:
     print("| Program | Equations | Ours, ms | Clarabel, ms | Ratio | Our residual | Clarabel's |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for name, program in programs():
@@ -230,63 +170,5 @@ def compare_with_clarabel(profile: str) -> None:
         )
 
 
-def smt(poly: Poly) -> str:
-    def term(m: Monomial, a: int) -> str:
-        return f"(* {a if a >= 0 else f'(- {-a})'} 1{''.join(f' x{i}' for i in m)})"
-
-    return f"(+ 0 {' '.join(term(m, a) for m, a in poly.items())})"
-
-
-def forall(variables: int, body: str) -> str:
-    return f"(assert (forall ({''.join(f'(x{i} Real)' for i in range(variables))}) {body}))\n"
-
-
-def lyapunov_script(states: int) -> str:
-    template = lyapunov(states)
-    script = "".join(f"(declare-const c{k} Real)\n" for k in range(len(template)))
-    for side in range(2):
-        terms = " ".join(f"(* c{k} {smt(t[side])})" for k, t in enumerate(template))
-        script += forall(states, f"(>= (+ {terms}) {smt(norm_squared(states, 1))})")
-    return script
-
-
-def quartic_script(variables: int) -> str:
-    bound = forall(
-        variables, f"(=> (>= {smt(ball(variables))} 0) (>= {smt(quartic(variables))} t))"
-    )
-    return f"(declare-const t Real)\n(assert (>= t 0))\n{bound}"
-
-
-def measure_growth(profile: str) -> None:
-    executable = build(profile, "--bin", "polyqent-smt")
-    scripts = [(f"Lyapunov, {n} states", lyapunov_script(n)) for n in (5, 10, 15, 20, 30, 40)]
-    scripts += [(f"quartic on a ball, {n} variables", quartic_script(n)) for n in range(4, 15, 2)]
-    print("| Problem | Answer | Seconds | Peak MB |\n|---|---|--:|--:|")
-    for name, script in scripts:
-        with tempfile.TemporaryDirectory() as folder:
-            path, answer = Path(folder, "input.smt2"), Path(folder, "answer")
-            path.write_text(f"{script}(check-sat)\n")
-            start = time.monotonic()
-            with answer.open("w") as output:
-                solver = subprocess.Popen([executable, "--timeout", "120", path], stdout=output)
-                _, solver.returncode, usage = os.wait4(solver.pid, 0)
-            seconds, megabytes = time.monotonic() - start, usage.ru_maxrss // 1024
-            print(
-                f"| {name} | {answer.read_text().strip()} | {seconds:.2f} | {megabytes} |",
-                flush=True,
-            )
-
-
-def main() -> None:
-    benchmarks = {"clarabel": compare_with_clarabel, "growth": measure_growth}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("benchmark", choices=benchmarks)
-    parser.add_argument("--profile", default="release", help="the cargo profile to measure")
-    arguments = parser.parse_args()
-    benchmarks[arguments.benchmark](arguments.profile)
-
-
 if __name__ == "__main__":
-    main()
+    compare_with_clarabel(Path(sys.argv[1]))

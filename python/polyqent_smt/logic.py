@@ -1,0 +1,86 @@
+"""What SymPy's logic lacks: quantifiers and unknown predicates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+
+class UnsupportedError(ValueError):
+    """An expression has no counterpart in the solver's language."""
+
+
+class Quantifier(Boolean):
+    """Its arguments are a tuple of variables and a formula."""
+
+    @property
+    def bound_symbols(self) -> list[sympy.Symbol]:
+        return list(self.args[0])
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return set(self.args[1].free_symbols) - set(self.args[0])
+
+
+class ForAll(Quantifier):
+    pass
+
+
+class Exists(Quantifier):
+    pass
+
+
+class Holds(Boolean):
+    """Its argument is the application of a function, which is read as a predicate."""
+
+
+@dataclass(frozen=True)
+class Predicate:
+    """An unknown relation, such as an invariant. Calling it gives a formula."""
+
+    name: str
+
+    def __call__(self, *arguments: object) -> Holds:
+        return Holds(sympy.Function(self.name)(*arguments))
+
+
+def forall(variables: sympy.Symbol | Iterable[sympy.Symbol], body: Boolean) -> ForAll:
+    """`body` holds for all values of the variables: whole ones if a symbol is `integer`."""
+    return ForAll(_variables(variables), formula(body))
+
+
+def exists(variables: sympy.Symbol | Iterable[sympy.Symbol], body: Boolean) -> Exists:
+    """`body` holds for some values of the variables."""
+    return Exists(_variables(variables), formula(body))
+
+
+def implies(premises: Boolean | Sequence[Boolean], goal: Boolean | Sequence[Boolean]) -> Boolean:
+    """All the premises together imply the goal, or each of several."""
+    return sympy.Implies(formula(premises), formula(goal))
+
+
+def lie_derivative(function: sympy.Expr, field: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    """The rate at which `function` changes along a flow, given as the rate of each variable."""
+    return sympy.Add(*(sympy.diff(function, variable) * rate for variable, rate in field.items()))
+
+
+def formula(value: object) -> Boolean:
+    """A formula as it is, or the conjunction of a list."""
+    if isinstance(value, (list, tuple)):
+        return sympy.And(*map(formula, value))
+    if isinstance(value, bool):
+        hint = "write Eq(a, b) for a == b, Ne(a, b) for a != b, and sympy.true or sympy.false"
+        raise UnsupportedError(f"Python's {value} is no formula: {hint}")
+    if not isinstance(value, Boolean):
+        raise UnsupportedError(f"{value!r} is no formula")
+    return value
+
+
+def _variables(variables: sympy.Symbol | Iterable[sympy.Symbol]) -> sympy.Tuple:
+    listed = list(variables) if isinstance(variables, Iterable) else [variables]
+    if not listed or not all(isinstance(it, sympy.Symbol) for it in listed):
+        raise UnsupportedError(f"a quantifier binds one or more symbols, not {variables!r}")
+    return sympy.Tuple(*dict.fromkeys(listed))

@@ -1,0 +1,112 @@
+//! Objectives that need conic programs, their bounds, and refutations from the worst points.
+
+use itertools::Itertools;
+
+use crate::certificates::{certify, check};
+use crate::harness::{cases, solve};
+use crate::transcript::{expect, number};
+
+#[test]
+fn each_case_comes_within_one_percent_of_its_best_known_value() {
+    for case in cases("optimum") {
+        let best: f64 = case.script.split('"').nth(1).unwrap().parse().unwrap();
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let run = solve(
+            &["--certificate", file.path().to_str().unwrap()],
+            format!("{}(get-objectives)", case.script),
+        );
+        let value = number(run.stdout.lines().nth(2).unwrap());
+        assert!((value / best - 1.0).abs() < 0.01, "{:?}: {value}", case.path);
+        let certificate = std::fs::read_to_string(file.path()).unwrap();
+        assert_eq!(check(&certificate, &case.script).code, Some(0), "{:?}", case.path);
+    }
+}
+
+#[test]
+fn bounds_are_reported_only_where_they_are_proved() {
+    expect(
+        &[],
+        r#"
+        (declare-const a Real) (declare-const n Int)
+        (get-info :objective-bounds)
+        > (error "line 2 column 1: there is no model, because there has been no check-sat since the assertions last changed")
+        (push) (assert (<= 1 a 3)) (assert (< 0 n a)) (maximize a) (minimize n) (check-sat) (get-info :objective-bounds) (pop)
+        > sat
+        > (:objective-bounds ((a 3.0 3.0) (n 1 1)))
+        (push) (assert (= n 0)) (assert (<= a 0)) (maximize n) (minimize a) (check-sat) (get-info :optimality) (pop)
+        > sat
+        > (:optimality (optimal unbounded))
+        (check-sat) (get-info :objective-bounds)
+        > sat
+        > (:objective-bounds ())
+        "#,
+    );
+}
+
+#[test]
+fn an_irrational_optimum_lies_between_the_value_and_the_bound() {
+    let script = "(set-option :pp.decimal true) (declare-const t Real)
+        (assert (forall ((x Real) (y Real)) (=> (<= (+ (* x x) (* y y)) 1) (<= (+ x y) t))))
+        (minimize t) (check-sat) (get-info :objective-bounds)";
+    let replies = solve(&[], script).stdout.replace('?', "");
+    let numbers = replies.split([' ', ')']).filter_map(|it| it.parse::<f64>().ok()).collect_vec();
+    let root = 2f64.sqrt();
+    assert!((root..root + 1e-3).contains(&numbers[0]), "{replies}");
+    assert!(numbers.get(1).map_or(replies.contains("oo"), |bound| *bound < root), "{replies}");
+}
+
+#[test]
+fn a_claim_that_fails_only_in_the_limit_is_refuted_there() {
+    let script = include_str!("../cases/reports/density-beyond-limit.smt2");
+    let certificate = certify(script);
+    assert!(certificate.contains("(near "), "{certificate}");
+    assert_eq!(check(&certificate, script).code, Some(0));
+}
+
+#[test]
+fn an_infeasible_matrix_inequality_is_refuted_from_its_dual() {
+    // A slowly growing spiral has no quadratic Lyapunov function.
+    let script = "(declare-const a Real) (declare-const b Real) (declare-const c Real)
+        (assert (forall ((x Real) (y Real)) (>= (+ (* a x x) (* b x y) (* c y y)) (+ (* x x) (* y y)))))
+        (assert (forall ((x Real) (y Real))
+          (<= (+ (* (+ (* 2 a x) (* b y)) (+ (* 0.01 x) (* 3 y))) (* (+ (* b x) (* 2 c y)) (- (* 0.01 y) x))) 0)))
+        (check-sat)";
+    let run = solve(&["--strategy=sums-of-squares", "--backend=none", "--stats"], script);
+    assert_eq!(run.answers(), ["unsat"]);
+    assert!(run.stderr.contains(":trusted-steps 0"), "{run:?}");
+}
+
+/// `t` is at most a sum of terms in `count` variables.
+fn lower_bound(count: usize, terms: impl Iterator<Item = String>, t: &str) -> String {
+    let (variables, terms) =
+        ((0..count).map(|i| format!("(x{i} Real)")).join(" "), terms.collect_vec().join(" "));
+    format!(
+        "(declare-const t Real) (assert (>= t {t})) (assert (forall ({variables}) (>= (+ {terms}) t))) (check-sat)"
+    )
+}
+
+#[test]
+fn sparse_polynomials_in_many_variables_are_bounded() {
+    let link =
+        |i: usize| format!("(* x{i} x{i} x{i} x{i}) (* x{} x{} x{i})", i.max(1) - 1, i.max(1) - 1);
+    // Every pair of variables meets, so only the terms are sparse.
+    let pair = |(i, j): (usize, usize)| {
+        format!("(* x{i} x{i} x{j} x{j}) (* x{i} x{i} x{i} x{i}) (* x{j} x{j} x{j} x{j}) x{i} x{j}")
+    };
+    for script in [
+        lower_bound(300, (0..300).map(link), "(- 300)"),
+        lower_bound(20, (0..20).tuple_combinations().map(pair), "(- 1000)"),
+    ] {
+        assert_eq!(solve(&["--strategy=sums-of-squares"], script).answers(), ["sat"]);
+    }
+}
+
+#[test]
+fn a_long_line_of_an_explanation_is_cut_and_says_so() {
+    let run = solve(
+        &["--explain"],
+        lower_bound(200, (0..200).map(|i| format!("(* x{i} x{i}) x{i}")), "(- 60)"),
+    );
+    assert!(run.stderr.lines().all(|line| line.len() < 1100), "{run:?}");
+    assert!(run.stderr.contains("more characters; --certificate writes it all"), "{run:?}");
+}
