@@ -24,7 +24,7 @@ def attraction(damping: float) -> Problem:
 
 
 def sweep(executor: Executor) -> None:
-    results = executor.map(Problem.solve, map(attraction, DAMPINGS))
+    results = executor.map(Problem.solve, [attraction(it) for it in DAMPINGS])
     for damping, result in zip(DAMPINGS, results):
         print(f"damping {damping}: rho = {float(result[rho]):.3f}, proved: {result.verify()}")
 

@@ -141,11 +141,11 @@ class Translator:
     def _assumed(self, symbol: sympy.Symbol) -> list[Sexp]:
         if untold := [it for it in _UNTOLD if getattr(symbol, f"is_{it}") and not symbol.is_zero]:
             raise UnsupportedError(f"the assumption that {symbol} is {untold[0]} is not supported")
-        signs = (op for sign, op in _SIGNS.items() if getattr(symbol, f"is_{sign}"))
-        return [[op, self._name(symbol), "0"] for op in signs][:1]
+        signs = [op for sign, op in _SIGNS.items() if getattr(symbol, f"is_{sign}")]
+        return [[op, self._name(symbol), "0"] for op in signs[:1]]
 
     def _application(self, application: AppliedUndef, result: str) -> Sexp:
-        """A parameter is an Int if all its arguments are, and either one varies or the result is."""
+        """A parameter is an Int if all its arguments are, and one varies or the result is."""
         calls = (it.args for it in self._applications if it.func == application.func)
         sorts: list[Sexp] = []
         for arguments in zip(*calls):

@@ -72,7 +72,7 @@ class Result:
         return term.func(*arguments) if arguments else term
 
     def verify(self) -> bool:
-        """Whether a new run of the checker proves the answer, with no search and no trusted step."""
+        """Whether a new run of the checker proves the answer, with no trusted step."""
         if self.certificate is None:
             return False
         with tempfile.TemporaryDirectory() as folder:

@@ -44,7 +44,8 @@ _OPERATORS: dict[str, Callable[..., sympy.Basic]] = {
 def model(definitions: Sexp) -> dict[str, sympy.Basic | str]:
     """A value for each constant and a `Lambda` for each function; SMT-LIB for other theories."""
     values: dict[str, sympy.Basic | str] = {}
-    for _, symbol, parameters, _, body in (it for it in definitions if it[0] == "define-fun"):
+    for definition in (it for it in definitions if it[0] == "define-fun"):
+        _, symbol, parameters, _, body = list[Sexp](definition)
         scope = {name(it[0]): _parameter(it) for it in parameters}
         try:
             value = expression(body, scope)

@@ -1,4 +1,4 @@
-"""Our cone solver beside Clarabel, on the same conic programs. It runs in an environment of its own."""
+"""Our cone solver beside Clarabel, on the same programs. It needs an environment of its own."""
 
 from __future__ import annotations
 

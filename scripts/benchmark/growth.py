@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from . import process, report, scaling, smtlib
-from .polynomials import ONE, Poly, ball, lyapunov, norm_squared, plus, quartic, times
+from .polynomials import ONE, Monomial, Poly, ball, lyapunov, norm_squared, plus, quartic, times
 from .solvers import SmtSolver
 
 _LIMIT = 120

@@ -113,7 +113,7 @@ fn the_exit_code_tells_proved_from_invalid_and_trusted() {
         "invalid: assertion 1 (line 2): it is false under the values",
         1,
     );
-    let script = format!("(declare-fun f (Real) Real) (assert (> (f 0.0) 0))\n{BOUND}");
+    let script = format!("(declare-const a (Array Int Real)) (assert (> (select a 0) 0))\n{BOUND}");
     assert_verdict(
         check(&certify(&script), &script),
         "valid but for trusted steps: the check-sat on line 5 is sat\ntrusted: assertion 1 (line 1)",

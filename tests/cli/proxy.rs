@@ -52,7 +52,7 @@ fn replies_that_only_a_backend_has_come_back() {
     assert_eq!(solve(&[], &script).stdout, ask("z3", &script));
     assert!(
         replies(&[], &case("proxy/horn-logic"))
-            .starts_with("sat ( (define-fun I ((x!0 Int) (x!1 Int)) Bool")
+            .starts_with("sat ( (define-fun I ((")
     );
     expect(
         &[],

@@ -21,7 +21,8 @@ PROGRAMS = {
     ),
     "right.dfy": (
         """method First(s: seq<int>) returns (y: int)
-          requires |s| > 0 && forall i :: 0 <= i < |s| ==> s[i] >= 0 ensures y >= 0 { y := s[0]; }""",
+          requires |s| > 0 && forall i :: 0 <= i < |s| ==> s[i] >= 0
+          ensures y >= 0 { y := s[0]; }""",
         "0 errors",
     ),
     "false-assertion.bpl": (None, "0 verified, 1 error"),

@@ -198,7 +198,7 @@ fn problems_get_no_wrong_answer() {
 fn planted_functions_get_no_wrong_answer() {
     let (first, count) = (setting("SEED", 0), setting("FUNCTIONS", 45));
     let mut auditor = Auditor::new(setting("MILLISECONDS", 150));
-    let mut solvers = ["auto", "yices", "none"].map(|it| start(&["--backend", it, "--timeout=2"]));
+    let mut solvers = ["auto", "yices", "z3"].map(|it| start(&["--backend", it, "--timeout=2"]));
     for seed in first..first + count {
         let rng = &mut Rng::with_seed(seed);
         let (problem, solver) =
