@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy
@@ -36,7 +36,7 @@ _SIGNS = {
 _UNTOLD = ("even", "odd", "prime", "composite", "irrational", "imaginary", "infinite", "noninteger")
 _RESERVED = re.compile(
     r"abs|and|as|derivative|distinct|div|exists|false|forall|ite|let|match|mod|not|or|par|sqrt"
-    r"|to_int|to_real|true|xor|\W*|_|[.@].*|.*!.*"
+    r"|to_int|to_real|true|xor|\W*|_|[.@].*|[ab]!|polyqent!.*"
 )
 _MAX_FACTORS = 64
 
@@ -44,13 +44,17 @@ _MAX_FACTORS = 64
 class Translator:
     """Translates formulas, and notes the declarations that they need."""
 
-    def __init__(self, names: dict[object, str], expressions: Iterable[sympy.Basic]) -> None:
+    def __init__(self, names: dict[object, str], expressions: Sequence[sympy.Basic]) -> None:
         """`names` gets one for each new symbol and function. `expressions` are all that follow."""
         self.names = names
         self.declarations: dict[str, list[Sexp]] = {}
         self.assumptions: dict[str, list[Sexp]] = {}
         self._applications = [it for whole in expressions for it in whole.atoms(AppliedUndef)]
         self._bound: list[sympy.Symbol] = []
+        self._bound_names: dict[object, str] = {}
+        free = [it for whole in expressions for it in sympy.ordered(whole.free_symbols)]
+        for thing in [*free, *(it.func for it in self._applications)]:
+            self._name(thing)
 
     def formula(self, formula: sympy.Basic) -> Sexp:
         if isinstance(formula, boolalg.BooleanAtom):
@@ -127,11 +131,11 @@ class Translator:
         variables = quantifier.bound_symbols
         self._bound += variables
         body = self.formula(quantifier.args[1])
-        del self._bound[-len(variables) :]
         is_universal = isinstance(quantifier, ForAll)
         if guards := [guard for it in variables for guard in self._assumed(it)]:
             body = ["=>" if is_universal else "and", *guards, body]
         bindings: Sexp = [[self._name(it), _sort(it)] for it in variables]
+        del self._bound[-len(variables) :]
         return ["forall" if is_universal else "exists", bindings, body]
 
     def _constant(self, symbol: sympy.Symbol) -> Sexp:
@@ -141,12 +145,16 @@ class Translator:
     def _assumed(self, symbol: sympy.Symbol) -> list[Sexp]:
         if untold := [it for it in _UNTOLD if getattr(symbol, f"is_{it}") and not symbol.is_zero]:
             raise UnsupportedError(f"the assumption that {symbol} is {untold[0]} is not supported")
+        if symbol.is_rational and not symbol.is_integer:
+            raise UnsupportedError(f"the assumption that {symbol} is rational is not supported")
         signs = [op for sign, op in _SIGNS.items() if getattr(symbol, f"is_{sign}")]
         return [[op, self._name(symbol), "0"] for op in signs[:1]]
 
     def _application(self, application: AppliedUndef, result: str) -> Sexp:
         """A parameter is an Int if all its arguments are, and one varies or the result is."""
-        calls = (it.args for it in self._applications if it.func == application.func)
+        calls = [it.args for it in self._applications if it.func == application.func]
+        if len({len(it) for it in calls}) > 1:
+            raise UnsupportedError(f"{application.func} is given different numbers of arguments")
         sorts: list[Sexp] = []
         for arguments in zip(*calls):
             suggests_int = result == "Int" or not all(it.is_number for it in arguments)
@@ -163,13 +171,16 @@ class Translator:
         return name
 
     def _name(self, thing: object) -> str:
-        if thing not in self.names:
+        """A bound variable gets a name that hides no other, and takes none from later unknowns."""
+        names = self._bound_names if thing in self._bound else self.names
+        if thing not in names:
             name = re.sub(r"[|\\]", "", str(thing))
-            name = f"v{name.replace('!', '')}" if _RESERVED.fullmatch(name) else name
-            while name in self.names.values():
+            name = f"v{name}" if _RESERVED.fullmatch(name) else name
+            others = [*self.names.items(), *self._bound_names.items()]
+            while any(name == taken and other != thing for other, taken in others):
                 name += "'"
-            self.names[thing] = name
-        return f"|{self.names[thing]}|"
+            names[thing] = name
+        return f"|{names[thing]}|"
 
 
 def exact(number: sympy.Number) -> Fraction:

@@ -24,6 +24,14 @@ class Quantifier(Boolean):
     def free_symbols(self) -> set[sympy.Symbol]:
         return set(self.args[1].free_symbols) - set(self.args[0])
 
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> Quantifier:
+        """Leaves the bound variables alone, and renames those that would capture a new symbol."""
+        if old.free_symbols & set(self.args[0]):
+            return self
+        clashes = new.free_symbols & set(self.args[0])
+        renamed = self.xreplace({it: sympy.Dummy(it.name, **it.assumptions0) for it in clashes})
+        return type(self)(renamed.args[0], renamed.args[1].subs(old, new))
+
 
 class ForAll(Quantifier):
     pass

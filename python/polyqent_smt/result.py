@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from .binary import binary_path
 from .from_sympy import exact
-from .logic import Holds, Predicate, Quantifier
+from .logic import Holds, Predicate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +50,10 @@ class Result:
         if isinstance(key, Predicate):
             key = sympy.Function(key.name)
         if isinstance(key, (sympy.Symbol, UndefinedFunction)) or not isinstance(key, sympy.Basic):
-            return self.values[self.names.get(key, str(key))]
+            name = self.names.get(key, str(key))
+            if name not in self.values:
+                raise KeyError(f"{name} is no unknown of the problem, and no SymPy expression")
+            return self.values[name]
         return self._evaluate(key).doit()
 
     def _evaluate(
@@ -63,10 +66,15 @@ class Result:
         if isinstance(term, sympy.Derivative):
             slope = self._evaluate(term.expr, bound | set(term.variables)).diff(*term.variables)
             return self._evaluate(slope, bound)
-        inner = bound | set(term.args[0]) if isinstance(term, Quantifier) else bound
+        inner = bound | set(getattr(term, "bound_symbols", ()))
+        if isinstance(term, sympy.Subs):
+            point = {it: self._evaluate(at, bound) for it, at in zip(term.variables, term.point)}
+            return self._evaluate(term.expr, inner).subs(point, simultaneous=True)
         arguments = [self._evaluate(it, inner) for it in term.args]
         if isinstance(term, AppliedUndef):
             return self[term.func](*arguments) if arguments else self[term.func]
+        if isinstance(term, sympy.Pow) and arguments[1].is_Rational and arguments[0].is_negative:
+            return sympy.real_root(arguments[0], arguments[1].q) ** arguments[1].p
         if isinstance(term, Holds):
             return arguments[0]
         return term.func(*arguments) if arguments else term

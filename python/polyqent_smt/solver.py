@@ -5,34 +5,19 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, Union, runtime_checkable
+from typing import Union
 
 import sympy
 
-from . import logic, to_sympy
+from . import from_z3, logic, to_sympy
 from .binary import SolverError
 from .from_sympy import Translator
+from .from_z3 import Z3Script, Z3Solver
 from .pipe import Pipe
 from .result import Optimum, Result
-from .sexp import Sexp, name, parse, render
+from .sexp import Sexp, name, render
 
-
-@runtime_checkable
-class Z3Solver(Protocol):
-    """z3py's `Solver` or `Optimize`."""
-
-    def assertions(self) -> object: ...
-    def sexpr(self) -> str: ...
-
-
-@dataclass(frozen=True)
-class _Z3Script:
-    """The commands of a z3py solver, which unlike that can be pickled."""
-
-    commands: list[Sexp]
-
-
-Constraint = Union[sympy.Basic, Sequence[sympy.Basic], Z3Solver, _Z3Script]
+Constraint = Union[sympy.Basic, Sequence[sympy.Basic], Z3Solver, Z3Script]
 
 
 @dataclass
@@ -59,16 +44,14 @@ class Solver:
     def add(self, *constraints: Constraint) -> None:
         """Asserts formulas, or all that a z3py solver has. Free symbols are the unknowns."""
         parts = [_read(it) for it in constraints]
-        formulas = [it for it in parts if not isinstance(it, _Z3Script)]
+        formulas = [it for it in parts if not isinstance(it, Z3Script)]
         translator = Translator(self._names, formulas)
         terms = [translator.formula(it) for it in formulas]
         self._declare(translator)
         for formula, term in zip(formulas, terms):
             self._pipe.tell(render(["assert", term]))
             self._scopes[-1].formulas.append(formula)
-        for command in (
-            it for part in parts if isinstance(part, _Z3Script) for it in part.commands
-        ):
+        for command in (it for part in parts if isinstance(part, Z3Script) for it in part.commands):
             if render(command[0]).startswith(("declare-", "define-")):
                 self._introduce(command)
             else:
@@ -116,7 +99,8 @@ class Solver:
         self.close()
 
     def _aim(self, direction: str, objective: sympy.Expr) -> None:
-        objective = sympy.sympify(objective, strict=True)
+        if not isinstance(objective, sympy.Expr):
+            raise logic.UnsupportedError(f"an objective is a SymPy term, not {objective!r}")
         translator = Translator(self._names, [objective])
         term = translator.term(objective)
         self._declare(translator)
@@ -135,7 +119,7 @@ class Solver:
         if known is None:
             self._pipe.tell(render(command))
             self._scopes[-1].declarations[key] = command
-        elif known[3:] != command[3:]:
+        elif not _serves(known, command):
             raise SolverError(f"{render(command)} contradicts the earlier {render(known)}")
 
     def _optima(self) -> list[Optimum]:
@@ -180,10 +164,17 @@ class Problem:
             return solver.check(evidence=evidence)
 
 
-def _read(constraint: Constraint) -> sympy.Basic | _Z3Script:
-    if isinstance(constraint, _Z3Script):
+def _serves(known: Sexp, wanted: Sexp) -> bool:
+    """Whether a declaration does for another. A Real parameter takes Ints too."""
+    if known[0] != "declare-fun" or wanted[0] != "declare-fun":
+        return known[2:] == wanted[2:]
+    fits = all(a == b or (a, b) == ("Real", "Int") for a, b in zip(known[2], wanted[2]))
+    return fits and len(known[2]) == len(wanted[2]) and known[3] == wanted[3]
+
+
+def _read(constraint: Constraint) -> sympy.Basic | Z3Script:
+    if isinstance(constraint, Z3Script):
         return constraint
     if isinstance(constraint, Z3Solver):
-        kept = ("declare-", "define-", "assert", "minimize", "maximize")
-        return _Z3Script([it for it in parse(constraint.sexpr()) if render(it[0]).startswith(kept)])
+        return from_z3.read(constraint)
     return logic.formula(constraint)

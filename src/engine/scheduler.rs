@@ -276,7 +276,9 @@ fn take_turns(
             // A strategy that has not begun counts as if it had had one slice, so big shares go first.
             let debt = |runner: &Runner| (runner.time + SHORTEST_SLICE) / runner.contender.share;
             waiting.sort_by_key(|index| debt(&runners[*index]));
-            (limits.jobs.unwrap_or(*CORES), SHORTEST_SLICE.max(elapsed / 16))
+            // Without a favourite, the first turn of most strategies includes starting a backend.
+            let shortest = if has_favourite { SHORTEST_SLICE } else { 2 * SHORTEST_SLICE };
+            (limits.jobs.unwrap_or(*CORES), shortest.max(elapsed / 16))
         }
     };
     for &index in waiting.iter().skip(jobs) {

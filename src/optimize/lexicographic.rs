@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::optimizer::{Optimality, Optimizer, Standing};
 use super::prober::Prober;
-use crate::engine::{Contender, Decided, GaveUp, Limits, Problem, Progress};
+use crate::engine::{Contender, Decided, GaveUp, Limits, Problem, Progress, Start};
 use crate::problem::Objective;
 use crate::strategy::{Participants, Portfolio};
 
@@ -23,6 +23,16 @@ pub fn optimize(
     limits: &Limits,
 ) -> Result<Optimized, GaveUp> {
     let start = Instant::now();
+    // A backend's model is an arbitrary one, where ours is the best of its neighbourhood.
+    let mut guests = guests.to_vec();
+    if !objectives.is_empty()
+        && problem.is_native()
+        && problem.is_quantified()
+        && !problem.has_terms()
+    {
+        guests.iter_mut().for_each(|guest| (guest.start, guest.share) = (Start::Last, 1));
+    }
+    let guests = &guests[..];
     let participants = Participants { guests, only: None, is_hasty: objectives.is_empty() };
     let first = portfolio.check(problem.clone(), limits, participants)?;
     Ok(improve(Prober::new(portfolio, guests, limits), problem, objectives, first, start))

@@ -10,7 +10,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::prober::{Effort, Prober};
+use super::prober::{Effort, Prober, SUMS_OF_SQUARES};
 use super::ray;
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Valuation};
 use crate::engine::{Decided, LocalOptimum, Problem, Progress, Verdict, supervise};
@@ -24,6 +24,8 @@ const MAX_BITS: u64 = 128;
 const MAX_RESTARTS: usize = 4;
 /// The budget of an ascent, in those of a probe.
 const ASCENT_PROBES: u32 = 6;
+/// The time for the linear encodings, ahead of an ascent.
+const GLANCE: Duration = Duration::from_millis(60);
 /// The least time for a bound on what conic programs have found to be optimal.
 const BRIEF_PROBE: Duration = Duration::from_millis(150);
 
@@ -83,8 +85,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             problem,
             objective,
             gain: Poly::from(objective.var).scaled(&sign(objective)),
-            // The first probe asks for anything better, as it would at a local optimum.
-            incumbent: Decided { local_optimum: Some(LocalOptimum::Attained), ..first },
+            incumbent: Decided { local_optimum: None, ..first },
             reached: None,
             bound: None,
             ceiling: None,
@@ -97,7 +98,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     }
 
     pub fn run(&mut self) -> Standing {
-        if !self.climb() {
+        if !self.settle_by_ascent() {
             self.close_the_gap();
         }
         let optimality = match self.gap() {
@@ -126,11 +127,23 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     }
 
     /// Ascends by conic programs, and then looks for ever closer bounds. Tells whether that is all there is to do.
-    fn climb(&mut self) -> bool {
+    fn settle_by_ascent(&mut self) -> bool {
+        if !self.suits_an_ascent() {
+            return false;
+        }
+        // A linear encoding may know the exact optimum, or a ray.
+        self.improve(Effort::Cheap(GLANCE));
+        if self.is_over() {
+            return true;
+        }
         for _ in 0..MAX_RESTARTS {
             let Some((value, effort)) = self.ascend() else {
                 return false;
             };
+            // An ascent leaves the Ints as they are.
+            if self.problem.unknowns().iter().any(|var| var.sort() == Sort::Int) {
+                return false;
+            }
             if !self.prober.wants_bounds {
                 return true;
             }
@@ -149,30 +162,28 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         false
     }
 
-    /// The gain at the summit, if there is one, and what probes beyond it deserve.
-    fn ascend(&mut self) -> Option<(Rational, Effort)> {
-        const NAME: &str = "sums-of-squares";
-        let (start, task) =
-            (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
-        let suits = self.problem.is_native()
+    fn suits_an_ascent(&self) -> bool {
+        let settings = &self.prober.portfolio.engine.settings;
+        self.problem.is_native()
             && self.problem.degree() > 1
             && self.objective.var.sort() == Sort::Real
-            && task.settings.selects(NAME, false)
-            && !task.settings.core_refinement;
-        let values = self
-            .incumbent
-            .checked
-            .model()
-            .filter(|it| suits && it.irrational.is_empty())?
-            .values
-            .clone();
+            && settings.selects(SUMS_OF_SQUARES, false)
+            && !settings.core_refinement
+    }
+
+    /// The gain at the summit, if there is one, and what probes beyond it deserve.
+    fn ascend(&mut self) -> Option<(Rational, Effort)> {
+        let (start, task) =
+            (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
+        let values =
+            self.incumbent.checked.model().filter(|it| it.irrational.is_empty())?.values.clone();
         let mut limits = self.prober.limits.at_most(self.prober.patience * ASCENT_PROBES);
         limits.deadline = limits.deadline.into_iter().chain(limits.budget).min();
         let gain = self.gain.clone();
         let mut offer = |verdict: Verdict| {
             let value = verdict.checked.model().map(|it| gain.evaluate(&it.values));
             if let Some(value) = value.filter(|it| Some(it) > self.reached.as_ref()) {
-                self.adopt(verdict.by(NAME), &value);
+                self.adopt(verdict.by(SUMS_OF_SQUARES), &value);
             }
         };
         let summit =
@@ -186,6 +197,8 @@ impl<'a, 'b> Optimizer<'a, 'b> {
 
     fn close_the_gap(&mut self) {
         let mut restarts = 0;
+        // The first probe asks for anything better, as it would at a local optimum.
+        self.incumbent.local_optimum.get_or_insert(LocalOptimum::Attained);
         while !self.is_over() {
             self.leave_local_optimum();
             if self.is_over() {

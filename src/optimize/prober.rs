@@ -9,6 +9,8 @@ use crate::engine::{Contender, Decided, Limits, Problem};
 use crate::problem::Entailment;
 use crate::strategy::{Participants, Portfolio, cheap_strategies};
 
+pub const SUMS_OF_SQUARES: &str = "sums-of-squares";
+
 /// The least time that a probe is given.
 const SHORTEST_PROBE: Duration = Duration::from_secs(1);
 /// How many times longer than the slowest success a probe may take.
@@ -19,7 +21,9 @@ const PATIENCE_FACTOR: u32 = 4;
 pub enum Effort {
     /// Only instances, and for this long.
     Brief(Duration),
-    /// The cheap ones, and those that have found a model.
+    /// Only the cheap ones, and for this long.
+    Cheap(Duration),
+    /// The cheap ones, sums of squares, and those that have found a model.
     Usual,
     Full,
 }
@@ -46,7 +50,7 @@ impl<'a> Prober<'a> {
             shows_progress: limits.shows_progress,
             wants_bounds: true,
             patience: SHORTEST_PROBE,
-            favourites: cheap_strategies().collect(),
+            favourites: cheap_strategies().chain([SUMS_OF_SQUARES]).collect(),
         }
     }
 
@@ -67,6 +71,7 @@ impl<'a> Prober<'a> {
         }
         let (only, guests, time) = match effort {
             Effort::Brief(time) => (Some(&["counterexamples"][..]), &[][..], time),
+            Effort::Cheap(time) => (cheap.only, &[][..], time),
             Effort::Usual => (Some(&self.favourites[..]), self.guests, self.patience),
             Effort::Full => (None, self.guests, self.patience),
         };

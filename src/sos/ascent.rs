@@ -25,15 +25,21 @@ const LEAST_SIZE: f64 = 1e-3;
 const IDLE_LEVELS: usize = 2;
 const IDLE_TURNS: usize = 4;
 const MAX_TURNS: usize = 150;
+/// A gain beyond this seems unbounded.
+const MAX_GAIN: f64 = 1e12;
 const MAX_JUMPS: usize = 3;
 /// A turn keeps this part of what it could gain in hand, as room for the next.
 const RESERVE: f64 = 0.3;
+
+/// The two kinds of turn.
+const FOR_MULTIPLIERS: usize = 0;
+const FOR_UNKNOWNS: usize = 1;
 
 pub struct Ascent<'a> {
     conjunction: &'a Conjunction<'a>,
     /// An unknown, or its negation.
     gain: &'a Poly,
-    /// What the turns for the multipliers pin, and what the others do. Both have the Ints.
+    /// What each kind of turn pins. Both have the Ints.
     sides: [BTreeSet<Var>; 2],
     /// The best values so far.
     values: Valuation,
@@ -67,12 +73,12 @@ impl<'a> Ascent<'a> {
         Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, stop }
     }
 
-    /// Shows `offer` ever better witnesses. `None` if no level has any.
-    pub fn climb(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Summit> {
-        let is_convex = self.sides[0].iter().all(|var| var.sort() == Sort::Int);
+    /// Shows `offer` ever better witnesses. `None` if no level has any, or they seem to have no end.
+    pub fn run(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Summit> {
+        let is_convex = self.sides[FOR_MULTIPLIERS].iter().all(|var| var.sort() == Sort::Int);
         let (mut sizes, mut summit, mut idle) = (FxHashSet::default(), None, 0);
         for levels in (1..=levels.len()).map(|count| &levels[..count]) {
-            let guess = Guess { is_step: !is_convex, ..self.pinned(0, &self.values) };
+            let guess = Guess { is_step: !is_convex, ..self.pinned(FOR_MULTIPLIERS, &self.values) };
             let program = SosProgram::new(self.conjunction, &guess, levels, self.stop);
             let Some(program) = program.filter(|it| sizes.insert(it.size())) else {
                 continue;
@@ -90,13 +96,16 @@ impl<'a> Ascent<'a> {
             } else if summit.is_some() {
                 idle += 1;
             }
+            if self.value() >= MAX_GAIN && !is_convex {
+                return None;
+            }
             if idle == IDLE_LEVELS || (self.stop)() {
                 break;
             }
         }
         Some(Summit {
             obstacles: summit?,
-            seems_optimal: self.sides[0].is_empty() && !(self.stop)(),
+            seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !(self.stop)(),
             peak: (self.peak > self.value())
                 .then(|| recognise(Estimate { value: self.peak, unit: tolerance(self.peak) }, 0.1))
                 .flatten(),
@@ -141,11 +150,11 @@ impl<'a> Ascent<'a> {
     ) -> Option<Vec<Vec<Valuation>>> {
         let radial = [1, 8].map(|weight| Guess {
             summands: radial(self.conjunction, &Rational::new(1, weight), &|it| it.goal()),
-            ..self.pinned(1, &self.values)
+            ..self.pinned(FOR_UNKNOWNS, &self.values)
         });
         let starts = radial
             .into_iter()
-            .chain([self.pinned(0, &self.values)])
+            .chain([self.pinned(FOR_MULTIPLIERS, &self.values)])
             .filter_map(|it| self.turn(it, levels));
         let (start, _) = starts.max_by_key(|(it, _)| self.gain.evaluate(&it.values))?;
         self.adopt(&start, offer);
@@ -164,9 +173,10 @@ impl<'a> Ascent<'a> {
                     .unwrap_or_else(|| value.clone()),
             )
         };
-        if let Some((witness, _)) =
-            self.turn(self.pinned(0, &self.values.iter().map(shortened).collect()), levels)
-        {
+        if let Some((witness, _)) = self.turn(
+            self.pinned(FOR_MULTIPLIERS, &self.values.iter().map(shortened).collect()),
+            levels,
+        ) {
             self.adopt(&witness, offer);
         }
         Some(obstacles)
@@ -179,7 +189,7 @@ impl<'a> Ascent<'a> {
         offer: &mut dyn FnMut(Witness),
     ) -> Vec<Vec<Valuation>> {
         let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
-        while history.len() < MAX_TURNS && !(self.stop)() {
+        while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !(self.stop)() {
             self.adopt(&current, offer);
             let now = self.value();
             log::debug!("turn {}: {now}, stride {stride}", history.len());
@@ -198,12 +208,15 @@ impl<'a> Ascent<'a> {
             self.adopt(&moved, offer);
             obstacles = in_the_way;
             // Turns creep along a ridge, so the next one starts further on, if it can.
-            let further =
-                self.turn(self.pinned(0, &beyond(&current.values, &moved.values, stride)), levels);
+            let further = self.turn(
+                self.pinned(FOR_MULTIPLIERS, &beyond(&current.values, &moved.values, stride)),
+                levels,
+            );
             let further = further
                 .filter(|it| self.gain.evaluate(&it.0.values) >= self.gain.evaluate(&moved.values));
             stride = if further.is_some() { 2.0 * stride } else { f64::max(stride / 4.0, 0.5) };
-            match further.or_else(|| self.turn(self.pinned(0, &moved.values), levels)) {
+            match further.or_else(|| self.turn(self.pinned(FOR_MULTIPLIERS, &moved.values), levels))
+            {
                 Some((next, _)) => current = next,
                 None => break,
             }
@@ -224,7 +237,7 @@ impl<'a> Ascent<'a> {
             definitions.map(|it| &it.poly).find(|it| !it.coefficient(objective).is_zero())?;
         let lever = definition
             .vars()
-            .find(|var| self.sides[0].contains(var) && var.sort() == Sort::Real)?;
+            .find(|var| self.sides[FOR_MULTIPLIERS].contains(var) && var.sort() == Sort::Real)?;
         let rate =
             -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign;
         let steps =
@@ -235,7 +248,7 @@ impl<'a> Ascent<'a> {
                 lever,
                 values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * &rate,
             );
-            Some(self.turn(self.pinned(0, &values), levels)?.0)
+            Some(self.turn(self.pinned(FOR_MULTIPLIERS, &values), levels)?.0)
         })
     }
 
@@ -265,7 +278,7 @@ impl<'a> Ascent<'a> {
 
     /// The multipliers that the premises with unknowns have in a witness.
     fn with_multipliers(&self, witness: &Witness) -> Guess {
-        let mut guess = self.pinned(1, &witness.values);
+        let mut guess = self.pinned(FOR_UNKNOWNS, &witness.values);
         for (entailment, proof) in self.conjunction.entailments.iter().zip(&witness.proofs) {
             let anchor = entailment.goal().or(anchor(entailment));
             let is_kept = |summand: &&Summand| {

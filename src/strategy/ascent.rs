@@ -24,7 +24,7 @@ pub fn ascend(
         let mut check =
             |witness| attempt.verdict(branch, witness).into_iter().for_each(&mut *offer);
         let ascent = Ascent::new(branch, gain, start.clone(), &stop);
-        let Some(mut summit) = ascent.climb(&attempt.levels, &mut check) else {
+        let Some(mut summit) = ascent.run(&attempt.levels, &mut check) else {
             continue;
         };
         for (entailment, points) in

@@ -61,7 +61,10 @@ pub const MEMBERS: &[Member] = &[
         start: Start::InProcess,
         share: 1,
         is_cheap: true,
-        suits: |task| is_for_this_process(task) && task.problem.degree() <= 1,
+        suits: |task| {
+            is_for_this_process(task)
+                && (task.problem.degree() <= 1 || task.problem.shape() == Shape::Template)
+        },
         make: |_| shared(InProcess::BRIEF),
     },
     Member {
@@ -75,7 +78,7 @@ pub const MEMBERS: &[Member] = &[
     Member {
         name: "linear",
         start: Start::Normal,
-        share: 4,
+        share: 8,
         is_cheap: true,
         suits: is_free,
         make: |backends| shared(Linear::new(backends, Summands::Hypotheses)),
@@ -103,7 +106,7 @@ pub const MEMBERS: &[Member] = &[
     Member {
         name: "counterexamples",
         start: Start::Normal,
-        share: 4,
+        share: 8,
         is_cheap: false,
         suits: |task| task.settings.is_unconfined(),
         make: |backends| shared(Cegis::new(backends)),

@@ -213,3 +213,22 @@ fn the_lorenz_system_gets_its_sharp_mean() {
     let bound = optimum_of_case(script, "(minimize t)");
     assert!((27.0..27.03).contains(&bound), "{bound}");
 }
+
+#[test]
+fn nonlinear_entailments_keep_exact_and_unbounded_optima() {
+    let mut solver = start(&[]);
+    let below = |bound: &str| format!("(assert (forall ((x Real)) (>= (+ (* x x) {bound}) a)))");
+    for (commands, value) in [
+        (below("1234.567"), "(/ 1234567.0 1000.0)"),
+        (below("1e-8"), "(/ 1.0 100000000.0)"),
+        (below("n") + "(assert (<= 0 n 1000000))", "1000000.0"),
+    ] {
+        let found = optimum(&mut solver, &format!("{commands} (maximize a)"), "a");
+        assert!(
+            (number(&found.0) - number(value)).abs() <= 1e-4 * number(value).max(1e-3),
+            "{found:?}"
+        );
+        assert!(found.1 != "optimal" || found.0 == value, "{found:?}");
+    }
+    assert_eq!(optimum(&mut solver, &(below("0") + "(minimize a)"), "a").1, "unbounded");
+}

@@ -50,10 +50,7 @@ fn each_case_has_its_reply() {
 fn replies_that_only_a_backend_has_come_back() {
     let script = case("proxy/apply-a-tactic");
     assert_eq!(solve(&[], &script).stdout, ask("z3", &script));
-    assert!(
-        replies(&[], &case("proxy/horn-logic"))
-            .starts_with("sat ( (define-fun I ((")
-    );
+    assert!(replies(&[], &case("proxy/horn-logic")).starts_with("sat ( (define-fun I (("));
     expect(
         &[],
         "(declare-const x Int) (simplify (+ x 0)) (frobnicate) (check-sat)\n> x\n> unsupported\n> sat",

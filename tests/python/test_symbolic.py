@@ -208,3 +208,43 @@ def test_a_picture_shows_the_sets_and_fits_them(tmp_path):
     assert (tmp_path / "disc.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(ValueError, match="two variables"):
         Problem(ARCH).solve().plot()
+
+
+def test_a_parameter_that_is_an_int_takes_no_fraction_later():
+    f = Function("f")
+    with Solver() as solver:
+        solver.add(Eq(f(n), 0), Eq(n, 0))
+        with pytest.raises(SolverError, match="earlier"):
+            solver.add(Eq(f(Rational(1, 2)), 3))
+        with pytest.raises(UnsupportedError, match="numbers of arguments"):
+            solver.add(n > 0, f(1) > f(1, 2))
+        assert solver.check().answer == "sat"
+
+
+def test_what_z3py_tracks_is_asserted_and_a_plain_premise_is_not():
+    a, theirs = z3.Real("a"), z3.Solver()
+    theirs.assert_and_track(a > 1, "p")
+    theirs.add(z3.Implies(z3.Bool("r"), a < 0))
+    assert Problem(theirs).solve()[a] > 1
+    theirs.assert_and_track(a < 0, "q")
+    assert Problem(theirs).solve().answer == "unsat"
+    optimizer = z3.Optimize()
+    optimizer.assert_and_track(a > 1, "p")
+    with pytest.raises(UnsupportedError, match="tracks p"):
+        Problem(optimizer)
+
+
+def test_a_bound_variable_neither_takes_a_name_nor_captures_a_symbol():
+    theirs = z3.Solver()
+    theirs.add(z3.Real("x") > 5)
+    problem = Problem(theirs, forall(x, x**2 >= 0), Symbol("x", real=True) < 1)
+    assert problem.solve().answer == "unsat"
+    assert Problem(exists(x, x > y).subs(y, x), Eq(x, 0)).solve().answer == "sat"
+
+
+def test_values_go_only_where_a_symbol_is_free_and_roots_are_real():
+    f = Function("f")
+    result = Problem(forall(y, Eq(f(y), y**2)), Eq(x, -8), Eq(t, x ** Rational(1, 3))).solve()
+    assert result[f(x).diff(x).subs(x, 3)] == 6
+    assert result[sympy.Integral(f(x), (x, 0, 3))] == 9
+    assert result[t] == result[x ** Rational(1, 3)] == -2
