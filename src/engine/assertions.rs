@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use itertools::Itertools;
 
 use super::Item;
-use crate::algebra::{Poly, Var};
-use crate::problem::{Assertion, Outside};
+use crate::algebra::{Constraint, Poly, Var};
+use crate::problem::{Assertion, Entailment, Outside};
 
 /// The position of an item, and the number of an entailment in it.
 pub type Key = (usize, usize);
@@ -112,6 +112,18 @@ impl Problem {
     /// Whether the quantifier-free part is nonlinear.
     pub fn has_nonlinear_atom(&self) -> bool {
         self.items.iter().any(|item| item.has_nonlinear_atom)
+    }
+
+    /// Whether no unknown is in a premise or multiplies another, so that positivity is linear in them all.
+    pub fn is_convex(&self) -> bool {
+        let fits = |entailment: &Entailment| {
+            entailment.premises().iter().all(|it| it.poly.is_concrete())
+                && entailment.hypotheses.iter().all(Constraint::is_linear_in_unknowns)
+        };
+        self.items.iter().all(|item| {
+            item.assertion.formula.atoms().all(Constraint::is_linear_in_unknowns)
+                && item.assertion.entailments.iter().all(fits)
+        })
     }
 
     /// The highest degree in bound variables.

@@ -21,6 +21,8 @@ const HEAD_START: Duration = Duration::from_millis(20);
 const HEAD_START_ALONE: Duration = Duration::from_secs(1);
 /// It is shorter where the user's own script is a favourite, so that we are never far behind its backend.
 const SHORT_HEAD_START: Duration = Duration::from_millis(5);
+/// Most problems are decided within this time, and by other strategies than those that take longer.
+const OPENING: Duration = Duration::from_millis(150);
 const SHORTEST_SLICE: Duration = Duration::from_millis(10);
 /// The least time that others get to find a rational model, once there is an irrational one. That
 /// cannot be checked, and some clients cannot read it.
@@ -34,6 +36,8 @@ pub struct Contender {
     pub name: &'static str,
     /// Its part of the processor time, relative to the others.
     pub share: u32,
+    /// The same during the opening of a race.
+    pub opening_share: u32,
     pub strategy: Arc<Mutex<dyn Strategy>>,
     pub start: Start,
     /// Whether it keeps the user's limits by itself, and so needs no budget.
@@ -58,11 +62,16 @@ impl Contender {
         Contender {
             name,
             share,
+            opening_share: share,
             strategy,
             start: Start::Normal,
             keeps_limits: false,
             patience: None,
         }
+    }
+
+    fn share_at(&self, elapsed: Duration) -> u32 {
+        if elapsed < OPENING { self.opening_share } else { self.share }
     }
 }
 
@@ -274,7 +283,9 @@ fn take_turns(
         }
         None => {
             // A strategy that has not begun counts as if it had had one slice, so big shares go first.
-            let debt = |runner: &Runner| (runner.time + SHORTEST_SLICE) / runner.contender.share;
+            let debt = |runner: &Runner| {
+                (runner.time + SHORTEST_SLICE) / runner.contender.share_at(elapsed)
+            };
             waiting.sort_by_key(|index| debt(&runners[*index]));
             // Without a favourite, the first turn of most strategies includes starting a backend.
             let shortest = if has_favourite { SHORTEST_SLICE } else { 2 * SHORTEST_SLICE };

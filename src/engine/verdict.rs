@@ -87,14 +87,11 @@ impl Decided {
     }
 
     /// The same model, as an answer to a `problem` that has only the first of its assertions.
-    pub fn restricted_to(self, problem: &Problem) -> Decided {
-        let mut model = self.checked.model().cloned().unwrap_or_default();
+    pub fn restricted_to(self, problem: &Problem) -> Option<Decided> {
+        let mut model = self.checked.model()?.clone();
         model.support.truncate(problem.items.len());
         let checked = certificate::check(Certificate::Sat(model), &problem.assertions());
-        Decided {
-            checked: Arc::new(checked.expect("the checker takes each assertion on its own")),
-            ..self
-        }
+        Some(Decided { checked: checked.ok()?.into(), ..self })
     }
 
     /// The same answer with evidence that is easier to read, if there is such.

@@ -1,12 +1,17 @@
 //! Several objectives, one after the other.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::optimizer::{Optimality, Optimizer, Standing};
+use super::optimizer::{Optimality, Optimizer, Standing, sign};
 use super::prober::Prober;
+use crate::algebra::Rational;
+use crate::certificate::Checked;
 use crate::engine::{Contender, Decided, GaveUp, Limits, Problem, Progress, Start};
 use crate::problem::Objective;
 use crate::strategy::{Participants, Portfolio};
+
+/// The time for templates to beat the best model that a backend has found.
+const SYNTHESIS: Duration = Duration::from_secs(5);
 
 pub struct Optimized {
     pub decided: Decided,
@@ -14,10 +19,12 @@ pub struct Optimized {
     pub standings: Vec<Standing>,
 }
 
-/// A check, and then the objectives.
+/// A check, and then the objectives. The `synthesizers` read the script by themselves and improve its
+/// objectives on their own, so they cannot be asked a probe.
 pub fn optimize(
     portfolio: &mut Portfolio,
     guests: &[Contender],
+    synthesizers: &[Contender],
     problem: &Problem,
     objectives: &[Objective],
     limits: &Limits,
@@ -30,12 +37,36 @@ pub fn optimize(
         && problem.is_quantified()
         && !problem.has_terms()
     {
-        guests.iter_mut().for_each(|guest| (guest.start, guest.share) = (Start::Last, 1));
+        for guest in &mut guests {
+            (guest.start, guest.opening_share, guest.share) = (Start::Last, 1, 1);
+        }
     }
-    let guests = &guests[..];
-    let participants = Participants { guests, only: None, is_hasty: objectives.is_empty() };
+    let all = [&guests, synthesizers].concat();
+    let participants = Participants { guests: &all, only: None, is_hasty: objectives.is_empty() };
     let first = portfolio.check(problem.clone(), limits, participants)?;
-    Ok(improve(Prober::new(portfolio, guests, limits), problem, objectives, first, start))
+    let optimized =
+        improve(Prober::new(portfolio, &guests, limits), problem, objectives, first, start);
+
+    // A backend that has found some functions may be unable to find better ones.
+    let is_open =
+        optimized.standings.first().is_some_and(|it| it.optimality == Optimality::BestFound);
+    if is_open
+        && optimized.decided.checked.supplement.is_empty()
+        && !synthesizers.is_empty()
+        && let Ok(decided) =
+            portfolio.delegate(problem.clone(), &limits.at_most(SYNTHESIS), synthesizers)
+        && let Some(reached) = gains(&optimized.decided.checked, objectives)
+        && gains(&decided.checked, objectives) > Some(reached)
+    {
+        return Ok(Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] });
+    }
+    Ok(optimized)
+}
+
+/// What a rational model gains in each objective. The greater list is the better one.
+pub fn gains(checked: &Checked, objectives: &[Objective]) -> Option<Vec<Rational>> {
+    let model = checked.model().filter(|it| it.irrational.is_empty())?;
+    Some(objectives.iter().map(|&it| model.values.get(it.var) * sign(it)).collect())
 }
 
 /// Improves the objectives in their order, from the answer of a check that began at `start`. At a limit, the
@@ -55,7 +86,7 @@ pub fn improve(
     if !decided.checked.supplement.is_empty() {
         return Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] };
     }
-    let mut bounded = problem.clone();
+    let (first, mut bounded) = (decided.clone(), problem.clone());
     prober.learn_from(&decided, start.elapsed());
     for &objective in objectives {
         let progress = prober.shows_progress.then(|| Progress::since(start));
@@ -72,5 +103,10 @@ pub fn improve(
         }
     }
     standings.resize(objectives.len(), Standing::BEST_FOUND);
-    Optimized { decided: decided.restricted_to(problem), standings }
+    match decided.restricted_to(problem) {
+        Some(decided) => Optimized { decided, standings },
+        None => {
+            Optimized { decided: first, standings: vec![Standing::BEST_FOUND; objectives.len()] }
+        }
+    }
 }

@@ -8,6 +8,6 @@ mod optimizer;
 mod prober;
 mod ray;
 
-pub use lexicographic::{Optimized, improve, optimize};
+pub use lexicographic::{Optimized, gains, improve, optimize};
 pub use optimizer::{Optimality, Standing};
 pub use prober::Prober;

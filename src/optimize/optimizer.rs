@@ -356,7 +356,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     }
 }
 
-fn sign(objective: Objective) -> Rational {
+pub(super) fn sign(objective: Objective) -> Rational {
     match objective.direction {
         Direction::Maximize => Rational::ONE,
         Direction::Minimize => -Rational::ONE,

@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use crate::algebra::Constraint;
 use crate::engine::{Contender, Decided, Limits, Problem};
 use crate::problem::Entailment;
 use crate::strategy::{Participants, Portfolio, cheap_strategies};
@@ -88,14 +87,6 @@ impl<'a> Prober<'a> {
 
 /// Whether Farkas' lemma turns the problem into linear constraints.
 fn is_linear(problem: &Problem) -> bool {
-    let fits = |entailment: &Entailment| {
-        entailment.is_linear_over_reals()
-            && entailment.premises().iter().all(|it| it.poly.is_concrete())
-            && entailment.hypotheses.iter().all(Constraint::is_linear_in_unknowns)
-    };
-    problem.is_native()
-        && problem.items.iter().all(|item| {
-            item.assertion.formula.atoms().all(Constraint::is_linear_in_unknowns)
-                && item.assertion.entailments.iter().all(fits)
-        })
+    let mut entailments = problem.items.iter().flat_map(|item| &item.assertion.entailments);
+    problem.is_native() && problem.is_convex() && entailments.all(Entailment::is_linear_over_reals)
 }

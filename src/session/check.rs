@@ -40,18 +40,19 @@ impl Session {
         let question = question(transcript, &assumptions, tactic);
         let mut guests = self.guests(&problem, &question);
         let budgeted = self.budgeted(&limits, &problem, check.and_then(Check::milliseconds));
+        let mut synthesizers = Vec::new();
         if self.has_unknown_functions(&problem, &assumptions) {
             if !question.is_steered() {
                 guests.iter_mut().for_each(|guest| guest.patience = Some(LONG_PATIENCE));
             }
-            guests.extend(self.synthesizers(&assumptions, &budgeted));
+            synthesizers = self.synthesizers(&assumptions, &budgeted);
         }
         let statistics = self.statistics.clone();
-        let (outcome, standings) =
-            match statistics.time(Phase::Solve, || self.search(&problem, &guests, &budgeted)) {
-                Ok(optimized) => (Ok(optimized.decided), optimized.standings),
-                Err(gave_up) => (Err(gave_up), Vec::new()),
-            };
+        let search = || self.search(&problem, &guests, &synthesizers, &budgeted);
+        let (outcome, standings) = match statistics.time(Phase::Solve, search) {
+            Ok(optimized) => (Ok(optimized.decided), optimized.standings),
+            Err(gave_up) => (Err(gave_up), Vec::new()),
+        };
         self.last = Some(LastCheck {
             core: None,
             is_settled: false,
@@ -74,6 +75,7 @@ impl Session {
         &mut self,
         problem: &Problem,
         guests: &[Contender],
+        synthesizers: &[Contender],
         limits: &Limits,
     ) -> Result<Optimized, GaveUp> {
         let optimized = if self.options.emit_only {
@@ -83,7 +85,7 @@ impl Session {
             Optimized { decided, standings: Vec::new() }
         } else {
             let objectives = self.objectives().map(|(_, it)| it).collect_vec();
-            optimize(&mut self.portfolio, guests, problem, &objectives, limits)?
+            optimize(&mut self.portfolio, guests, synthesizers, problem, &objectives, limits)?
         };
         let lacks_a_command =
             self.stack.entries().iter().any(|it| matches!(it.statement, Statement::Unsupported));

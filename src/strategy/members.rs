@@ -78,7 +78,7 @@ pub const MEMBERS: &[Member] = &[
     Member {
         name: "linear",
         start: Start::Normal,
-        share: 8,
+        share: 4,
         is_cheap: true,
         suits: is_free,
         make: |backends| shared(Linear::new(backends, Summands::Hypotheses)),
@@ -106,7 +106,7 @@ pub const MEMBERS: &[Member] = &[
     Member {
         name: "counterexamples",
         start: Start::Normal,
-        share: 8,
+        share: 4,
         is_cheap: false,
         suits: |task| task.settings.is_unconfined(),
         make: |backends| shared(Cegis::new(backends)),
@@ -114,7 +114,7 @@ pub const MEMBERS: &[Member] = &[
     Member {
         name: "invariants",
         start: Start::Normal,
-        share: 3,
+        share: 4,
         is_cheap: false,
         suits: |task| {
             task.problem.is_native()
@@ -209,9 +209,16 @@ impl Member {
             ("inequalities", _) if problem.is_native() && vars().nth(MANY_VARIABLES).is_some() => {
                 (Start::Normal, 4)
             }
+            ("sums-of-squares", _) if problem.degree() > 1 && problem.is_convex() => {
+                (self.start, 32)
+            }
             _ => (self.start, self.share),
         };
-        Contender { start, ..Contender::new(self.name, share, strategy) }
+        let opening_share = match self.name {
+            "linear" | "counterexamples" => 2 * share,
+            _ => share,
+        };
+        Contender { start, opening_share, ..Contender::new(self.name, share, strategy) }
     }
 
     pub fn has_backend(&self) -> bool {

@@ -13,9 +13,8 @@ use crate::algebra::{Rational, Valuation, Var};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Reason, Strategy, Task, Verdict, certify, lock};
-use crate::optimize::{Prober, improve};
+use crate::optimize::{Prober, gains, improve};
 use crate::problem::{Script, UnknownFunction};
-use crate::smtlib::Direction;
 use crate::strategy::Participants;
 
 /// The time for the first attempt at a shape. Each further one gets three times as much.
@@ -42,8 +41,7 @@ struct Trial {
 impl Strategy for Growth {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let (start, functions) = (Instant::now(), self.0.functions()?);
-        let (mut trials, mut best) =
-            (self.trials(task, &functions), None::<(Vec<Rational>, Verdict)>);
+        let (mut trials, mut best) = (self.trials(task, &functions), None);
         // With objectives, the best model so far must be handed in before the time is up.
         let mut end = self.0.limits.deadline.filter(|_| !self.0.objectives.is_empty());
         end = end.map(|end| start + end.saturating_duration_since(start).mul_f64(0.8));
@@ -63,8 +61,8 @@ impl Strategy for Growth {
             match self.attempt(task, &functions, &mut trial, slice, left) {
                 Ok(verdict) if self.0.objectives.is_empty() => return Ok(verdict),
                 Ok(verdict) => {
-                    let merit = self.merit(&verdict);
-                    best = best.filter(|(old, _)| *old >= merit).or(Some((merit, verdict)));
+                    let merit = |it: &Verdict| gains(&it.checked, &self.0.objectives);
+                    best = best.filter(|old| merit(old) >= merit(&verdict)).or(Some(verdict));
                     end = end
                         .into_iter()
                         .chain([Instant::now() + IMPROVING.max(2 * start.elapsed())])
@@ -76,7 +74,7 @@ impl Strategy for Growth {
                 Err(_) => {}
             }
         }
-        best.map(|(_, verdict)| verdict).ok_or(Failure::Exhausted)
+        best.ok_or(Failure::Exhausted)
     }
 }
 
@@ -166,20 +164,6 @@ impl Growth {
             .map(|(var, it)| (var, it.clone()))
             .collect();
         workshop.conclude(task, functions, &bodies, &constants, Effort::Light)
-    }
-
-    /// The greater the better.
-    fn merit(&self, verdict: &Verdict) -> Vec<Rational> {
-        let value = |var| verdict.checked.model().map(|it| it.values.get(var)).unwrap_or_default();
-        self.0
-            .objectives
-            .iter()
-            .map(
-                |it| {
-                    if it.direction == Direction::Maximize { value(it.var) } else { -value(it.var) }
-                },
-            )
-            .collect()
     }
 }
 

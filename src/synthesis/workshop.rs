@@ -123,7 +123,7 @@ impl Workshop {
         let (mut portfolio, limits) = (lock(&self.portfolio), self.limits(&task, PATIENCE));
         let decided = portfolio.check(problem.with(pins), &limits, Participants::default());
         let decided =
-            decided.ok().filter(|it| it.is_sat()).ok_or(Failure::Rejected)?.restricted_to(problem);
+            decided.ok().and_then(|it| it.restricted_to(problem)).ok_or(Failure::Rejected)?;
         let decided = portfolio
             .certify(problem.clone(), decided, &limits)
             .ok()

@@ -212,6 +212,17 @@ fn the_checker_refuses_instances_that_do_not_follow() {
     assert!(certify(cycle).contains("(instantiate 1 "));
 }
 
+/// The backend and the templates race for the first model, and either may win.
+#[test]
+fn an_objective_beside_a_witness_is_improved_whoever_finds_the_first_model() {
+    let script = "(declare-const t Int) (assert (<= (- 50) t 50))
+        (assert (forall ((x Real)) (exists ((y Real)) (> y (+ x t)))))
+        (minimize t) (check-sat) (get-value (t))";
+    for jobs in ["1", "2", "4"] {
+        assert_eq!(solve(&["--jobs", jobs], script).stdout, "sat\n((t (- 50)))\n");
+    }
+}
+
 #[test]
 fn an_objective_is_no_assertion_to_instantiate() {
     let script =

@@ -55,8 +55,12 @@ fn replies_that_only_a_backend_has_come_back() {
         &[],
         "(declare-const x Int) (simplify (+ x 0)) (frobnicate) (check-sat)\n> x\n> unsupported\n> sat",
     );
-    let undecided = replies(&[], &case("proxy/options-reach-the-backend"));
+    let steered = case("proxy/options-reach-the-backend");
+    let undecided = replies(&["--strategy=pass-through"], &steered);
     assert!(undecided.starts_with("unknown ((a "), "{undecided}");
+    // Our own search may find a model before it has to give up.
+    let raced = replies(&[], &steered);
+    assert!(raced.starts_with("unknown ((a ") || raced.starts_with("sat ((a "), "{raced}");
 }
 
 #[test]
