@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
+
 use super::launcher::ancestors;
 
 /// What a query asks of a backend.
@@ -140,18 +142,21 @@ pub struct Usage {
     pub nanoseconds: AtomicU64,
 }
 
-/// The backends that the options ask for. They are looked for when the first is needed.
+/// The backends that the options ask for. Each is looked for when it is needed.
 pub struct Backends {
     requests: Vec<String>,
     pub seed: u32,
     pub usage: Arc<Usage>,
-    programs: OnceLock<Vec<Arc<Program>>>,
+    candidates: OnceLock<Vec<Candidate>>,
 }
+
+/// A kind of backend, and what came of looking for it.
+type Candidate = (&'static Profile, OnceLock<Option<Arc<Program>>>);
 
 impl Backends {
     /// Each request is a name, `none`, or a command line. No request means all that are installed.
     pub fn new(requests: &[String], seed: u32, usage: Arc<Usage>) -> Self {
-        Backends { requests: requests.to_vec(), seed, usage, programs: OnceLock::new() }
+        Backends { requests: requests.to_vec(), seed, usage, candidates: OnceLock::new() }
     }
 
     /// Whether a request names something that exists.
@@ -160,20 +165,23 @@ impl Backends {
     }
 
     /// The programs that can serve a need, best first.
-    pub fn serving(&self, need: Need) -> Vec<Arc<Program>> {
-        let programs = self.programs.get_or_init(|| match self.requests.is_empty() {
-            true => PROFILES.iter().filter_map(|profile| resolve(profile.name)).collect(),
-            false => self.requests.iter().filter_map(|request| resolve(request)).collect(),
+    pub fn serving(&self, need: Need) -> impl Iterator<Item = Arc<Program>> {
+        let candidates = self.candidates.get_or_init(|| {
+            if self.requests.is_empty() {
+                return PROFILES.iter().map(|profile| (profile, OnceLock::new())).collect();
+            }
+            let programs = self.requests.iter().filter_map(|request| resolve(request));
+            programs.map(|program| (program.profile, Some(program).into())).collect()
         });
-        let rank = |program: &Arc<Program>| program.profile.ranks[need as usize];
-        let mut serving: Vec<_> =
-            programs.iter().filter(|program| rank(program).is_some()).cloned().collect();
-        serving.sort_by_key(rank);
-        serving
+        candidates
+            .iter()
+            .filter(|(profile, _)| profile.serves(need))
+            .sorted_by_key(|(profile, _)| profile.ranks[need as usize])
+            .filter_map(|(profile, program)| program.get_or_init(|| resolve(profile.name)).clone())
     }
 
-    pub fn count(&self, need: Need) -> usize {
-        self.serving(need).len()
+    pub fn can_serve(&self, need: Need) -> bool {
+        self.serving(need).next().is_some()
     }
 }
 

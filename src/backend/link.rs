@@ -67,7 +67,7 @@ impl Link {
             pipe: None,
             loaded: Loaded::default(),
         };
-        backends.serving(need).into_iter().map(link).collect()
+        backends.serving(need).map(link).collect()
     }
 
     pub fn name(&self) -> &'static str {

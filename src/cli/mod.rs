@@ -11,6 +11,9 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
+
 use crate::backend::run_launcher_if_asked;
 use crate::engine::memory;
 use crate::session::{Audit, Interrupt, Options, Session, audit};
@@ -67,8 +70,9 @@ fn run() -> Result<u8, String> {
         Mode::PolyQEnt => polyqent::run,
     };
     let mut session = Session::new(options);
-    handle_interrupts(session.interrupt.clone());
+    handle_interrupts(&session.interrupt);
     let is_clean = converse(&mut session, input) && !session.has_failed_to_write;
+    session.leave();
     Ok(if is_clean { 0 } else { FAILURE })
 }
 
@@ -79,12 +83,9 @@ fn open(path: &Path) -> Result<File, String> {
 }
 
 /// Ctrl-C ends a check, and outside a check the run. Without the handler it would always end the run.
-fn handle_interrupts(interrupt: Interrupt) {
-    let _ = ctrlc::set_handler(move || {
-        if !interrupt.request() {
-            std::process::exit(INTERRUPTED);
-        }
-    });
+fn handle_interrupts(interrupt: &Interrupt) {
+    let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, interrupt.is_idle.clone())
+        .and_then(|_| flag::register(SIGINT, interrupt.is_requested.clone()));
 }
 
 fn check(certificate: File, script: impl Read, options: Options) -> u8 {

@@ -15,8 +15,10 @@ use super::verdict::arbitrate;
 use super::{Attempt, Decided, GaveUp, Limits, Reason, Strategy, Task, Verdict, lock, memory};
 use crate::backend::Failure;
 
-/// For this long the strategies run one after the other, which is all that most problems need.
-const HEAD_START: Duration = Duration::from_millis(20);
+/// For this long the strategies run in their order, which is all that most problems need.
+const HEAD_START: Duration = Duration::from_millis(10);
+/// For this long only one of them runs, so that the easiest problems start no backend.
+const SOLO: Duration = Duration::from_millis(2);
 /// With one job it is longer, so that the model does not depend on the clock.
 const HEAD_START_ALONE: Duration = Duration::from_secs(1);
 /// It is shorter where the user's own script is a favourite, so that we are never far behind its backend.
@@ -279,7 +281,11 @@ fn take_turns(
             // While a backend starts, there is a core for what needs none.
             let starts = waiting.iter().map(|index| runners[*index].contender.start).next_tuple();
             let is_paired = matches!(starts, Some((Start::First, Start::InProcess | Start::Early)));
-            (limits.jobs.unwrap_or(*CORES).min(1 + usize::from(is_paired)), rest)
+            match SOLO.checked_sub(elapsed) {
+                _ if has_favourite && !is_paired => (1, rest),
+                Some(rest_of_solo) if !has_favourite => (1, rest_of_solo),
+                _ => (limits.jobs.unwrap_or(*CORES).min(2), rest),
+            }
         }
         None => {
             // A strategy that has not begun counts as if it had had one slice, so big shares go first.

@@ -37,7 +37,7 @@ impl Mirrors {
     fn found(&self) -> Option<&(&'static Profile, [Shared; 2])> {
         let find = || {
             let backends = Backends::new(&self.requests, 0, self.usage.clone());
-            let program = backends.serving(Need::Anything).into_iter().next()?;
+            let program = backends.serving(Need::Anything).next()?;
             let mirror = || Arc::new(Mutex::new(Mirror::new(program.clone(), self.usage.clone())));
             Some((program.profile, [mirror(), mirror()]))
         };

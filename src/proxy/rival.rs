@@ -20,7 +20,7 @@ pub struct Rival {
 
 impl Strategy for Rival {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let program = task.backends.serving(Need::Linear).iter().find_map(|it| it.for_one_check());
+        let program = task.backends.serving(Need::Linear).find_map(|it| it.for_one_check());
         let program = Arc::new(program.ok_or(Failure::NoBackend)?);
         let starting = Starting::new(program.clone(), task.backends.usage.clone());
         let Question { transcript, assumptions, .. } = &self.question;
@@ -39,7 +39,7 @@ impl Strategy for Rival {
                 // Its irrational values are rounded, so another backend must be there to find them again.
                 let is_rounded =
                     verdict.checked.model().is_some_and(|it| !it.irrational.is_empty());
-                if is_rounded && task.backends.count(Need::Quantifiers) == 0 {
+                if is_rounded && !task.backends.can_serve(Need::Quantifiers) {
                     Err(Failure::Rejected)
                 } else {
                     Ok(verdict)

@@ -45,8 +45,8 @@ impl Session {
             && self.objectives().next().is_none()
             && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
         (is_plain && settings.is_unconfined() && settings.selects(RIVAL, false)).then_some(())?;
-        let programs = self.portfolio.engine.backends.serving(Need::Linear);
-        programs.iter().find_map(|it| it.for_one_check())?;
+        let mut programs = self.portfolio.engine.backends.serving(Need::Linear);
+        programs.find_map(|it| it.for_one_check())?;
 
         let is_linear = !problem.has_nonlinear_atom() && problem.degree() <= 1;
         let logic = question.transcript.arithmetic_logic(is_linear)?;

@@ -71,7 +71,7 @@ impl Session {
         let Some(LastCheck { outcome: Err(gave_up), problem, .. }) = &self.last else {
             return false;
         };
-        let has_backend = self.portfolio.engine.backends.count(Need::Nonlinear) > 0;
+        let has_backend = self.portfolio.engine.backends.can_serve(Need::Nonlinear);
         let is_broken = gave_up.attempts.iter().any(|it| matches!(it.failure, Failure::Broken(_)));
         gave_up.reason == Reason::Exhausted
             && problem.is_native()

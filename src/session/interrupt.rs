@@ -1,30 +1,24 @@
-//! Ending a check from another thread.
+//! Ending a check from outside.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-#[derive(Clone, Default)]
+/// The flags that a signal handler shares with a session.
 pub struct Interrupt {
-    is_checking: Arc<AtomicBool>,
-    is_requested: Arc<AtomicBool>,
+    /// Whether no check is running.
+    pub is_idle: Arc<AtomicBool>,
+    /// Whether the running check is to end.
+    pub is_requested: Arc<AtomicBool>,
 }
 
 impl Interrupt {
-    /// Asks the check that is running to end, and tells whether there is one.
-    pub fn request(&self) -> bool {
-        let is_checking = self.is_checking.load(Relaxed);
-        self.is_requested.store(is_checking, Relaxed);
-        is_checking
+    pub(super) fn new() -> Self {
+        Interrupt { is_idle: Arc::new(true.into()), is_requested: Arc::default() }
     }
 
     /// A request holds for one check only.
     pub(super) fn set_checking(&self, is_checking: bool) {
         self.is_requested.store(false, Relaxed);
-        self.is_checking.store(is_checking, Relaxed);
-    }
-
-    /// What the search looks at.
-    pub(super) fn flag(&self) -> Arc<AtomicBool> {
-        self.is_requested.clone()
+        self.is_idle.store(!is_checking, Relaxed);
     }
 }

@@ -51,7 +51,7 @@ impl Session {
         let broken = attempts.iter().find(|it| matches!(it.failure, Failure::Broken(_)));
         match broken {
             Some(attempt) => Some(format!("warning: {}", attempt.failure)),
-            None if self.portfolio.engine.backends.count(Need::Linear) > 0
+            None if self.portfolio.engine.backends.can_serve(Need::Linear)
                 || attempts.is_empty() =>
             {
                 None

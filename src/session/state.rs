@@ -63,7 +63,7 @@ impl Session {
             initial_options: options.clone(),
             stack: Stack::new(options.dialect),
             options,
-            interrupt: Interrupt::default(),
+            interrupt: Interrupt::new(),
             diagnostics: Vec::new(),
             has_failed_to_write: false,
             logic: None,
@@ -74,6 +74,11 @@ impl Session {
             has_written_certificate: false,
             start: Instant::now(),
         }
+    }
+
+    /// Ends the backends. The assertions are not freed, which a process that is about to exit can spare.
+    pub fn leave(self) {
+        std::mem::forget((self.stack, self.transcript, self.last));
     }
 
     /// Strategies keep encodings and processes that are made for one choice of settings.
@@ -137,7 +142,7 @@ impl Session {
                 .filter_map(|(from, limit)| from.checked_add(limit?))
                 .min(),
             budget: None,
-            interrupt: self.interrupt.flag(),
+            interrupt: self.interrupt.is_requested.clone(),
             jobs: options.jobs,
             shows_progress: options.shows_progress,
             outer: None,

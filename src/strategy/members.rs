@@ -161,7 +161,7 @@ pub const MEMBERS: &[Member] = &[
         start: Start::Normal,
         share: 3,
         is_cheap: false,
-        suits: |task| is_free(task) && task.backends.count(Need::Nonlinear) > 1,
+        suits: |task| is_free(task) && task.backends.serving(Need::Nonlinear).nth(1).is_some(),
         make: |backends| shared(Nonlinear::new(Heuristic::None, Oracle::second_opinion(backends))),
     },
     Member {
@@ -210,7 +210,7 @@ impl Member {
                 (Start::Normal, 4)
             }
             ("sums-of-squares", _) if problem.degree() > 1 && problem.is_convex() => {
-                (self.start, 32)
+                (Start::InProcess, 32)
             }
             _ => (self.start, self.share),
         };

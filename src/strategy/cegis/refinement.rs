@@ -35,8 +35,8 @@ pub struct InProcess {
 }
 
 impl InProcess {
-    /// It costs about as much as starting a backend.
-    pub const BRIEF: InProcess = InProcess { max_instances: 60, work: 200_000 };
+    /// It costs no more than a few starts of a backend.
+    pub const BRIEF: InProcess = InProcess { max_instances: 60, work: 600_000 };
     pub const THOROUGH: InProcess = InProcess { max_instances: 2000, work: 20_000_000 };
 }
 
