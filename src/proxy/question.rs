@@ -82,6 +82,14 @@ impl Question {
         cancellation: &Cancellation,
     ) -> Result<Status, Failure> {
         let (profile, mut extras) = (mirror.profile(), self.extras.clone());
+        // z3's SAT solver takes a term with a label for a free atom, and satisfies `(! false :lblpos l)`.
+        // It is not used after a `push`, which any extra brings, unless the logic asks for it.
+        if profile.has_z3_extensions && !self.is_steered() && self.transcript.has_labels() {
+            extras.push("(assert true)".into());
+            if matches!(self.transcript.preamble.logic.as_deref(), Some("QF_BV" | "QF_FD")) {
+                mirror.leave_logic(&self.transcript);
+            }
+        }
         let command = match &self.tactic {
             Some(command) if profile.has_z3_extensions => command.clone(),
             _ if assumes && !self.assumptions.is_empty() => {

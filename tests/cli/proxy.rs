@@ -63,6 +63,15 @@ fn replies_that_only_a_backend_has_come_back() {
     assert!(raced.starts_with("unknown ((a ") || raced.starts_with("sat ((a "), "{raced}");
 }
 
+/// z3 alone answers `sat` to these.
+#[test]
+fn a_label_does_not_hide_a_contradiction() {
+    for logic in ["", "(set-logic QF_BV)"] {
+        let script = format!("{logic}(assert (! (= #x0 #x1) :lblpos l)) (check-sat)");
+        assert_eq!(replies(&["--backend=z3"], &script), "unsat");
+    }
+}
+
 #[test]
 fn a_command_that_nothing_takes_forbids_sat() {
     let run = solve(&[], case("proxy/sort-parameter"));
