@@ -281,10 +281,13 @@ fn take_turns(
             // While a backend starts, there is a core for what needs none.
             let starts = waiting.iter().map(|index| runners[*index].contender.start).next_tuple();
             let is_paired = matches!(starts, Some((Start::First, Start::InProcess | Start::Early)));
-            match SOLO.checked_sub(elapsed) {
-                _ if has_favourite && !is_paired => (1, rest),
-                Some(rest_of_solo) if !has_favourite => (1, rest_of_solo),
-                _ => (limits.jobs.unwrap_or(*CORES).min(2), rest),
+            let two = limits.jobs.unwrap_or(*CORES).min(2);
+            if has_favourite {
+                (if is_paired { two } else { 1 }, rest)
+            } else if elapsed < SOLO {
+                (1, SOLO - elapsed)
+            } else {
+                (two, rest)
             }
         }
         None => {

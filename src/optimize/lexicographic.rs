@@ -10,7 +10,8 @@ use crate::engine::{Contender, Decided, GaveUp, Limits, Problem, Progress, Start
 use crate::problem::Objective;
 use crate::strategy::{Participants, Portfolio};
 
-/// The time for templates to beat the best model that a backend has found.
+/// The time for a backend to improve its own functions, and then for templates to do better.
+const FIRST_TURN: Duration = Duration::from_secs(1);
 const SYNTHESIS: Duration = Duration::from_secs(5);
 
 pub struct Optimized {
@@ -44,23 +45,28 @@ pub fn optimize(
     let all = [&guests, synthesizers].concat();
     let participants = Participants { guests: &all, only: None, is_hasty: objectives.is_empty() };
     let first = portfolio.check(problem.clone(), limits, participants)?;
-    let optimized =
-        improve(Prober::new(portfolio, &guests, limits), problem, objectives, first, start);
+    let probe = |portfolio: &mut Portfolio, limits: &Limits, from: Decided| {
+        improve(Prober::new(portfolio, &guests, limits), problem, objectives, from, start)
+    };
+    if synthesizers.is_empty() || !first.checked.supplement.is_empty() {
+        return Ok(probe(portfolio, limits, first));
+    }
 
-    // A backend that has found some functions may be unable to find better ones.
-    let is_open =
-        optimized.standings.first().is_some_and(|it| it.optimality == Optimality::BestFound);
-    if is_open
-        && optimized.decided.checked.supplement.is_empty()
-        && !synthesizers.is_empty()
-        && let Ok(decided) =
-            portfolio.delegate(problem.clone(), &limits.at_most(SYNTHESIS), synthesizers)
-        && let Some(reached) = gains(&optimized.decided.checked, objectives)
-        && gains(&decided.checked, objectives) > Some(reached)
+    // A backend that has found some functions may be unable to find better ones, so templates get a turn.
+    let left =
+        limits.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
+    let early = probe(portfolio, &limits.at_most(FIRST_TURN.min(left / 4)), first);
+    if early.standings.iter().all(|it| it.optimality != Optimality::BestFound) {
+        return Ok(early);
+    }
+    if let Ok(decided) =
+        portfolio.delegate(problem.clone(), &limits.at_most(SYNTHESIS), synthesizers)
+        && decided.is_sat()
+        && gains(&decided.checked, objectives) >= gains(&early.decided.checked, objectives)
     {
         return Ok(Optimized { decided, standings: vec![Standing::BEST_FOUND; objectives.len()] });
     }
-    Ok(optimized)
+    Ok(probe(portfolio, limits, early.decided))
 }
 
 /// What a rational model gains in each objective. The greater list is the better one.
@@ -103,6 +109,7 @@ pub fn improve(
         }
     }
     standings.resize(objectives.len(), Standing::BEST_FOUND);
+    // The checker takes each assertion on its own, so it has no reason to refuse this.
     match decided.restricted_to(problem) {
         Some(decided) => Optimized { decided, standings },
         None => {

@@ -223,6 +223,15 @@ fn an_objective_beside_a_witness_is_improved_whoever_finds_the_first_model() {
     }
 }
 
+/// z3 finds the function zero at once, and no better one.
+#[test]
+fn templates_improve_on_the_first_model_of_a_backend() {
+    let script = "(declare-fun f (Real) Real) (declare-const c Real) (assert (<= c 3))
+        (assert (forall ((x Real)) (<= (+ (f x) c) (f (+ x 1)))))
+        (maximize c) (check-sat) (get-value (c))";
+    assert_eq!(solve(&["--timeout=60"], script).stdout, "sat\n((c 3.0))\n");
+}
+
 #[test]
 fn an_objective_is_no_assertion_to_instantiate() {
     let script =
