@@ -15,6 +15,8 @@ pub struct Limits {
     pub deadline: Option<Instant>,
     /// When the strategies end that do not keep the user's limits by themselves.
     pub budget: Option<Instant>,
+    /// How long a race may run. The time for which `outer` is paused does not count.
+    pub turn: Option<Duration>,
     pub interrupt: Arc<AtomicBool>,
     /// How many strategies run at a time; by default, as many as there are cores.
     pub jobs: Option<usize>,

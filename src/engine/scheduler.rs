@@ -175,7 +175,7 @@ pub fn race(
     let contenders = contenders.into_iter().sorted_by_key(|it| it.start);
     let mut runners = contenders.map(|it| Runner::new(it, task)).collect_vec();
     let (sender, reports) = mpsc::channel();
-    let start = Instant::now();
+    let mut start = Instant::now();
     let mut progress = Progress::since(start);
     let (mut slice_end, mut counted) = (start, start);
     let (mut answers, mut finish) = (Vec::new(), None);
@@ -183,7 +183,11 @@ pub fn race(
         if let Some(outer) = limits.outer.as_ref().filter(|outer| outer.is_paused()) {
             runners.iter_mut().for_each(Runner::pause);
             let _ = outer.checkpoint();
+            start += counted.elapsed();
             (slice_end, counted) = (start, Instant::now());
+        }
+        if limits.turn.is_some_and(|turn| start.elapsed() >= turn) {
+            break Reason::Timeout;
         }
         if let Some(reason) = limits.reached() {
             break reason;

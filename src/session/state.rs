@@ -142,6 +142,7 @@ impl Session {
                 .filter_map(|(from, limit)| from.checked_add(limit?))
                 .min(),
             budget: None,
+            turn: None,
             interrupt: self.interrupt.is_requested.clone(),
             jobs: options.jobs,
             shows_progress: options.shows_progress,

@@ -203,20 +203,18 @@ impl Member {
         shape: Shape,
     ) -> Contender {
         let vars = || problem.items.iter().flat_map(|item| item.assertion.formula.vars()).unique();
-        let (start, share) = match (self.name, shape) {
+        let is_conic = || problem.degree() > 1 && problem.is_convex();
+        let (start, opening_share, share) = match self.name {
             // The constraints beside a template are seldom contradictory by themselves.
-            ("inequalities", Shape::Template) => (Start::Last, 2),
-            ("inequalities", _) if problem.is_native() && vars().nth(MANY_VARIABLES).is_some() => {
-                (Start::Normal, 4)
+            "inequalities" if shape == Shape::Template => (Start::Last, 2, 2),
+            "inequalities" if problem.is_native() && vars().nth(MANY_VARIABLES).is_some() => {
+                (Start::Normal, 4, 4)
             }
-            ("sums-of-squares", _) if problem.degree() > 1 && problem.is_convex() => {
-                (Start::InProcess, 32)
-            }
-            _ => (self.start, self.share),
-        };
-        let opening_share = match self.name {
-            "linear" | "counterexamples" => 2 * share,
-            _ => share,
+            // A conic program is likely to find a model, and instances are what shows that there is none.
+            "sums-of-squares" if is_conic() => (Start::InProcess, 32, 96),
+            "counterexamples" if is_conic() => (self.start, 8, 24),
+            "linear" | "counterexamples" => (self.start, 2 * self.share, self.share),
+            _ => (self.start, self.share, self.share),
         };
         Contender { start, opening_share, ..Contender::new(self.name, share, strategy) }
     }

@@ -187,7 +187,7 @@ impl<'a> Attempt<'a> {
         for (start, (count, number)) in (0..sos::STARTS).cartesian_product(searches) {
             let (levels, (branch, alternation)) = (&self.levels[..count], &branches[number]);
             self.task.report(format!("level {count}, start {}", start + 1));
-            let scanned = (start == 1).then(|| alternation.scan(levels, self.stop)).flatten();
+            let scanned = (start == 0).then(|| alternation.scan(levels, self.stop)).flatten();
             if let Some((witness, guess)) =
                 scanned.or_else(|| alternation.run(start, levels, self.stop))
                 && let Some(verdict) = self.conclude(branch, witness, &guess, levels)

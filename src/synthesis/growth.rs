@@ -12,7 +12,7 @@ use super::workshop::Workshop;
 use crate::algebra::{Rational, Valuation, Var};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
-use crate::engine::{Reason, Strategy, Task, Verdict, certify, lock};
+use crate::engine::{Limits, Reason, Strategy, Task, Verdict, certify, lock};
 use crate::optimize::{Prober, gains, improve};
 use crate::problem::{Script, UnknownFunction};
 use crate::strategy::Participants;
@@ -109,7 +109,8 @@ impl Growth {
         slice: Duration,
         left: Duration,
     ) -> Result<Verdict, Failure> {
-        let (workshop, limits) = (&self.0, self.0.limits(task, slice));
+        let workshop = &self.0;
+        let limits = Limits { turn: Some(slice), ..workshop.limits(task, left) };
         limits.reached().map_or(Ok(()), |_| Err(Failure::Stopped))?;
         task.report(
             format!("degree {}, {:?}", trial.shape.degree, trial.shape.form).to_lowercase(),
@@ -132,11 +133,7 @@ impl Growth {
         portfolio.engine.last_model = None;
         let participants =
             Participants { is_hasty: workshop.objectives.is_empty(), ..Participants::default() };
-        let first = portfolio.check(
-            draft.problem.as_ref().clone(),
-            &workshop.limits(task, slice.min(left)),
-            participants,
-        );
+        let first = portfolio.check(draft.problem.as_ref().clone(), &limits, participants);
         let first = first.map_err(|it| {
             if it.reason == Reason::Timeout { Failure::Stopped } else { Failure::Exhausted }
         })?;
