@@ -17,8 +17,8 @@ use crate::backend::Failure;
 
 /// For this long the strategies run in their order, which is all that most problems need.
 const HEAD_START: Duration = Duration::from_millis(10);
-/// For this long only one of them runs, so that the easiest problems start no backend.
-const SOLO: Duration = Duration::from_millis(2);
+/// For this long one with a backend runs only if no other does, so that easy problems start none.
+const SOLO: Duration = Duration::from_millis(5);
 /// With one job it is longer, so that the model does not depend on the clock.
 const HEAD_START_ALONE: Duration = Duration::from_secs(1);
 /// It is shorter where the user's own script is a favourite, so that we are never far behind its backend.
@@ -282,16 +282,15 @@ fn take_turns(
     let mut waiting = runners.iter().positions(|runner| runner.failure.is_none()).collect_vec();
     let (jobs, slice) = match head_start.checked_sub(elapsed) {
         Some(rest) => {
-            // While a backend starts, there is a core for what needs none.
-            let starts = waiting.iter().map(|index| runners[*index].contender.start).next_tuple();
-            let is_paired = matches!(starts, Some((Start::First, Start::InProcess | Start::Early)));
             let two = limits.jobs.unwrap_or(*CORES).min(2);
-            if has_favourite {
-                (if is_paired { two } else { 1 }, rest)
-            } else if elapsed < SOLO {
-                (1, SOLO - elapsed)
-            } else {
-                (two, rest)
+            let starts = waiting.iter().map(|index| runners[*index].contender.start).next_tuple();
+            match starts {
+                // While a backend starts, there is a core for what needs none.
+                Some((Start::First, Start::InProcess | Start::Early)) => (two, rest),
+                _ if has_favourite => (1, rest),
+                Some((Start::InProcess, Start::InProcess)) => (two, rest),
+                _ if elapsed < SOLO => (1, SOLO - elapsed),
+                _ => (two, rest),
             }
         }
         None => {

@@ -35,7 +35,7 @@ impl Linear {
         }
     }
 
-    fn encode(&mut self, task: &Task) -> Result<Query, Failure> {
+    pub(super) fn encode(&mut self, task: &Task) -> Result<Query, Failure> {
         let products = Grid::products(task, &mut self.products)?;
         if products != self.gridded {
             self.grid = Grid::new(task, products.clone(), &Grid::default(), &mut self.supply)?;
@@ -65,7 +65,11 @@ impl Strategy for Linear {
 }
 
 /// The model from a solution, after moving that as far as an objective draws it.
-fn best_nearby(task: &Task, query: &Query, mut solution: Solution) -> Result<Verdict, Failure> {
+pub(super) fn best_nearby(
+    task: &Task,
+    query: &Query,
+    mut solution: Solution,
+) -> Result<Verdict, Failure> {
     let mut local_optimum = None;
     if let Some(objective) = &task.problem.objective
         && let Some((values, optimum)) = encoding::local_optimum(query, &solution.values, objective)

@@ -11,7 +11,7 @@ use super::last_model::LastModel;
 use super::linear::Linear;
 use super::nonlinear::{Heuristic, Nonlinear};
 use super::quantified::Quantified;
-use super::single_lp::SingleLp;
+use super::small_queries::SmallQueries;
 use super::sums_of_squares::SumsOfSquares;
 use super::widening::Widening;
 use crate::backend::{Backends, Need, Oracle};
@@ -54,7 +54,7 @@ pub const MEMBERS: &[Member] = &[
         share: 1,
         is_cheap: true,
         suits: is_for_this_process,
-        make: |_| shared(SingleLp),
+        make: |_| shared(SmallQueries),
     },
     Member {
         name: "first-instances",

@@ -12,7 +12,7 @@ mod members;
 mod nonlinear;
 mod portfolio;
 mod quantified;
-mod single_lp;
+mod small_queries;
 mod sums_of_squares;
 mod widening;
 

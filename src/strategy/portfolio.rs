@@ -8,7 +8,7 @@ use super::certifier::Certifier;
 use super::inequalities::Inequalities;
 use super::members::{MEMBERS, shared};
 use super::nonlinear;
-use super::single_lp::SingleLp;
+use super::small_queries::SmallQueries;
 use super::sums_of_squares::SumsOfSquares;
 use crate::backend::{Block, Failure};
 use crate::certificate::{Argument, Certificate, Refutation, Support};
@@ -115,7 +115,7 @@ impl Portfolio {
                 contenders.push(Contender::new("inequalities", 4, shared(Inequalities)));
             }
             if problem.is_native() {
-                contenders.push(Contender::new("simplex", 1, shared(SingleLp)));
+                contenders.push(Contender::new("simplex", 1, shared(SmallQueries)));
                 contenders.push(Contender::new("sums-of-squares", 1, shared(SumsOfSquares)));
             }
         }
