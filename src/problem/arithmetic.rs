@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::circuit::{Circuit, Wire, too_many_cases, weight};
+use super::circuit::{Circuit, Wire, weight};
 use super::{Definition, Outside};
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
 use crate::smtlib::{MAX_BITS, Op};
@@ -82,7 +82,7 @@ impl Circuit<'_> {
         for (cases, sort) in arguments {
             self.spend_on_structure(ways.len() * cases.len() * arguments.len())?;
             if ways.len() * cases.len() > MAX_CASES {
-                return Err(too_many_cases());
+                return Err(Outside::Cases);
             }
             let extend = |((guard, values), (other, value)): (&(Wire, Vec<_>), &(Wire, Poly))| {
                 (self.and([*guard, *other]), [&values[..], &[(value.clone(), *sort)]].concat())
@@ -112,7 +112,7 @@ impl Circuit<'_> {
 
     fn pairs<'c>(&mut self, left: &'c Cases, right: &'c Cases) -> Result<Pairs<'c>, Outside> {
         if left.len() * right.len() > MAX_CASES {
-            return Err(too_many_cases());
+            return Err(Outside::Cases);
         }
         let pairs =
             itertools::iproduct!(left, right).map(|((g, a), (h, b))| (self.and([*g, *h]), a, b));

@@ -94,7 +94,7 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn spend_on_structure(&mut self, work: usize) -> Result<(), Outside> {
-        self.can_spend(work).then_some(()).ok_or_else(too_many_cases)
+        self.can_spend(work).then_some(()).ok_or(Outside::Cases)
     }
 
     pub fn is_version_1(&self) -> bool {
@@ -225,8 +225,4 @@ pub fn weight(poly: &Poly) -> usize {
         monomial.degree() / 8 + if factor.is_integer() { words } else { words * words }
     });
     terms.sum()
-}
-
-pub fn too_many_cases() -> Outside {
-    Outside::Fragment("too many Boolean cases".into())
 }

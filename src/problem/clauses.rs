@@ -1,9 +1,11 @@
 //! The body of a `forall` in conjunctive normal form.
 
+use std::iter::repeat_n;
+
 use rustc_hash::FxHashSet;
 
 use super::Outside;
-use super::circuit::{Circuit, Gate, Wire, too_many_cases};
+use super::circuit::{Circuit, Gate, Wire};
 use crate::algebra::Constraint;
 
 const MAX_CLAUSES: usize = 50_000;
@@ -17,7 +19,7 @@ impl Circuit<'_> {
     /// An inner `forall` merges with the outer one, since no two bind the same variable.
     pub fn clauses(&mut self, wire: Wire, depth: usize) -> Result<Vec<Clause>, Outside> {
         if depth > MAX_DEPTH {
-            return Err(too_many_cases());
+            return Err(Outside::Cases);
         }
         let equivalent = match self.gate(wire) {
             _ if self.is_literal(wire) => return Ok(vec![vec![wire]]),
@@ -48,7 +50,7 @@ impl Circuit<'_> {
         for conjunct in self.conjuncts(wire)? {
             clauses.append(&mut self.clauses(conjunct, depth + 1)?);
             if clauses.len() > MAX_CLAUSES {
-                return Err(too_many_cases());
+                return Err(Outside::Cases);
             }
         }
         Ok(clauses)
@@ -67,14 +69,18 @@ impl Circuit<'_> {
         for disjunct in others {
             let endings = self.clauses(disjunct, depth + 1)?;
             if clauses.len() * endings.len() > MAX_CLAUSES {
-                return Err(too_many_cases());
+                return Err(Outside::Cases);
             }
-            let mut longer = Vec::new();
-            for (start, ending) in itertools::iproduct!(&clauses, &endings) {
-                self.spend_on_structure(1 + (1 + start.len()) * ending.len() / 4)?;
-                if !ending.iter().any(|wire| start.contains(&!*wire)) {
-                    let kept = start.iter().filter(|wire| !ending.contains(wire));
-                    longer.push(kept.chain(ending).copied().collect());
+            let mut longer = Vec::with_capacity(clauses.len() * endings.len());
+            for start in clauses {
+                // The last ending gets `start` itself, so a single one costs no copy.
+                for (mut clause, ending) in repeat_n(start, endings.len()).zip(&endings) {
+                    self.spend_on_structure(1 + (1 + clause.len()) * ending.len() / 4)?;
+                    if !ending.iter().any(|wire| clause.contains(&!*wire)) {
+                        clause.retain(|wire| !ending.contains(wire));
+                        clause.extend(ending);
+                        longer.push(clause);
+                    }
                 }
             }
             clauses = longer;

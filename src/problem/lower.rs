@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Circuit, Gate, Wire, too_many_cases, weight};
+use super::circuit::{Circuit, Gate, Wire, weight};
 use super::clauses::Clause;
 use super::{Assertion, Entailment, Formula, Outside};
 use crate::algebra::{Constraint, Signs, Sort, Var};
@@ -56,7 +56,7 @@ struct Lowering<'a> {
 impl Lowering<'_> {
     fn grow(&mut self, weight: usize) -> Result<(), Outside> {
         self.size += 1 + weight;
-        (self.size <= MAX_SIZE).then_some(()).ok_or_else(too_many_cases)
+        (self.size <= MAX_SIZE).then_some(()).ok_or(Outside::Cases)
     }
 
     fn formula(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {

@@ -9,6 +9,9 @@ pub enum Outside {
     /// Arithmetic, but not of our shape.
     #[error("it holds {0}")]
     Fragment(String),
+    /// Arithmetic, but with more Boolean structure than we spell out.
+    #[error("it holds too many Boolean cases")]
+    Cases,
     /// Its arithmetic is too large for anyone.
     #[error("{0}")]
     Limit(String),

@@ -44,10 +44,20 @@ impl Session {
         let is_wanted =
             |text: &str| ["forall", "exists", "derivative"].iter().any(|word| text.contains(word));
         let entries = self.stack.entries();
+        let is_function = |entry: &Entry| {
+            matches!(entry.statement, Statement::Declaration)
+                && entry.source.root().head() == Some("declare-fun")
+        };
+        // A witness takes no case away.
+        let is_hopeless = |outside: &Outside| match outside {
+            Outside::Limit(_) => true,
+            Outside::Cases => !entries.iter().any(is_function),
+            _ => false,
+        };
         !problem.is_native()
             && (entries.iter().any(|it| it.has_quantifier || it.has_derivative)
                 || assumptions.iter().any(|it| is_wanted(&it.text)))
-            && !problem.outside().any(|it| matches!(it, Outside::Limit(_)))
+            && !problem.outside().any(is_hopeless)
             && !self.is_left_to_backend()
             && entries.iter().all(is_arithmetic)
     }

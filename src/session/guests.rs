@@ -36,14 +36,15 @@ impl Session {
     fn rival(&self, problem: &Problem, question: &Question) -> Option<Contender> {
         let settings = &self.options.search;
         let mut terms = problem.items.iter().flat_map(|item| &item.assertion.definitions);
-        let is_plain = problem.outside().all(|it| matches!(it, Outside::Fragment(_)))
-            && problem.shape() != Shape::Template
-            && !self.is_left_to_backend()
-            && !self.is_misread(question)
-            && !self.has_derivative()
-            && question.tactic.is_none()
-            && self.objectives().next().is_none()
-            && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
+        let is_plain =
+            problem.outside().all(|it| matches!(it, Outside::Fragment(_) | Outside::Cases))
+                && problem.shape() != Shape::Template
+                && !self.is_left_to_backend()
+                && !self.is_misread(question)
+                && !self.has_derivative()
+                && question.tactic.is_none()
+                && self.objectives().next().is_none()
+                && !terms.any(|(_, it)| matches!(it, Definition::Power(..)));
         (is_plain && settings.is_unconfined() && settings.selects(RIVAL, false)).then_some(())?;
         let mut programs = self.portfolio.engine.backends.serving(Need::Linear);
         programs.find_map(|it| it.for_one_check())?;
