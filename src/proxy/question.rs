@@ -84,8 +84,10 @@ impl Question {
         let (profile, mut extras) = (mirror.profile(), self.extras.clone());
         // z3's SAT solver takes a term with a label for a free atom, and satisfies `(! false :lblpos l)`.
         // It is not used after a `push`, which any extra brings, unless the logic asks for it.
-        if profile.has_z3_extensions && !self.is_steered() && self.transcript.has_labels() {
-            extras.push("(assert true)".into());
+        if profile.has_z3_extensions && self.tactic.is_none() && self.transcript.has_labels() {
+            if self.transcript.lines.iter().all(|line| line.scope == 0) {
+                extras.push("(assert true)".into());
+            }
             if matches!(self.transcript.preamble.logic.as_deref(), Some("QF_BV" | "QF_FD")) {
                 mirror.leave_logic(&self.transcript);
             }

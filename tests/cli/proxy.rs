@@ -66,8 +66,10 @@ fn replies_that_only_a_backend_has_come_back() {
 /// z3 alone answers `sat` to these.
 #[test]
 fn a_label_does_not_hide_a_contradiction() {
-    for logic in ["", "(set-logic QF_BV)"] {
-        let script = format!("{logic}(assert (! (= #x0 #x1) :lblpos l)) (check-sat)");
+    let starts =
+        ["", "(set-logic QF_BV)", "(set-logic QF_BV) (push 1)", "(set-option :smt.mbqi false)"];
+    for start in starts {
+        let script = format!("{start}(assert (! (= #x0 #x1) :lblpos l)) (check-sat)");
         assert_eq!(replies(&["--backend=z3"], &script), "unsat");
     }
 }

@@ -21,6 +21,10 @@ fn compare(commands: &[String], is_piped: bool) -> Result<usize, String> {
     let (mut asserted, mut decided, mut unsent, mut expected) =
         (vec![Vec::new()], 0, String::new(), Vec::new());
     for command in commands {
+        // Until its first `push`, z3 may take a labelled term for a free atom, and satisfy `false`.
+        if command.contains(":lbl") {
+            z3.ask("(push 1) (pop 1)");
+        }
         // Its own crashes end the comparison.
         let Ok(theirs) = z3.ask_within(command, crate::live::PATIENCE) else {
             break;
