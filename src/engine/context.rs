@@ -52,6 +52,7 @@ impl Engine {
             last_model: self.last_model.clone(),
             cancellation: Arc::default(),
             stage: Arc::default(),
+            interim: Arc::default(),
         }
     }
 }

@@ -147,6 +147,11 @@ impl Runner {
         Some(outcome.ok()?.by(strategy))
     }
 
+    fn interim(&self) -> Option<Decided> {
+        let checked = lock(&self.task.interim).clone()?;
+        Some(Verdict { checked, local_optimum: None }.by(self.contender.name))
+    }
+
     fn attempt(&self) -> Attempt {
         let (strategy, stage) = (self.contender.name, lock(&self.task.stage).clone());
         Attempt {
@@ -244,6 +249,9 @@ pub fn race(
             finish = finish.into_iter().chain(wait.map(|wait| Instant::now() + wait)).min();
         }
     };
+    if answers.is_empty() {
+        answers.extend(runners.iter().filter_map(Runner::interim));
+    }
     answers.extend(known);
     arbitrate(answers, &task.statistics).ok_or_else(|| {
         let started = runners.iter().filter(|runner| runner.is_started);

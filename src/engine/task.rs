@@ -26,12 +26,19 @@ pub struct Task {
     pub cancellation: Arc<Cancellation>,
     /// How far the strategy has come, in a few words.
     pub stage: Arc<Mutex<String>>,
+    /// An answer that the strategy is still improving. It counts if the race ends without another.
+    pub interim: Arc<Mutex<Option<Arc<Checked>>>>,
 }
 
 impl Task {
     /// The same task for another strategy.
     pub fn fork(&self) -> Task {
-        Task { cancellation: Arc::default(), stage: Arc::default(), ..self.clone() }
+        Task {
+            cancellation: Arc::default(),
+            stage: Arc::default(),
+            interim: Arc::default(),
+            ..self.clone()
+        }
     }
 
     /// The same task about other assertions.

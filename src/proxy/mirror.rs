@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::transcript::{Line, Role};
-use super::{Preamble, Transcript, complaint, expressions};
+use super::{Preamble, Transcript, complaint, expressions, labels};
 use crate::backend::{Cancellation, Failure, Output, Pipe, Profile, Program, Starting, Usage};
 
 /// So much text goes in one exchange. It fits in a pipe, whatever the backend prints meanwhile.
@@ -66,6 +66,7 @@ pub struct Mirror {
     beyond_logic: Option<(usize, Arc<Line>)>,
     /// A line that the backend refuses, with its position and the cause.
     obstacle: Option<(usize, Arc<Line>, String)>,
+    drops_labels: bool,
 }
 
 impl Mirror {
@@ -77,6 +78,7 @@ impl Mirror {
             fatal: FxHashSet::default(),
             beyond_logic: None,
             obstacle: None,
+            drops_labels: false,
         }
     }
 
@@ -159,6 +161,9 @@ impl Mirror {
 
     /// What the backend prints for a command that changes nothing. It must be loaded.
     pub fn ask(&mut self, command: &str, cancellation: &Cancellation) -> Result<String, Failure> {
+        let unlabelled = (self.drops_labels && labels::has_labels(command))
+            .then(|| labels::without_labels(command));
+        let command = unlabelled.as_deref().unwrap_or(command);
         let output = self.loaded()?.pipe.converse(command, cancellation);
         let Output { text, has_ended } = output.inspect_err(|_| self.loaded = None)?;
         if has_ended {
@@ -198,6 +203,13 @@ impl Mirror {
         }
         self.beyond_logic = transcript.lines.iter().cloned().enumerate().next_back();
         self.beyond_logic.is_some()
+    }
+
+    /// Whether the backend gets commands without their labels. After a change it starts anew.
+    pub fn drop_labels(&mut self, drops: bool) {
+        if std::mem::replace(&mut self.drops_labels, drops) != drops {
+            self.end();
+        }
     }
 
     /// For when the backend holds something that is not in the transcript.

@@ -3,6 +3,7 @@
 //! A [`Transcript`] is the conversation as far as it is in force. A [`Mirror`] keeps one backend in step
 //! with it, and sends only what has changed. [`PassThrough`] is the strategy that asks that backend.
 
+mod labels;
 mod mirror;
 mod mirrors;
 mod open_powers;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use itertools::Itertools;
 
-use super::{Mirror, Transcript, complaint, expressions, mark_if_rounded};
+use super::{Mirror, Transcript, complaint, expressions, labels, mark_if_rounded};
 use crate::algebra::Rational;
 use crate::backend::{Cancellation, Failure, Need, Profile, Solution, Status};
 use crate::smtlib::verbatim;
@@ -74,6 +74,18 @@ impl Question {
         }
     }
 
+    /// The text of all that the backend is told.
+    fn commands(&self) -> impl Iterator<Item = &str> {
+        let others = self.extras.iter().chain(&self.assumptions).map(String::as_str);
+        self.transcript.lines.iter().map(|line| line.text()).chain(others)
+    }
+
+    fn suits_the_smt_core(&self) -> bool {
+        self.tactic.is_none()
+            && !self.transcript.preamble.logic.as_deref().is_some_and(labels::has_own_engine)
+            && !self.commands().any(labels::optimises)
+    }
+
     /// Unless the backend `assumes` them, the assumptions are asserted.
     fn pose(
         &self,
@@ -82,14 +94,12 @@ impl Question {
         cancellation: &Cancellation,
     ) -> Result<Status, Failure> {
         let (profile, mut extras) = (mirror.profile(), self.extras.clone());
-        // z3's SAT solver takes a term with a label for a free atom, and satisfies `(! false :lblpos l)`.
-        // It is not used after a `push`, which any extra brings, unless the logic asks for it.
-        if profile.has_z3_extensions && self.tactic.is_none() && self.transcript.has_labels() {
-            if self.transcript.lines.iter().all(|line| line.scope == 0) {
+        if profile.has_z3_extensions && self.commands().any(labels::has_labels) {
+            let suits_the_core = self.suits_the_smt_core();
+            mirror.drop_labels(!suits_the_core);
+            // z3 takes to its SMT core after a `push`, which any extra brings.
+            if suits_the_core && self.transcript.lines.iter().all(|line| line.scope == 0) {
                 extras.push("(assert true)".into());
-            }
-            if matches!(self.transcript.preamble.logic.as_deref(), Some("QF_BV" | "QF_FD")) {
-                mirror.leave_logic(&self.transcript);
             }
         }
         let command = match &self.tactic {

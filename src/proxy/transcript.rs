@@ -161,10 +161,6 @@ impl Transcript {
         }
     }
 
-    pub(super) fn has_labels(&self) -> bool {
-        self.lines.iter().any(|line| line.text().contains(":lbl"))
-    }
-
     pub fn has_quantifiers(&self) -> bool {
         let mut parts = self.lines.iter().flat_map(|line| line.source.root().descendants());
         parts.any(|part| matches!(part.text(), "forall" | "exists"))

@@ -63,6 +63,7 @@ impl Strategy for Growth {
                 Ok(verdict) => {
                     let merit = |it: &Verdict| gains(&it.checked, &self.0.objectives);
                     best = best.filter(|old| merit(old) >= merit(&verdict)).or(Some(verdict));
+                    *lock(&task.interim) = best.as_ref().map(|it| it.checked.clone());
                     end = end
                         .into_iter()
                         .chain([Instant::now() + IMPROVING.max(2 * start.elapsed())])

@@ -285,3 +285,30 @@ fn arguments_may_be_numerals_and_truth_values() {
         assert_eq!(solve(&["--backend=none"], format!("{script} (check-sat)")).answers(), [answer]);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_best_function_so_far() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::{Command, Stdio};
+
+    let script = "(declare-fun f (Real) Real) (declare-const c Real)
+        (assert (forall ((x Real)) (=> (<= 0 x 1) (<= (* x x) (f x) c)))) (minimize c) (check-sat)";
+    let mut child = Command::new(crate::harness::SOLVER)
+        .arg("-vv")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    // Every shape has a model, so there is one by the time that the fourth is tried.
+    let log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    for (index, _) in log.filter(|line| line.contains("templates: degree")).enumerate() {
+        if index == 3 {
+            // SAFETY: the process is our child, and has not been waited for.
+            unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+        }
+    }
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"sat\n");
+}

@@ -66,11 +66,31 @@ fn replies_that_only_a_backend_has_come_back() {
 /// z3 alone answers `sat` to these.
 #[test]
 fn a_label_does_not_hide_a_contradiction() {
-    let starts =
-        ["", "(set-logic QF_BV)", "(set-logic QF_BV) (push 1)", "(set-option :smt.mbqi false)"];
-    for start in starts {
-        let script = format!("{start}(assert (! (= #x0 #x1) :lblpos l)) (check-sat)");
-        assert_eq!(replies(&["--backend=z3"], &script), "unsat");
+    let logics = ["QF_BV", "QF_FD", "QF_ABV", "QF_UFBV", "HORN"];
+    let others = ["", "(set-logic QF_BV) (push 1)", "(set-option :smt.mbqi false)"];
+    let starts = logics.map(|logic| format!("(set-logic {logic})"));
+    let term = "(! (= #x0 #x1) :lblpos l)";
+    for start in starts.iter().map(String::as_str).chain(others) {
+        for check in [
+            format!("(assert {term}) (check-sat)"),
+            format!("(assert {term}) (check-sat-using qfbv)"),
+            format!("(check-sat-assuming ({term}))"),
+        ] {
+            let script = format!("{start} {check}");
+            assert_eq!(replies(&["--backend=z3"], &script), "unsat", "{script}");
+        }
+    }
+}
+
+/// z3 alone gives `#xf`.
+#[test]
+fn a_labelled_assertion_binds_the_optimiser() {
+    for goal in ["(maximize b)", "(assert-soft (= b #xf) :weight 2) (assert-soft (= b #x2))"] {
+        let script = format!(
+            "(declare-const b (_ BitVec 4)) (assert (! (bvult b #x3) :lblneg l :named n))
+             (check-sat) {goal} (check-sat) (get-value (b))"
+        );
+        assert_eq!(replies(&["--backend=z3"], &script), "sat sat ((b #x2))", "{script}");
     }
 }
 
