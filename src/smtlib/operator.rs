@@ -1,6 +1,9 @@
 //! The built-in operators: their sorts, and how each is spelled with the basic ones.
 
+use std::sync::LazyLock;
+
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::theories::{is_foreign_function, is_foreign_sort};
 use super::{Ambiguities, Op, TermId, Terms};
@@ -53,12 +56,13 @@ pub(super) fn is_recent(name: &str) -> bool {
 pub fn is_reserved(name: &str) -> bool {
     const KEYWORDS: &str = "! _ as exists forall let match par assert echo exit pop push reset \
         simplify include NUMERAL DECIMAL STRING BINARY HEXADECIMAL Real Int Bool";
+    static WORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
     const COMMANDS: [&str; 7] =
         ["check-", "declare-", "define-", "get-", "set-", "reset-", "block-"];
     is_operator(name)
         || is_foreign_function(name)
         || is_foreign_sort(name)
-        || KEYWORDS.split(' ').contains(&name)
+        || WORDS.contains(name)
         || COMMANDS.iter().any(|start| name.starts_with(start))
         || name.starts_with(['.', '@'])
         || name.is_empty()

@@ -1,5 +1,9 @@
 //! The names of other theories. We only recognise them, to tell them from typing mistakes.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 use super::{ScriptError, Sexp};
 use crate::algebra::Sort;
 
@@ -13,7 +17,9 @@ const FUNCTIONS: &str = "select store concat const default map ext subset union 
     ext_rotate_left ext_rotate_right RNE RNA RTP RTN RTZ roundNearestTiesToEven \
     roundNearestTiesToAway roundTowardPositive roundTowardNegative roundTowardZero";
 
-const PREFIXES: &str = "bv #x #b fp. str. re. seq. set. bag. char. int. real. is-";
+const PREFIXES: [&str; 13] = [
+    "bv", "#x", "#b", "fp.", "str.", "re.", "seq.", "set.", "bag.", "char.", "int.", "real.", "is-",
+];
 
 /// What a loose reading knows of a sort: that `reads` array reads lead to an `element` of one of ours.
 /// The default is that it knows nothing.
@@ -35,12 +41,13 @@ impl ForeignSort {
 }
 
 pub fn is_foreign_sort(name: &str) -> bool {
-    SORTS.split(' ').any(|sort| sort == name)
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| SORTS.split(' ').collect());
+    NAMES.contains(name)
 }
 
 pub fn is_foreign_function(name: &str) -> bool {
-    FUNCTIONS.split(' ').any(|function| function == name)
-        || PREFIXES.split(' ').any(|prefix| name.starts_with(prefix))
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| FUNCTIONS.split(' ').collect());
+    NAMES.contains(name) || PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
 /// The names that a declaration of sorts, datatypes or recursive functions introduces.
