@@ -28,5 +28,5 @@ pub use entry::{Entry, Objective, Statement};
 pub use formula::Formula;
 pub use outside::Outside;
 pub use script::{Reread, Script, Supplement, UnknownFunction};
-pub use stack::{Dialect, Stack};
+pub use stack::{Dialect, Stack, StackMark};
 pub use translate::translate;

@@ -2,18 +2,21 @@
 //! that an error is the reply to the command that has it.
 
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::state::Judge;
 use super::{Persona, Session};
 use crate::backend::{Cancellation, Failure, Need};
 use crate::engine::{Phase, lock, supervise};
-use crate::problem::{Assertion, Entry, Outside, Stack, Statement};
-use crate::proxy::Refusal;
+use crate::problem::{Assertion, Entry, Outside, Stack, StackMark, Statement};
+use crate::proxy::{Refusal, Shared};
 use crate::smtlib::{Command, Meaning, ScriptError, Sexp, Tree, respell};
 
 /// How long a backend may take to look over commands.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// So many commands are read while the backend takes in those before.
+const CHUNK: usize = 128;
 
 pub enum Ruling {
     Taken,
@@ -60,16 +63,18 @@ impl Session {
     /// how many. They go to the backend together, which is much faster than one by one.
     pub fn add_all(&mut self, sources: &[Arc<Tree>]) -> usize {
         let (start, mut marks) = (self.stack.entries().len(), Vec::new());
-        for source in sources {
-            let mark = (self.stack.entries().len(), self.stack.mark());
-            match Command::parse(source.root()) {
-                Ok(it @ (Command::Declare(_) | Command::Assert(_)))
-                    if self.read(source, it).is_ok() =>
-                {
-                    marks.push(mark);
-                }
-                _ => break,
+        let (mut has_foreign, mut is_backend_in_step) = (false, true);
+        for chunk in sources.chunks(CHUNK) {
+            let (position, count) = (self.stack.entries().len(), marks.len());
+            // The backend looks over the earlier chunks while we read this one.
+            let loading =
+                (has_foreign && is_backend_in_step).then(|| self.start_loading()).flatten();
+            marks.extend(chunk.iter().map_while(|source| self.read_addition(source)));
+            is_backend_in_step &= loading.is_none_or(|it| it.join().unwrap_or(false));
+            if marks.len() < count + chunk.len() {
+                break;
             }
+            has_foreign = has_foreign || self.needs_ruling(position);
         }
         if self.needs_ruling(start)
             && let Ruling::Refused(at, _) = self.ruling()
@@ -80,6 +85,35 @@ impl Session {
         }
         self.last.take_if(|_| !self.stack.entries()[start..].iter().all(Entry::is_declaration));
         marks.len()
+    }
+
+    /// Enters a declaration or an assertion, and tells the position and the mark from before it.
+    fn read_addition(&mut self, source: &Arc<Tree>) -> Option<(usize, StackMark)> {
+        let before = (self.stack.entries().len(), self.stack.mark());
+        let command = Command::parse(source.root()).ok()?;
+        let is_addition = matches!(command, Command::Declare(_) | Command::Assert(_));
+        (is_addition && self.read(source, command).is_ok()).then_some(before)
+    }
+
+    /// Sends the stack to the backend on a thread, which tells whether all was taken. This only saves
+    /// time for the next ruling.
+    fn start_loading(&mut self) -> Option<JoinHandle<bool>> {
+        let mirror = self.examiner().filter(|_| self.judge != Judge::TakesAll)?;
+        let (transcript, limits) =
+            (self.transcript(), self.limits_outside_a_check().at_most(PATIENCE));
+        let load = move || {
+            let cancellation = Cancellation::default();
+            supervise(&limits, &cancellation, || {
+                lock(&mirror).load(&transcript, &cancellation).is_ok()
+            })
+        };
+        std::thread::Builder::new().spawn(load).ok()
+    }
+
+    /// The main backend, unless it lacks quantifiers: such a one refuses much that is no error.
+    fn examiner(&self) -> Option<Shared> {
+        let can_tell = self.mirrors.profile().is_some_and(|it| it.serves(Need::Quantifiers));
+        self.mirrors.main().filter(|_| can_tell)
     }
 
     /// Enters a command as it stands, or else as PolyQEnt would have read it.
@@ -123,9 +157,7 @@ impl Session {
             return Ruling::Taken;
         }
         let transcript = self.transcript();
-        // One that lacks quantifiers refuses much that is no error.
-        let can_tell = self.mirrors.profile().is_some_and(|it| it.serves(Need::Quantifiers));
-        let Some(mirror) = self.mirrors.main().filter(|_| can_tell) else {
+        let Some(mirror) = self.examiner() else {
             return Ruling::Unknown;
         };
         let (limits, cancellation) =

@@ -67,7 +67,8 @@ impl Session {
         if let Some(blamed) = &blamed {
             suspects.retain(|position| blamed.binary_search(position).is_ok());
         }
-        let is_final = at_hand.is_some() && !problem.is_native();
+        let is_on = last.question.transcript.preamble.is_on("produce-unsat-cores");
+        let is_final = !problem.is_native() && (at_hand.is_some() || (is_on && blamed.is_some()));
         if !is_final && (suspects.len() <= FEW || blamed.is_none()) {
             // Deletion drops what comes first, and that is to be the assumptions.
             suspects.reverse();

@@ -95,6 +95,24 @@ fn a_labelled_assertion_binds_the_optimiser() {
 }
 
 #[test]
+fn a_refusal_in_a_long_script_leaves_out_that_command_alone() {
+    let facts =
+        |range: std::ops::Range<u32>| range.map(|n| format!("(assert (p #x{n:04x}))\n")).join("");
+    let script = format!(
+        "(declare-fun p ((_ BitVec 16)) Bool)\n{}(assert (and false (= (bvadd #b0 #x0) #x0)))\n{}\
+         (check-sat) (assert (not (and (p #x012b) (p #x012c) (p #x0257)))) (check-sat)",
+        facts(0..300),
+        facts(300..600),
+    );
+    let replies = replies(&["--backend=z3"], &script);
+    assert!(replies.starts_with("(error \"line 302 "), "{replies}");
+    assert!(
+        replies.ends_with("\") sat unsat") && replies.matches("(error").count() == 1,
+        "{replies}"
+    );
+}
+
+#[test]
 fn a_command_that_nothing_takes_forbids_sat() {
     let run = solve(&[], case("proxy/sort-parameter"));
     assert!(
