@@ -24,7 +24,7 @@ class Confirmation(Enum):
 
 
 def confirm(script: str, model: Mapping[str, str], z3: Path, limit: float) -> Confirmation:
-    """Defines each constant as its value, then asks z3 to refute each assertion's negation."""
+    """Defines each symbol as its value, then asks z3 to refute each assertion's negation."""
     commands = [_with_value(command, model) for command in smtlib.first_query(script)]
     context = smtlib.render([command for command in commands if command[0] != "assert"])
     assertions = [command[1] for command in commands if command[0] == "assert"]
@@ -39,12 +39,14 @@ def confirm(script: str, model: Mapping[str, str], z3: Path, limit: float) -> Co
     if "sat" not in answers:
         return Confirmation.TIMED_OUT if run.timed_out else Confirmation.UNCHECKED
 
-    # Functions and division by zero are left for z3 to interpret, so an assertion that can be
-    # false may still be true: the model stands if it is complete and some interpretation fits.
-    complete = not any(map(_declares_constant, commands))
-    if complete and _ask(z3, smtlib.render(commands) + "(check-sat)", limit).output == "sat\n":
-        return Confirmation.CONFIRMED
-    return Confirmation.REFUTED
+    # Division by zero and functions without a value are z3's to interpret, so an assertion that
+    # can be false may still be true: a model with all constants stands if some reading fits.
+    if any(map(_declares_constant, commands)):
+        return Confirmation.REFUTED
+    run = _ask(z3, smtlib.render(commands) + "(check-sat)", limit)
+    verdicts = {"sat\n": Confirmation.CONFIRMED, "unsat\n": Confirmation.REFUTED}
+    undecided = Confirmation.TIMED_OUT if run.timed_out else Confirmation.UNCHECKED
+    return verdicts.get(run.output, undecided)
 
 
 def _declares_constant(command: list[str]) -> bool:
@@ -53,8 +55,12 @@ def _declares_constant(command: list[str]) -> bool:
 
 
 def _with_value(command: list[str], model: Mapping[str, str]) -> list[str]:
-    if _declares_constant(command) and (value := model.get(command[1].strip("|"))):
+    value = model.get(command[1].strip("|"))
+    if value and _declares_constant(command):
         return ["define-fun", command[1], "()", command[-1], value]
+    if value and command[0] == "declare-fun":
+        _, parameters, body = smtlib.parts(value)
+        return ["define-fun", command[1], parameters, command[-1], body]
     return command
 
 

@@ -61,9 +61,12 @@ def verdict(output: str) -> str:
 
 
 def model(output: str) -> dict[str, str] | None:
-    """The values of the constants in the first model that a solver printed."""
+    """The values in the first model that a solver printed. That of a function is a `lambda`."""
     for reply in expressions(output):
         entries = [parts(entry) for entry in parts(reply)]
         if reply.startswith("(") and all(entry[:1] == ["define-fun"] for entry in entries):
-            return {entry[1].strip("|"): entry[4] for entry in entries if not parts(entry[2])}
+            return {
+                name.strip("|"): f"(lambda {parameters} {body})" if parts(parameters) else body
+                for _, name, parameters, _, body in entries
+            }
     return None

@@ -15,6 +15,15 @@ SLOPE = """
     (assert (forall ((x Real)) (=> (>= x 3.) (>= (* slope x) 1.0e0))))
     (check-sat)"""
 BY_ZERO = "(declare-fun a () Real) (assert (= (/ 1.0 a) 5.0)) (check-sat)"
+HORN = """
+    (declare-fun inv (Int) Bool)
+    (assert (inv 0))
+    (assert (forall ((x Int)) (=> (inv x) (and (inv (+ x 2)) (distinct x 5)))))
+    (check-sat)"""
+
+
+def invariant(body):
+    return smtlib.model(f"sat ((define-fun inv ((n Int)) Bool {body}))")
 
 
 @pytest.mark.parametrize(
@@ -26,6 +35,8 @@ BY_ZERO = "(declare-fun a () Real) (assert (= (/ 1.0 a) 5.0)) (check-sat)"
         (SLOPE, {"slope": "nonsense"}, Confirmation.UNCHECKED),
         (BY_ZERO, {"a": "0.0"}, Confirmation.CONFIRMED),
         (BY_ZERO, {"a": "1.0"}, Confirmation.REFUTED),
+        (HORN, invariant("(= (mod n 2) 0)"), Confirmation.CONFIRMED),
+        (HORN, invariant("(>= n 0)"), Confirmation.REFUTED),
     ],
 )
 def test_z3_judges_a_model(script, model, expected):
