@@ -24,7 +24,9 @@ pub fn script(bytes: &[u8]) {
         }
         let reply = source.and_then(|source| session.execute(source));
         let text = reply.map_or_else(|error| print::error(&error), |reply| reply.to_string());
-        let expressions: Vec<_> = Reader::new(text.as_bytes()).collect();
+        // The reader would take a zero among the first two bytes for UTF-16.
+        let padded = format!("  {text}");
+        let expressions: Vec<_> = Reader::new(padded.as_bytes()).collect();
         assert!(matches!(expressions[..], [Ok(_)]), "{text}");
     }
 }
