@@ -11,9 +11,9 @@ pub(super) fn has_labels(text: &str) -> bool {
     text.contains(":lbl")
 }
 
-/// Whether z3 has another engine for this logic, also after a `push`.
-pub(super) fn has_own_engine(logic: &str) -> bool {
-    ["BV", "FD", "HORN"].iter().any(|part| logic.contains(part))
+/// Whether z3 may take its SAT solver for this logic, also after a `push`.
+pub(super) fn suggests_sat_solver(logic: &str) -> bool {
+    logic.contains("BV") || logic.contains("FD")
 }
 
 /// Whether this command gives the checks after it to z3's optimiser.

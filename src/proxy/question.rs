@@ -80,9 +80,11 @@ impl Question {
         self.transcript.lines.iter().map(|line| line.text()).chain(others)
     }
 
+    /// A script without lines cannot leave its logic.
     fn suits_the_smt_core(&self) -> bool {
         self.tactic.is_none()
-            && !self.transcript.preamble.logic.as_deref().is_some_and(labels::has_own_engine)
+            && self.transcript.preamble.logic.as_deref() != Some("HORN")
+            && !self.transcript.lines.is_empty()
             && !self.commands().any(labels::optimises)
     }
 
@@ -100,6 +102,10 @@ impl Question {
             // z3 takes to its SMT core after a `push`, which any extra brings.
             if suits_the_core && self.transcript.lines.iter().all(|line| line.scope == 0) {
                 extras.push("(assert true)".into());
+            }
+            let logic = self.transcript.preamble.logic.as_deref();
+            if suits_the_core && logic.is_some_and(labels::suggests_sat_solver) {
+                mirror.leave_logic(&self.transcript);
             }
         }
         let command = match &self.tactic {

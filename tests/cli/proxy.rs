@@ -75,10 +75,22 @@ fn a_label_does_not_hide_a_contradiction() {
             format!("(assert {term}) (check-sat)"),
             format!("(assert {term}) (check-sat-using qfbv)"),
             format!("(check-sat-assuming ({term}))"),
+            format!("(declare-const p Bool) (check-sat-assuming (p {term}))"),
         ] {
             let script = format!("{start} {check}");
             assert_eq!(replies(&["--backend=z3"], &script), "unsat", "{script}");
         }
+    }
+}
+
+#[test]
+fn labels_are_reported_under_a_logic_of_bit_vectors() {
+    for logic in ["UFBV", "QF_UFBV"] {
+        let script = format!(
+            "(set-logic {logic}) (declare-fun f ((_ BitVec 2)) Bool) (push 1)
+             (assert (! (f #b01) :lblpos l)) (check-sat) (labels)"
+        );
+        assert_eq!(replies(&["--backend=z3"], &script), "sat (labels l)", "{script}");
     }
 }
 
