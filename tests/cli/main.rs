@@ -9,6 +9,7 @@ mod commands;
 mod emit;
 #[cfg(target_os = "linux")]
 mod endings;
+mod fixtures;
 mod flags;
 mod functions;
 mod harness;
