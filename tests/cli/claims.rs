@@ -11,7 +11,7 @@ const ON_A_GRID: &str = "(declare-const a Real)
 fn a_grid_refutes_nothing() {
     let script = include_str!("../cases/regressions/grid-is-no-refutation.smt2");
     expect(&[], &format!("{script}\n> sat"));
-    expect(&["--cross-check", "--timeout=2"], &format!("{script}\n> sat"));
+    expect(&["--cross-check", "--timeout=300"], &format!("{script}\n> sat"));
     expect(&["--strategy=linear"], &format!("{script}\n> unknown"));
 }
 
@@ -70,14 +70,15 @@ fn the_core_and_the_unsat_assumptions_agree() {
     assert!(["unsat\n(np p)\n(p)\n", "unsat\n(nq q)\n(q)\n"].contains(&&*replies), "{replies}");
 }
 
+/// Beyond 32 names, they are not tried one by one.
 #[test]
 fn a_core_of_many_names_is_reduced() {
-    let bounds = (0..800).map(|n| {
+    let bounds = (0..80).map(|n| {
         format!("(declare-const t{n} Real) (assert (! (forall ((x Real)) (=> (< x {n}) (< x t{n}))) :named n{n}))")
     });
     let script = bounds.collect::<String>()
-        + "(assert (! (< t400 0) :named small)) (check-sat) (get-unsat-core)";
-    assert_eq!(solve(&[], script).stdout, "unsat\n(n400 small)\n");
+        + "(assert (! (< t40 0) :named small)) (check-sat) (get-unsat-core)";
+    assert_eq!(solve(&[], script).stdout, "unsat\n(n40 small)\n");
 }
 
 #[test]

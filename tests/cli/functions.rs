@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::certificates::{certify, check};
-use crate::harness::{cases, solve};
+use crate::harness::{cases, final_answer, solve};
 use crate::peers::ask;
 use crate::transcript::{expect, number};
 
@@ -22,46 +22,37 @@ fn prove(script: &str) -> (String, String) {
 }
 
 #[test]
-fn each_case_is_proved_and_z3_refutes_no_model() {
+fn each_case_is_proved_and_z3_confirms_its_model() {
     for case in ["functions", "invariants"].into_iter().flat_map(cases) {
         let (replies, _) = prove(&format!("{}(get-model)", case.script));
         let (answer, model) = replies.split_once('\n').unwrap();
         assert_eq!(answer, case.status, "{:?}", case.path);
-        if answer == "sat" {
-            let commands = case
-                .script
-                .lines()
-                .filter(|it| !it.starts_with("(set-") && !it.starts_with("(check-sat"));
-            let commands = commands.filter(|it| !it.starts_with("(declare-")).join("\n");
-            let definitions = model.trim().strip_prefix('(').unwrap().strip_suffix(')').unwrap();
-            let verdict = ask(
-                "z3",
-                &format!("(set-option :timeout 500) {definitions} {commands} (check-sat)"),
-            );
-            assert!(
-                ["sat\n", "unknown\n"].contains(&verdict.as_str()),
-                "{:?}: {verdict}",
-                case.path
-            );
+        // A model has no witnesses, and z3 does not find these by itself.
+        if answer == "unsat" || case.path.ends_with("reply-keeps-the-ball.smt2") {
+            continue;
+        }
+        let is_kept = |line: &&str| {
+            !["(set-", "(declare-", "(check-sat"].iter().any(|start| line.starts_with(start))
+        };
+        let commands = case.script.lines().filter(is_kept).join("\n");
+        let definitions = model.trim().strip_prefix('(').unwrap().strip_suffix(')').unwrap();
+        // z3 decides the assertions one by one, where it may not decide them together.
+        let mut parts = commands.split("(assert ");
+        let preamble = parts.next().unwrap();
+        for assertion in parts {
+            let question = format!("{definitions} {preamble}\n(assert {assertion}\n(check-sat)");
+            assert_eq!(ask("z3", &question), "sat\n", "{:?}: {assertion}", case.path);
         }
     }
 }
 
 #[test]
 fn a_template_that_fails_is_no_refutation() {
-    let script = "(declare-fun f (Int) Int) (assert (= (f 0) 1))
+    let powers = "(declare-fun f (Int) Int) (assert (= (f 0) 1))
         (assert (forall ((n Int)) (=> (>= n 0) (= (f (+ n 1)) (* 2 (f n)))))) (check-sat)";
-    expect(&["--timeout=1", "--cross-check"], &format!("{script}\n> unknown"));
-    let linear = format!("{LYAPUNOV} (check-sat)\n> unknown");
-    expect(
-        &[
-            "--strategy=templates",
-            "--strategy=counterexamples",
-            "--max-template-degree=1",
-            "--timeout=1",
-        ],
-        &linear,
-    );
+    assert_eq!(final_answer(&["--backend=yices", "--cross-check"], powers), "incomplete");
+    let linear = ["--strategy=templates", "--strategy=counterexamples", "--max-template-degree=1"];
+    assert_eq!(final_answer(&linear, &format!("{LYAPUNOV} (check-sat)")), "incomplete");
 }
 
 #[test]
@@ -242,7 +233,7 @@ fn an_objective_is_no_assertion_to_instantiate() {
     assert!(run.code == Some(1) && run.stdout.contains("an objective has no instances"), "{run:?}");
     let script = "(declare-fun P (Int) Bool) (assert (forall ((x Int)) (not (P x))))
         (maximize (forall ((x Int)) (P x))) (check-sat)";
-    assert_ne!(solve(&["--backend=none", "--timeout=1"], script).answers(), ["unsat"]);
+    assert_eq!(final_answer(&["--backend=none"], script), "incomplete");
 }
 
 #[test]

@@ -27,6 +27,23 @@ pub fn solve(flags: &[&str], script: impl AsRef<[u8]>) -> Run {
     run(Command::new(SOLVER).args(flags), script.as_ref())
 }
 
+/// The answer to a script that ends with its one check. `incomplete` stands for an `unknown` that comes
+/// when all has been tried, so a time limit, an error or a conflict fails the test.
+#[track_caller]
+pub fn final_answer(flags: &[&str], script: &str) -> &'static str {
+    let run = solve(
+        &[&["--timeout=300"], flags].concat(),
+        format!("{script} (get-info :reason-unknown)"),
+    );
+    assert!(!run.stderr.contains("warning"), "{script}: {run:?}");
+    match run.stdout.lines().collect::<Vec<_>>()[..] {
+        ["sat", _] => "sat",
+        ["unsat", _] => "unsat",
+        ["unknown", "(:reason-unknown incomplete)"] => "incomplete",
+        _ => panic!("{script}: {run:?}"),
+    }
+}
+
 pub fn run(command: &mut Command, input: &[u8]) -> Run {
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();

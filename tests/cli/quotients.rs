@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::certificates::{certify, check};
-use crate::harness::{cases, solve};
+use crate::harness::{cases, final_answer, solve};
 use crate::transcript::expect;
 
 const NAMES: &str =
@@ -50,18 +50,26 @@ fn these_are_proved_without_a_backend() {
 
 #[test]
 fn no_refutation_assumes_an_open_value() {
+    // A backend finds the values of a division by zero.
     for assertions in [
         &["(= b 0)", "(= (/ a b) 5)"][..],
         &["(= (div n 0) 5)", "(= (mod n 0) (- 1))"],
-        &["(= a 0)", "(= (^ a (- 1)) 2)", "(= (/ 1 a) 3)"],
-        &["(< a 0)", "(= (sqrt a) (- 2))"],
-        &["(= (^ (- 4.0) 0.5) 1)"],
         &["(forall ((x Real)) (=> (<= 0 x 1) (>= (/ 1 x) 1)))"],
-        &["(forall ((x Real)) (=> (= x (- 1)) (< (sqrt x) a 0)))"],
         &["(forall ((k Int)) (= (mod k 0) 7))"],
     ] {
-        let run = solve(&["--cross-check", "--timeout=0.5"], script(assertions));
-        assert!(run.stdout != "unsat\n" && run.stderr.is_empty(), "{assertions:?}: {run:?}");
+        assert_eq!(final_answer(&["--cross-check"], &script(assertions)), "sat", "{assertions:?}");
+    }
+    for assertions in [
+        &["(= a 0)", "(= (^ a (- 1)) 2)", "(= (/ 1 a) 3)"][..],
+        &["(< a 0)", "(= (sqrt a) (- 2))"],
+        &["(= (^ (- 4.0) 0.5) 1)"],
+        &["(forall ((x Real)) (=> (= x (- 1)) (< (sqrt x) a 0)))"],
+    ] {
+        assert_ne!(
+            final_answer(&["--cross-check"], &script(assertions)),
+            "unsat",
+            "{assertions:?}"
+        );
     }
 }
 
@@ -71,8 +79,9 @@ fn no_proof_of_an_entailment_assumes_one() {
         let script = script(&[&format!("(forall ((x Real)) {goal})")]);
         let file = tempfile::NamedTempFile::new().unwrap();
         let path = file.path().to_str().unwrap();
-        solve(&["--timeout=0.5", "--certificate", path], &script);
-        assert_ne!(solve(&["--check", path], &script).code, Some(0), "{goal}");
+        assert_eq!(final_answer(&["--backend=none"], &script), "incomplete", "{goal}");
+        assert_eq!(final_answer(&["--certificate", path], &script), "sat", "{goal}");
+        assert_eq!(solve(&["--check", path], &script).code, Some(3), "{goal}");
     }
 }
 
@@ -123,13 +132,18 @@ fn a_loose_reading_refutes_nothing_that_has_a_model() {
         "(declare-sort U 0) (define-fun abs ((u U)) Int 0) (declare-const x Int) (assert (= (abs x) 5))",
         "(declare-const |#x01| (_ BitVec 8)) (assert (distinct |#x01| #x01))",
         "(declare-fun f (Int) Int) (assert (= (f 0) 0 (** 2 (- 1))))",
-        "(declare-fun f (Int) Int) (assert (= (f 0) 0)) (assert (= (sqrt (- 1.0)) 5))",
         "(declare-const a (Array Int Real)) (assert (< 0 (select a 0) 1))",
         "(declare-fun p (Bool) Int) (declare-const q Bool) (assert (distinct (p q) (p (not q))))",
     ] {
-        let run = solve(&["--cross-check", "--timeout=1"], format!("{script} (check-sat)"));
-        assert!(run.stdout != "unsat\n" && !run.stderr.contains("conflict"), "{script}: {run:?}");
+        assert_eq!(
+            final_answer(&["--cross-check"], &format!("{script} (check-sat)")),
+            "sat",
+            "{script}"
+        );
     }
+    let open =
+        "(declare-fun f (Int) Int) (assert (= (f 0) 0)) (assert (= (sqrt (- 1.0)) 5)) (check-sat)";
+    assert_ne!(final_answer(&["--cross-check"], open), "unsat");
 }
 
 /// Each script is changed so that its answer is the opposite, or not certain.

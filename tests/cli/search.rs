@@ -1,6 +1,6 @@
 //! Steering and watching the search.
 
-use crate::harness::solve;
+use crate::harness::{Run, solve};
 use crate::live::Live;
 use crate::peers::backends;
 use crate::transcript::{expect, statistic};
@@ -74,10 +74,13 @@ fn one_job_gives_the_same_model_every_time() {
     // The second is found by one of several strategies that all could.
     let strict = include_str!("../cases/semantics/multiplier-three.smt2");
     for script in [RANKING, strict] {
-        let model = || solve(&["--jobs", "1"], script).stdout;
-        let first = model();
-        assert!(first.starts_with("sat\n"));
-        (0..4).for_each(|_| assert_eq!(model(), first));
+        // The order is fixed for the first second, which a loaded machine may overrun.
+        let runs = (0..200).map(|_| solve(&["--jobs", "1", "--stats"], script));
+        let is_early =
+            |run: &Run| statistic(&run.stderr, "time-solve").parse::<f64>().unwrap() < 1.0;
+        let models: Vec<_> = runs.filter(is_early).map(|run| run.stdout).take(5).collect();
+        assert!(models.len() == 5 && models[0].starts_with("sat\n"), "{models:?}");
+        assert!(models.iter().all(|model| *model == models[0]), "{models:?}");
     }
 }
 
@@ -113,7 +116,7 @@ fn before_and_after(strategy: &str, then: &str, figure: &str) -> [f64; 2] {
     solver.send("(declare-const t Real) (assert (forall ((x Real)) (=> (<= x 1) (<= x t))))");
     ["(push) (assert (< t 1))", then].map(|commands| {
         let replies = solver.ask(&format!("{commands} (check-sat) (get-info :all-statistics)"));
-        assert!(!replies.starts_with("unknown"));
+        assert!(replies.starts_with("sat\n") || replies.starts_with("unsat\n"), "{replies}");
         statistic(&replies, figure).parse().unwrap()
     })
 }
