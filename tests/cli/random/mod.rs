@@ -15,9 +15,11 @@ mod judge;
 mod planted;
 mod programs;
 mod quotients;
+mod rewordings;
 mod sexp;
 mod shrink;
 mod theories;
+mod valued;
 
 use std::process::Command;
 
