@@ -291,7 +291,7 @@ fn sat_is_explained_by_the_model_and_an_identity() {
             "because (-speed + 2) = 1/2*(-2*speed + 4)",
         ],
     );
-    let empty = include_str!("../cases/semantics/empty-by-strictness.smt2");
+    let empty = include_str!("../../cases/semantics/empty-by-strictness.smt2");
     assert_explains(&[], &empty.replace("(get-model)", ""), "sat", &["because the premises would"]);
 }
 

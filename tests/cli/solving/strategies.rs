@@ -23,7 +23,7 @@ fn products_prove_what_no_linear_combination_does() {
 
 #[test]
 fn widening_finds_a_multiplier_beyond_one() {
-    let script = include_str!("../cases/semantics/multiplier-three.smt2");
+    let script = include_str!("../../cases/semantics/multiplier-three.smt2");
     let script = script.split("(check-sat)").next().unwrap();
     assert_needs("widening", "linear", script);
 }

@@ -9,7 +9,7 @@ const ON_A_GRID: &str = "(declare-const a Real)
 
 #[test]
 fn a_grid_refutes_nothing() {
-    let script = include_str!("../cases/regressions/grid-is-no-refutation.smt2");
+    let script = include_str!("../../cases/regressions/grid-is-no-refutation.smt2");
     expect(&[], &format!("{script}\n> sat"));
     expect(&["--cross-check", "--timeout=300"], &format!("{script}\n> sat"));
     expect(&["--strategy=linear"], &format!("{script}\n> unknown"));
@@ -39,7 +39,7 @@ fn a_grid_is_no_reason_for_a_core() {
 
 #[test]
 fn a_later_objective_is_not_unbounded_while_an_earlier_one_is_unsettled() {
-    let script = include_str!("../cases/wrong/later-objective-not-unbounded.smt2");
+    let script = include_str!("../../cases/wrong/later-objective-not-unbounded.smt2");
     let confined = solve(&["--theorem=farkas"], script).stdout;
     assert!(confined.ends_with("(:optimality (best-found best-found))\n"), "{confined}");
     assert!(!confined.contains("oo"), "{confined}");
@@ -66,7 +66,8 @@ fn unbounded_is_proved_along_a_ray() {
 
 #[test]
 fn the_core_and_the_unsat_assumptions_agree() {
-    let replies = solve(&[], include_str!("../cases/wrong/core-and-assumptions-agree.smt2")).stdout;
+    let replies =
+        solve(&[], include_str!("../../cases/wrong/core-and-assumptions-agree.smt2")).stdout;
     assert!(["unsat\n(np p)\n(p)\n", "unsat\n(nq q)\n(q)\n"].contains(&&*replies), "{replies}");
 }
 

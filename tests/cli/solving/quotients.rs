@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::certificates::{certify, check};
+use crate::evidence::certificates::{certify, check};
 use crate::harness::{cases, final_answer, solve};
 use crate::transcript::expect;
 

@@ -50,9 +50,10 @@ fn every_case_is_certified_with_and_without_a_backend() {
 
 #[test]
 fn the_examples_are_certified() {
-    for example in
-        [include_str!("../../examples/lyapunov.smt2"), include_str!("../../examples/barrier.smt2")]
-    {
+    for example in [
+        include_str!("../../../examples/lyapunov.smt2"),
+        include_str!("../../../examples/barrier.smt2"),
+    ] {
         assert_certified(&solve(&["--stats", "--timeout", "120"], example), "sat", example);
     }
 }

@@ -1,9 +1,9 @@
 //! `minimize`, `maximize` and `get-objectives`.
 
+use super::search::pigeons;
 use crate::harness::solve;
 use crate::live::Live;
 use crate::peers::{self, backends};
-use crate::search::pigeons;
 use crate::transcript::{expect, number};
 
 const DECLARATIONS: &str =
@@ -202,14 +202,14 @@ fn optimum_of_case(script: &str, objective: &str) -> f64 {
 
 #[test]
 fn the_six_hump_camel_gets_its_global_minimum() {
-    let script = include_str!("../cases/sos/six-hump-camel.smt2");
+    let script = include_str!("../../cases/sos/six-hump-camel.smt2");
     let bound = optimum_of_case(script, "(maximize t)");
     assert!((-1.0327..-1.0316).contains(&bound), "{bound}");
 }
 
 #[test]
 fn the_lorenz_system_gets_its_sharp_mean() {
-    let script = include_str!("../cases/sos/lorenz-mean.smt2");
+    let script = include_str!("../../cases/sos/lorenz-mean.smt2");
     let bound = optimum_of_case(script, "(minimize t)");
     assert!((27.0..27.03).contains(&bound), "{bound}");
 }

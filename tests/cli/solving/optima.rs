@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::certificates::check;
+use crate::evidence::certificates::check;
 use crate::harness::{Case, cases, solve};
 use crate::live::Live;
 use crate::transcript::{expect, number};
@@ -85,7 +85,7 @@ fn an_irrational_optimum_lies_between_the_value_and_the_bound() {
 
 #[test]
 fn a_claim_that_fails_only_in_the_limit_is_refuted_there() {
-    let script = include_str!("../cases/reports/density-beyond-limit.smt2");
+    let script = include_str!("../../cases/reports/density-beyond-limit.smt2");
     // In a race a backend may answer first, and leave only a moment to find the proof.
     let replies = solve(&["--strategy=counterexamples"], format!("{script} (get-proof)")).stdout;
     let certificate = replies.strip_prefix("unsat\n").expect(&replies);

@@ -5,7 +5,7 @@ use crate::live::Live;
 use crate::peers::backends;
 use crate::transcript::{expect, statistic};
 
-const RANKING: &str = include_str!("../../examples/ranking.smt2");
+const RANKING: &str = include_str!("../../../examples/ranking.smt2");
 /// Only a counterexample refutes this.
 const NEEDS_AN_INSTANCE: &str = "(declare-const t Real) (assert (> t 0))
     (assert (forall ((x Real)) (>= (* x x) t))) (check-sat)";
@@ -72,7 +72,7 @@ fn statistics_give_the_time_by_phase() {
 #[test]
 fn one_job_gives_the_same_model_every_time() {
     // The second is found by one of several strategies that all could.
-    let strict = include_str!("../cases/semantics/multiplier-three.smt2");
+    let strict = include_str!("../../cases/semantics/multiplier-three.smt2");
     for script in [RANKING, strict] {
         // The order is fixed for the first second, which a loaded machine may overrun.
         let runs = (0..200).map(|_| solve(&["--jobs", "1", "--stats"], script));

@@ -1,0 +1,5 @@
+//! Certificates, and the claims that they and other replies make.
+
+pub mod certificates;
+mod claims;
+mod fixtures;

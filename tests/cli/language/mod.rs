@@ -1,0 +1,6 @@
+//! The commands, terms and symbols of a script, and how it is saved.
+
+mod commands;
+mod saved_files;
+mod symbols;
+mod terms;
