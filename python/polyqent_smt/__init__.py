@@ -15,13 +15,14 @@ With SymPy, problems are written as on paper:
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .binary import SolverError, binary_path
+from .binary import binary_path
 from .config import add_default_config, load_config
+from .errors import SolverError
+from .errors import UnsupportedError as UnsupportedError
 from .values import to_fraction, to_fractions
 
 if TYPE_CHECKING:
     from .logic import Predicate as Predicate
-    from .logic import UnsupportedError as UnsupportedError
     from .logic import exists as exists
     from .logic import forall as forall
     from .logic import implies as implies
@@ -47,7 +48,7 @@ __all__ = [
 # Python warns if `-m polyqent_smt.main` finds `main` imported already, and the others need SymPy.
 _IMPORTED_LATE = {
     "main": ("main", "execute", "execute_smt2"),
-    "logic": ("Predicate", "UnsupportedError", "exists", "forall", "implies", "lie_derivative"),
+    "logic": ("Predicate", "exists", "forall", "implies", "lie_derivative"),
     "result": ("Optimum", "Result"),
     "solver": ("Problem", "Solver"),
 }

@@ -9,11 +9,9 @@ import warnings
 from collections.abc import Sequence
 from importlib import metadata
 
+from .errors import SolverError as SolverError
+
 _NAME = "polyqent-smt"
-
-
-class SolverError(RuntimeError):
-    """The solver is missing, or it rejected the formula or the config."""
 
 
 def binary_path() -> str:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from .errors import UnsupportedError as UnsupportedError
 
-class UnsupportedError(ValueError):
-    """An expression has no counterpart in the solver's language."""
+_MAX_SHOWN = 100
 
 
 class Quantifier(Boolean):
@@ -83,12 +84,20 @@ def formula(value: object) -> Boolean:
         hint = "write Eq(a, b) for a == b, Ne(a, b) for a != b, and sympy.true or sympy.false"
         raise UnsupportedError(f"Python's {value} is no formula: {hint}")
     if not isinstance(value, Boolean):
-        raise UnsupportedError(f"{value!r} is no formula")
+        raise UnsupportedError(f"{describe(value)} is no formula")
     return value
 
 
+def describe(value: object) -> str:
+    """For a message. A large expression is cut short, since printing it may take any time."""
+    if not isinstance(value, sympy.Basic):
+        return repr(value)
+    parts = itertools.islice(sympy.preorder_traversal(value), _MAX_SHOWN, None)
+    return str(value) if next(parts, None) is None else f"{type(value).__name__}(...)"
+
+
 def _variables(variables: sympy.Symbol | Iterable[sympy.Symbol]) -> sympy.Tuple:
-    listed = list(variables) if isinstance(variables, Iterable) else [variables]
+    listed = list(variables) if isinstance(variables, (Iterable, sympy.MatrixBase)) else [variables]
     if not listed or not all(isinstance(it, sympy.Symbol) for it in listed):
         raise UnsupportedError(f"a quantifier binds one or more symbols, not {variables!r}")
     return sympy.Tuple(*dict.fromkeys(listed))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,7 @@ __all__ = ["add_default_config", "execute", "execute_smt2", "load_config"]
 
 Config = Union[str, os.PathLike[str], Mapping[str, Any], None]
 _VERDICT_PREFIX = "The system is "
+_ENTRY = re.compile(r"^(\|[^|]*\||\S+): (.*)$", re.MULTILINE)
 
 
 def execute(
@@ -38,12 +40,12 @@ def execute(
     Raises `SolverError` if the solver rejects the formula or the config.
     """
     if isinstance(formula, (str, os.PathLike)):
-        script = Path(formula).read_text(encoding="utf-8")
-    elif hasattr(formula, "assertions"):
-        script = script_of(formula)
-    else:
+        return _solve(Path(formula).read_text(encoding="utf-8"), config, debug_mode, timeout)
+    if not hasattr(formula, "assertions"):
         raise ValueError("the formula must be a path, or a pySMT solver that keeps its assertions")
-    return _solve(script, config, debug_mode, timeout)
+    script, keys = script_of(formula)
+    verdict, model = _solve(script, config, debug_mode, timeout)
+    return verdict, {keys.get(spelling, spelling): value for spelling, value in model.items()}
 
 
 def execute_smt2(
@@ -75,9 +77,8 @@ def _read_answer(output: str) -> tuple[str, dict[str, str]]:
     _, found, answer = output.partition(_VERDICT_PREFIX)
     if not found:
         raise binary.SolverError(f"no verdict in the solver's output: {output!r}")
-    verdict, *model = answer.splitlines()
-    entries = (line.rpartition(": ") for line in model)
-    return verdict, {name.strip("|"): value for name, separator, value in entries if separator}
+    verdict, _, model = answer.partition("\n")
+    return verdict, {name.strip("|"): value for name, value in _ENTRY.findall(model)}
 
 
 def main() -> int:

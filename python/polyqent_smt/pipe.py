@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import re
+import select
 import subprocess
 import tempfile
 import weakref
 from collections.abc import Sequence
+from typing import IO
 
-from .binary import SolverError, binary_path
-from .sexp import Sexp, nesting, parse, render
+from .binary import binary_path
+from .errors import SolverError
+from .smtlib.sexp import Sexp, parse, render, take
 
 _CHECK = "(check-sat)"
 
@@ -57,6 +60,11 @@ class Pipe:
         self._errors.truncate(0)
         return text
 
+    def interrupt(self) -> None:
+        """Ends the process, and so the wait for its reply. Only this may be called at any time."""
+        if process := self._process:
+            process.terminate()
+
     def close(self) -> None:
         if self._process is not None:
             self._finalizer()
@@ -67,12 +75,9 @@ class Pipe:
         with contextlib.suppress(BrokenPipeError):
             self._process.stdin.write(f"{command}\n")
             self._process.stdin.flush()
-        lines, depth = [], 0
-        for line in self._process.stdout:
-            lines.append(line)
-            depth += nesting(line)
-            if depth <= 0:
-                return "".join(lines).strip()
+        _await_output(self._process.stdout)
+        if (reply := take(self._process.stdout)) is not None:
+            return reply
         raise SolverError(self.diagnostics() or f"the solver ended with {self._process.wait()}")
 
     def _start(self) -> None:
@@ -88,6 +93,14 @@ class Pipe:
         self.script = [it for it in self.script if it != _CHECK]
         for line in ["(set-option :print-success true)", *self.script]:
             self.ask(line)
+
+
+def _await_output(stream: IO[str]) -> None:
+    """After any check of z3py, the system resumes a read that Ctrl-C ends, but never a poll."""
+    if hasattr(select, "poll"):
+        poll = select.poll()
+        poll.register(stream, select.POLLIN)
+        poll.poll()
 
 
 def _end(process: subprocess.Popen[str]) -> None:

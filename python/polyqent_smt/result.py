@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
+import contextlib
 import subprocess
 import tempfile
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union
 
 import sympy
-from sympy.core.function import AppliedUndef, UndefinedFunction
+from sympy.core.function import UndefinedFunction
 
+from . import from_z3
 from .binary import binary_path
-from .from_sympy import exact
-from .logic import Holds, Predicate
+from .evaluation import evaluate
+from .logic import Predicate
+from .smtlib.names import Entry
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class Values(dict[str, Union[sympy.Basic, str]]):
+    """By the user's names. One that the script spells otherwise is found by that spelling too."""
+
+    _keys: dict[str, str]
+
+    @classmethod
+    def of(cls, model: Mapping[str, sympy.Basic | str], entries: Iterable[Entry]) -> Values:
+        keys = {it.spelling: it.key for it in entries}
+        # A backend may add symbols of its own, and they must not take the place of the user's.
+        owned = set(keys.values())
+        kept = (it for it in model if it in keys or it not in owned)
+        values = cls((keys.get(it, it), model[it]) for it in kept)
+        values._keys = {spelling: key for spelling, key in keys.items() if key in values}
+        return values
+
+    def __missing__(self, spelling: str) -> sympy.Basic | str:
+        return self[self._keys[spelling]]
 
 
 @dataclass(frozen=True)
@@ -47,37 +70,26 @@ class Result:
     def __getitem__(self, key: object) -> Any:  # noqa: ANN401
         if self.answer != "sat":
             raise KeyError(f"there are no values, because the answer is {self.answer}")
+        if isinstance(key, sympy.MatrixBase):
+            key = key.as_immutable()
         if isinstance(key, Predicate):
             key = sympy.Function(key.name)
         if isinstance(key, (sympy.Symbol, UndefinedFunction)) or not isinstance(key, sympy.Basic):
-            name = self.names.get(key, str(key))
-            if name not in self.values:
-                raise KeyError(f"{name} is no unknown of the problem, and no SymPy expression")
-            return self.values[name]
-        return self._evaluate(key).doit()
+            name = self._key(key)
+            if isinstance(key, str) or name in self.values:
+                with contextlib.suppress(KeyError):
+                    return self.values[name]
+            raise KeyError(f"{name} is no unknown of the problem, and no SymPy expression")
+        return evaluate(key, self._symbol, self.__getitem__)
 
-    def _evaluate(
-        self, term: sympy.Basic, bound: frozenset[sympy.Basic] = frozenset()
-    ) -> sympy.Basic:
-        if isinstance(term, sympy.Float):
-            return sympy.Rational(exact(term))
-        if isinstance(term, sympy.Symbol) and term not in bound:
-            return self.values.get(self.names.get(term, str(term)), term)
-        if isinstance(term, sympy.Derivative):
-            slope = self._evaluate(term.expr, bound | set(term.variables)).diff(*term.variables)
-            return self._evaluate(slope, bound)
-        inner = bound | set(getattr(term, "bound_symbols", ()))
-        if isinstance(term, sympy.Subs):
-            point = {it: self._evaluate(at, bound) for it, at in zip(term.variables, term.point)}
-            return self._evaluate(term.expr, inner).subs(point, simultaneous=True)
-        arguments = [self._evaluate(it, inner) for it in term.args]
-        if isinstance(term, AppliedUndef):
-            return self[term.func](*arguments) if arguments else self[term.func]
-        if isinstance(term, sympy.Pow) and arguments[1].is_Rational and arguments[0].is_negative:
-            return sympy.real_root(arguments[0], arguments[1].q) ** arguments[1].p
-        if isinstance(term, Holds):
-            return arguments[0]
-        return term.func(*arguments) if arguments else term
+    def _symbol(self, symbol: sympy.Symbol) -> sympy.Basic | str:
+        """Its value, or the symbol itself if it is no unknown."""
+        return self.values.get(self._key(symbol), symbol)
+
+    def _key(self, thing: object) -> str:
+        if name := from_z3.name_of(thing):
+            return self.names.get(name.identity, name.text)
+        return self.names.get(thing, str(thing))
 
     def verify(self) -> bool:
         """Whether a new run of the checker proves the answer, with no trusted step."""

@@ -160,6 +160,7 @@ def test_checks_share_one_process_and_each_has_its_evidence():
 
 def test_ctrl_c_stops_the_solver_and_keeps_the_assertions():
     a, b, c = symbols("a b c", integer=True)
+    z3.Solver().check()  # This leaves SIGINT set to resume the calls that it interrupts.
     before = children()
     with Solver() as solver:
         solver.add(t > 7)

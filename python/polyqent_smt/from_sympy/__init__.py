@@ -1,0 +1,6 @@
+"""SymPy expressions to SMT-LIB. Whatever has no case here is refused."""
+
+from .floats import exact, exponent
+from .terms import assertions, by_symbols, objective
+
+__all__ = ["assertions", "by_symbols", "exact", "exponent", "objective"]

@@ -1,0 +1,143 @@
+"""All that a z3py solver holds, which may be more than its `assertions()`.
+
+z3 does not say what kind a solver is, so we try on a copy whether it does what we rely on.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import weakref
+
+import z3
+
+from ..errors import UnsupportedError
+from ..smtlib.script import Script
+from . import objectives
+from .terms import Translator
+
+_PROBE = "polyqent!probe"
+_HINT = "add the formulas to a plain z3.Solver()"
+_IDLE_STATISTICS = {"rlimit count", "max memory", "memory", "num allocs"}
+
+_verbatim: weakref.WeakSet[z3.Solver] = weakref.WeakSet()
+"""The solvers that are known to list every formula as it was given."""
+
+
+def script_of(solver: z3.Solver | z3.Optimize) -> Script:
+    translator, assertions = Translator(solver.ctx), list(solver.assertions())
+    script = translator.script
+    script.commands += [("assert", translator.term(it)) for it in assertions]
+    if isinstance(solver, z3.Optimize):
+        _refuse_premises("an Optimize", assertions)
+        script.commands += objectives.commands(solver, translator)
+    elif not any(map(z3.is_false, assertions)):
+        flags = [it() for it in translator.signature.unknowns() if _is_flag(it)]
+        trackers = _trackers(solver, assertions, flags)
+        script.commands += [("assert", translator.term(it)) for it in trackers]
+    return script
+
+
+def _trackers(
+    solver: z3.Solver, assertions: list[z3.BoolRef], flags: list[z3.BoolRef]
+) -> list[z3.BoolRef]:
+    """`assert_and_track(f, p)` asserts `p => f`, and every check assumes `p`. These are the `p`."""
+    if _has_propagator(solver):
+        raise UnsupportedError("a z3py solver with a user propagator is not supported")
+    # A copy of the default solver takes hundreds of megabytes, so it is made only if need be.
+    if solver in _verbatim or (assertions and _is_plain_and_unused(solver)):
+        _verbatim.add(solver)
+        if not _premises(assertions):
+            return []
+    try:
+        copy = _copy(solver)
+        if _keeps_verbatim(copy):
+            _verbatim.add(solver)
+        elif not _keeps_definitions(copy):
+            raise UnsupportedError(f"this z3py solver may not list all that it holds: {_HINT}")
+        probe = z3.Bool(_PROBE, solver.ctx)
+        if not _is_tracker(copy, probe) and _is_tracker(copy, probe):
+            return [it for it in [*flags, z3.BoolVal(False, solver.ctx)] if _is_tracker(copy, it)]
+    except z3.Z3Exception as error:
+        raise UnsupportedError(f"this z3py solver cannot be read ({error}): {_HINT}") from error
+    if solver not in _verbatim:
+        raise UnsupportedError(f"this z3py solver does not tell what it tracks: {_HINT}")
+    _refuse_premises("this z3py solver", assertions)
+    return []
+
+
+def _is_plain_and_unused(solver: z3.Solver) -> bool:
+    """Whether it is z3's default pair of solvers, and has done no work yet.
+
+    With a simplifier it would list no assertion in that state.
+    """
+    is_pair = solver.param_descrs().get_kind("solver2_timeout") != z3.Z3_PK_INVALID
+    return is_pair and set(solver.statistics().keys()) <= _IDLE_STATISTICS
+
+
+def _copy(solver: z3.Solver) -> z3.Solver:
+    # To be copied, a solver drops the model of its last check, unless that was asked for.
+    with contextlib.suppress(z3.Z3Exception):
+        solver.model()
+    return solver.translate(solver.ctx)
+
+
+def _definition(context: z3.Context) -> z3.BoolRef:
+    """A formula that any simplifier rewrites, and that a search for macros removes."""
+    integer, x = z3.IntSort(context), z3.Int(_PROBE, context)
+    return z3.ForAll([x], z3.Function(_PROBE, integer, integer)(x) == x + 0)
+
+
+def _keeps_verbatim(copy: z3.Solver) -> bool:
+    """Whether the solver lists a formula at once and as it is. With a simplifier it does not."""
+    definition = _definition(copy.ctx)
+    copy.add(definition)
+    listed = copy.assertions()
+    return len(listed) > 0 and bool(listed[len(listed) - 1].eq(definition))
+
+
+def _keeps_definitions(copy: z3.Solver) -> bool:
+    """Whether it lists a definition at once, and after preprocessing, as a `SimpleSolver` does."""
+
+    def is_listed() -> bool:
+        listed = list(copy.assertions())
+        variables = [it.var_name(0) for it in listed if z3.is_quantifier(it)]
+        return _PROBE in variables or any(map(z3.is_false, listed))
+
+    if not is_listed():
+        return False
+    copy.push()
+    copy.pop()
+    return is_listed()
+
+
+def _is_tracker(copy: z3.Solver, flag: z3.BoolRef) -> bool:
+    """z3's core refuses to track by one constant twice. Otherwise the copy tracks by it now."""
+    try:
+        copy.assert_and_track(z3.BoolVal(True, copy.ctx), flag)
+    except z3.Z3Exception as error:
+        if "defined twice" not in str(error):
+            raise
+        return True
+    return False
+
+
+def _premises(assertions: list[z3.BoolRef]) -> list[z3.BoolRef]:
+    """The constants that may be trackers, in a solver that keeps its formulas verbatim."""
+    premises = (it.arg(0) for it in assertions if z3.is_implies(it))
+    return [it for it in premises if z3.is_const(it) and not z3.is_true(it)]
+
+
+def _refuse_premises(holder: str, assertions: list[z3.BoolRef]) -> None:
+    if premises := _premises(assertions):
+        name = premises[0].decl().name()
+        raise UnsupportedError(f"{holder} does not tell whether it tracks {name}: {_HINT}")
+
+
+def _is_flag(function: z3.FuncDeclRef) -> bool:
+    return bool(function.arity() == 0 and function.range().kind() == z3.Z3_BOOL_SORT)
+
+
+def _has_propagator(solver: z3.Solver) -> bool:
+    """Its constraints are Python code. z3py keeps a register of them."""
+    register = getattr(z3.z3, "_prop_closures", None)
+    return register is not None and any(it.solver is solver for it in register.bases.values())
