@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import weakref
+from functools import cache
 
 import z3
 
@@ -50,13 +51,14 @@ def _trackers(
             return []
     try:
         copy = _copy(solver)
+        tracking = copy.translate(copy.ctx) if _copies_needed() == 2 else copy
         if _keeps_verbatim(copy):
             _verbatim.add(solver)
         elif not _keeps_definitions(copy):
             raise UnsupportedError(f"this z3py solver may not list all that it holds: {_HINT}")
-        probe = z3.Bool(_PROBE, solver.ctx)
-        if not _is_tracker(copy, probe) and _is_tracker(copy, probe):
-            return [it for it in [*flags, z3.BoolVal(False, solver.ctx)] if _is_tracker(copy, it)]
+        if _copies_needed() and _tells_trackers(tracking):
+            candidates = [*flags, z3.BoolVal(False, solver.ctx)]
+            return [it for it in candidates if _is_tracker(tracking, it)]
     except z3.Z3Exception as error:
         raise UnsupportedError(f"this z3py solver cannot be read ({error}): {_HINT}") from error
     if solver not in _verbatim:
@@ -76,9 +78,26 @@ def _is_plain_and_unused(solver: z3.Solver) -> bool:
 
 def _copy(solver: z3.Solver) -> z3.Solver:
     # To be copied, a solver drops the model of its last check, unless that was asked for.
-    with contextlib.suppress(z3.Z3Exception):
-        solver.model()
+    # z3 4.13 may crash if it is asked before any check.
+    if "num checks" in set(solver.statistics().keys()):
+        with contextlib.suppress(z3.Z3Exception):
+            solver.model()
     return solver.translate(solver.ctx)
+
+
+@cache
+def _copies_needed() -> int | None:
+    """After how many copies a solver knows its trackers. z3 4.13 swaps each with its formula."""
+    context = z3.Context()
+    tracker, formula = z3.Bools("p q", context)
+    for count in (1, 2):
+        solver = z3.SimpleSolver(context)
+        solver.assert_and_track(formula, tracker)
+        for _ in range(count):
+            solver = solver.translate(context)
+        if _is_tracker(solver, tracker) and not _is_tracker(solver, formula):
+            return count
+    return None
 
 
 def _definition(context: z3.Context) -> z3.BoolRef:
@@ -108,6 +127,11 @@ def _keeps_definitions(copy: z3.Solver) -> bool:
     copy.push()
     copy.pop()
     return is_listed()
+
+
+def _tells_trackers(copy: z3.Solver) -> bool:
+    probe = z3.Bool(_PROBE, copy.ctx)
+    return not _is_tracker(copy, probe) and _is_tracker(copy, probe)
 
 
 def _is_tracker(copy: z3.Solver, flag: z3.BoolRef) -> bool:
