@@ -4,7 +4,7 @@
 //! then the lower triangle of each block. Prints `[seconds, values]`.
 
 #[allow(dead_code, unused_imports, reason = "only the solver proper is measured")]
-#[path = "../src/sdp/mod.rs"]
+#[path = "../src/sos/sdp/mod.rs"]
 mod sdp;
 
 use std::time::Instant;

@@ -22,22 +22,22 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | `algebra`, `sdp` | exact numbers, polynomials and linear algebra; the numeric cone solver |
+//! | `algebra` | exact numbers, polynomials and linear algebra |
 //! | `smtlib` | text to commands and sorted terms, and back |
-//! | `problem` | terms to quantifier-free constraints and canonical entailments |
+//! | `problem` | the problem as a value: what commands do to it, and its translation to entailments |
 //! | `certificate` | the evidence for an answer, and its checker |
+//! | `reduce` | easier problems, each with its way back |
 //! | `positivity` | Farkas, Handelman and Putinar as one identity |
-//! | `sos` | an identity as a conic program, and its solution as exact squares |
+//! | `sos` | an identity as a conic program, the numeric cone solver, and its solution as exact squares |
 //! | `prover` | arguments in several steps against polynomial constraints |
+//! | `plan` | who runs when: every share and every time |
 //! | `backend` | other solvers on persistent pipes, and their supervision |
-//! | `engine` | one check: its assertions, the `Strategy` trait, limits, the scheduler |
-//! | `invariant` | invariants for Horn clauses, from reachable states |
-//! | `encoding` | assertions to restricted queries, and solutions back to proofs |
-//! | `strategy` | the strategies, and their portfolio |
-//! | `optimize` | checks that improve an objective |
-//! | `synthesis` | checks that find unknown functions |
+//! | `engine` | what a strategy works with: the task, caches, limits, the scheduler |
+//! | `horn` | Horn clauses, and invariants for them from reachable states |
+//! | `strategy` | the strategies, their encodings, and their portfolio |
 //! | `proxy` | the user's own conversation, kept on a backend |
-//! | `session` | options and commands |
+//! | `solver` | the one door for solving; objectives and unknown functions |
+//! | `session` | options, commands and replies |
 //! | `api`, `cli` | the library and the executable |
 
 #![warn(missing_docs)]
@@ -47,23 +47,22 @@ mod api;
 mod backend;
 mod certificate;
 mod cli;
-mod encoding;
 mod engine;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod invariant;
-mod optimize;
+mod horn;
+mod plan;
 mod positivity;
 mod problem;
 mod prover;
 mod proxy;
-mod sdp;
+mod reduce;
 mod session;
 mod smtlib;
+mod solver;
 mod sos;
 mod strategy;
-mod synthesis;
 
+#[cfg(fuzzing)]
+pub use api::fuzzing;
 pub use api::{Error, Solver, run_script};
 #[doc(hidden)]
 pub use cli::main;

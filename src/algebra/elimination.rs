@@ -1,10 +1,27 @@
-//! Sparse Gaussian elimination on homogeneous equations, with the pivots left to the caller.
+//! Elimination by linear equations: one at a time on polynomials, and sparse Gaussian elimination on
+//! homogeneous equations. The pivots are left to the caller.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::Rational;
+use super::{Monomial, Poly, Rational, Var};
+
+impl Poly {
+    /// The value of `var` where this is zero. `var` must occur in it, and in no product.
+    pub fn solved_for(&self, var: Var) -> Poly {
+        Poly::from(var).cancelled(&var.into(), self)
+    }
+
+    /// This plus the multiple of `other` that leaves no term in `pivot`, which `other` must have.
+    pub fn cancelled(&self, pivot: &Monomial, other: &Poly) -> Poly {
+        self - &other.scaled(&(self.coefficient(pivot) / other.coefficient(pivot)))
+    }
+
+    pub fn with_value(&self, var: Var, value: &Poly) -> Poly {
+        self.substitute(|other| (other == var).then_some(value))
+    }
+}
 
 /// Numbered variables in ascending order, each with a coefficient that is not zero.
 pub type SparseRow = Vec<(usize, Rational)>;

@@ -37,6 +37,8 @@ pub struct Profile {
     /// Whether it prints an irrational value as a rounded decimal, and does not say so.
     pub rounds_values: bool,
     pub has_sqrt: bool,
+    /// Whether its `sat` may rest on approximate values of functions such as `log`.
+    pub may_approximate: bool,
     is_stronger_for_one_check: bool,
 }
 
@@ -67,6 +69,7 @@ const PROFILES: [Profile; 4] = [
         has_z3_extensions: true,
         rounds_values: false,
         has_sqrt: false,
+        may_approximate: true,
         is_stronger_for_one_check: false,
     },
     Profile {
@@ -86,6 +89,7 @@ const PROFILES: [Profile; 4] = [
         ranks: [Some(3), Some(3), Some(1), Some(1), Some(1)],
         seed_option: Some("seed"),
         limit_options: Some(["tlimit-per", "rlimit-per"]),
+        may_approximate: false,
         ..OTHER
     },
     Profile {
@@ -108,6 +112,7 @@ const OTHER: Profile = Profile {
     has_z3_extensions: false,
     rounds_values: false,
     has_sqrt: true,
+    may_approximate: true,
     is_stronger_for_one_check: false,
 };
 

@@ -22,13 +22,12 @@ pub fn fractional_form(constraints: &[&Constraint], values: &Valuation) -> Optio
         if !form.evaluate(values).is_integer() && is_equality {
             return Some(form);
         }
-        if let Some((unit, sign)) =
+        if let Some((unit, _)) =
             form.terms().iter().rev().find(|(_, it)| is_equality && it.abs().is_one())
         {
             for (other, _) in &mut forms {
-                let coefficient = other.coefficient(unit);
-                if !coefficient.is_zero() {
-                    *other = (&*other - &form.scaled(&(coefficient * sign))).primitive();
+                if !other.coefficient(unit).is_zero() {
+                    *other = other.cancelled(unit, &form).primitive();
                 }
             }
         }

@@ -1,10 +1,12 @@
 //! Does a certificate prove its answer?
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
 use crate::algebra::{Sort, Valuation};
-use crate::problem::{Assertion, Formula, Supplement};
+use crate::problem::{Assertion, Formula, Instantiation, System, UnknownFunction};
+use crate::smtlib::{Interpretation, Proviso, ScriptError};
 
 const FALSE: &str = "it is false under the values";
 
@@ -12,15 +14,52 @@ const FALSE: &str = "it is false under the values";
 #[derive(Clone, Debug)]
 pub struct Checked {
     certificate: Certificate,
-    assertions: Vec<Arc<Assertion>>,
+    /// With the certificate's definitions or instantiations put in.
+    system: Arc<System>,
     trusted: Vec<String>,
-    /// With which the script was read to give the assertions.
-    pub supplement: Supplement,
 }
 
 impl Checked {
+    /// The assertions that the certificate numbers.
     pub fn assertions(&self) -> &[Arc<Assertion>] {
-        &self.assertions
+        &self.system.assertions
+    }
+
+    /// The definitions of a model; none if a backend has them, or there are no unknown functions.
+    pub fn definitions(&self) -> &[Arc<Interpretation>] {
+        self.model().map_or(&[], |model| &model.definitions)
+    }
+
+    /// Whether the certificate has definitions or instantiations.
+    pub fn is_about_functions(&self) -> bool {
+        match &self.certificate {
+            Certificate::Sat(model) => !model.definitions.is_empty(),
+            Certificate::Unsat(refutation) => !refutation.instantiations.is_empty(),
+        }
+    }
+
+    /// The lines of the assertions with this proviso, if a refutation fails without them.
+    pub fn relying_on(&self, proviso: Proviso) -> Vec<u32> {
+        let has_it = |assertion: &Assertion| assertion.provisos.contains(&proviso);
+        let Certificate::Unsat(refutation) = &self.certificate else {
+            return Vec::new();
+        };
+        let lines: BTreeSet<u32> =
+            self.assertions().iter().filter(|it| has_it(it)).map(|it| it.place.line).collect();
+        let is_of_the_script = matches!(&refutation.argument, Argument::Trusted(subject) if subject == Refutation::SCRIPT);
+        if lines.is_empty() || is_of_the_script {
+            return Vec::new();
+        }
+        let formulas = refutation.ground_formulas(self.assertions()).unwrap_or_default();
+        let weaken = |(formula, assertion): (Formula, &Arc<Assertion>)| {
+            if has_it(assertion) { blank(&formula) } else { formula }
+        };
+        let formulas: Vec<_> = formulas.into_iter().zip(self.assertions()).map(weaken).collect();
+        let mut trusted = Vec::new();
+        match check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted) {
+            Ok(()) if trusted.is_empty() => Vec::new(),
+            _ => lines.into_iter().collect(),
+        }
     }
 
     pub fn certificate(&self) -> &Certificate {
@@ -48,7 +87,7 @@ impl Checked {
         values: &Valuation,
     ) -> Option<&Support> {
         let model = self.model().filter(|_| self.trusted.is_empty())?;
-        let is_unchanged = Arc::ptr_eq(self.assertions.get(position)?, assertion)
+        let is_unchanged = Arc::ptr_eq(self.assertions().get(position)?, assertion)
             && assertion.unknowns().all(|var| values.get(var) == model.values.get(var));
         model.support.get(position).filter(|_| is_unchanged)
     }
@@ -58,31 +97,82 @@ impl Checked {
 #[error("{0}")]
 pub struct Invalid(pub String);
 
-pub fn check(certificate: Certificate, assertions: &[Arc<Assertion>]) -> Result<Checked, Invalid> {
-    check_since(None, certificate, assertions)
+/// `system` is the original one. The certificate's definitions or instantiations are put in here.
+pub fn check(certificate: Certificate, system: &Arc<System>) -> Result<Checked, Invalid> {
+    check_since(None, certificate, system)
 }
 
 /// The same, but what the checker accepted in an `earlier` answer is not gone through again.
 pub fn check_since(
     earlier: Option<&Checked>,
     certificate: Certificate,
-    assertions: &[Arc<Assertion>],
+    system: &Arc<System>,
 ) -> Result<Checked, Invalid> {
     let mut trusted = Vec::new();
-    match &certificate {
-        Certificate::Sat(model) => check_model(model, assertions, earlier, &mut trusted)?,
+    let system = match &certificate {
+        Certificate::Sat(model) => {
+            let system = with_definitions(system, &model.definitions)?;
+            check_model(model, &system.assertions, earlier, &mut trusted)?;
+            system
+        }
         Certificate::Unsat(refutation) => {
-            let formulas = refutation.ground_formulas(assertions)?;
+            let system = with_instantiations(system, &refutation.instantiations)?;
+            let formulas = refutation.ground_formulas(&system.assertions)?;
             check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)
                 .map_err(|flaw| Invalid(format!("the refutation fails: {flaw}")))?;
+            system
         }
+    };
+    Ok(Checked { certificate, system, trusted })
+}
+
+/// A definition must be a plain function of the declared sorts. A constant in it could depend on a
+/// variable by which it is differentiated, and a Real body could give an Int function a fraction.
+pub fn with_definitions(
+    system: &Arc<System>,
+    definitions: &[Arc<Interpretation>],
+) -> Result<Arc<System>, Invalid> {
+    if definitions.is_empty() {
+        return Ok(system.clone());
     }
-    Ok(Checked {
-        certificate,
-        assertions: assertions.to_vec(),
-        trusted,
-        supplement: Supplement::default(),
+    let mut define = |function: &UnknownFunction| match definitions
+        .iter()
+        .find(|it| function.is_defined_by(it))
+    {
+        None => Err("is missing".into()),
+        Some(definition) if definition.result() != function.result => {
+            Err("has the wrong sorts".into())
+        }
+        Some(definition) if !definition.is_closed() => Err("has a constant or a quantifier".into()),
+        Some(definition) => Ok(definition.clone()),
+    };
+    Ok(system.interpret(&mut define)?.into())
+}
+
+pub fn with_instantiations(
+    system: &Arc<System>,
+    instantiations: &[Instantiation],
+) -> Result<Arc<System>, Invalid> {
+    Ok(if instantiations.is_empty() {
+        system.clone()
+    } else {
+        system.instantiate(instantiations)?.into()
     })
+}
+
+impl From<ScriptError> for Invalid {
+    fn from(error: ScriptError) -> Self {
+        Invalid(error.to_string())
+    }
+}
+
+/// A formula that says nothing, and has as many disjunctions, so that later ones keep their numbers.
+fn blank(formula: &Formula) -> Formula {
+    match formula {
+        Formula::And(parts) => Formula::And(parts.iter().map(blank).collect()),
+        Formula::Or(cases) if !cases.is_empty() => Formula::Or(vec![Formula::TRUE]),
+        _ => Formula::TRUE,
+    }
 }
 
 /// How messages refer to the assertion at `position`.
@@ -165,13 +255,13 @@ fn check_assertion(
                 .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
             Evidence::Argument(argument) => {
                 let hypotheses = entailment.instantiate(&model.values).hypotheses;
-                let (facts, mut trusted) = (
-                    Facts { constraints: hypotheses.iter().collect(), ..Facts::default() },
-                    Vec::new(),
-                );
+                let facts = Facts { constraints: hypotheses.iter().collect(), ..Facts::default() };
+                let mut trusted = Vec::new();
                 check_argument(argument, &facts, &mut trusted)
                     .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?;
-                trusted.iter().take(1).for_each(|_| trust(&format!(", entailment {number}")));
+                if !trusted.is_empty() {
+                    trust(&format!(", entailment {number}"));
+                }
             }
         }
     }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::{Instance, Lemma, Step};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
-use crate::problem::Formula;
+use crate::problem::{Formula, Instantiation};
+use crate::smtlib::Interpretation;
 
 /// The latest version of the text format. Each version reads all earlier ones.
 pub const VERSION: u32 = 2;
 
-/// The evidence for an answer about a list of assertions.
+/// The evidence for an answer about a system.
 #[derive(Clone, Debug)]
 pub enum Certificate {
     Sat(Model),
@@ -19,6 +20,8 @@ pub enum Certificate {
 
 #[derive(Clone, Debug, Default)]
 pub struct Model {
+    /// If there are any, the rest is about the system with these in place of its unknown functions.
+    pub definitions: Vec<Arc<Interpretation>>,
     pub values: Valuation,
     /// The values that are not rational, as a backend wrote them.
     pub irrational: BTreeMap<Var, String>,
@@ -46,6 +49,8 @@ pub enum Evidence {
 /// The assertions, with each entailment weakened to its instances, are contradictory.
 #[derive(Clone, Debug)]
 pub struct Refutation {
+    /// If there are any, the rest is about the system with a consequence added for each.
+    pub instantiations: Vec<Instantiation>,
     pub instances: Vec<Instance>,
     pub argument: Argument,
 }
@@ -132,8 +137,19 @@ impl Argument {
 }
 
 impl Refutation {
+    /// The subject of a backend's word on the user's own commands, in which we have read nothing.
+    pub(super) const SCRIPT: &str = "the script";
+
+    pub fn new(instances: Vec<Instance>, argument: Argument) -> Self {
+        Refutation { instantiations: Vec::new(), instances, argument }
+    }
+
     /// The word of a backend on `subject`, and nothing else.
     pub fn trusted(subject: &str) -> Self {
-        Refutation { instances: Vec::new(), argument: Argument::Trusted(subject.into()) }
+        Refutation::new(Vec::new(), Argument::Trusted(subject.into()))
+    }
+
+    pub fn of_the_script() -> Self {
+        Refutation::trusted(Refutation::SCRIPT)
     }
 }

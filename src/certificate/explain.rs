@@ -11,24 +11,17 @@ use super::{
     Point, Summand, Support,
 };
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
-use crate::problem::{Assertion, Entailment, Supplement};
+use crate::problem::{Assertion, Entailment};
 
 pub fn explain(checked: &Checked, names: &Names) -> String {
-    let (assertions, Supplement { functions, instances }) =
-        (checked.assertions(), &checked.supplement);
-    let mut lines =
-        Vec::from_iter((!functions.is_empty()).then(|| "With these definitions:".to_owned()));
-    lines.extend(functions.iter().map(|it| format!("  {}", it.root())));
-    lines.extend(instances.iter().map(|(position, values)| {
-        format!(
-            "{} holds at ({}).",
-            describe(*position, &assertions[*position]),
-            values.iter().format(", ")
-        )
-    }));
+    let (assertions, mut lines) = (checked.assertions(), Vec::new());
     match checked.certificate() {
         Certificate::Sat(model) => explain_model(model, assertions, names, &mut lines),
         Certificate::Unsat(refutation) => {
+            for (position, values) in &refutation.instantiations {
+                let title = describe(*position, &assertions[*position]);
+                lines.push(format!("{title} holds at ({}).", values.iter().format(", ")));
+            }
             lines.push(match refutation.instances.is_empty() {
                 true => "No values satisfy the assertions.".into(),
                 false => "No values satisfy the assertions at all of these points together:".into(),
@@ -69,6 +62,10 @@ fn explain_model(
     names: &Names,
     lines: &mut Vec<String>,
 ) {
+    if !model.definitions.is_empty() {
+        lines.push("With these definitions:".into());
+        lines.extend(model.definitions.iter().map(|definition| format!("  {definition}")));
+    }
     lines.push("These values satisfy every assertion:".into());
     for var in names.unknowns() {
         let value = match (model.irrational.get(&var), var.sort()) {

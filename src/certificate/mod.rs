@@ -3,6 +3,7 @@
 //! This folder uses only `algebra`, `smtlib` and `problem`: nothing that searches can vouch for
 //! itself here. A [`Checked`] answer can be made in no other way than by [`check`].
 
+mod audit;
 mod check;
 mod evidence;
 mod explain;
@@ -15,12 +16,12 @@ mod read;
 mod tests;
 mod write;
 
-pub use check::{Checked, Invalid, check, check_since};
+pub use audit::{Audit, audit};
+pub use check::{Checked, Invalid, check, check_since, with_definitions, with_instantiations};
 pub use evidence::{Argument, Certificate, Evidence, Model, Refutation, Support};
 pub use explain::explain;
 pub use facts::Facts;
 pub use instance::{Crossing, Curve, Instance, Location, Point};
 pub use names::Names;
 pub use proof::{Lemma, Multiplier, Proof, Step, Summand};
-pub use read::{Heading, read};
 pub use write::write;

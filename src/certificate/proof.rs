@@ -197,7 +197,7 @@ impl Lemma {
         self.hypotheses.iter().all(is_known).then_some(()).ok_or(Flaw::MissingHypothesis)
     }
 
-    pub(super) fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
+    pub fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
         self.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly));
         for summand in &mut self.proof.summands {
             match &mut summand.multiplier {

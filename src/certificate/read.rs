@@ -7,46 +7,90 @@ use num_rational::BigRational;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Crossing, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
-    Point, Proof, Refutation, Step, Summand, Support,
+    Argument, Certificate, Crossing, Evidence, Instance, Invalid, Lemma, Location, Model,
+    Multiplier, Names, Point, Proof, Refutation, Step, Summand, Support, with_definitions,
+    with_instantiations,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
-use crate::problem::{Assertion, Entailment, Supplement};
-use crate::smtlib::{Kind, Place, ScriptError, Sexp};
+use crate::problem::{Assertion, Entailment, Instantiation, Outside, System};
+use crate::smtlib::{Interpretation, Kind, Place, ScriptError, Sexp, Signature};
 
 const MAX_CASE_DEPTH: usize = 500;
 const MAX_NUMBER_BYTES: usize = 100_000;
 
 type Parsed<T> = Result<T, ScriptError>;
 
-/// What it takes to read the script of a certificate.
-pub struct Heading {
+/// The text of a certificate, of which the heading has been read.
+pub struct Stored<'a> {
     /// Which `check-sat` it is for, counted from 1.
     pub check: u64,
     /// Whether assertions are translated as in version 1.
     pub is_version_1: bool,
-    pub supplement: Supplement,
+    answer: Sexp<'a>,
+    body: Vec<Sexp<'a>>,
 }
 
-impl Heading {
-    pub fn read(text: Sexp) -> Parsed<Heading> {
-        Ok(header(text)?.0)
+impl<'a> Stored<'a> {
+    pub fn new(text: Sexp<'a>) -> Result<Self, Invalid> {
+        heading(text).map_err(unreadable)
+    }
+
+    /// The certificate for `system`, in which `signature` has the names.
+    pub fn read(
+        &self,
+        system: &Arc<System>,
+        signature: &mut Signature,
+    ) -> Result<Certificate, Invalid> {
+        let is_preface = |part: &Sexp| match self.answer.text() {
+            "sat" => matches!(part.head(), Some("define-fun" | "define-witness")),
+            _ => part.head() == Some("instantiate"),
+        };
+        let (preface, body): (Vec<_>, Vec<_>) = self.body.iter().copied().partition(is_preface);
+        match (self.answer.text(), &body[..]) {
+            ("sat", _) => {
+                let definitions = preface.iter().map(|part| definition(*part, signature));
+                let definitions = definitions.collect::<Result<Vec<_>, _>>()?;
+                let assertions = &with_definitions(system, &definitions)?.assertions;
+                let names = Names::of_unknowns(signature.constants(), assertions);
+                let model = model(&body, assertions, &names).map_err(unreadable)?;
+                Ok(Certificate::Sat(Model { definitions, ..model }))
+            }
+            ("unsat", [instances @ .., last]) => {
+                let instantiations = all(&preface, instantiation).map_err(unreadable)?;
+                let assertions = &with_instantiations(system, &instantiations)?.assertions;
+                let names = Names::of_unknowns(signature.constants(), assertions);
+                let instances =
+                    all(instances, |it| instance(it, assertions, &names)).map_err(unreadable)?;
+                let argument = argument(*last, &names, 0).map_err(unreadable)?;
+                Ok(Certificate::Unsat(Refutation { instantiations, instances, argument }))
+            }
+            _ => Err(unreadable(expected(self.answer, "sat, or unsat with an argument"))),
+        }
     }
 }
 
-pub fn read(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Certificate> {
-    let (_, answer, body) = header(text)?;
-    match (answer.text(), &body[..]) {
-        ("sat", _) => model(&body, assertions, names).map(Certificate::Sat),
-        ("unsat", [instances @ .., last]) => Ok(Certificate::Unsat(Refutation {
-            instances: all(instances, |it| instance(it, assertions, names))?,
-            argument: argument(*last, names, 0)?,
-        })),
-        _ => Err(expected(answer, "sat, or unsat with an argument")),
+pub fn unreadable(error: ScriptError) -> Invalid {
+    Invalid(format!("in the certificate, {error}"))
+}
+
+/// Its operators are the standard ones. Failing that, it may use what the script defines.
+fn definition(text: Sexp, signature: &mut Signature) -> Result<Arc<Interpretation>, Invalid> {
+    let definition =
+        Signature::default().interpretation(text).or_else(|_| signature.interpretation(text));
+    definition.map(Arc::new).map_err(|error| {
+        let name = text.items().nth(1).map_or("", Sexp::text);
+        unreadable(error.place.error(format!("the definition of {name} is wrong: {}", error.cause)))
+    })
+}
+
+fn instantiation(text: Sexp) -> Parsed<Instantiation> {
+    match &tagged(text).1[..] {
+        [assertion, values @ ..] => Ok((position(*assertion)?, all(values, number)?)),
+        [] => Err(expected(text, "the number of an assertion")),
     }
 }
 
-fn header(text: Sexp<'_>) -> Parsed<(Heading, Sexp<'_>, Vec<Sexp<'_>>)> {
+fn heading(text: Sexp<'_>) -> Parsed<Stored<'_>> {
     let ("certificate", parts) = tagged(text) else {
         return Err(expected(text, "a certificate"));
     };
@@ -61,21 +105,9 @@ fn header(text: Sexp<'_>) -> Parsed<(Heading, Sexp<'_>, Vec<Sexp<'_>>)> {
         return Err(version
             .error(format!("this release reads format versions 1 to {VERSION}, not {found}")));
     }
-    let (answer, mut supplement, mut body) =
-        (field(2, "answer")?, Supplement::default(), Vec::new());
-    for &part in &parts[3..] {
-        match (answer.text(), tagged(part)) {
-            ("sat", ("define-fun" | "define-witness", _)) => {
-                supplement.functions.push(part.to_tree().into())
-            }
-            ("unsat", ("instantiate", arguments)) if !arguments.is_empty() => {
-                supplement.instances.push((position(arguments[0])?, all(&arguments[1..], number)?));
-            }
-            _ => body.push(part),
-        }
-    }
+    let answer = field(2, "answer")?;
     let check = position(field(1, "check")?)? as u64 + 1;
-    Ok((Heading { check, is_version_1: version.text() == "1", supplement }, answer, body))
+    Ok(Stored { check, is_version_1: version.text() == "1", answer, body: parts[3..].to_vec() })
 }
 
 fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {
@@ -110,6 +142,10 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
             _ => return Err(expected(part, "a value or an assertion")),
         }
     }
+    // The text does not list the recursive definitions, which come last and are always trusted.
+    let unlisted = assertions.iter().skip(model.support.len());
+    let recursive = unlisted.take_while(|it| it.outside == Some(Outside::Recursion)).count();
+    model.support.extend(vec![Support::Trusted; recursive]);
     if let Some(var) = names.unknowns().find(|var| !values.contains_key(var)) {
         let place = body.first().map_or(Place::START, |part| part.place());
         return Err(place.error(format!("{} has no value", names.symbol(var))));

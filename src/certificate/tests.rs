@@ -4,21 +4,27 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Names, check, read, write};
-use crate::problem::{Assertion, Stack};
+use super::read::Stored;
+use super::{Checked, Names, check, write};
+use crate::problem::Stack;
 use crate::smtlib::{Command, Reader};
 
-fn load(script: &str) -> (Vec<Arc<Assertion>>, Names<'static>) {
+/// What the checker makes of a certificate, and the same written again.
+fn load(script: &str, certificate: &str) -> Result<(Checked, String), String> {
     let mut stack = Stack::default();
     for source in Reader::new(script.as_bytes()) {
         let source = Arc::new(source.unwrap());
         let command = Command::parse(source.root()).unwrap();
         stack.add(&source, command).unwrap();
     }
-    let assertions = stack.entries().iter().filter_map(|it| it.assertion());
-    let assertions = assertions.cloned().collect_vec();
-    let names = Names::of_unknowns(stack.signature.constants(), &assertions);
-    (assertions, names)
+    let (system, text) =
+        (stack.system(&[]).into(), Reader::new(certificate.as_bytes()).next().unwrap().unwrap());
+    let read =
+        Stored::new(text.root()).and_then(|stored| stored.read(&system, &mut stack.signature));
+    let checked = read.and_then(|it| check(it, &system)).map_err(|invalid| invalid.0)?;
+    let written =
+        write(&checked, 1, &Names::of_unknowns(stack.signature.constants(), checked.assertions()));
+    Ok((checked, written))
 }
 
 /// A script with a certificate, whose text starts at the answer.
@@ -27,11 +33,7 @@ struct Example(&'static str, &'static str);
 
 /// The trusted steps, or the reason for a refusal.
 fn verdict(script: &str, body: &str) -> Result<Vec<String>, String> {
-    let (assertions, names) = load(script);
-    let text = format!("(certificate (version 2) (check 1) {body})");
-    let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
-    let certificate = read(text.root(), &assertions, &names).map_err(|error| error.cause)?;
-    let checked = check(certificate, &assertions).map_err(|invalid| invalid.0)?;
+    let (checked, _) = load(script, &format!("(certificate (version 2) (check 1) {body})"))?;
     Ok(checked.trusted_steps().to_vec())
 }
 
@@ -127,14 +129,10 @@ fn good_certificates_are_proofs() {
 #[test]
 fn what_is_written_reads_back_the_same() {
     for Example(script, body) in EXAMPLES {
-        let (assertions, names) = load(script);
-        let parse = |text: &str| {
-            let text = Reader::new(text.as_bytes()).next().unwrap().unwrap();
-            read(text.root(), &assertions, &names).unwrap()
-        };
-        let first = parse(&format!("(certificate (version 2) (check 1) {body})"));
-        let second = parse(&write(&first, &Default::default(), 1, &assertions, &names));
-        assert_eq!(format!("{first:?}"), format!("{second:?}"));
+        let (first, written) =
+            load(script, &format!("(certificate (version 2) (check 1) {body})")).unwrap();
+        let (second, _) = load(script, &written).unwrap();
+        assert_eq!(format!("{:?}", first.certificate()), format!("{:?}", second.certificate()));
     }
 }
 

@@ -6,35 +6,28 @@ use itertools::Itertools;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Evidence, Instance, Lemma, Location, Model, Multiplier, Names, Point,
-    Support,
+    Argument, Certificate, Checked, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
+    Point, Support,
 };
 use crate::algebra::{Monomial, Poly, Rational, Sort};
-use crate::problem::{Assertion, Supplement};
+use crate::problem::{Assertion, Outside};
 use crate::smtlib::print;
 
 /// The certificate for the `check`-th `check-sat` of a script, counted from 1.
-pub fn write(
-    certificate: &Certificate,
-    supplement: &Supplement,
-    check: u64,
-    assertions: &[Arc<Assertion>],
-    names: &Names,
-) -> String {
-    let (answer, lines) = match certificate {
+pub fn write(checked: &Checked, check: u64, names: &Names) -> String {
+    let assertions = checked.assertions();
+    let (answer, lines) = match checked.certificate() {
         Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
         Certificate::Unsat(refutation) => {
+            let instantiations = refutation.instantiations.iter().map(|(position, values)| {
+                format!("(instantiate {} {})", position + 1, values.iter().format(" "))
+            });
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
-            let lines = instances.chain([argument(&refutation.argument, names, 1)]).collect();
-            ("unsat", lines)
+            let last = argument(&refutation.argument, names, 1);
+            ("unsat", instantiations.chain(instances).chain([last]).collect())
         }
     };
-    let functions = supplement.functions.iter().map(|it| it.root().to_string());
-    let instances = supplement.instances.iter().map(|(position, values)| {
-        format!("(instantiate {} {})", position + 1, values.iter().format(" "))
-    });
-    let body: String =
-        functions.chain(instances).chain(lines).map(|line| format!("\n  {line}")).collect();
+    let body: String = lines.iter().map(|line| format!("\n  {line}")).collect();
     format!("(certificate (version {VERSION}) (check {check}) (answer {answer}){body})")
 }
 
@@ -46,8 +39,10 @@ fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> V
         }
         (None, value) => format!("(value {} {value})", names.symbol(var)),
     };
-    let mut lines = names.unknowns().map(value).collect_vec();
-    for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
+    let mut lines = model.definitions.iter().map(|definition| definition.to_string()).collect_vec();
+    lines.extend(names.unknowns().map(value));
+    let listed = assertions.iter().take_while(|it| it.outside != Some(Outside::Recursion));
+    for (position, (assertion, support)) in listed.zip(&model.support).enumerate() {
         let entailment = |(&index, evidence): (&usize, &Evidence)| {
             let names = names.within(assertion, &assertion.entailments[index]);
             let evidence = match evidence {

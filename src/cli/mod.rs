@@ -15,8 +15,9 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 use crate::backend::run_launcher_if_asked;
+use crate::certificate::{Audit, audit};
 use crate::engine::memory;
-use crate::session::{Audit, Interrupt, Options, Session, audit};
+use crate::session::{Interrupt, Options, Persona, Session};
 use arguments::{Invocation, Mode};
 use stderr::say;
 
@@ -90,13 +91,15 @@ fn handle_interrupts(interrupt: &Interrupt) {
 
 fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     let mut errors = Vec::new();
-    let verdict = audit(certificate, script, options, &mut errors);
+    let verdict =
+        audit(certificate, script, options.dialect, options.persona == Persona::Z3, &mut errors);
     for error in errors {
         say(&format!("warning: a command of the script is left out: {error}"));
     }
     let (report, code) = match verdict {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
-        Ok(Audit { answer, line, trusted }) => {
+        Ok(Audit { is_sat, line, trusted }) => {
+            let answer = if is_sat { "sat" } else { "unsat" };
             let claim = format!("the check-sat on line {line} is {answer}");
             match &trusted[..] {
                 [] => (format!("proved: {claim}"), 0),

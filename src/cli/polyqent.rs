@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use super::conversation::pass_on_diagnostics;
 use super::stderr::say;
 use crate::session::{Answer, Persona, Reply, Session};
-use crate::smtlib::{Command, Reader, ScriptError, Tree};
+use crate::smtlib::{Command, Reader, ScriptError, Tree, print};
 
 /// Tells whether the file was free of errors. If it is not, there is no answer.
 pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
@@ -26,9 +26,8 @@ pub fn run(session: &mut Session, input: Box<dyn Read>) -> bool {
         text += "Model:\n";
         text.extend(constants.iter().map(|(name, _, value)| format!("{name}: {value}\n")));
         for function in session.functions() {
-            if let Some([_, name, parameters, _, body]) = function.root().exactly() {
-                text += &format!("{name}: (lambda {parameters} {body})\n");
-            }
+            let (name, parameters) = (print::symbol(&function.name), function.parameters_text());
+            text += &format!("{name}: (lambda {parameters} {})\n", function.body_text());
         }
     }
     let _ = io::stdout().write_all(text.as_bytes());
@@ -49,7 +48,7 @@ fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptEr
         (commands.iter().rposition(is_check)).and_then(|last| commands.drain(last..).next());
     for command in commands {
         if is_check(&command) {
-            session.skip(command)?;
+            session.skip(&command)?;
         } else if !is_question(&command) {
             let place = command.root().place();
             // Nobody would see this reply, and the answer would be to another problem.
@@ -60,6 +59,6 @@ fn solve(session: &mut Session, input: Box<dyn Read>) -> Result<Answer, ScriptEr
     }
     match check.map(|check| session.execute(check)).transpose()? {
         Some(Reply::Answer(answer)) => Ok(answer),
-        _ => session.check_sat(),
+        _ => Ok(session.check_sat()),
     }
 }

@@ -1,7 +1,5 @@
 //! From proposed values to a checked `sat`.
 
-use std::collections::BTreeMap;
-
 use super::points::most_violating;
 use super::prove::{self, Effort};
 use super::{Key, Task, Verdict};
@@ -32,7 +30,7 @@ pub fn with_evidence(
         support.push(Support::Entailments(found.ok_or(Failure::Rejected)?.into()));
     }
     let values = of_unknowns(values);
-    task.conclude(Certificate::Sat(Model { values, irrational: BTreeMap::new(), support }))
+    task.conclude(Certificate::Sat(Model { values, support, ..Model::default() }))
 }
 
 /// For the solution of an encoding. `proofs` reads off the proofs that it offers for a simplified
@@ -107,7 +105,7 @@ pub fn on_trust(
             None => return Err(Failure::Rejected),
         });
     }
-    task.conclude(Certificate::Sat(Model { values, irrational, support }))
+    task.conclude(Certificate::Sat(Model { values, irrational, support, definitions: Vec::new() }))
 }
 
 /// Gives the unknowns that stand for terms their values, and tells whether those are all rational.

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::{Claim, Item, Problem, Settings, Statistics, Task};
+use super::{Item, Problem, Statistics, Task};
 use crate::backend::Backends;
 use crate::certificate::Checked;
+use crate::plan::Settings;
+use crate::problem::System;
 
 pub struct Engine {
     pub settings: Arc<Settings>,
     pub backends: Arc<Backends>,
     pub last_model: Option<Arc<Checked>>,
     pub statistics: Arc<Statistics>,
-    /// The items of the last problem, by the address of their assertions.
-    items: FxHashMap<usize, Arc<Item>>,
+    /// The items of the last problem.
+    items: Vec<Arc<Item>>,
 }
 
 impl Engine {
@@ -25,22 +25,20 @@ impl Engine {
             settings: Arc::new(settings),
             last_model: None,
             statistics,
-            items: FxHashMap::default(),
+            items: Vec::new(),
         }
     }
 
-    /// The problem of satisfying all `claims`, with all that is already known of them.
-    pub fn problem(&mut self, claims: Vec<Claim>) -> Problem {
-        let mut known = std::mem::take(&mut self.items);
-        let (mut items, mut scopes) = (Vec::new(), Vec::new());
-        for Claim { assertion, scope } in claims {
-            let address = Arc::as_ptr(&assertion) as usize;
-            let item = known.remove(&address).unwrap_or_else(|| Item::new(assertion));
-            self.items.insert(address, item.clone());
-            items.push(item);
-            scopes.push(scope);
-        }
-        Problem::new(items, scopes)
+    /// The problem of a check, with all that earlier ones have learned of its assertions.
+    pub fn problem(&mut self, system: Arc<System>) -> Problem {
+        let problem = Problem::new(system, &self.items);
+        self.items = problem.items.clone();
+        problem
+    }
+
+    /// The problem of a system that shares assertions with the last check.
+    pub fn related_problem(&self, system: &Arc<System>) -> Problem {
+        Problem::new(system.clone(), &self.items)
     }
 
     pub fn task(&self, problem: Problem) -> Task {

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::denominators::Clearing;
 use crate::algebra::{
     Constraint, Feasibility, Poly, Rational, Signs, Simplex, Sort, Valuation, Var,
 };
 use crate::backend::Cancellation;
-use crate::certificate::{Evidence, Lemma, Multiplier, Proof, Summand};
+use crate::certificate::{Argument, Evidence, Lemma, Multiplier, Proof, Summand};
 use crate::problem::{Assertion, Entailment, Formula};
+use crate::prover::Derivation;
 
 /// For the simplex method: once to prove an entailment, and once to thin out its premises.
 const MAX_WORK: usize = 100_000;
@@ -30,9 +30,9 @@ pub struct Simplified {
 /// An entailment that, over the reals, is equivalent to an original one.
 pub struct Reduced {
     pub entailment: Entailment,
-    clearings: Vec<Clearing>,
-    /// What the clearings have left, if there are any. The rest starts from this.
-    cleared: Option<Entailment>,
+    /// If denominators were cleared: the steps, and the hypotheses that they have left. The rest starts
+    /// from those.
+    cleared: Option<Derivation>,
     /// For each hypothesis, its position at the start.
     origins: Vec<usize>,
     substitutions: Vec<Substitution>,
@@ -105,11 +105,12 @@ impl Simplified {
         for factor in proof.summands.iter_mut().flat_map(|summand| &mut summand.factors) {
             *factor = *reduced.origins.get(*factor)?;
         }
+        let hypotheses =
+            reduced.cleared.as_ref().map_or(&original.hypotheses, |steps| &steps.facts);
+        let hypothesis = |index: usize| hypotheses[index].map(|poly| poly.instantiate(values));
         if !reduced.substitutions.is_empty() {
             // The sum vanishes once the substitutions are made, so the equalities divide it.
-            let mut rest = proof
-                .sum(&reduced.cleared.as_ref().unwrap_or(original).instantiate(values).hypotheses)
-                .ok()?;
+            let mut rest = proof.sum(&(0..hypotheses.len()).map(hypothesis).collect_vec()).ok()?;
             for Substitution { var, value, combination } in &reduced.substitutions {
                 let quotient;
                 (quotient, rest) = divide(rest, *var, value);
@@ -119,12 +120,14 @@ impl Simplified {
                 }));
             }
         }
-        for clearing in reduced.clearings.iter().rev() {
-            proof = clearing.restore(proof, values)?;
-        }
-        let hypothesis =
-            |index: usize| original.hypotheses[index].map(|poly| poly.instantiate(values));
-        Some(Evidence::Lemma(Lemma::new(proof, hypothesis)))
+        let lemma = Lemma::new(proof, hypothesis);
+        Some(match &reduced.cleared {
+            Some(steps) => match steps.instantiate(values).close(Argument::Lemma(lemma)) {
+                Argument::Lemma(lemma) => Evidence::Lemma(lemma),
+                argument => Evidence::Argument(argument),
+            },
+            None => Evidence::Lemma(lemma),
+        })
     }
 }
 
@@ -139,7 +142,6 @@ impl Reduced {
         let mut reduced = Reduced {
             entailment: original.clone(),
             origins: (0..original.hypotheses.len()).collect(),
-            clearings: Vec::new(),
             cleared: None,
             substitutions: Vec::new(),
             proof: None,
@@ -166,12 +168,19 @@ impl Reduced {
     }
 
     fn clear_denominators(&mut self, terms: &[Var]) {
-        let entailment = &mut self.entailment;
-        self.clearings = terms.iter().filter_map(|var| Clearing::of(entailment, *var)).collect();
-        if self.clearings.is_empty() {
+        if terms.is_empty() {
             return;
         }
-        self.cleared = Some(entailment.clone());
+        let (entailment, count) = (&mut self.entailment, self.origins.len());
+        let mut derivation = Derivation::new(entailment.hypotheses.clone());
+        for var in terms {
+            derivation.clear_denominator(*var);
+        }
+        if derivation.facts.len() == count {
+            return;
+        }
+        entailment.hypotheses = derivation.facts.clone();
+        self.cleared = Some(derivation);
         // A denominator such as `1 + x^2` has done its work as a premise.
         let is_trivial = |it: &Constraint| it.violations().all(|way| Signs::of(&[]).exclude(&way));
         let hypotheses = &entailment.hypotheses;
@@ -196,7 +205,7 @@ impl Reduced {
                 continue;
             };
             let var = monomial.vars()[0];
-            let value = &Poly::from(var) - &equality.scaled(&slope.recip());
+            let value = equality.solved_for(var);
             if hypotheses.iter().any(|h| expansion(&h.poly, var, &value) > MAX_TERMS) {
                 return;
             }
@@ -207,8 +216,7 @@ impl Reduced {
                 combinations[later] = merged.into_iter().sorted().collect();
             }
             for hypothesis in hypotheses.iter_mut() {
-                hypothesis.poly =
-                    hypothesis.poly.substitute(|other| (other == var).then_some(&value));
+                hypothesis.poly = hypothesis.poly.with_value(var, &value);
             }
             self.substitutions.push(Substitution { var, value, combination });
         }

@@ -3,17 +3,26 @@
 use std::sync::{Arc, Mutex};
 
 use super::simplify::Simplified;
-use super::{Item, Phase, Problem, Settings, Statistics, Verdict, lock};
+use super::{Item, Phase, Problem, Statistics, Verdict, lock};
 use crate::algebra::Valuation;
 use crate::backend::{Backends, Cancellation, Failure};
 use crate::certificate::{self, Certificate, Checked, Support};
-use crate::problem::Assertion;
+use crate::plan::Settings;
+use crate::problem::System;
+use crate::reduce::Reduction;
+use crate::smtlib::Proviso;
 
 /// One way to decide problems. A value lives as long as its session, so it can keep its encodings
 /// and backends from one check to the next.
 pub trait Strategy: Send {
     /// Runs on a thread of its own, and calls [`Task::checkpoint`] often.
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure>;
+}
+
+pub type Shared = Arc<Mutex<dyn Strategy>>;
+
+pub fn shared(strategy: impl Strategy + 'static) -> Shared {
+    Arc::new(Mutex::new(strategy))
 }
 
 #[derive(Clone)]
@@ -41,13 +50,9 @@ impl Task {
         }
     }
 
-    /// The same task about other assertions.
-    pub fn about(&self, assertions: &[Arc<Assertion>]) -> Task {
-        let problem = Problem::new(
-            assertions.iter().cloned().map(Item::new).collect(),
-            vec![0; assertions.len()],
-        );
-        Task { problem: problem.into(), last_model: None, ..self.clone() }
+    /// The same task about another system.
+    pub fn about(&self, system: &Arc<System>) -> Task {
+        Task { problem: self.problem.about(system).into(), last_model: None, ..self.clone() }
     }
 
     /// Waits while it is another strategy's turn, and fails once the check is over.
@@ -76,16 +81,30 @@ impl Task {
         )
     }
 
-    /// The answer that a certificate proves, if the checker accepts it.
+    /// The answer that a certificate proves, if the checker accepts it. A refutation may not take a
+    /// function for differentiable.
     pub fn conclude(&self, certificate: Certificate) -> Result<Verdict, Failure> {
-        let (earlier, assertions) = (self.last_model.as_deref(), self.problem.assertions());
-        let check = || certificate::check_since(earlier, certificate, &assertions);
+        let check = || {
+            certificate::check_since(self.last_model.as_deref(), certificate, &self.problem.system)
+        };
         match self.statistics.time(Phase::Check, check) {
+            Ok(checked) if !checked.relying_on(Proviso::Differentiable).is_empty() => {
+                Err(Failure::Rejected)
+            }
             Ok(checked) => Ok(Verdict { checked: checked.into(), local_optimum: None }),
             Err(invalid) => {
                 log::debug!("the checker refused a proposal: {invalid}");
                 Err(Failure::Rejected)
             }
         }
+    }
+
+    /// The same for the `answer` to a reduction of this task's system.
+    pub fn conclude_from(
+        &self,
+        reduction: &impl Reduction,
+        answer: &Checked,
+    ) -> Result<Verdict, Failure> {
+        self.conclude(reduction.carry_back(answer.certificate().clone()).ok_or(Failure::Exhausted)?)
     }
 }

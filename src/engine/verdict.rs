@@ -7,8 +7,8 @@ use super::shorten::shorten;
 use super::{Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
-use crate::certificate::{self, Certificate, Checked, Model};
-use crate::problem::Supplement;
+use crate::certificate::{self, Checked, Model};
+use crate::plan::Name;
 
 /// The answer of a strategy.
 pub struct Verdict {
@@ -17,14 +17,7 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    /// `checked` is about the assertions that the script has with this supplement.
-    pub fn supplemented(checked: Arc<Checked>, supplement: Supplement) -> Verdict {
-        let mut checked = Arc::unwrap_or_clone(checked);
-        checked.supplement = supplement;
-        Verdict { checked: checked.into(), local_optimum: None }
-    }
-
-    pub fn by(self, strategy: &'static str) -> Decided {
+    pub fn by(self, strategy: Name) -> Decided {
         Decided { checked: self.checked, local_optimum: self.local_optimum, strategy }
     }
 }
@@ -54,12 +47,12 @@ impl LocalOptimum {
 pub struct Decided {
     pub checked: Arc<Checked>,
     pub local_optimum: Option<LocalOptimum>,
-    pub strategy: &'static str,
+    pub strategy: Name,
 }
 
 /// What became of one strategy.
 pub struct Attempt {
-    pub strategy: &'static str,
+    pub strategy: Name,
     pub stage: String,
     pub time: Duration,
     pub failure: Failure,
@@ -68,11 +61,13 @@ pub struct Attempt {
 pub struct GaveUp {
     pub reason: Reason,
     pub attempts: Vec<Attempt>,
+    /// The positions of the assertions that the last candidate model failed.
+    pub resisting: Vec<usize>,
 }
 
 impl GaveUp {
     pub fn untried() -> Self {
-        GaveUp { reason: Reason::Exhausted, attempts: Vec::new() }
+        GaveUp { reason: Reason::Exhausted, attempts: Vec::new(), resisting: Vec::new() }
     }
 }
 
@@ -86,32 +81,21 @@ impl Decided {
         self.checked.trusted_steps().is_empty()
     }
 
-    /// The same model, as an answer to a `problem` that has only the first of its assertions.
-    pub fn restricted_to(self, problem: &Problem) -> Option<Decided> {
-        let mut model = self.checked.model()?.clone();
-        model.support.truncate(problem.items.len());
-        let checked = certificate::check(Certificate::Sat(model), &problem.assertions());
-        Some(Decided { checked: checked.ok()?.into(), ..self })
-    }
-
-    /// The same answer with evidence that is easier to read, if there is such.
-    pub fn shortened(self) -> Decided {
+    /// The same answer to `problem`, with evidence that is easier to read if there is such.
+    pub fn shortened(self, problem: &Problem) -> Decided {
         let mut certificate = self.checked.certificate().clone();
-        let shorter = shorten(&mut certificate)
-            .then(|| certificate::check(certificate, self.checked.assertions()));
-        let Some(Ok(mut checked)) = shorter else {
-            return self;
-        };
-        checked.supplement = self.checked.supplement.clone();
-        Decided { checked: checked.into(), ..self }
+        match shorten(&mut certificate).then(|| certificate::check(certificate, &problem.system)) {
+            Some(Ok(checked)) => Decided { checked: checked.into(), ..self },
+            _ => self,
+        }
     }
 
-    /// Whether a model rests on a backend's word for an irrational or an open value.
-    pub fn is_awkward(&self) -> bool {
-        let is_open = |model: &Model| {
-            !self.checked.assertions().iter().all(|it| it.closed().holds_outright(&model.values))
+    /// Whether it does without a backend's word for an irrational or an open value.
+    pub fn is_plain(&self) -> bool {
+        let is_closed = |model: &Model| {
+            self.checked.assertions().iter().all(|it| it.closed().holds_outright(&model.values))
         };
-        self.is_irrational() || (!self.is_proved() && self.checked.model().is_some_and(is_open))
+        !self.is_irrational() && (self.is_proved() || self.checked.model().is_none_or(is_closed))
     }
 
     pub fn is_irrational(&self) -> bool {
@@ -123,7 +107,7 @@ impl Decided {
 ///
 /// A proof beats the word of a backend. Where one word stands against another, there is no answer.
 pub fn arbitrate(mut answers: Vec<Decided>, statistics: &Statistics) -> Option<Decided> {
-    answers.sort_by_key(|it| (!it.is_proved(), it.is_awkward()));
+    answers.sort_by_key(|it| (!it.is_proved(), !it.is_plain()));
     let mut answers = answers.into_iter();
     let best = answers.next()?;
     let Some(opposed) = answers.find(|other| other.is_sat() != best.is_sat()) else {

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Definition, Entailment, Formula, Outside};
+use super::{Definition, Entailment, Formula, Origin, Outside};
 use crate::algebra::{Constraint, Poly, Sort, Valuation, Var};
-use crate::smtlib::Place;
+use crate::smtlib::{Place, Proviso};
 
 /// The assertion holds exactly if, for some values of the witnesses, its formula does. Open values are
 /// the exception: the formula lets an unknown take any, and an entailment must hold for all.
@@ -22,6 +22,10 @@ pub struct Assertion {
     pub definitions: Vec<(Var, Definition)>,
     /// If set, the formula is a mere consequence, which is enough to refute but never to satisfy.
     pub outside: Option<Outside>,
+    /// What that consequence takes for granted.
+    pub provisos: BTreeSet<Proviso>,
+    /// Missing if we cannot read the term, or have made the assertion ourselves.
+    pub origin: Option<Arc<Origin>>,
 }
 
 impl Assertion {
@@ -44,6 +48,8 @@ impl Assertion {
             bound_names: Vec::new(),
             definitions: Vec::new(),
             outside: None,
+            provisos: BTreeSet::new(),
+            origin: None,
         }
     }
 
@@ -63,6 +69,11 @@ impl Assertion {
             _ => Formula::atom(Constraint::equal(&Poly::from(var) - &values.get(var).into())),
         };
         Assertion::of(Formula::and(constants.into_iter().map(pin)), Place::START)
+    }
+
+    /// Whether it has a symbol that is not arithmetic, whose use only a backend can check.
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.outside, Some(Outside::Theory(_)))
     }
 
     /// The unknowns that stand for terms.

@@ -187,6 +187,15 @@ pub struct Glossary {
 }
 
 impl Glossary {
+    /// One that knows these terms.
+    pub fn of<'a>(terms: impl Iterator<Item = &'a (Var, Definition)>) -> Self {
+        let mut glossary = Glossary::default();
+        for (var, definition) in terms {
+            glossary.variable(definition, || *var);
+        }
+        glossary
+    }
+
     pub fn variable(&mut self, definition: &Definition, fresh: impl FnOnce() -> Var) -> Var {
         if let Some(known) = self.variables.get(definition) {
             return *known;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Assertion;
 use crate::algebra::Var;
-use crate::smtlib::{Ambiguities, Direction, Sexp, Tree, annotated_names};
+use crate::smtlib::{Direction, Function, Sexp, Spelling, Tree, annotated_names};
 
 /// A term to optimise. Its assertion says that `var` equals the term.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Objective {
     pub direction: Direction,
     pub var: Var,
@@ -16,7 +16,13 @@ pub struct Objective {
 pub enum Statement {
     /// The declaration of a constant of one of our sorts.
     Constant(Var),
-    /// Any other declaration or definition.
+    /// The declaration of a function of our sorts.
+    Function(Arc<Function>),
+    /// A definition that is not recursive. It is foreign if it has a symbol that is not arithmetic.
+    Definition {
+        is_foreign: bool,
+    },
+    /// Any other declaration.
     Declaration,
     Assertion(Arc<Assertion>),
     Objective(Arc<Assertion>, Objective),
@@ -34,9 +40,9 @@ pub struct Entry {
     pub scope: usize,
     /// No other entry ever has it.
     pub serial: u64,
-    /// The functions that it introduces.
-    pub names: Vec<Arc<str>>,
-    pub ambiguities: Ambiguities,
+    /// Whether it gives a function a name that none had.
+    pub has_new_name: bool,
+    pub spelling: Arc<Spelling>,
     /// Whether it uses our `derivative`, which no backend knows.
     pub has_derivative: bool,
     pub has_quantifier: bool,
@@ -44,7 +50,20 @@ pub struct Entry {
     pub(super) has_forwarded: bool,
 }
 
+/// A term of `check-sat-assuming`.
+#[derive(Clone)]
+pub struct Assumption {
+    pub assertion: Arc<Assertion>,
+    pub source: Arc<Tree>,
+    pub spelling: Spelling,
+}
+
 impl Entry {
+    pub fn is_recursive_definition(&self) -> bool {
+        matches!(self.statement, Statement::Declaration)
+            && matches!(self.source.root().head(), Some("define-fun-rec" | "define-funs-rec"))
+    }
+
     pub fn assertion(&self) -> Option<&Arc<Assertion>> {
         match &self.statement {
             Statement::Assertion(assertion) | Statement::Objective(assertion, _) => Some(assertion),
@@ -55,7 +74,10 @@ impl Entry {
     /// Whether it only introduces names.
     pub fn is_declaration(&self) -> bool {
         match self.statement {
-            Statement::Constant(_) | Statement::Declaration => true,
+            Statement::Constant(_)
+            | Statement::Function(_)
+            | Statement::Definition { .. }
+            | Statement::Declaration => true,
             Statement::Forwarded => {
                 self.source.root().head().is_some_and(|it| it.starts_with("declare-"))
             }

@@ -1,32 +1,31 @@
-//! Terms to quantifier-free constraints and canonical entailments.
-//!
-//! A term first becomes a Boolean [`circuit`] over polynomial constraints. That is then read off as
-//! a [`Formula`], in which each `forall` is a conjunction of [`Entailment`]s, one for each clause of
-//! its body. The checker relies on this translation, so it simplifies next to nothing.
+//! The problem as a value: a [`System`] of assertions, and their translation to quantifier-free
+//! constraints and canonical entailments.
 
-mod arithmetic;
 mod assertion;
-mod circuit;
-mod clauses;
 mod definition;
+mod dialect;
 mod entailment;
 mod entry;
 mod formula;
-mod lower;
+mod origin;
 mod outside;
 mod polarity;
 mod quantifiers;
-mod script;
+pub mod script;
 mod stack;
-mod translate;
-mod weaken;
+mod system;
+mod translation;
+mod unknown_function;
 
 pub use assertion::Assertion;
 pub use definition::{Definition, Glossary};
+pub use dialect::Dialect;
 pub use entailment::Entailment;
-pub use entry::{Entry, Objective, Statement};
+pub use entry::{Assumption, Entry, Objective, Statement};
 pub use formula::Formula;
+pub use origin::Origin;
 pub use outside::Outside;
-pub use script::{Reread, Script, Supplement, UnknownFunction};
-pub use stack::{Dialect, Stack, StackMark};
-pub use translate::translate;
+pub use stack::{Stack, StackMark};
+pub use system::{Instantiation, System};
+pub use translation::{Application, HornClause, horn_clauses, translate};
+pub use unknown_function::UnknownFunction;

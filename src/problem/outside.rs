@@ -6,6 +6,9 @@ pub enum Outside {
     /// A symbol of another theory, whose use only a backend can check.
     #[error("it uses {0}, which is not arithmetic")]
     Theory(String),
+    /// A recursive definition is an assertion too, and may have no solution.
+    #[error("it defines a function by recursion")]
+    Recursion,
     /// Arithmetic, but not of our shape.
     #[error("it holds {0}")]
     Fragment(String),

@@ -1,10 +1,10 @@
 //! How each part of a term is used, which decides what its quantifiers mean.
 
-use rustc_hash::FxHashMap;
+use std::ops::{Index, IndexMut};
 
 use super::Outside;
 use crate::algebra::Sort;
-use crate::smtlib::{Op, TermId, Terms};
+use crate::smtlib::{Op, Term, TermId};
 
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
@@ -22,29 +22,46 @@ pub struct Usage {
     under_universal: bool,
 }
 
-/// The usage of each of `parts`, which list arguments first and the root last.
-pub fn analyse(terms: &Terms, parts: &[TermId]) -> Result<FxHashMap<TermId, Usage>, Outside> {
-    let mut usages = FxHashMap::with_capacity_and_hasher(parts.len(), Default::default());
-    let root = Usage { count: 1, positive: true, is_exposed: true, ..Usage::default() };
-    usages.extend(parts.last().map(|term| (*term, root)));
-    for term in parts.iter().rev() {
-        let (op, outer, arguments) = (terms.op(*term), usages[term], terms.arguments(*term));
+/// The usage of each part of one term.
+pub struct Usages(Vec<Usage>);
+
+impl Index<TermId> for Usages {
+    type Output = Usage;
+
+    fn index(&self, term: TermId) -> &Usage {
+        &self.0[term.index()]
+    }
+}
+
+impl IndexMut<TermId> for Usages {
+    fn index_mut(&mut self, term: TermId) -> &mut Usage {
+        &mut self.0[term.index()]
+    }
+}
+
+pub fn analyse(terms: &Term) -> Result<Usages, Outside> {
+    let mut usages = Usages(vec![Usage::default(); terms.ids().len()]);
+    usages[terms.root()] = Usage { count: 1, positive: true, is_exposed: true, ..Usage::default() };
+    for term in terms.ids().rev() {
+        let (op, outer, arguments) = (terms.op(term), usages[term], terms.arguments(term));
         let is_universal = *op == Op::Forall && outer.positive && arguments.len() > 1;
         if *op == Op::Forall && outer.negative && outer.positive {
             return Err(Outside::Fragment("a quantifier that is both asserted and negated".into()));
         }
-        usages.entry(*term).or_default().alternates =
+        usages[term].alternates =
             *op == Op::Forall && outer.negative && outer.under_universal && arguments.len() > 1;
         for (position, argument) in arguments.iter().enumerate() {
             let (positive, negative) = match op {
                 Op::Not => (outer.negative, outer.positive),
-                Op::And | Op::Or | Op::Forall => (outer.positive, outer.negative),
-                Op::Ite if position > 0 && terms.sort(*term) == Sort::Bool => {
+                Op::And | Op::Or | Op::Forall | Op::Repeat | Op::Named(_) => {
+                    (outer.positive, outer.negative)
+                }
+                Op::Ite if position > 0 && terms.sort(term) == Sort::Bool => {
                     (outer.positive, outer.negative)
                 }
                 _ => (true, true),
             };
-            let inner = usages.entry(*argument).or_default();
+            let inner = &mut usages[*argument];
             inner.count += 1;
             inner.is_summand |= *op == Op::Add;
             inner.is_universal |= is_universal && position + 1 < arguments.len();

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Outside, polarity};
 use crate::algebra::{Rational, Sort};
-use crate::smtlib::{Op, TermId, Terms};
+use crate::smtlib::{Op, Term, TermId, Terms};
 
 /// A variable of an `exists` inside a `forall`, and the variables bound outside on which it may depend.
 pub struct Choice {
@@ -15,20 +15,19 @@ pub struct Choice {
 }
 
 /// The choices in a term, oldest first.
-pub fn choices(terms: &Terms, root: TermId) -> Result<Vec<Choice>, Outside> {
-    let parts = terms.parts(root, |_| true);
-    let usages = polarity::analyse(terms, &parts)?;
-    let binders = parts.iter().copied().filter(|term| usages[term].alternates);
+pub fn choices(terms: &Term) -> Result<Vec<Choice>, Outside> {
+    let usages = polarity::analyse(terms)?;
+    let binders = terms.ids().filter(|term| usages[*term].alternates);
     let chosen: BTreeSet<TermId> = binders.flat_map(|it| variables(terms, it)).copied().collect();
     let (mut free, mut choices) = (FxHashMap::<TermId, BTreeSet<TermId>>::default(), Vec::new());
-    for term in parts.into_iter().filter(|_| !chosen.is_empty()) {
+    for term in terms.ids().filter(|_| !chosen.is_empty()) {
         let mut own: BTreeSet<_> =
             terms.arguments(term).iter().flat_map(|it| &free[it]).copied().collect();
-        own.extend((usages[&term].is_universal || chosen.contains(&term)).then_some(term));
+        own.extend((usages[term].is_universal || chosen.contains(&term)).then_some(term));
         if *terms.op(term) == Op::Forall {
             own.retain(|it| !variables(terms, term).contains(it));
         }
-        if usages[&term].alternates {
+        if usages[term].alternates {
             let choice = |variable: &TermId| Choice {
                 variable: *variable,
                 parameters: own.iter().copied().collect(),
@@ -41,21 +40,15 @@ pub fn choices(terms: &Terms, root: TermId) -> Result<Vec<Choice>, Outside> {
     Ok(choices)
 }
 
-/// A term that implies `root`. `witness` gives the term for the choice with this number, from those for
-/// its parameters.
-pub fn skolemize(
-    terms: &mut Terms,
-    root: TermId,
-    choices: &[Choice],
-    mut witness: impl FnMut(&mut Terms, usize, &[TermId]) -> TermId,
-) -> TermId {
+/// A term that implies `root`, with a witness for each choice.
+pub fn skolemize(root: &Term, choices: &[Choice], witnesses: &[&Term]) -> Term {
     let number = |term: &TermId| choices.binary_search_by_key(term, |choice| choice.variable).ok();
-    let Ok(image) = terms.rewrite::<std::convert::Infallible>(root, |terms, term, image| {
+    let Ok(image) = root.rewritten::<std::convert::Infallible>(|terms, term, image| {
         Ok(match (number(&term), terms.op(term), terms.arguments(term)) {
             (Some(number), ..) => {
                 let arguments: Vec<_> =
                     choices[number].parameters.iter().copied().map(image).collect();
-                Some(witness(terms, number, &arguments))
+                Some(terms.call(witnesses[number], &arguments))
             }
             (_, Op::Forall, [first, .., body]) if number(first).is_some() => Some(image(*body)),
             _ => None,
@@ -65,23 +58,16 @@ pub fn skolemize(
 }
 
 /// The variables of the quantifiers that are in effect universal, oldest first.
-pub fn universals(terms: &Terms, root: TermId) -> Result<Vec<TermId>, Outside> {
-    let mut parts = terms.parts(root, |_| true);
-    let usages = polarity::analyse(terms, &parts)?;
-    parts.retain(|term| usages[term].is_universal);
-    Ok(parts)
+pub fn universals(terms: &Term) -> Result<Vec<TermId>, Outside> {
+    let usages = polarity::analyse(terms)?;
+    Ok(terms.ids().filter(|term| usages[*term].is_universal).collect())
 }
 
 /// A consequence of `root`, if there is a value of the right sort for each of its `universals`.
-pub fn instantiate(
-    terms: &mut Terms,
-    root: TermId,
-    universals: &[TermId],
-    values: &[Rational],
-) -> Option<TermId> {
+pub fn instantiate(root: &Term, universals: &[TermId], values: &[Rational]) -> Option<Term> {
     (universals.len() == values.len()).then_some(())?;
     let value = |term: &TermId| Some(&values[universals.binary_search(term).ok()?]);
-    let instance = terms.rewrite(root, |terms, term, image| {
+    let instance = root.rewritten(|terms, term, image| {
         Ok(match (value(&term), terms.op(term), terms.sort(term)) {
             (Some(value), Op::Variable(_), Sort::Bool) => {
                 Some(terms.connect(if value.is_zero() { Op::Or } else { Op::And }, &[]))

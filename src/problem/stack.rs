@@ -3,11 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::weaken::without_foreign_quantifiers;
-use super::{Assertion, Entry, Formula, Glossary, Objective, Outside, Statement, translate};
+use super::translation::translate_origin;
+use super::{
+    Assertion, Assumption, Dialect, Entry, Glossary, Objective, Origin, Outside, Statement, System,
+};
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
-    Command, Fault, Op, ScriptError, Sexp, Signature, SignatureMark, TermId, Tree,
+    Command, Computed, Declaration, Elaborated, Meaning, Op, ScriptError, Sexp, Signature,
+    SignatureMark, Spelling, Term, Tree,
 };
 
 /// A state of the stack to come back to.
@@ -16,17 +19,6 @@ pub struct StackMark {
     entries: usize,
     signature: SignatureMark,
     glossary: usize,
-}
-
-/// The options that have a bearing on what a script says.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Dialect {
-    /// Whether declarations outlive `pop`.
-    pub global_declarations: bool,
-    /// Whether constants declared as Real are Ints.
-    pub integer_unknowns: bool,
-    /// Whether the fragment is that of certificate version 1.
-    pub is_version_1: bool,
 }
 
 #[derive(Default)]
@@ -144,25 +136,78 @@ impl Stack {
             }
             Command::Assert(term) => (self.signature.label_unread(term))
                 .map(|()| Statement::Assertion(Assertion::unread(source.root().place()).into())),
-            _ => Ok(Statement::Forwarded),
+            _ => {
+                self.take_names_of(source.root());
+                Ok(Statement::Forwarded)
+            }
         };
         let statement = statement.inspect_err(|_| self.signature.restore(mark))?;
-        self.record(source, statement, mark);
+        self.record(source, statement, Computed::default(), mark);
         Ok(())
     }
 
-    pub fn add_unsupported(&mut self, source: &Arc<Tree>) {
-        self.record(source, Statement::Unsupported, self.signature.mark());
+    /// Notes the names that a command which only a backend understands may have declared.
+    fn take_names_of(&mut self, command: Sexp) {
+        match (command.head().unwrap_or_default(), command.items().nth(1)) {
+            ("include", _) => self.signature.take_unread(Spelling::UNSEEN),
+            (head, Some(name)) if head.starts_with("de") => self.signature.take_unread(name.text()),
+            _ => {}
+        }
     }
 
-    /// Resolves a term, or gives the foreign symbol in it. The caller restores an earlier mark.
-    pub fn term(&mut self, sexp: Sexp) -> Result<Result<TermId, String>, ScriptError> {
-        self.attempt(|stack| stack.resolve(sexp))
+    pub fn add_unsupported(&mut self, source: &Arc<Tree>) {
+        self.record(source, Statement::Unsupported, Computed::default(), self.signature.mark());
+    }
+
+    /// Elaborates a term of any sort. The caller restores an earlier mark.
+    pub fn term(&mut self, sexp: Sexp) -> Result<Elaborated<Term>, ScriptError> {
+        self.attempt(|stack| stack.signature.term(sexp, Sort::Real))
     }
 
     /// Translates a Bool term without asserting it.
-    pub fn assumption(&mut self, sexp: Sexp) -> Result<Assertion, ScriptError> {
-        self.attempt(|stack| stack.assertion(sexp, None))
+    pub fn assumption(&mut self, sexp: Sexp) -> Result<Assumption, ScriptError> {
+        let (assertion, computed) = self.attempt(|stack| stack.assertion(sexp))?;
+        Ok(self.assumption_of(sexp, assertion, computed))
+    }
+
+    /// The same for a term that only a backend understands.
+    pub fn unread_assumption(&self, sexp: Sexp) -> Assumption {
+        self.assumption_of(sexp, Assertion::unread(sexp.place()), Computed::default())
+    }
+
+    fn assumption_of(&self, sexp: Sexp, assertion: Assertion, computed: Computed) -> Assumption {
+        let spelling = self.signature.spelling(sexp, computed.relative_to(sexp));
+        Assumption { assertion: assertion.into(), source: sexp.to_tree().into(), spelling }
+    }
+
+    /// The assertions in force, and then the assumptions. One more stands for all forwarded commands,
+    /// and then one for each recursive definition.
+    pub fn system(&self, assumptions: &[Assumption]) -> System {
+        let mut system = System { supply: self.signature.supply.clone(), ..System::default() };
+        let (mut forwarded, mut recursive) = (None, Vec::new());
+        for entry in &self.entries {
+            let place = || entry.source.root().place();
+            match &entry.statement {
+                Statement::Function(function) => system.functions.push(function.clone()),
+                Statement::Objective(_, objective) => system.objectives.push(*objective),
+                Statement::Forwarded if forwarded.is_none() => {
+                    forwarded = Some(Assertion::unread(place()))
+                }
+                Statement::Declaration if entry.is_recursive_definition() => {
+                    recursive.push(Assertion::outside(Outside::Recursion, place()));
+                }
+                Statement::Declaration | Statement::Unsupported => system.has_other_symbols = true,
+                _ => {}
+            }
+            if let Some(assertion) = entry.assertion() {
+                system.assertions.push(assertion.clone());
+                system.scopes.push(entry.scope);
+            }
+        }
+        system.assertions.extend(assumptions.iter().map(|assumption| assumption.assertion.clone()));
+        system.assertions.extend(forwarded.into_iter().chain(recursive).map(Arc::new));
+        system.scopes.resize(system.assertions.len(), System::TEMPORARY);
+        system
     }
 
     fn attempt<T>(
@@ -192,48 +237,44 @@ impl Stack {
 
     fn enter(&mut self, source: &Arc<Tree>, command: Command) -> Result<(), ScriptError> {
         let mark = self.signature.mark();
-        let statement = match command {
-            Command::Declare(declaration) => {
-                let constant =
-                    self.signature.declare(declaration, self.dialect.integer_unknowns)?;
-                constant.map_or(Statement::Declaration, Statement::Constant)
-            }
+        let (statement, computed) = match command {
+            Command::Declare(declaration) => self.declaration(declaration)?,
             Command::Assert(term) => {
-                let assertion =
-                    Assertion { place: source.root().place(), ..self.assertion(term, None)? };
-                Statement::Assertion(assertion.into())
+                let (assertion, computed) = self.assertion(term)?;
+                let assertion = Assertion { place: source.root().place(), ..assertion };
+                (Statement::Assertion(assertion.into()), computed)
             }
             Command::Optimize(direction, term) => {
-                let mut var = self.signature.supply.fresh(Role::Unknown, Sort::Real);
-                let mut assertion = self.assertion(term, Some(&mut var))?;
-                // One of another theory has it too.
-                if assertion.witnesses.last() != Some(&var) {
-                    assertion.witnesses.push(var);
-                }
-                Statement::Objective(assertion.into(), Objective { direction, var })
+                let (assertion, var, computed) = self.objective(term)?;
+                (Statement::Objective(assertion.into(), Objective { direction, var }), computed)
             }
             _ => return Ok(()),
         };
-        self.record(source, statement, mark);
+        self.record(source, statement, computed, mark);
         Ok(())
     }
 
-    fn record(&mut self, source: &Arc<Tree>, statement: Statement, before: SignatureMark) {
-        let entry = Entry {
+    fn record(
+        &mut self,
+        source: &Arc<Tree>,
+        statement: Statement,
+        computed: Computed,
+        before: SignatureMark,
+    ) {
+        let command = source.root();
+        self.append(Entry {
             source: source.clone(),
             statement,
             scope: self.scopes.len(),
-            names: self.signature.functions_since(before).cloned().collect(),
-            ambiguities: std::mem::take(&mut self.signature.terms.ambiguities),
-            has_derivative: self.signature.has_derivative(source.root()),
-            has_quantifier: source
-                .root()
+            has_new_name: self.signature.has_functions_since(before),
+            spelling: self.signature.spelling(command, computed).into(),
+            has_derivative: self.signature.has_derivative(command),
+            has_quantifier: command
                 .descendants()
                 .any(|it| matches!(it.text(), "forall" | "exists")),
             serial: 0,
             has_forwarded: false,
-        };
-        self.append(entry);
+        });
     }
 
     fn append(&mut self, entry: Entry) {
@@ -246,80 +287,75 @@ impl Stack {
         });
     }
 
-    fn resolve(&mut self, sexp: Sexp) -> Result<Result<TermId, String>, ScriptError> {
-        match self.signature.term(sexp) {
-            Ok(term) => Ok(Ok(term)),
-            Err(Fault::Foreign(symbol)) => Ok(Err(symbol)),
-            Err(Fault::Invalid(error)) => Err(error),
-        }
-    }
-
-    /// Translates a Bool term, or else the claim that `equal_to`, given the sort of a numeric term,
-    /// equals that term.
-    fn assertion(
+    fn declaration(
         &mut self,
-        sexp: Sexp,
-        equal_to: Option<&mut Var>,
-    ) -> Result<Assertion, ScriptError> {
-        let mark = self.signature.mark();
-        let term = match self.resolve(sexp)? {
-            Ok(term) => term,
-            Err(symbol) => {
-                let loose = if equal_to.is_none() { self.loose_assertion(sexp)? } else { None };
-                let consequence =
-                    loose.unwrap_or_else(|| Assertion::of(Formula::TRUE, sexp.place()));
-                return Ok(Assertion { outside: Some(Outside::Theory(symbol)), ..consequence });
+        declaration: Declaration,
+    ) -> Result<(Statement, Computed), ScriptError> {
+        let declared = self.signature.declare(declaration, self.dialect.integer_unknowns)?;
+        let statement = match (declared.constant, declaration) {
+            (Some(var), _) => Statement::Constant(var),
+            (_, Declaration::Function { name, .. }) => self
+                .signature
+                .function(name.text())
+                .cloned()
+                .map_or(Statement::Declaration, Statement::Function),
+            (_, Declaration::Definition { name, .. }) => Statement::Definition {
+                is_foreign: matches!(self.signature.meaning(name.text()), Some(Meaning::Foreign)),
+            },
+            (_, Declaration::SortAlias { sort, .. }) => {
+                Statement::Definition { is_foreign: sort.is_list() }
             }
+            (_, Declaration::Foreign(_)) => Statement::Declaration,
         };
-        let objective = equal_to.map(|var| {
-            *var = Var::new(Role::Unknown, self.signature.terms.sort(term), var.index());
-            *var
-        });
-        let assertion = self.claim(term, objective, sexp)?;
-        if !self.signature.has_names_since(mark) {
-            self.signature.restore(mark);
-        }
-        Ok(assertion)
+        Ok((statement, declared.computed))
     }
 
-    /// Translates a resolved Bool term, or else the claim that `objective` equals a numeric one.
-    pub(super) fn claim(
+    fn assertion(&mut self, sexp: Sexp) -> Result<(Assertion, Computed), ScriptError> {
+        let elaborated = self.signature.term(sexp, Sort::Bool)?;
+        let sort = elaborated.value.as_ref().map_or(Sort::Bool, |term| term.sort(term.root()));
+        if sort != Sort::Bool && elaborated.traits.foreign.is_none() {
+            return Err(sexp.error(format!("expected a Bool term, found {sort}")));
+        }
+        Ok(self.translate(elaborated.map(|term| (sort == Sort::Bool).then_some(term)), None, sexp))
+    }
+
+    /// The claim that a new unknown equals a numeric term. One that is not arithmetic counts as a Real.
+    fn objective(&mut self, sexp: Sexp) -> Result<(Assertion, Var, Computed), ScriptError> {
+        let elaborated = self.signature.term(sexp, Sort::Real)?;
+        let sort = elaborated.value.as_ref().map_or(Sort::Real, |term| term.sort(term.root()));
+        let var = match (&elaborated.traits.foreign, sort) {
+            (None, Sort::Bool) => return Err(sexp.error("expected a numeric term, found Bool")),
+            (None, _) => self.signature.supply.fresh(Role::Unknown, sort),
+            (Some(_), _) => self.signature.supply.fresh(Role::Unknown, Sort::Real),
+        };
+        let equation = |term: Term| {
+            term.edit(|terms, root| {
+                let name = terms.add(Op::Constant(var), var.sort(), &[]);
+                terms.connect(Op::Equal, &[name, root])
+            })
+        };
+        let claim = elaborated.map(|term| (sort != Sort::Bool).then(|| equation(term)));
+        let (assertion, computed) = self.translate(claim, Some(var), sexp);
+        Ok((assertion, var, computed))
+    }
+
+    fn translate(
         &mut self,
-        term: TermId,
+        claim: Elaborated<Term>,
         objective: Option<Var>,
         source: Sexp,
-    ) -> Result<Assertion, ScriptError> {
-        let terms = &mut self.signature.terms;
-        let claim = match (objective, terms.sort(term)) {
-            (None, Sort::Bool) => term,
-            (None, sort) => return Err(source.error(format!("expected a Bool term, found {sort}"))),
-            (Some(_), Sort::Bool) => {
-                return Err(source.error("expected a numeric term, found Bool"));
-            }
-            (Some(var), _) => {
-                let name = terms.add(Op::Constant(var), var.sort(), &[]);
-                terms.connect(Op::Equal, &[name, term])
-            }
+    ) -> (Assertion, Computed) {
+        let Elaborated { value, traits, computed } = claim;
+        let Some(term) = value else {
+            let reason = Outside::Theory(traits.foreign.unwrap_or_default());
+            let witnesses = Vec::from_iter(objective);
+            return (
+                Assertion { witnesses, ..Assertion::outside(reason, source.place()) },
+                computed,
+            );
         };
-        let mut assertion = self.translate(claim, source);
-        assertion.witnesses.extend(objective);
-        Ok(assertion)
-    }
-
-    /// A consequence of a term of another theory.
-    fn loose_assertion(&mut self, sexp: Sexp) -> Result<Option<Assertion>, ScriptError> {
-        let mark = self.signature.mark();
-        let claim =
-            if self.dialect.is_version_1 { None } else { self.signature.loose_claim(sexp)? };
-        let claim = claim.and_then(|it| without_foreign_quantifiers(&mut self.signature.terms, it));
-        let assertion = claim.map(|claim| self.translate(claim, sexp));
-        self.signature.restore(mark);
-        Ok(assertion)
-    }
-
-    pub(super) fn translate(&mut self, claim: TermId, source: Sexp) -> Assertion {
-        let Signature { terms, supply, .. } = &mut self.signature;
         let glossary = (!self.dialect.is_version_1).then_some(&mut self.glossary);
-        translate(terms, claim, supply, glossary, source.place())
+        let origin = Origin { term, traits, objective };
+        (translate_origin(origin, &mut self.signature.supply, glossary, source.place()), computed)
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Signs, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Signs, Valuation, Var};
 use crate::certificate::{Argument, Lemma, Multiplier, Proof, Step, Summand};
 
 /// Summands, whose factors are given as constraints.
@@ -78,6 +78,17 @@ impl Derivation {
         let conclusion = step.conclusion().ok()?;
         self.steps.push((step, conclusion.clone()));
         Some(conclusion)
+    }
+
+    /// The same steps, with values for the unknowns.
+    pub fn instantiate(&self, values: &Valuation) -> Derivation {
+        let instantiate = |poly: &Poly| poly.instantiate(values);
+        let mut steps = self.steps.clone();
+        for (step, conclusion) in &mut steps {
+            step.lemma.rewrite(&instantiate);
+            *conclusion = conclusion.map(instantiate);
+        }
+        Derivation { facts: self.facts.iter().map(|fact| fact.map(instantiate)).collect(), steps }
     }
 
     /// The steps that `rest` needs, and then that.

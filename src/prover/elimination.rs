@@ -52,7 +52,24 @@ impl Derivation {
         }
     }
 
+    /// Takes `var` away by the last equation that is linear in it, with a coefficient of a plain sign.
+    /// What is left is equivalent over the reals, and in the same order.
+    pub fn clear_denominator(&mut self, var: Var) {
+        let is_linear =
+            |fact: &Constraint| fact.is_equality() && fact.poly.coefficients(var).len() == 2;
+        let equations = self.facts.iter().positions(is_linear).collect_vec();
+        equations.into_iter().rev().find_map(|position| self.substitute(position, var));
+    }
+
     fn solve(&mut self, position: usize, var: Var) -> Option<()> {
+        for changed in self.substitute(position, var)? {
+            self.cancel(changed);
+        }
+        Some(())
+    }
+
+    /// Takes `var` and its equation away, and tells the positions of the facts that have changed.
+    fn substitute(&mut self, position: usize, var: Var) -> Option<Vec<usize>> {
         let [equation, leading] = self.oriented(&self.facts[position].clone(), var)?;
         let mut facts = self.facts.clone();
         facts.remove(position);
@@ -62,8 +79,7 @@ impl Derivation {
             changed.push(at);
         }
         self.facts = facts;
-        changed.into_iter().for_each(|at| self.cancel(at));
-        Some(())
+        Some(changed)
     }
 
     /// An inequality that the linear facts leave no room, as an equation, with arguments against the two ways

@@ -17,5 +17,6 @@ mod sampling;
 mod search;
 mod subdivision;
 
+pub use derivation::Derivation;
 pub use products::by_products;
 pub use search::Prover;

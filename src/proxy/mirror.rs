@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::transcript::{Line, Role};
 use super::{Preamble, Transcript, complaint, expressions, labels};
 use crate::backend::{Cancellation, Failure, Output, Pipe, Profile, Program, Starting, Usage};
+use crate::smtlib::OPEN_POWER;
 
 /// So much text goes in one exchange. It fits in a pipe, whatever the backend prints meanwhile.
 const BATCH_BYTES: usize = 16 << 10;
@@ -54,6 +55,8 @@ struct Loaded {
     /// The question whose answer it holds, with the model or the core.
     answered: Option<u64>,
     pops: usize,
+    /// The number of levels that were open when the function for open powers was declared, if it still is.
+    open_power: Option<usize>,
 }
 
 pub struct Mirror {
@@ -164,7 +167,9 @@ impl Mirror {
         let unlabelled = (self.drops_labels && labels::has_labels(command))
             .then(|| labels::without_labels(command));
         let command = unlabelled.as_deref().unwrap_or(command);
-        let output = self.loaded()?.pipe.converse(command, cancellation);
+        let loaded = self.loaded()?;
+        let declaration = loaded.declaration_for(command);
+        let output = loaded.pipe.converse(&(declaration + command), cancellation);
         let Output { text, has_ended } = output.inspect_err(|_| self.loaded = None)?;
         if has_ended {
             self.loaded = None;
@@ -297,6 +302,7 @@ impl Mirror {
             (loaded.options, loaded.logic, loaded.lines) = (Vec::new(), None, Vec::new());
             (loaded.scope, loaded.has_extras, loaded.answered) = (0, false, None);
             loaded.pops += 1;
+            loaded.open_power = None;
             if self.command("(reset)", cancellation).is_err() {
                 self.loaded = None;
             }
@@ -425,7 +431,19 @@ impl Loaded {
             has_extras: false,
             answered: None,
             pops: 0,
+            open_power: None,
         }
+    }
+
+    /// What must precede a command: the declaration of the function for open powers, when that is first used.
+    fn declaration_for(&mut self, command: &str) -> String {
+        let levels = self.scope + usize::from(self.has_extras);
+        self.open_power.take_if(|declared| *declared > levels);
+        if self.open_power.is_some() || !command.contains(OPEN_POWER) {
+            return String::new();
+        }
+        self.open_power = Some(levels);
+        format!("(declare-fun {OPEN_POWER} (Real Real) Real)\n")
     }
 
     /// How many lines it shares with `transcript`. Of a whole stack, a line vouches for all below it.

@@ -3,22 +3,24 @@
 //! A [`Transcript`] is the conversation as far as it is in force. A [`Mirror`] keeps one backend in step
 //! with it, and sends only what has changed. [`PassThrough`] is the strategy that asks that backend.
 
+mod cores;
 mod labels;
 mod mirror;
-mod mirrors;
-mod open_powers;
 mod pass_through;
 mod preamble;
 mod question;
 mod replies;
-mod rival;
+mod second_backend;
+mod state;
 mod transcript;
+mod vetting;
 
 pub use mirror::{Mirror, Refusal};
-pub use mirrors::{Mirrors, Shared};
-pub use pass_through::{PASS_THROUGH, PassThrough};
+pub use pass_through::PassThrough;
 pub use preamble::Preamble;
 pub use question::Question;
 pub use replies::{complaint, expressions, mark_if_rounded};
-pub use rival::{RIVAL, Rival};
+pub use second_backend::SecondBackend;
+pub use state::{Proxy, SharedMirror, attend};
 pub use transcript::Transcript;
+pub use vetting::Vetting;

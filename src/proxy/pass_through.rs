@@ -5,15 +5,13 @@ use std::sync::{Arc, Mutex};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mirror, Question, expressions, open_powers};
+use super::{Mirror, Question, expressions};
 use crate::algebra::{Poly, Var};
 use crate::backend::{Failure, Solution, Status};
 use crate::certificate::{Certificate, Refutation};
 use crate::engine::{LocalOptimum, Strategy, Task, Verdict, certify, lock};
 use crate::problem::Formula;
-use crate::smtlib::{Tree, print, verbatim};
-
-pub const PASS_THROUGH: &str = "pass-through";
+use crate::smtlib::{Tree, alias, print};
 
 pub struct PassThrough {
     mirror: Arc<Mutex<Mirror>>,
@@ -35,7 +33,7 @@ impl PassThrough {
         let Some(objective) = &task.problem.objective else {
             return (self.question.clone(), false);
         };
-        let name = |var: Var| verbatim::auxiliary(var.index());
+        let name = |var: Var| alias::auxiliary(var.index());
         let bounds = task.problem.items[self.items..].iter().map(|item| &item.assertion.formula);
         let mut extras = Vec::new();
         for bound in bounds {
@@ -49,7 +47,7 @@ impl PassThrough {
         let optimizes = can_optimize
             && !task.problem.is_native()
             && !self.optimized.contains(objective)
-            && !self.question.transcript.has_quantifiers();
+            && !self.question.has_quantifiers();
         if optimizes && let [(monomial, sign)] = objective.terms() {
             self.optimized.push(objective.clone());
             let direction = if sign.is_positive() { "maximize" } else { "minimize" };
@@ -66,10 +64,17 @@ impl Strategy for PassThrough {
         task.checkpoint()?;
         let (question, optimizes) = self.with_bounds(task, mirror.profile().has_z3_extensions);
         match question.ask(&mut mirror, cancellation)? {
-            Status::Sat => {}
-            Status::Unsat if open_powers::may_be_reached(task)? => return Err(Failure::Exhausted),
+            Status::Sat => {
+                if let Some(function) =
+                    question.inexact().filter(|_| mirror.profile().may_approximate)
+                {
+                    return Err(Failure::Undecided(print::string(&format!(
+                        "(incomplete (approximated {function}))"
+                    ))));
+                }
+            }
             Status::Unsat => {
-                return task.conclude(Certificate::Unsat(Refutation::trusted("the script")));
+                return task.conclude(Certificate::Unsat(Refutation::of_the_script()));
             }
             Status::Unknown => {
                 let reply =

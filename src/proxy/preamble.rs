@@ -11,6 +11,8 @@ pub struct Preamble {
     pub timeout: Option<u128>,
     pub resource_limit: Option<u64>,
     pub seed: u32,
+    /// Whether objectives combine in another way than the lexicographic one.
+    pub has_other_priority: bool,
 }
 
 impl Preamble {

@@ -4,43 +4,97 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use itertools::Itertools;
 
+use super::transcript::Contents;
 use super::{Mirror, Transcript, complaint, expressions, labels, mark_if_rounded};
 use crate::algebra::Rational;
 use crate::backend::{Cancellation, Failure, Need, Profile, Solution, Status};
-use crate::smtlib::verbatim;
+use crate::problem::{Assumption, Stack};
+use crate::smtlib::{Check, Spelled, alias};
 
 #[derive(Clone)]
 pub struct Question {
     /// No other question has it.
     pub id: u64,
     pub transcript: Transcript,
-    pub assumptions: Vec<String>,
+    pub assumptions: Vec<Spelled>,
     /// The whole command, if it has a tactic.
     pub tactic: Option<String>,
+    /// The sum of the time limits in the tactic, in milliseconds.
+    pub tactic_limit: Option<u64>,
     /// Commands for this check only.
     pub extras: Vec<String>,
-    /// Whether a backend may give an assumption another meaning than we do.
-    pub is_read_otherwise: bool,
+    /// Of the assumptions.
+    contents: Contents,
+}
+
+fn next_id() -> u64 {
+    static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+    NEXT_ID.fetch_add(1, Relaxed)
 }
 
 impl Question {
-    pub fn new(transcript: Transcript, assumptions: Vec<String>, tactic: Option<String>) -> Self {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+    pub fn new(transcript: Transcript, assumptions: Vec<Spelled>) -> Self {
         Question {
-            id: NEXT_ID.fetch_add(1, Relaxed),
+            id: next_id(),
             transcript,
             assumptions,
-            tactic,
+            tactic: None,
+            tactic_limit: None,
             extras: Vec::new(),
-            is_read_otherwise: false,
+            contents: Contents::default(),
         }
+    }
+
+    /// The user's own `check`, if that was a command, on a `stack` that `transcript` follows.
+    pub fn of_check(
+        transcript: Transcript,
+        stack: &Stack,
+        check: Option<Check>,
+        assumptions: &[Assumption],
+    ) -> Self {
+        let spelled = assumptions.iter().map(|assumption| transcript.spell(assumption)).collect();
+        let mut question = Question::new(transcript, spelled);
+        if let Some(check) = check {
+            question.tactic =
+                check.has_tactic().then(|| question.transcript.spell_command(stack, check.0));
+            question.tactic_limit = check.milliseconds();
+            question.contents.has_derivative = stack.signature.has_derivative(check.0);
+            question.contents.has_quantifier =
+                check.0.descendants().any(|it| matches!(it.text(), "forall" | "exists"));
+        }
+        question
     }
 
     /// Another question, with these commands added.
     pub fn with(&self, extras: Vec<String>) -> Question {
-        let copy =
-            Question::new(self.transcript.clone(), self.assumptions.clone(), self.tactic.clone());
-        Question { extras: [self.extras.clone(), extras].concat(), ..copy }
+        Question { id: next_id(), extras: [self.extras.clone(), extras].concat(), ..self.clone() }
+    }
+
+    /// A plain check of the assertions and assumptions whose positions in the system `keeps` accepts.
+    pub fn subset(&self, keeps: impl Fn(usize) -> bool) -> Question {
+        let mut positions = 0..;
+        let mut keeps_next = || positions.next().is_some_and(&keeps);
+        let transcript =
+            self.transcript.excerpt(|at| !self.transcript.lines[at].is_assertion() || keeps_next());
+        let assumptions = self.assumptions.iter().filter(|_| keeps_next()).cloned().collect();
+        Question { contents: self.contents, ..Question::new(transcript, assumptions) }
+    }
+
+    pub fn has_quantifiers(&self) -> bool {
+        self.contents.has_quantifier || self.transcript.contents().has_quantifier
+    }
+
+    pub fn has_derivative(&self) -> bool {
+        self.contents.has_derivative || self.transcript.contents().has_derivative
+    }
+
+    /// A function in it that a backend may only approximate.
+    pub(super) fn inexact(&self) -> Option<&str> {
+        self.spelled().find_map(|command| command.inexact.as_deref())
+    }
+
+    fn spelled(&self) -> impl Iterator<Item = &Spelled> {
+        self.transcript.lines.iter().map(|line| line.spelled()).chain(&self.assumptions)
     }
 
     /// Whether the user has told the backend how to search.
@@ -76,8 +130,7 @@ impl Question {
 
     /// The text of all that the backend is told.
     fn commands(&self) -> impl Iterator<Item = &str> {
-        let others = self.extras.iter().chain(&self.assumptions).map(String::as_str);
-        self.transcript.lines.iter().map(|line| line.text()).chain(others)
+        self.spelled().map(|command| &command.text).chain(&self.extras).map(String::as_str)
     }
 
     /// A script without lines cannot leave its logic.
@@ -111,10 +164,14 @@ impl Question {
         let command = match &self.tactic {
             Some(command) if profile.has_z3_extensions => command.clone(),
             _ if assumes && !self.assumptions.is_empty() => {
-                format!("(check-sat-assuming ({}))", self.assumptions.join(" "))
+                format!(
+                    "(check-sat-assuming ({}))",
+                    self.assumptions.iter().map(|term| &term.text).format(" ")
+                )
             }
             _ => {
-                extras.extend(self.assumptions.iter().map(|term| format!("(assert {term})")));
+                extras
+                    .extend(self.assumptions.iter().map(|term| format!("(assert {})", term.text)));
                 "(check-sat)".into()
             }
         };
@@ -181,9 +238,11 @@ impl Question {
                 .pop()
                 .filter(|it| it.root().is_list() && complaint(&text).is_none())?;
             let items = reply.root().items();
-            blamed.extend(items.map(|item| {
-                item.symbol().map_or_else(|| verbatim::from_backend(item), verbatim::original)
-            }));
+            blamed.extend(
+                items.map(|item| {
+                    item.symbol().map_or_else(|| alias::restore(item), alias::original)
+                }),
+            );
         }
         Some(blamed)
     }

@@ -1,7 +1,7 @@
 //! Making sense of what a backend has printed.
 
 use crate::backend::without_place;
-use crate::smtlib::{Kind, Reader, Sexp, Tree};
+use crate::smtlib::{Kind, Reader, Sexp, Tree, alias};
 
 /// As far as the text can be read.
 pub fn expressions(text: &str) -> Vec<Tree> {
@@ -14,7 +14,9 @@ pub fn expressions(text: &str) -> Vec<Tree> {
 /// The cause of the first error in the text, or `unsupported`.
 pub fn complaint(text: &str) -> Option<String> {
     let cause = |reply: &Tree| match (reply.root().head(), reply.root().items().nth(1)) {
-        (Some("error"), Some(message)) => Some(without_place(&message.content()).to_owned()),
+        (Some("error"), Some(message)) => {
+            Some(alias::restore_in_text(without_place(&message.content())))
+        }
         _ => (reply.root().text() == "unsupported").then(|| "unsupported".into()),
     };
     // Not every solver escapes the quotes in its messages.

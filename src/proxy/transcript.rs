@@ -4,10 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::Preamble;
 use crate::algebra::{Sort, Var};
-use crate::backend::Profile;
-use crate::problem::{Entry, Stack, Statement};
-use crate::smtlib::verbatim::{self, Spelling, Taken};
-use crate::smtlib::{Meaning, Reading, Sexp, Tree, is_operator};
+use crate::problem::{Assumption, Entry, Stack, Statement};
+use crate::smtlib::{Computed, Sexp, Spelled, Spelling, Tree, alias};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -17,9 +15,20 @@ pub enum Role {
     Assertion,
     /// An objective that we improve ourselves: the declaration of a constant that equals its term.
     Objective(Var),
+    /// An objective as it was written.
+    BackendsObjective,
     Other,
     /// The backend has not taken it.
     Omitted,
+}
+
+/// What some lines have in them.
+#[derive(Clone, Copy, Default)]
+pub struct Contents {
+    pub has_quantifier: bool,
+    /// Our `derivative`, which no backend knows.
+    pub has_derivative: bool,
+    pub has_omitted: bool,
 }
 
 /// One entry of the stack. Its text is written when it is first needed.
@@ -28,11 +37,42 @@ pub struct Line {
     pub scope: usize,
     pub role: Role,
     source: Arc<Tree>,
-    spelling: Spelling,
-    text: OnceLock<String>,
+    spelling: Arc<Spelling>,
+    has_new_name: bool,
+    has_sqrt: bool,
+    /// Of this line and all below it.
+    contents: Contents,
+    spelled: OnceLock<Spelled>,
 }
 
 impl Line {
+    fn new(entry: &Entry, below: Contents, leaves_objectives: bool, has_sqrt: bool) -> Line {
+        let role = match &entry.statement {
+            Statement::Constant(var) => Role::Constant(*var),
+            Statement::Assertion(_) => Role::Assertion,
+            Statement::Objective(..) if leaves_objectives => Role::BackendsObjective,
+            Statement::Objective(_, objective) => Role::Objective(objective.var),
+            Statement::Unsupported => Role::Omitted,
+            _ if entry.is_declaration() => Role::Declaration,
+            _ => Role::Other,
+        };
+        Line {
+            serial: entry.serial,
+            scope: entry.scope,
+            role,
+            source: entry.source.clone(),
+            spelling: entry.spelling.clone(),
+            has_new_name: entry.has_new_name,
+            has_sqrt,
+            contents: Contents {
+                has_quantifier: below.has_quantifier || entry.has_quantifier,
+                has_derivative: below.has_derivative || entry.has_derivative,
+                has_omitted: below.has_omitted || role == Role::Omitted,
+            },
+            spelled: OnceLock::new(),
+        }
+    }
+
     fn argument(&self) -> Sexp<'_> {
         self.source.root().items().nth(1).unwrap_or(self.source.root())
     }
@@ -41,30 +81,33 @@ impl Line {
     fn constant(&self) -> Option<(Var, String)> {
         match self.role {
             Role::Constant(var) => Some((var, self.spelling.constant(self.argument().text()))),
-            Role::Objective(var) => Some((var, verbatim::auxiliary(var.index()))),
+            Role::Objective(var) => Some((var, alias::auxiliary(var.index()))),
             _ => None,
         }
     }
 
+    /// Whether the system has an assertion for it.
+    pub(super) fn is_assertion(&self) -> bool {
+        matches!(self.role, Role::Assertion | Role::Objective(_) | Role::BackendsObjective)
+    }
+
     pub(super) fn text(&self) -> &str {
-        self.text.get_or_init(|| {
-            let Some((var, name)) = self.constant() else {
-                let is_omitted = self.role == Role::Omitted;
-                return if is_omitted {
-                    String::new()
-                } else {
-                    self.spelling.command(self.source.root())
-                };
-            };
-            let declaration = format!("(declare-fun {name} () {})", var.sort());
-            match self.role {
-                Role::Objective(_) => {
-                    format!(
-                        "{declaration} (assert (= {name} {}))",
-                        self.spelling.term(self.argument())
-                    )
+        &self.spelled().text
+    }
+
+    pub(super) fn spelled(&self) -> &Spelled {
+        self.spelled.get_or_init(|| match (self.role, self.constant()) {
+            (Role::Omitted, _) => Spelled::default(),
+            (_, None) => {
+                self.spelling.command(self.source.root(), self.has_new_name, self.has_sqrt)
+            }
+            (role, Some((var, name))) => {
+                let declaration = format!("(declare-fun {name} () {})", var.sort());
+                if role == Role::Constant(var) {
+                    return Spelled { text: declaration, inexact: None };
                 }
-                _ => declaration,
+                let Spelled { text, inexact } = self.spelling.term(self.argument(), self.has_sqrt);
+                Spelled { text: format!("{declaration} (assert (= {name} {text}))"), inexact }
             }
         })
     }
@@ -79,28 +122,24 @@ pub struct Transcript {
     pub(super) scope: usize,
     /// Whether it is some of the lines of another transcript.
     pub(super) is_excerpt: bool,
-    leaves_objectives: bool,
-    /// How terms are spelled before the first line.
-    first_spelling: Spelling,
+    /// Whether our own strategies would misread it. The backend then gets the objectives as they were written.
+    pub is_left_to_backend: bool,
+    /// Whether the backend knows `sqrt`.
+    has_sqrt: bool,
 }
 
 impl Transcript {
-    pub fn new(backend: Option<&Profile>) -> Self {
-        let mut transcript = Transcript::default();
-        transcript.first_spelling.has_sqrt = backend.is_some_and(|it| it.has_sqrt);
-        transcript
-    }
-
-    /// Follows the stack, in time for the entries that have changed. With `leaves_objectives`, the
-    /// backend gets those as they were written.
-    pub fn update(&mut self, stack: &Stack, preamble: Preamble, leaves_objectives: bool) {
-        if *self.preamble != preamble {
-            self.preamble = preamble.into();
-        }
+    /// Follows the stack, in time for the entries that have changed.
+    pub(super) fn update(&mut self, stack: &Stack, preamble: &Arc<Preamble>, has_sqrt: bool) {
+        (self.preamble, self.has_sqrt, self.scope) = (preamble.clone(), has_sqrt, stack.scope());
         let (entries, lines) = (stack.entries(), Arc::make_mut(&mut self.lines));
-        if std::mem::replace(&mut self.leaves_objectives, leaves_objectives) != leaves_objectives
-            && let Some(first) =
-                entries.iter().position(|it| matches!(it.statement, Statement::Objective(..)))
+        let is_objective = |entry: &Entry| matches!(entry.statement, Statement::Objective(..));
+        let has_several_objectives =
+            || entries.iter().filter(|it| is_objective(it)).nth(1).is_some();
+        let is_left =
+            stack.has_forwarded() || (preamble.has_other_priority && has_several_objectives());
+        if std::mem::replace(&mut self.is_left_to_backend, is_left) != is_left
+            && let Some(first) = entries.iter().position(is_objective)
         {
             lines.truncate(first);
         }
@@ -109,25 +148,34 @@ impl Transcript {
             lines.pop();
         }
         for entry in &entries[lines.len()..] {
-            let spelling = lines.last().map_or(&self.first_spelling, |line| &line.spelling).clone();
-            lines.push(line(entry, stack, spelling, leaves_objectives).into());
+            let below = lines.last().map_or(Contents::default(), |line| line.contents);
+            lines.push(Line::new(entry, below, is_left, has_sqrt).into());
         }
-        self.scope = stack.scope();
     }
 
     /// The lines whose positions `keeps` accepts.
-    pub fn excerpt(&self, keeps: impl Fn(usize) -> bool) -> Transcript {
+    pub fn excerpt(&self, mut keeps: impl FnMut(usize) -> bool) -> Transcript {
         let kept = self.lines.iter().enumerate().filter(|(position, _)| keeps(*position));
         let lines = Arc::new(kept.map(|(_, line)| line.clone()).collect());
         Transcript { lines, is_excerpt: true, ..self.clone() }
     }
 
-    /// How terms are spelled after the last line.
-    pub fn spelling(&self) -> Spelling {
-        let mut spelling =
-            self.lines.last().map_or(&self.first_spelling, |line| &line.spelling).clone();
-        spelling.has_integer_powers = false;
-        spelling
+    pub fn spell(&self, assumption: &Assumption) -> Spelled {
+        assumption.spelling.term(assumption.source.root(), self.has_sqrt)
+    }
+
+    /// A term that is not on the `stack`, with what elaboration has `computed` of it.
+    pub fn spell_term(&self, stack: &Stack, term: Sexp, computed: Computed) -> String {
+        stack.signature.spelling(term, computed).term(term, self.has_sqrt).text
+    }
+
+    /// A command that is not on the `stack`.
+    pub fn spell_command(&self, stack: &Stack, command: Sexp) -> String {
+        stack
+            .signature
+            .spelling(command, Computed::default())
+            .command(command, false, self.has_sqrt)
+            .text
     }
 
     /// The constants of ours and the objectives, with the backend's names for them.
@@ -135,16 +183,24 @@ impl Transcript {
         self.lines.iter().filter_map(|line| line.constant()).collect()
     }
 
+    pub(super) fn contents(&self) -> Contents {
+        self.lines.last().map_or(Contents::default(), |line| line.contents)
+    }
+
+    /// Whether a command is in force that would have added to the problem, had there been a backend for it.
+    pub fn lacks_a_command(&self) -> bool {
+        self.contents().has_omitted
+    }
+
     /// The logic of the script, if Yices has one for it.
     pub fn arithmetic_logic(&self, is_linear: bool) -> Option<String> {
-        let (mut has_ints, mut has_reals, mut has_quantifiers) = (false, false, false);
+        let (mut has_ints, mut has_reals) = (false, false);
         for line in self.lines.iter() {
             has_ints |= matches!(line.role, Role::Constant(var) if var.sort() == Sort::Int);
             for part in line.source.root().descendants() {
                 match part.text() {
                     "Int" | "to_int" | "is_int" | "div" | "mod" => has_ints = true,
                     "Real" => has_reals = true,
-                    "forall" | "exists" => has_quantifiers = true,
                     _ => {}
                 }
             }
@@ -154,53 +210,10 @@ impl Transcript {
             (true, false) => "IA",
             (false, _) => "RA",
         };
-        match (has_quantifiers, is_linear) {
+        match (self.contents().has_quantifier, is_linear) {
             (false, _) => Some(format!("QF_{}{numbers}", if is_linear { "L" } else { "N" })),
             (true, true) if numbers != "IRA" => Some(format!("L{numbers}")),
             _ => None,
         }
     }
-
-    pub fn has_quantifiers(&self) -> bool {
-        let mut parts = self.lines.iter().flat_map(|line| line.source.root().descendants());
-        parts.any(|part| matches!(part.text(), "forall" | "exists"))
-    }
-}
-
-fn line(entry: &Entry, stack: &Stack, mut spelling: Spelling, leaves_objectives: bool) -> Line {
-    for name in &entry.names {
-        let taken = match stack.signature.meaning(name) {
-            Some(Meaning::Term(_)) => Taken::Constant,
-            Some(Meaning::Macro(_)) => Taken::Macro,
-            // Solvers refuse to declare one of their own operators anew.
-            _ if is_operator(name) && stack.signature.reading(name).is_some_and(is_arithmetic) => {
-                Taken::Macro
-            }
-            _ => Taken::Foreign,
-        };
-        spelling.take(name, taken);
-    }
-    if matches!(entry.statement, Statement::Forwarded) {
-        match entry.source.root().head().unwrap_or_default() {
-            "include" => spelling.take_loose_operators(),
-            head if head.starts_with("de") => spelling.take(entry.term().text(), Taken::Foreign),
-            _ => {}
-        }
-    }
-    spelling.has_integer_powers = entry.ambiguities.has_integer_power;
-    let role = match &entry.statement {
-        Statement::Constant(var) => Role::Constant(*var),
-        Statement::Assertion(_) => Role::Assertion,
-        Statement::Objective(_, objective) if !leaves_objectives => Role::Objective(objective.var),
-        Statement::Unsupported => Role::Omitted,
-        _ if entry.is_declaration() => Role::Declaration,
-        _ => Role::Other,
-    };
-    let Entry { serial, scope, .. } = *entry;
-    Line { serial, scope, role, source: entry.source.clone(), spelling, text: OnceLock::new() }
-}
-
-fn is_arithmetic(reading: &Reading) -> bool {
-    matches!(reading, Reading::Declared { parameters, .. }
-        if !parameters.is_empty() && parameters.iter().all(|sort| sort.ours().is_some()))
 }

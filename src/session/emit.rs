@@ -8,21 +8,22 @@ use rustc_hash::FxHashMap;
 
 use super::Session;
 use crate::backend::{Block, logic};
-use crate::engine::{Limits, Problem};
+use crate::engine::Limits;
 use crate::smtlib::{Signature, is_reserved, print};
+use crate::solver::Query;
 
 impl Session {
     /// Writes the file of `--emit`, if one is asked for.
-    pub(super) fn emit(&mut self, problem: &Problem, limits: &Limits) {
+    pub(super) fn emit(&mut self, query: &Query, limits: &Limits) {
         let Some(path) = self.options.emit.clone() else {
             return;
         };
-        let blocks = match problem.outside().next() {
+        let blocks = match query.system.outside().next() {
             Some(reason) => Err(format!("an assertion has no encoding, because {reason}")),
-            None => (self.portfolio.encode(problem.clone(), limits))
+            None => (self.solver.encode(query, limits))
                 .map_err(|failure| format!("the problem is not encoded: {failure}")),
         };
-        let text = blocks.map(|blocks| script(&blocks, &self.stack.signature));
+        let text = blocks.map(|blocks| script(&blocks, &self.script.stack.signature));
         self.write(&path, text);
     }
 }

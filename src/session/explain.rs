@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::Session;
 use crate::backend::Failure;
 use crate::certificate;
-use crate::engine::{Attempt, GaveUp, Problem, Reason, lock};
-use crate::optimize::Optimality;
+use crate::engine::{Attempt, GaveUp, Reason};
+use crate::problem::System;
+use crate::solver::optimize::Optimality;
 
 /// A longer line is cut.
 const MAX_LINE: usize = 1000;
@@ -18,8 +19,8 @@ impl Session {
             lines.push(certificate::explain(&it.checked, &it.names));
         }
         if let Some(last) = &self.last {
-            for ((entry, _), standing) in self.objectives().zip(&last.standings) {
-                let verdict = match standing.optimality {
+            for ((entry, _), status) in self.objectives().zip(&last.statuses) {
+                let verdict = match status.optimality {
                     Optimality::Proved => "is optimal",
                     Optimality::BestFound => "has the best value found; a better one may exist",
                     Optimality::Unbounded => "is unbounded",
@@ -28,7 +29,7 @@ impl Session {
             }
             if let Err(gave_up) = &last.outcome {
                 lines.extend(attempts(gave_up));
-                lines.extend(obstacles(&last.problem));
+                lines.extend(obstacles(&last.query.system, gave_up));
                 lines.extend(self.advice(gave_up));
             }
         }
@@ -41,7 +42,7 @@ impl Session {
         #[rustfmt::skip]
         let advice = [
             (gave_up.reason == Reason::Timeout, "a longer --timeout"),
-            (failures.contains(&Failure::NoBackend) || self.mirrors.profile().is_none(), "z3 and Yices as backends (scripts/install-backends)"),
+            (failures.contains(&Failure::NoBackend) || self.solver.proxy.profile().is_none(), "z3 and Yices as backends (scripts/install-backends)"),
             (settings.theorem.is_some(), "a higher --degree, or no forced theorem"),
             (settings.assume_sat || settings.core_refinement, "no forced heuristic"),
             (!settings.strategies.is_empty(), "no forced strategy"),
@@ -72,7 +73,7 @@ fn attempts(gave_up: &GaveUp) -> impl Iterator<Item = String> {
     };
     let line = |attempt: &Attempt| {
         let name = match attempt.stage.as_str() {
-            "" => attempt.strategy.to_owned(),
+            "" => attempt.strategy.to_string(),
             stage => format!("{} ({stage})", attempt.strategy),
         };
         let seconds = attempt.time.as_secs_f64();
@@ -82,15 +83,17 @@ fn attempts(gave_up: &GaveUp) -> impl Iterator<Item = String> {
 }
 
 /// The assertions that have no translation, and those that the last candidate model failed.
-fn obstacles(problem: &Problem) -> Vec<String> {
-    let (assertions, mut lines) = (problem.assertions(), Vec::new());
-    for assertion in &assertions {
+fn obstacles(system: &System, gave_up: &GaveUp) -> Vec<String> {
+    let (assertions, mut lines) = (&system.assertions, Vec::new());
+    for assertion in assertions {
         if let Some(reason) = &assertion.outside {
             let line = assertion.place.line;
             lines.push(format!("The assertion on line {line} is not translated: {reason}."));
         }
     }
-    let resisting = (lock(&problem.resisting).iter())
+    let resisting = gave_up
+        .resisting
+        .iter()
         .filter_map(|position| Some(assertions.get(*position)?.place.line))
         .join(", ");
     if !resisting.is_empty() {

@@ -7,9 +7,9 @@ use super::last_check::LastCheck;
 use super::{Answer, Persona, Reply, Session};
 use crate::backend::{Failure, Need};
 use crate::engine::Reason;
-use crate::optimize::{Optimality, Standing};
 use crate::problem::Outside;
 use crate::smtlib::print;
+use crate::solver::optimize::{Optimality, Status};
 
 const OLDEST_TESTED_Z3: &str = "4.8.12";
 
@@ -23,7 +23,7 @@ impl Session {
             "version" => print::string(env!("CARGO_PKG_VERSION")),
             "authors" => print::string("The polyqent-smt contributors"),
             "error-behavior" => "continued-execution".into(),
-            "assertion-stack-levels" => self.stack.depth().to_string(),
+            "assertion-stack-levels" => self.script.stack.depth().to_string(),
             "rlimit" => {
                 return Ok(Reply::Text(
                     self.inquire("(get-info :rlimit)").unwrap_or("(:rlimit 0)".into()),
@@ -68,29 +68,29 @@ impl Session {
 
     /// Whether the last check is undecided though every strategy ran to its end, with all that it needed.
     pub fn has_exhausted_the_search(&self) -> bool {
-        let Some(LastCheck { outcome: Err(gave_up), problem, .. }) = &self.last else {
+        let Some(LastCheck { outcome: Err(gave_up), query, .. }) = &self.last else {
             return false;
         };
-        let has_backend = self.portfolio.engine.backends.can_serve(Need::Nonlinear);
+        let has_backend = self.solver.has_backend_for(Need::Nonlinear);
         let is_broken = gave_up.attempts.iter().any(|it| matches!(it.failure, Failure::Broken(_)));
         gave_up.reason == Reason::Exhausted
-            && problem.is_native()
+            && query.system.is_native()
             && has_backend
             && !is_broken
             && !self.options.emit_only
     }
 
     pub(super) fn statistics_text(&self) -> String {
-        let mut figures = vec![("checks", self.checks.to_string())];
+        let mut figures = vec![("checks", self.script.checks.to_string())];
         if let Some(last) = &self.last
             && let Ok(decided) = &last.outcome
         {
             let trusted = decided.checked.trusted_steps().len();
-            figures.push(("strategy", decided.strategy.into()));
+            figures.push(("strategy", decided.strategy.to_string()));
             figures.push(("trusted-steps", trusted.to_string()));
-            figures.extend((!last.standings.is_empty()).then(|| ("optimality", optimality(last))));
+            figures.extend((!last.statuses.is_empty()).then(|| ("optimality", optimality(last))));
         }
-        figures.extend(self.statistics.figures());
+        figures.extend(self.solver.statistics.figures());
         let pair = |(name, value): (&str, String)| format!(":{name} {value}");
         Reply::list(figures.into_iter().map(pair)).to_string()
     }
@@ -106,16 +106,16 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
         }
         _ if theirs.contains("memo") => "memout",
         Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
-        _ if last.problem.outside().any(is_limit) => "memout",
+        _ if last.query.system.outside().any(is_limit) => "memout",
         _ => "incomplete",
     }
 }
 
 fn optimality(last: &LastCheck) -> String {
-    let word = |standing: &Standing| match standing.optimality {
+    let word = |status: &Status| match status.optimality {
         Optimality::Proved => "optimal",
         Optimality::BestFound => "best-found",
         Optimality::Unbounded => "unbounded",
     };
-    format!("({})", last.standings.iter().map(word).format(" "))
+    format!("({})", last.statuses.iter().map(word).format(" "))
 }

@@ -7,23 +7,13 @@ use std::time::Duration;
 use super::Answer;
 use crate::backend::Failure;
 use crate::certificate::{Checked, Model};
-use crate::engine::{Decided, GaveUp, Problem};
-use crate::optimize::Standing;
-use crate::problem::{Assertion, Stack};
-use crate::proxy::{PASS_THROUGH, Question};
+use crate::engine::{Decided, GaveUp};
+use crate::plan::Name;
+use crate::problem::Assumption;
+use crate::solver::Query;
+use crate::solver::optimize::Status;
 
 pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
-
-/// A term of `check-sat-assuming`.
-#[derive(Clone)]
-pub struct Assumption {
-    pub assertion: Arc<Assertion>,
-    /// As the user wrote it.
-    pub text: String,
-    pub for_backend: String,
-    /// Whether a backend may give it another meaning than we do.
-    pub is_read_otherwise: bool,
-}
 
 /// What has been said of a model. All later replies must agree with it.
 #[derive(Default)]
@@ -35,23 +25,19 @@ pub struct Reported {
     pub replies: BTreeMap<String, String>,
     /// The last question in which the values were asserted.
     pub pinned: Option<u64>,
-    /// The stack with our definitions of its functions, and how many entries it had.
-    pub interpreted: Option<(usize, Stack)>,
 }
 
 pub struct LastCheck {
-    pub problem: Problem,
+    pub query: Query,
     pub assumptions: Vec<Assumption>,
     pub outcome: Result<Decided, GaveUp>,
     /// One for each objective, after `sat`.
-    pub standings: Vec<Standing>,
+    pub statuses: Vec<Status>,
     pub time: Duration,
     /// The positions of the items in the unsat core, once that has been asked for.
     pub core: Option<Vec<usize>>,
     /// How many constants had been declared. More may follow while the answer stands.
     pub constants: usize,
-    /// The check as a backend was asked it, or would have been.
-    pub question: Question,
     /// Whether the model is the one to report.
     pub is_settled: bool,
     pub reported: Reported,
@@ -72,7 +58,7 @@ impl LastCheck {
 
     /// Whether the answer is the backend's to the user's own script.
     pub fn is_passed_through(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(|decided| decided.strategy == PASS_THROUGH)
+        self.outcome.as_ref().is_ok_and(|decided| decided.strategy == Name::PassThrough)
     }
 
     /// What the backend gave as its reason, if it answered `unknown`.

@@ -1,9 +1,8 @@
-//! Options, the assertion stack and commands: one conversation with a user.
+//! Options, commands and replies: one conversation with a user. The script keeps the assertions, and the
+//! solver decides them.
 //!
 //! [`Session::execute`] dispatches each command. The other files add the methods that it calls.
 
-mod add;
-mod audit;
 mod check;
 mod config;
 mod cores;
@@ -12,8 +11,6 @@ mod execute;
 mod explain;
 mod files;
 mod forward;
-mod functions;
-mod guests;
 mod info;
 mod interrupt;
 mod last_check;
@@ -22,12 +19,9 @@ mod one_model;
 mod options;
 mod reply;
 mod report;
-mod settle;
-mod shape;
 mod state;
 mod values;
 
-pub use audit::{Audit, audit};
 pub use config::apply_config;
 pub use interrupt::Interrupt;
 pub use options::{OPTIONS, Options, Persona, Reach};

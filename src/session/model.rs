@@ -5,39 +5,44 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::last_check::LastCheck;
 use super::one_model::{GET_MODEL, Offered};
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
-use crate::optimize::Optimality;
 use crate::problem::{Entry, Statement, UnknownFunction};
 use crate::proxy::{complaint, expressions};
-use crate::smtlib::{Direction, Meaning, Reader, Sexp, Tree, print, verbatim};
-use crate::synthesis;
+use crate::smtlib::{Direction, Interpretation, Meaning, Reader, Sexp, alias, print};
+use crate::solver::optimize::Optimality;
 
 impl Session {
     /// Each declared constant as it was written, with its sort and value.
     pub fn constants(&mut self) -> Result<Vec<(String, Sort, Value)>, String> {
         let offered = self.offered()?;
-        let constants = self.stack.signature.constants();
+        let constants = self.script.stack.signature.constants();
         let constants = constants.map(|(var, name)| (var, name.to_owned()));
         Ok((constants.collect_vec().into_iter())
             .map(|(var, name)| (name, var.sort(), self.value_of(var, &offered.model)))
             .collect())
     }
 
-    /// Our own definitions of the declared functions.
-    pub fn functions(&self) -> Vec<Arc<Tree>> {
-        let Some(definitions) = self.definitions() else {
-            return Vec::new();
-        };
-        let declared =
-            self.stack.entries().iter().filter(|it| it.source.root().head() == Some("declare-fun"));
+    /// Our own definitions of the declared functions. One that has been declared since the check is zero.
+    pub fn functions(&self) -> Vec<Arc<Interpretation>> {
+        let definitions = self.definitions();
         let definition = |entry: &Entry| {
-            let (sorts, result) = self.stack.signature.reading(entry.term().text())?.profile()?;
-            let function = UnknownFunction::declared(entry.term().text(), sorts, result);
-            definitions.definition(&function).or_else(|| synthesis::zero(&function))
+            let Statement::Function(function) = &entry.statement else {
+                return None;
+            };
+            let function = UnknownFunction::declared(function);
+            let found = definitions.iter().find(|it| function.is_defined_by(it));
+            Some(found.cloned().unwrap_or_else(|| function.zero().into()))
         };
-        declared.filter_map(definition).collect()
+        let entries = self.script.stack.entries().iter();
+        entries.take_while(|_| !definitions.is_empty()).filter_map(definition).collect()
+    }
+
+    /// The definitions in the last model, if they are ours.
+    pub(super) fn definitions(&self) -> &[Arc<Interpretation>] {
+        self.last.as_ref().and_then(LastCheck::checked).map_or(&[], |checked| checked.definitions())
     }
 
     pub(super) fn get_model(&mut self) -> Result<Reply, String> {
@@ -46,19 +51,22 @@ impl Session {
             .collect_vec();
         let is_foreign = |entry: &Entry| {
             let head = entry.source.root().head();
-            matches!(entry.statement, Statement::Declaration)
+            matches!(entry.statement, Statement::Declaration | Statement::Function(_))
                 && matches!(head, Some("declare-fun" | "declare-const"))
         };
         let is_whole = self.offered()?.is_whole;
         let preamble = self.transcript().preamble;
         let has_other_format =
             ["model.v1", "model.v2", "model_v1", "model_v2"].iter().any(|key| preamble.is_on(key));
-        if self.definitions().is_some() {
-            lines.extend(self.functions().iter().map(|it| it.root().to_string()));
-        } else if !is_whole || has_other_format || self.stack.entries().iter().any(is_foreign) {
+        if !self.definitions().is_empty() {
+            lines.extend(self.functions().iter().map(|it| it.to_string()));
+        } else if !is_whole
+            || has_other_format
+            || self.script.stack.entries().iter().any(is_foreign)
+        {
             match self.ask_about_model(GET_MODEL) {
                 Ok(text) if has_other_format => {
-                    return Ok(Reply::Text(verbatim::text_from_backend(&text)));
+                    return Ok(Reply::Text(alias::restore_in_text(&text)));
                 }
                 Ok(text) => lines.extend(self.foreign_definitions(&text)),
                 // No assertion speaks of the other symbols.
@@ -72,34 +80,34 @@ impl Session {
 
     /// The part of a backend's model that is not about our constants, or names given to terms.
     fn foreign_definitions(&self, model: &str) -> Vec<String> {
-        let signature = &self.stack.signature;
+        let signature = &self.script.stack.signature;
         let defined =
-            self.stack.entries().iter().filter(|it| {
+            self.script.stack.entries().iter().filter(|it| {
                 matches!(it.source.root().head(), Some("define-fun" | "define-const"))
             });
         let defined = defined.map(|entry| entry.term().text());
         let hidden: FxHashSet<&str> = signature.labels().chain(defined).collect();
         let is_foreign = |entry: &Sexp| {
             let name = entry.items().nth(1).map_or("", Sexp::text);
-            let original = verbatim::original(name);
+            let original = alias::original(name);
             let is_ours =
                 matches!(signature.meaning(&original), Some(Meaning::Term(_) | Meaning::Macro(_)));
             entry.is_list()
                 && !is_ours
-                && !verbatim::is_auxiliary(name)
+                && !alias::is_auxiliary(name)
                 && !hidden.contains(original.as_str())
         };
         let replies = expressions(model);
         let entries = replies.iter().flat_map(|reply| reply.root().items());
-        entries.filter(is_foreign).map(verbatim::from_backend).collect()
+        entries.filter(is_foreign).map(alias::restore).collect()
     }
 
     pub(super) fn get_assignment(&mut self) -> Result<Reply, String> {
         let offered = self.offered()?;
         let is_sat = self.last_answer(Answer::Sat, "model").is_ok();
-        let asserted = self.stack.entries().iter().filter_map(Entry::label);
+        let asserted = self.script.stack.entries().iter().filter_map(Entry::label);
         let asserted: FxHashSet<String> = asserted.map(|it| print::symbol(it.text())).collect();
-        let labels = self.stack.signature.labels().map(print::symbol);
+        let labels = self.script.stack.signature.labels().map(print::symbol);
         let mut pairs = Vec::new();
         for label in labels.collect_vec() {
             let value = match is_sat && asserted.contains(&label) {
@@ -120,12 +128,12 @@ impl Session {
     }
 
     pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {
-        let verdicts = self.last_answer(Answer::Sat, "model")?.standings.clone();
-        if self.is_left_to_backend() {
+        let verdicts = self.last_answer(Answer::Sat, "model")?.statuses.clone();
+        if self.transcript().is_left_to_backend {
             let reply =
                 self.ask_about_whole_model("(get-objectives)").map_err(|it| it.to_string())?;
             return complaint(&reply)
-                .map_or_else(|| Ok(Reply::Text(verbatim::text_from_backend(&reply))), Err);
+                .map_or_else(|| Ok(Reply::Text(alias::restore_in_text(&reply))), Err);
         }
         let offered = self.offered()?;
         let objectives = self.objectives();
@@ -143,14 +151,13 @@ impl Session {
 
     /// For each objective its term, its value, and a bound beyond which there is no model.
     pub(super) fn objective_bounds(&mut self) -> Result<String, String> {
-        let standings = self.last_answer(Answer::Sat, "model")?.standings.clone();
+        let statuses = self.last_answer(Answer::Sat, "model")?.statuses.clone();
         let offered = self.offered()?;
         let objectives = self.objectives().map(|(entry, it)| (entry.term().to_string(), it));
         let mut triples = Vec::new();
-        for ((term, objective), standing) in objectives.collect_vec().into_iter().zip(standings) {
+        for ((term, objective), status) in objectives.collect_vec().into_iter().zip(statuses) {
             let value = self.value_of(objective.var, &offered.model);
-            let bound =
-                standing.bound.map(|it| self.present(&it, objective.var.sort()).to_string());
+            let bound = status.bound.map(|it| self.present(&it, objective.var.sort()).to_string());
             triples.push(format!(
                 "({term} {value} {})",
                 bound.unwrap_or(infinity(objective.direction).into())

@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Session, Value};
-use crate::backend::{Cancellation, Failure, Need, Status};
+use crate::backend::{Failure, Need, Status};
 use crate::certificate::Model;
-use crate::engine::{Decided, lock, supervise};
-use crate::proxy::{Question, Transcript, complaint, expressions};
+use crate::engine::Decided;
+use crate::proxy::{Question, Transcript, attend, complaint, expressions};
 use crate::smtlib::{Sexp, annotated_names};
 
 /// The values that the last check has to offer.
@@ -30,35 +30,35 @@ impl Session {
         if self.last.as_ref().is_none_or(|last| last.answer() != Answer::Unknown) {
             self.last_answer(Answer::Sat, "model")?;
         }
-        let (limits, main) = (self.limits_outside_a_check(), self.mirrors.main());
+        let (limits, main) = (self.limits_outside_a_check(), self.solver.proxy.main());
         let last = self.last.as_mut().ok_or(NO_CHECK)?;
         if last.reported.model.is_none() {
             let checked = last.checked().and_then(|it| it.model());
             let checked = checked.map(|it| (it.values.clone(), it.irrational.clone()));
             let candidate = || {
-                let (mirror, cancellation) = (main?, Cancellation::default());
-                supervise(&limits, &cancellation, || {
-                    let mut mirror = Some(lock(&mirror)).filter(|it| it.holds(last.question.id))?;
+                let question = &last.query.question;
+                let values = attend(main, &limits, |mirror, cancellation| {
                     // With no constants, only this shows whether it has a model.
-                    let probe = mirror.ask("(get-value (true))", &cancellation).ok()?;
-                    complaint(&probe).is_none().then_some(())?;
-                    let [_, solution] = last
-                        .question
-                        .values(mirror.profile(), |it| mirror.ask(it, &cancellation))
-                        .ok()?;
-                    Some((solution.values, solution.irrational))
-                })
+                    if !mirror.holds(question.id)
+                        || complaint(&mirror.ask("(get-value (true))", cancellation)?).is_some()
+                    {
+                        return Err(Failure::Exhausted);
+                    }
+                    question.values(mirror.profile(), |request| mirror.ask(request, cancellation))
+                });
+                values.ok().map(|[_, solution]| (solution.values, solution.irrational))
             };
             let found = checked.or_else(candidate);
             last.reported.is_arbitrary = found.is_none();
             let (values, irrational) = found.unwrap_or_default();
-            last.reported.model = Some(Model { values, irrational, support: Vec::new() }.into());
+            last.reported.model = Some(Model { values, irrational, ..Model::default() }.into());
         }
         let model = last.reported.model.clone().unwrap_or_default();
         // A backend that vouches for a model may rely on its own open values.
         let is_proved = last.outcome.as_ref().is_ok_and(Decided::is_proved);
-        let is_ours = last.problem.is_native() && (is_proved || !last.problem.has_terms());
-        let has_definitions = last.checked().is_some_and(|it| !it.supplement.functions.is_empty());
+        let system = &last.query.system;
+        let is_ours = system.is_native() && (is_proved || !system.has_terms());
+        let has_definitions = last.checked().is_some_and(|it| !it.definitions().is_empty());
         let is_whole = last.reported.is_arbitrary
             || has_definitions
             || (is_ours && model.irrational.is_empty());
@@ -92,31 +92,33 @@ impl Session {
 
     fn ask_holder(&mut self, request: &str, needs_assertions: bool) -> Result<String, Failure> {
         let mut transcript = self.transcript();
-        let (limits, cancellation) = (self.limits_outside_a_check(), Cancellation::default());
-        let mirror = if needs_assertions { self.mirrors.main() } else { self.mirrors.side() };
-        let mirror = mirror.ok_or(Failure::NoBackend)?;
+        let limits = self.limits_outside_a_check();
+        let mirror =
+            if needs_assertions { self.solver.proxy.main() } else { self.solver.proxy.side() };
         if !needs_assertions {
             transcript = self.declarations_for(request, &transcript);
         }
         let last = self.last.as_mut().ok_or(Failure::Exhausted)?;
         // The main backend may have found another model than the one that won.
         let has_found_it =
-            last.standings.is_empty() && (last.is_passed_through() || last.outcome.is_err());
-        let questions = [has_found_it.then_some(last.question.id), last.reported.pinned];
-        supervise(&limits, &cancellation, || {
-            let mut mirror = lock(&mirror);
-            mirror.load(&transcript, &cancellation)?;
+            last.statuses.is_empty() && (last.is_passed_through() || last.outcome.is_err());
+        let questions = [has_found_it.then_some(last.query.question.id), last.reported.pinned];
+        attend(mirror, &limits, |mirror, cancellation| {
+            mirror.load(&transcript, cancellation)?;
             if !questions.into_iter().flatten().any(|question| mirror.holds(question)) {
                 let extras = pins(last, &transcript, mirror.profile().serves(Need::Quantifiers));
-                let assumed =
-                    if needs_assertions { last.question.assumptions.clone() } else { Vec::new() };
-                let question = Question::new(transcript, assumed, None).with(extras);
-                match question.ask(&mut mirror, &cancellation)? {
+                let assumed = if needs_assertions {
+                    last.query.question.assumptions.clone()
+                } else {
+                    Vec::new()
+                };
+                let question = Question::new(transcript, assumed).with(extras);
+                match question.ask(mirror, cancellation)? {
                     Status::Unsat => return Err(Failure::Refused("it refutes the values".into())),
                     _ => last.reported.pinned = Some(question.id),
                 }
             }
-            mirror.ask(request, &cancellation)
+            mirror.ask(request, cancellation)
         })
     }
 
@@ -125,8 +127,8 @@ impl Session {
         let request = expressions(request);
         let mut needed: FxHashSet<&str> =
             request.iter().flat_map(|it| it.root().descendants()).map(Sexp::text).collect();
-        let mut is_needed = vec![false; self.stack.entries().len()];
-        for (position, entry) in self.stack.entries().iter().enumerate().rev() {
+        let mut is_needed = vec![false; self.script.stack.entries().len()];
+        for (position, entry) in self.script.stack.entries().iter().enumerate().rev() {
             let parts = || entry.source.root().descendants();
             is_needed[position] = entry.assertion().is_none()
                 || parts().flat_map(annotated_names).any(|name| needed.contains(name.text()));

@@ -6,13 +6,10 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use crate::engine::{CoreVariables, Settings};
+use crate::plan::{CoreVariables, Name, Settings};
 use crate::positivity::Theorem;
 use crate::problem::Dialect;
-use crate::proxy::{PASS_THROUGH, RIVAL};
 use crate::smtlib::print;
-use crate::strategy::strategy_names;
-use crate::synthesis;
 
 /// The tool whose replies are expected, by the name that the executable was started under.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +28,7 @@ pub struct Options {
     pub total_timeout: Option<Duration>,
     pub resource_limit: Option<u64>,
     pub jobs: Option<usize>,
+    /// That in which a script starts.
     pub dialect: Dialect,
     pub emit: Option<PathBuf>,
     pub emit_only: bool,
@@ -233,12 +231,6 @@ impl Options {
         }
     }
 
-    /// Whether an option of a script has a bearing on what its assertions say.
-    pub fn changes_meaning(key: &str) -> bool {
-        find_in_script(key)
-            .is_some_and(|spec| matches!(spec.name, "integer-arithmetic" | "global-declarations"))
-    }
-
     pub fn get(&self, key: &str) -> String {
         let key = &key.to_lowercase();
         let spec = find_in_script(key);
@@ -304,7 +296,7 @@ fn or_auto<T>(value: &str, parse: fn(&str) -> Result<T, String>) -> Result<Optio
 }
 
 /// For a repeatable option, whose empty list means `auto`.
-fn add_to(list: &mut Vec<String>, value: Option<String>) {
+fn add_to<T>(list: &mut Vec<T>, value: Option<T>) {
     match value {
         Some(value) => list.push(value),
         None => list.clear(),
@@ -315,14 +307,8 @@ fn degree(value: &str) -> Result<Option<usize>, String> {
     or_auto(value, |value| number(value, 0, 1000))
 }
 
-fn strategy(value: &str) -> Result<String, String> {
-    choice(
-        value,
-        strategy_names()
-            .chain([PASS_THROUGH, RIVAL])
-            .chain(synthesis::NAMES)
-            .map(|name| (name, name.to_owned())),
-    )
+fn strategy(value: &str) -> Result<Name, String> {
+    choice(value, Name::selectable().map(|name| (name.as_str(), name)))
 }
 
 fn duration(value: &str, unit: f64) -> Result<Option<Duration>, String> {

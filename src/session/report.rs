@@ -6,8 +6,9 @@ use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Reply, Session, files};
 use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
-use crate::engine::{Decided, Limits};
-use crate::optimize::Standing;
+use crate::engine::{Decided, GaveUp, Limits};
+use crate::solver::Solver;
+use crate::solver::optimize::Status;
 
 /// An answer's certificate, with all that it takes to put it into words.
 pub struct Evidence {
@@ -39,7 +40,7 @@ impl Session {
     }
 
     pub(super) fn warn_of_conflicts(&mut self) {
-        let conflicts = self.statistics.take_conflicts().into_iter();
+        let conflicts = self.solver.statistics.take_conflicts().into_iter();
         self.diagnostics.extend(conflicts.map(|conflict| format!("warning: {conflict}")));
     }
 
@@ -51,32 +52,56 @@ impl Session {
         let broken = attempts.iter().find(|it| matches!(it.failure, Failure::Broken(_)));
         match broken {
             Some(attempt) => Some(format!("warning: {}", attempt.failure)),
-            None if self.portfolio.engine.backends.can_serve(Need::Linear)
-                || attempts.is_empty() =>
-            {
-                None
-            }
+            None if self.solver.has_backend_for(Need::Linear) || attempts.is_empty() => None,
             None => Some(NO_BACKEND.into()),
         }
     }
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
     fn certify(&mut self, limits: &Limits) {
-        self.prove_by_synthesis(limits);
+        let Some(given) = self.last.as_ref().map(LastCheck::answer) else {
+            return;
+        };
+        // A model that has been reported must stay.
+        if self
+            .last
+            .as_ref()
+            .is_some_and(|last| last.reported.model.is_none() && last.statuses.is_empty())
+        {
+            self.revise(|solver, last, decided| {
+                solver.prove_by_functions(&last.query, decided, limits)
+            });
+        }
         self.settle_model();
-        let objectives = self.objectives().count();
-        let Some(last) = &mut self.last else {
-            return;
-        };
-        let (answer, Ok(decided)) = (last.answer(), &last.outcome) else {
-            return;
-        };
-        last.outcome = self
-            .portfolio
-            .certify(last.problem.clone(), decided.clone(), limits)
-            .map(Decided::shortened);
-        if last.answer() != answer {
-            (last.core, last.standings) = (None, vec![Standing::BEST_FOUND; objectives]);
+        self.revise(|solver, last, decided| solver.prove(&last.query, decided, limits));
+        if let Some(last) = self.last.as_mut().filter(|last| last.answer() != given) {
+            last.core = None;
+            last.statuses = vec![Status::BEST_FOUND; last.query.system.objectives.len()];
+        }
+    }
+
+    /// A better model, before anything is said of one. Whoever wants only the answer does not wait for this.
+    pub(super) fn settle_model(&mut self) {
+        if let Some(last) =
+            self.last.as_mut().filter(|last| !last.is_settled && last.statuses.is_empty())
+        {
+            last.is_settled = true;
+            let limits = self.limits();
+            self.revise(|solver, last, decided| {
+                solver.settle_model(&last.query, decided, last.time, &limits)
+            });
+        }
+    }
+
+    /// Replaces the last answer, if there is one.
+    fn revise(
+        &mut self,
+        better: impl FnOnce(&mut Solver, &LastCheck, Decided) -> Result<Decided, GaveUp>,
+    ) {
+        if let Some(last) = &mut self.last
+            && let Ok(decided) = &last.outcome
+        {
+            last.outcome = better(&mut self.solver, last, decided.clone());
         }
     }
 
@@ -84,7 +109,7 @@ impl Session {
         let none = |cause: &str| format!("there is no evidence, because {cause}");
         let last = self.last.as_ref().ok_or_else(|| none(NO_CHECK))?;
         let checked = last.checked().ok_or_else(|| none("the last answer was unknown"))?.clone();
-        let constants = self.stack.signature.constants().take(last.constants);
+        let constants = self.script.stack.signature.constants().take(last.constants);
         Ok(Evidence { names: Names::of_unknowns(constants, checked.assertions()), checked })
     }
 
@@ -105,13 +130,7 @@ impl Session {
 
     fn certificate_text(&self) -> Result<String, String> {
         let Evidence { checked, names } = self.evidence()?;
-        Ok(certificate::write(
-            checked.certificate(),
-            &checked.supplement,
-            self.checks,
-            checked.assertions(),
-            &names,
-        ))
+        Ok(certificate::write(&checked, self.script.checks, &names))
     }
 
     fn write_certificate(&mut self, answer: Answer) {

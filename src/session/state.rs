@@ -1,23 +1,15 @@
 //! All that one conversation holds.
 
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::last_check::LastCheck;
-use super::{Interrupt, Options};
-use crate::engine::{Limits, Statistics};
-use crate::problem::{Entry, Objective, Stack, Statement};
-use crate::proxy::{Mirrors, Preamble, Transcript};
-use crate::strategy::Portfolio;
-
-/// Who has the last word on a command that we cannot read.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Judge {
-    Backend,
-    /// The checker has no backend. It first supposes that every such command was taken.
-    TakesAll,
-    TakesNone,
-}
+use super::{Interrupt, Options, Persona};
+use crate::engine::Limits;
+use crate::plan::times;
+use crate::problem::script::Script;
+use crate::problem::{Entry, Objective, Statement};
+use crate::proxy::{Preamble, Transcript};
+use crate::solver::Solver;
 
 pub struct Session {
     pub options: Options,
@@ -28,119 +20,80 @@ pub struct Session {
     pub diagnostics: Vec<String>,
     /// Whether a file that was asked for could not be written.
     pub has_failed_to_write: bool,
-    pub(super) stack: Stack,
-    pub(super) logic: Option<String>,
-    pub(super) portfolio: Portfolio,
-    /// For the checks that a search for unknown functions poses.
-    pub(super) inner_portfolio: Option<Arc<Mutex<Portfolio>>>,
-    pub(super) mirrors: Mirrors,
-    /// It follows the stack only when it is needed.
-    transcript: Option<Transcript>,
-    pub(super) judge: Judge,
-    pub(super) statistics: Arc<Statistics>,
+    pub(super) script: Script,
+    pub(super) solver: Solver,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
-    /// How many checks there have been, `reset` or not. A certificate names its check by number.
-    pub(super) checks: u64,
-    /// Whether some command so far was one that only a backend can find fault with.
-    pub(super) has_needed_backend: bool,
     pub(super) has_hinted: bool,
     pub(super) has_written_certificate: bool,
-    pub(super) start: Instant,
+    start: Instant,
 }
 
 impl Session {
     pub fn new(options: Options) -> Self {
-        let statistics = Arc::<Statistics>::default();
-        let portfolio = Portfolio::new(options.search.clone(), statistics.clone());
-        Session {
-            mirrors: Mirrors::new(&options.search.backends, statistics.backends.clone()),
-            transcript: None,
-            judge: Judge::Backend,
-            portfolio,
-            inner_portfolio: None,
-            statistics,
+        let mut session = Session {
+            script: Script::new(options.dialect, options.persona == Persona::Z3),
+            solver: Solver::new(&options.search),
             initial_options: options.clone(),
-            stack: Stack::new(options.dialect),
             options,
             interrupt: Interrupt::new(),
             diagnostics: Vec::new(),
             has_failed_to_write: false,
-            logic: None,
             last: None,
-            checks: 0,
-            has_needed_backend: false,
             has_hinted: false,
             has_written_certificate: false,
             start: Instant::now(),
-        }
+        };
+        session.configure();
+        session
     }
 
     /// Ends the backends. The assertions are not freed, which a process that is about to exit can spare.
-    pub fn leave(self) {
-        std::mem::forget((self.stack, self.transcript, self.last));
+    pub fn leave(mut self) {
+        self.solver.proxy.leave();
+        std::mem::forget((self.script, self.last));
     }
 
-    /// Strategies keep encodings and processes that are made for one choice of settings.
-    pub(super) fn update_search(&mut self) {
-        if *self.portfolio.engine.settings != self.options.search {
-            self.portfolio = Portfolio::new(self.options.search.clone(), self.statistics.clone());
-            self.inner_portfolio = None;
+    /// Tells the solver the options and the logic as they are now.
+    pub(super) fn configure(&mut self) {
+        let options = &self.options;
+        self.solver.configure(&options.search);
+        self.solver.proxy.preamble = Preamble {
+            logic: self.script.logic.clone(),
+            options: options.forwarded.clone(),
+            timeout: options.timeout.map(|limit| limit.as_millis().max(1)),
+            resource_limit: options.resource_limit,
+            seed: options.search.seed,
+            has_other_priority: options.has_other_priority,
         }
-        if self.mirrors.requests != self.options.search.backends {
-            self.mirrors =
-                Mirrors::new(&self.options.search.backends, self.statistics.backends.clone());
-            self.transcript = None;
-        }
+        .into();
     }
 
     /// The conversation as it stands now.
     pub(super) fn transcript(&mut self) -> Transcript {
-        self.update_search();
-        let preamble = Preamble {
-            logic: self.logic.clone(),
-            options: self.options.forwarded.clone(),
-            timeout: self.options.timeout.map(|limit| limit.as_millis().max(1)),
-            resource_limit: self.options.resource_limit,
-            seed: self.options.search.seed,
-        };
-        let leaves_objectives = self.is_left_to_backend();
-        let transcript =
-            self.transcript.get_or_insert_with(|| Transcript::new(self.mirrors.profile()));
-        transcript.update(&self.stack, preamble, leaves_objectives);
-        transcript.clone()
-    }
-
-    /// Whether the problem is one that our own strategies would misread.
-    pub(super) fn is_left_to_backend(&self) -> bool {
-        self.stack.has_forwarded()
-            || (self.options.has_other_priority && self.objectives().nth(1).is_some())
+        self.solver.proxy.transcript(&self.script.stack)
     }
 
     pub(super) fn objectives(&self) -> impl Iterator<Item = (&Entry, Objective)> {
-        self.stack.entries().iter().filter_map(|entry| match entry.statement {
+        self.script.stack.entries().iter().filter_map(|entry| match entry.statement {
             Statement::Objective(_, objective) => Some((entry, objective)),
             _ => None,
         })
     }
 
-    /// For a backend's replies to other commands. The time for a check may be too short for it to start.
+    /// For a backend's replies to other commands.
     pub(super) fn limits_outside_a_check(&self) -> Limits {
-        const EXTRA: Duration = Duration::from_secs(2);
-        let limits = self.limits();
-        let deadline = limits.deadline.and_then(|end| end.max(Instant::now()).checked_add(EXTRA));
-        Limits { deadline, ..limits }
+        self.limits().extended(times::FOR_A_REPLY)
     }
 
-    /// The limits for a command that starts now.
+    /// The user's limits, for a command that starts now.
     pub(super) fn limits(&self) -> Limits {
         let options = &self.options;
-        let deadlines = [(Instant::now(), options.timeout), (self.start, options.total_timeout)];
+        let for_the_check = options.timeout.and_then(|limit| Instant::now().checked_add(limit));
+        let for_the_run = options.total_timeout.and_then(|limit| self.start.checked_add(limit));
         Limits {
-            deadline: deadlines
-                .into_iter()
-                .filter_map(|(from, limit)| from.checked_add(limit?))
-                .min(),
+            deadline: for_the_check.into_iter().chain(for_the_run).min(),
+            is_final: options.total_timeout.is_some(),
             budget: None,
             turn: None,
             interrupt: self.interrupt.is_requested.clone(),

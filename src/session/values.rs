@@ -4,13 +4,11 @@ use super::one_model::Offered;
 use super::{Session, Value};
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
-use crate::engine::{Claim, Limits};
-use crate::problem::{Assertion, Glossary, translate};
+use crate::problem::{Assertion, Glossary, System, translate};
 use crate::proxy::{expressions, mark_if_rounded};
 use crate::smtlib::{
-    Op, Place, ScriptError, Sexp, Signature, TermId, print, read_constant, verbatim,
+    Computed, Elaborated, Function, Op, Place, ScriptError, Sexp, Term, alias, print, read_constant,
 };
-use crate::strategy::{Participants, Portfolio};
 
 const DECIMAL_PLACES: u32 = 10;
 
@@ -18,9 +16,9 @@ impl Session {
     /// The value of one term, for the `command` that asks for it.
     pub fn get_value(&mut self, command: Sexp, term: Sexp) -> Result<Value, ScriptError> {
         let offered = self.offered().map_err(|cause| command.error(cause))?;
-        let mark = self.stack.mark();
+        let mark = self.script.stack.mark();
         let value = self.value_of_term(term, &offered);
-        self.stack.restore(mark);
+        self.script.stack.restore(mark);
         value
     }
 
@@ -41,62 +39,68 @@ impl Session {
         sexp: Sexp,
         offered: &Offered,
     ) -> Result<Value, ScriptError> {
-        if self.definitions().is_none() {
-            return self.value_on_stack(sexp, offered);
+        let (model, mut doubt) = (&*offered.model, None);
+        let Elaborated { value: term, traits, computed } =
+            match self.script.stack.term(sexp).map_err(|it| self.script.doubt(it)) {
+                Err(error) if error.is_doubtful && self.definitions().is_empty() => {
+                    doubt = Some(error);
+                    Elaborated {
+                        value: None,
+                        traits: Default::default(),
+                        computed: Computed::default(),
+                    }
+                }
+                outcome => outcome?,
+            };
+        if !self.definitions().is_empty() {
+            let missing = || {
+                sexp.error(format!("{} has no value", traits.foreign.clone().unwrap_or_default()))
+            };
+            let term = term.filter(|_| !traits.has_other_theory).ok_or_else(missing)?;
+            return self.value_by_definitions(&term, model).map_err(|cause| sexp.error(cause));
         }
-        let count = self.stack.entries().len();
-        let known = self
-            .last
-            .as_mut()
-            .and_then(|last| last.reported.interpreted.take())
-            .filter(|(it, _)| *it == count);
-        let stack = known.map(|(_, stack)| stack).or_else(|| Some(self.interpreted()?.stack));
-        let mut stack = stack.ok_or_else(|| {
-            sexp.error("the definitions do not fit the declarations that have followed")
-        })?;
-        let (mark, limits) = (stack.mark(), self.limits());
-        let term = stack
-            .term(sexp)
-            .and_then(|it| it.map_err(|symbol| sexp.error(format!("{symbol} has no value"))));
-        let value = term.and_then(|term| {
-            let value =
-                evaluate(&mut self.portfolio, &limits, &stack.signature, term, &offered.model);
-            let value =
-                value.ok_or_else(|| sexp.error("the value of this cannot be computed exactly"))?;
-            Ok(self.present(&value, stack.signature.terms.sort(term)))
-        });
-        stack.restore(mark);
-        if let Some(last) = &mut self.last {
-            last.reported.interpreted = Some((count, stack));
+        let term = term.filter(|_| traits.foreign.is_none());
+        if let Some(term) = &term {
+            if let Op::Constant(var) = *term.op(term.root()) {
+                return Ok(self.value_of(var, model));
+            }
+            if offered.is_whole
+                && let Some(value) = self.evaluate(term, model)
+            {
+                return Ok(value);
+            }
         }
-        value
+        let text = self.transcript().spell_term(&self.script.stack, sexp, computed);
+        let value = self.ask_for_value(&text, term.map(|term| term.sort(term.root())));
+        value.map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
     }
 
-    fn value_on_stack(&mut self, sexp: Sexp, offered: &Offered) -> Result<Value, ScriptError> {
-        let (model, mut sort, mut doubt, limits) = (&*offered.model, None, None, self.limits());
-        match self.stack.term(sexp).map_err(|error| self.doubt(error)) {
-            Ok(Ok(term)) => {
-                let terms = &self.stack.signature.terms;
-                let sort = *sort.insert(terms.sort(term));
-                if let Op::Constant(var) = *terms.op(term) {
-                    return Ok(self.value_of(var, model));
-                }
-                if offered.is_whole
-                    && let Some(value) =
-                        evaluate(&mut self.portfolio, &limits, &self.stack.signature, term, model)
-                {
-                    return Ok(self.present(&value, sort));
-                }
-            }
-            Ok(Err(_)) => {}
-            Err(error) if error.is_doubtful => doubt = Some(error),
-            Err(error) => return Err(error),
-        }
-        let mut spelling = self.transcript().spelling();
-        spelling.has_integer_powers =
-            std::mem::take(&mut self.stack.signature.terms.ambiguities).has_integer_power;
-        let value = self.ask_for_value(&spelling.term(sexp), sort);
-        value.map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
+    fn value_by_definitions(&mut self, term: &Term, model: &Model) -> Result<Value, String> {
+        let definitions = self.functions();
+        let body = |function: &Function| {
+            Some(&definitions.iter().find(|it| it.name == *function.name)?.body)
+        };
+        let term = term.interpreted(body)?;
+        self.evaluate(&term, model).ok_or("the value of this cannot be computed exactly".into())
+    }
+
+    /// A quantified part is decided by a check of its own, with the model's values asserted.
+    fn evaluate(&mut self, term: &Term, model: &Model) -> Option<Value> {
+        let value = term.evaluate(term.root(), &model.values, |quantified| {
+            let (mut supply, limits) = (self.script.stack.signature.supply.clone(), self.limits());
+            let claim = translate(
+                &term.extract(&[], quantified),
+                &mut supply,
+                Some(&mut Glossary::default()),
+                Place::START,
+            );
+            let assertions = [Assertion::of_values([&claim], &model.values), claim];
+            self.solver.is_satisfiable(
+                System { supply, ..System::of(assertions.map(Into::into).into()) },
+                &limits,
+            )
+        });
+        Some(self.present(&value?, term.sort(term.root())))
     }
 
     pub(super) fn value_of(&mut self, var: Var, model: &Model) -> Value {
@@ -110,7 +114,7 @@ impl Session {
     /// The backend's value of a term, whose sort we know unless it is of another theory.
     fn ask_for_value(&mut self, term: &str, sort: Option<Sort>) -> Result<Value, String> {
         let mut request = format!("(get-value ({term}))");
-        let profile = self.mirrors.profile();
+        let profile = self.solver.proxy.profile();
         if self.options.decimal && profile.is_some_and(|it| it.has_z3_extensions) {
             request = format!(
                 "(set-option :pp.decimal_precision {})\
@@ -130,7 +134,7 @@ impl Session {
         let sort = sort.or(matches!(value.text(), "true" | "false").then_some(Sort::Bool));
         Ok(match (read_constant(value), sort) {
             (Some(number), Some(sort)) => self.present(&number, sort),
-            _ => Value::Other(verbatim::from_backend(value)),
+            _ => Value::Other(alias::restore(value)),
         })
     }
 
@@ -146,29 +150,4 @@ impl Session {
     fn decimal_places(&self) -> u32 {
         self.options.decimal_places.unwrap_or(DECIMAL_PLACES)
     }
-}
-
-/// A quantified part is decided by a check of its own, with the model's values asserted.
-fn evaluate(
-    portfolio: &mut Portfolio,
-    limits: &Limits,
-    signature: &Signature,
-    term: TermId,
-    model: &Model,
-) -> Option<Rational> {
-    signature.terms.evaluate(term, &model.values, |quantified| {
-        let mut supply = signature.supply.clone();
-        let claim = translate(
-            &signature.terms,
-            quantified,
-            &mut supply,
-            Some(&mut Glossary::default()),
-            Place::START,
-        );
-        let claims = [Assertion::of_values([&claim], &model.values), claim]
-            .map(|assertion| Claim { assertion: assertion.into(), scope: 0 });
-        let problem = portfolio.engine.problem(claims.into());
-        let decided = portfolio.check(problem, limits, Participants::default()).ok()?;
-        Some(decided.is_sat())
-    })
 }

@@ -1,95 +1,135 @@
 //! Declarations and named terms, as changes to the signature.
 
 use super::derivative::DERIVATIVE;
-use super::elaborate::{Elaborator, Fault, annotated_names};
+use super::elaborate::Elaborator;
+use super::power::Computed;
 use super::theories::ForeignNames;
-use super::{Declaration, Meaning, Reading, ScriptError, Sexp, Signature, TermId};
+use super::{
+    Declaration, Elaborated, ForeignSort, Function, Interpretation, Meaning, Reading, ScriptError,
+    Sexp, Signature, Term, TermId, Traits, annotated_names,
+};
 use crate::algebra::{Sort, Var};
 
+/// What a declaration has given, beside names.
+#[derive(Default)]
+pub struct Declared {
+    pub constant: Option<Var>,
+    pub computed: Computed,
+}
+
 impl Signature {
-    /// Introduces names, and gives the variable of a new constant. After an error the caller restores an earlier mark.
-    /// With `integers`, a constant declared as Real is an Int.
+    /// Introduces names. After an error the caller restores an earlier mark. With `integers`, a constant
+    /// declared as Real is an Int.
     pub fn declare(
         &mut self,
         declaration: Declaration,
         integers: bool,
-    ) -> Result<Option<Var>, ScriptError> {
-        let introduced = match declaration {
+    ) -> Result<Declared, ScriptError> {
+        let mut declared = Declared::default();
+        match declaration {
             Declaration::Function { name, arguments, sort } => {
                 for argument in arguments.iter().flat_map(|list| list.items()) {
                     self.sort(argument)?;
                 }
                 match (arguments, self.sort(sort)?) {
-                    (None, Some(Sort::Real)) if integers => {
-                        return self.declare_constant(name, Sort::Int).map(Some);
+                    (None, Some(sort)) => {
+                        let sort = if integers && sort == Sort::Real { Sort::Int } else { sort };
+                        declared.constant = Some(self.declare_constant(name, sort)?);
                     }
-                    (None, Some(sort)) => return self.declare_constant(name, sort).map(Some),
-                    _ => {
-                        let parameters = arguments.iter().flat_map(|list| list.items());
-                        let parameters = parameters.map(|it| self.foreign_sort(it)).collect();
-                        let result = self.foreign_sort(sort);
-                        self.introduce_foreign(name, Some(Reading::Declared { parameters, result }))
-                    }
+                    _ => self.declare_function(name, arguments, sort)?,
                 }
             }
             Declaration::Definition { name, parameters, sort, body } => {
-                let mark = self.mark();
-                match Elaborator::new(self).definition(parameters, sort, body) {
-                    Ok(meaning) => self.introduce_function(name, meaning),
-                    Err(Fault::Foreign(_)) => {
-                        self.terms.ambiguities.has_integer_power = true;
-                        let loose = Elaborator::loose(self).definition(parameters, sort, body);
-                        let loose = self.if_readable(loose, body)?;
-                        if loose.is_none() && !self.has_names_since(mark) {
-                            self.restore(mark);
-                        }
-                        self.introduce_foreign(name, loose.map(Reading::Defined))
-                    }
-                    Err(Fault::Invalid(error)) => return Err(error),
-                }
+                declared.computed = self.define(name, parameters, sort, body)?;
             }
             Declaration::SortAlias { name, parameters, sort } => {
                 let is_plain = parameters.items().next().is_none();
-                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })
+                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })?;
             }
             Declaration::Foreign(command) => {
                 let names = ForeignNames::of(command)?;
-                names.sorts.iter().try_for_each(|name| self.introduce_sort(*name, None))?;
-                names.functions.into_iter().try_for_each(|name| self.overload(name))
+                for name in names.sorts {
+                    self.introduce_sort(name, None)?;
+                }
+                for (name, parameters) in names.functions {
+                    self.overload(name, parameters)?;
+                }
             }
+        }
+        Ok(declared)
+    }
+
+    fn declare_function(
+        &mut self,
+        name: Sexp,
+        arguments: Option<Sexp>,
+        sort: Sexp,
+    ) -> Result<(), ScriptError> {
+        let sorts = arguments.iter().flat_map(|list| list.items());
+        let parameters: Vec<_> = sorts.map(|sort| self.foreign_sort(sort)).collect();
+        let result = self.foreign_sort(sort);
+        let ours: Option<Vec<Sort>> = parameters.iter().map(ForeignSort::ours).collect();
+        self.introduce_function(name, Meaning::Foreign, arguments.is_some() && ours.is_some())?;
+        let reading = match (ours, result.ours()) {
+            (Some(parameters), Some(result)) => {
+                Reading::Function(Function { name: name.text().into(), parameters, result }.into())
+            }
+            _ => Reading::Declared { parameters, result },
         };
-        introduced.map(|()| None)
+        self.readings.insert(name.text().into(), reading);
+        Ok(())
+    }
+
+    fn define(
+        &mut self,
+        name: Sexp,
+        parameters: Option<Sexp>,
+        sort: Sexp,
+        body: Sexp,
+    ) -> Result<Computed, ScriptError> {
+        let mark = self.mark();
+        let Elaborated { value, traits, computed } =
+            Elaborator::new(self).definition(parameters, sort, body)?;
+        match (value, &traits.foreign) {
+            (Some(meaning), None) => self.introduce_function(name, meaning, true)?,
+            (meaning, _) => {
+                if meaning.is_none() && !self.has_names_since(mark) {
+                    self.restore(mark);
+                }
+                self.introduce_function(name, Meaning::Foreign, self.takes_numbers(parameters))?;
+                let reading = meaning.map(|meaning| Reading::Defined(meaning, traits));
+                self.readings.extend(reading.map(|reading| (name.text().into(), reading)));
+            }
+        }
+        Ok(computed)
+    }
+
+    /// Whether there are parameters `((name sort) ...)`, and all are of our sorts.
+    fn takes_numbers(&self, parameters: Option<Sexp>) -> bool {
+        let is_ours = |pair: Sexp| {
+            pair.items().last().is_some_and(|sort| matches!(self.sort(sort), Ok(Some(_))))
+        };
+        parameters.is_some_and(|list| list.items().next().is_some() && list.items().all(is_ours))
     }
 
     /// Introduces the names of a declaration that we cannot read, and leaves their meaning to a backend.
     pub fn declare_unread(&mut self, declaration: Declaration) -> Result<(), ScriptError> {
         match declaration {
-            Declaration::Function { name, .. } | Declaration::Definition { name, .. } => {
-                self.overload(name)
-            }
+            Declaration::Function { name, .. } => self.overload(name, None),
+            Declaration::Definition { name, parameters, .. } => self.overload(name, parameters),
             Declaration::SortAlias { name, .. } => self.introduce_sort(name, None),
             Declaration::Foreign(_) => self.declare(declaration, false).map(drop),
         }
     }
 
-    fn introduce_foreign(
-        &mut self,
-        name: Sexp,
-        reading: Option<Reading>,
-    ) -> Result<(), ScriptError> {
-        self.introduce_function(name, Meaning::Foreign)?;
-        self.readings.extend(reading.map(|reading| (name.text().into(), reading)));
-        Ok(())
-    }
-
     /// Functions of other theories may share a name.
-    fn overload(&mut self, name: Sexp) -> Result<(), ScriptError> {
+    fn overload(&mut self, name: Sexp, parameters: Option<Sexp>) -> Result<(), ScriptError> {
         match self.meaning(name.text()) {
             Some(Meaning::Foreign) => {
                 self.readings.insert(name.text().into(), Reading::Overloaded);
                 Ok(())
             }
-            _ => self.introduce_function(name, Meaning::Foreign),
+            _ => self.introduce_function(name, Meaning::Foreign, self.takes_numbers(parameters)),
         }
     }
 
@@ -99,56 +139,68 @@ impl Signature {
         names.try_for_each(|name| self.label(name, Meaning::Foreign))
     }
 
-    /// Resolves a term, and introduces the names that it gives with `:named`.
-    pub fn term(&mut self, sexp: Sexp) -> Result<TermId, Fault> {
+    /// Names a part of a term that has declared functions, and no other theory.
+    pub(super) fn label_with_functions(
+        &mut self,
+        name: Sexp,
+        term: TermId,
+        traits: &Traits,
+    ) -> Result<(), ScriptError> {
+        self.label(name, Meaning::Foreign)?;
+        let traits = Traits { has_standard_power: false, ..traits.clone() };
+        self.readings.insert(name.text().into(), Reading::Label(term, traits));
+        Ok(())
+    }
+
+    /// Elaborates a term, and introduces the names that it gives with `:named`. One whose sort we do
+    /// not know is taken for the `expected` one. After an error the caller restores an earlier mark.
+    pub fn term(&mut self, sexp: Sexp, expected: Sort) -> Result<Elaborated<Term>, ScriptError> {
         let mark = self.mark();
-        let outcome = Elaborator::new(self).term(sexp);
-        if let Err(Fault::Foreign(_)) = outcome {
-            // We cannot tell the sorts, so the backend gets it as it stands.
-            self.terms.ambiguities.has_integer_power = true;
-            self.restore(mark);
+        let (elaborated, labels) = Elaborator::new(self).term(sexp, expected)?;
+        let elaborated = elaborated.map(|root| Some(self.terms.extract(&[], root)));
+        let traits = &elaborated.traits;
+        if traits.foreign.is_some() {
+            self.forget_names(mark);
             self.label_unread(sexp)?;
         }
-        outcome
-    }
-
-    /// The loose reading of a Bool term of another theory, if it has one.
-    pub fn loose_claim(&mut self, sexp: Sexp) -> Result<Option<TermId>, ScriptError> {
-        let term = Elaborator::loose(self).term(sexp);
-        let claim = self.if_readable(term, sexp)?.map(|term| self.terms.coerce(term, Sort::Bool));
-        Ok(claim.filter(|it| self.terms.sort(*it) == Sort::Bool))
-    }
-
-    /// What is wrong with a term of another theory is for a backend to say, unless none can read it.
-    fn if_readable<T>(
-        &self,
-        loose: Result<T, Fault>,
-        source: Sexp,
-    ) -> Result<Option<T>, ScriptError> {
-        match loose {
-            Err(Fault::Invalid(error)) if self.has_derivative(source) => Err(error),
-            outcome => Ok(outcome.ok()),
+        if traits.has_other_theory || labels.is_empty() {
+            self.forget_terms(mark);
+        } else if traits.foreign.is_some() {
+            let traits = Traits { has_standard_power: false, ..traits.clone() };
+            for (name, term) in labels {
+                self.readings.insert(name.text().into(), Reading::Label(term, traits.clone()));
+            }
         }
+        Ok(elaborated)
     }
 
     pub fn has_derivative(&self, sexp: Sexp) -> bool {
-        sexp.descendants().any(|it| it.head() == Some(DERIVATIVE))
+        sexp.descendants().any(|part| part.head() == Some(DERIVATIVE))
             && self.meaning(DERIVATIVE).is_none()
             && !self.is_version_1
     }
 
-    /// Reads `(define-fun name parameters sort body)` without introducing the name.
-    pub fn function(&mut self, definition: Sexp) -> Result<Meaning, ScriptError> {
-        let Some([_, _, parameters, sort, body]) = definition.exactly() else {
-            return Err(
-                definition.error("expected a name, a list of parameters, a sort and a term")
-            );
+    /// Reads `(define-fun name parameters sort body)`, or the same with `define-witness`, and
+    /// introduces no name.
+    pub fn interpretation(&mut self, command: Sexp) -> Result<Interpretation, ScriptError> {
+        let Some([head, name, parameters, sort, body]) = command.exactly() else {
+            return Err(command.error("expected a name, a list of parameters, a sort and a term"));
         };
-        Elaborator::new(self).definition(Some(parameters), sort, body).map_err(
-            |fault| match fault {
-                Fault::Invalid(error) => error,
-                Fault::Foreign(symbol) => body.error(format!("a definition may not use {symbol}")),
-            },
-        )
+        let mark = self.mark();
+        let elaborated = Elaborator::new(self).definition(Some(parameters), sort, body);
+        let term =
+            elaborated.and_then(|Elaborated { value, traits, .. }| match (value, traits.foreign) {
+                (Some(Meaning::Term(root)), None) => Ok(self.terms.extract(&[], root)),
+                (Some(Meaning::Macro(it)), None) => {
+                    Ok(self.terms.extract(&Vec::from_iter(it.variables()), it.body))
+                }
+                (_, symbol) => {
+                    Err(body
+                        .error(format!("a definition may not use {}", symbol.unwrap_or_default())))
+                }
+            });
+        self.restore(mark);
+        let is_witness = head.text() == "define-witness";
+        Ok(Interpretation { name: name.expect_symbol()?.into(), is_witness, body: term? })
     }
 }

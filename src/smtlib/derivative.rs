@@ -1,31 +1,78 @@
 //! `(derivative TERM VARIABLE)`, our extension of SMT-LIB.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Op, TermId, Terms};
+use super::expansion::Expansion;
+use super::{ForeignSort, Op, Proviso, TermId, Terms};
 use crate::algebra::{Rational, Sort};
 
 pub const DERIVATIVE: &str = "derivative";
 
+const NOT_SMOOTH: &str = "derivative takes only polynomials and declared Real functions of them";
+
 impl Terms {
-    pub(super) fn derivative(&mut self, operands: &[TermId]) -> Result<TermId, String> {
-        let &[term, variable] = operands else {
-            return Err("derivative takes a term and a variable".into());
-        };
+    /// The derivative, and what it takes for granted while the functions in it have no definitions.
+    pub(super) fn derivative(
+        &mut self,
+        term: TermId,
+        variable: TermId,
+    ) -> Result<(TermId, Option<Proviso>), String> {
         self.check_argument(DERIVATIVE, 0, term, Sort::Real)?;
-        if !matches!(self.op(variable), Op::Variable(_) | Op::Constant(_))
+        let [term, variable] = [term, variable].map(|operand| self.without_names(operand));
+        let is_constant = matches!(self.op(variable), Op::Constant(_));
+        if !(is_constant || matches!(self.op(variable), Op::Variable(_)))
             || self.sort(variable) != Sort::Real
         {
             return Err("argument 2 of derivative must be a Real variable".into());
         }
+        let (mut varying, mut functions) = (FxHashSet::from_iter([variable]), Vec::new());
+        for part in self.parts(term, |_| true) {
+            // A symbol that we cannot read may be defined by the constant.
+            if is_constant && matches!(self.op(part), Op::Foreign(_, ForeignSort::Unknown)) {
+                return Err(NOT_SMOOTH.into());
+            }
+            if self.arguments(part).iter().any(|argument| varying.contains(argument)) {
+                varying.insert(part);
+                functions.extend(
+                    matches!(self.op(part), Op::Apply(_) | Op::Foreign(..)).then_some(part),
+                );
+            }
+        }
+        // The derivative of a function by one of its arguments means what it says, smooth or not.
+        let is_plain = |function: &TermId| {
+            let arguments = self.arguments(*function).iter().filter(|it| varying.contains(it));
+            *function == self.application(term) && arguments.eq([&variable])
+        };
+        let proviso = (!functions.iter().all(is_plain)).then_some(Proviso::Differentiable);
+        Ok((self.differentiate(term, variable, &[variable])?, proviso))
+    }
+
+    fn without_names(&mut self, root: TermId) -> TermId {
+        let Ok(term) = self.rewrite::<std::convert::Infallible>(root, |terms, term, image| {
+            Ok(matches!(terms.op(term), Op::Named(_)).then(|| image(terms.arguments(term)[0])))
+        });
+        term
+    }
+
+    /// The derivative by one of some terms that count as `independent` variables. It is a sum of monomials
+    /// wherever that is small, so that higher derivatives stay small too.
+    pub(super) fn differentiate(
+        &mut self,
+        term: TermId,
+        variable: TermId,
+        independent: &[TermId],
+    ) -> Result<TermId, String> {
+        let start = self.next_id();
+        if let Some(derivative) = Expansion::new(self, variable, independent).derivative(term) {
+            return Ok(derivative);
+        }
+        self.truncate(start);
         // Only the parts that depend on the variable are here.
         let mut slopes = FxHashMap::from_iter([(variable, self.number(Rational::ONE))]);
         for part in self.parts(term, |_| true) {
-            if self.arguments(part).iter().any(|it| slopes.contains_key(it)) && !self.is_overfull()
-            {
-                let slope = self.slope(part, &slopes).ok_or(
-                    "derivative takes only polynomials and declared Real functions of them",
-                )?;
+            let arguments = self.arguments(self.application(part));
+            if arguments.iter().any(|it| slopes.contains_key(it)) && !self.is_overfull() {
+                let slope = self.slope(part, &slopes).ok_or(NOT_SMOOTH)?;
                 slopes.insert(part, slope);
             }
         }
@@ -35,7 +82,9 @@ impl Terms {
     /// The chain rule.
     fn slope(&mut self, term: TermId, slopes: &FxHashMap<TermId, TermId>) -> Option<TermId> {
         let mut summands = Vec::new();
-        for (position, argument) in self.arguments(term).to_vec().iter().enumerate() {
+        for (position, argument) in
+            self.arguments(self.application(term)).to_vec().iter().enumerate()
+        {
             if let Some(inner) = slopes.get(argument).filter(|_| !self.is_overfull()) {
                 let outer = self.partial(term, position)?;
                 summands.push(self.add(Op::Multiply, Sort::Real, &[outer, *inner]));
@@ -45,7 +94,7 @@ impl Terms {
     }
 
     /// The derivative of an operator by its argument at `position`.
-    fn partial(&mut self, term: TermId, position: usize) -> Option<TermId> {
+    pub(super) fn partial(&mut self, term: TermId, position: usize) -> Option<TermId> {
         let (mut arguments, one) = (self.arguments(term).to_vec(), self.number(Rational::ONE));
         Some(match (self.op(term).clone(), position) {
             (Op::Add, _) => one,
@@ -71,6 +120,9 @@ impl Terms {
                 let lower = self.number((&exponent - Rational::ONE).max(Rational::ZERO));
                 let power = self.add(Op::Power, Sort::Real, &[arguments[0], lower]);
                 self.add(Op::Multiply, Sort::Real, &[arguments[1], power])
+            }
+            (Op::Apply(_) | Op::Repeat | Op::Partial(_), _) if self.sort(term) == Sort::Real => {
+                self.add(Op::Partial(position), Sort::Real, &[term])
             }
             (Op::Foreign(name, sort), _)
                 if sort.ours() == Some(Sort::Real) && &*name != "select" =>

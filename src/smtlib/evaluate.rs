@@ -34,6 +34,27 @@ impl Terms {
         }
         values.remove(&root)
     }
+
+    /// The value of a term that is made of numbers, and has no open value in it.
+    pub(super) fn constant(&self, root: TermId) -> Option<Rational> {
+        /// Bounds the time and the recursion.
+        const MAX_PARTS: usize = 100;
+        self.fold_numbers(root, &mut MAX_PARTS.clone())
+    }
+
+    fn fold_numbers(&self, term: TermId, parts_left: &mut usize) -> Option<Rational> {
+        *parts_left = parts_left.checked_sub(1)?;
+        let operands = self.arguments(term).iter().map(|part| self.fold_numbers(*part, parts_left));
+        let operands: Vec<Rational> = operands.collect::<Option<_>>()?;
+        match (self.op(term), &operands[..]) {
+            (Op::Named(_), [value]) => Some(value.clone()),
+            (Op::Divide | Op::IntegerDivide | Op::Modulo, [_, divisor]) if divisor.is_zero() => {
+                None
+            }
+            (Op::Power, [base, _]) if !base.is_positive() => None,
+            (op, _) => op.compute(&operands.iter().collect::<Vec<_>>()),
+        }
+    }
 }
 
 impl Op {

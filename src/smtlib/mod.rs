@@ -2,36 +2,35 @@
 //!
 //! Nothing here recurses on its input, so nesting is limited by memory alone.
 
-mod command;
+pub mod alias;
 mod declare;
-mod decode;
 mod derivative;
 mod elaborate;
-mod error;
 mod evaluate;
+mod expansion;
+mod foreign_sorts;
+mod interpretation;
 mod loose;
-mod number;
 mod operator;
-pub mod print;
-mod reader;
+mod power;
 mod respell;
-mod sexp;
 mod signature;
+mod spelling;
 mod term;
+mod text;
 mod theories;
-mod token;
-pub mod verbatim;
+mod traits;
 
-pub use command::{Check, Command, Declaration, Direction};
-pub use decode::decode_all;
-pub use elaborate::{Fault, annotated_names};
-pub use error::{Place, ScriptError};
-pub use number::{MAX_BITS, parse_number, read_constant};
-pub use operator::{is_operator, is_reserved};
-pub use reader::Reader;
+pub use interpretation::Interpretation;
+pub use operator::is_reserved;
+pub use power::{Computed, OPEN_POWER};
 pub use respell::respell;
-pub use sexp::{Kind, Sexp, Tree};
 pub use signature::{Meaning, Reading, Signature, SignatureMark};
-pub use term::{Ambiguities, Op, TermId, Terms};
+pub use spelling::{Spelled, Spelling};
+pub use term::{Function, Op, Term, TermId, Terms};
+pub use text::{
+    Check, Command, Declaration, Direction, Kind, MAX_BITS, Place, Reader, ScriptError, Sexp, Tree,
+    annotated_names, decode_all, is_blank, parse_number, print, read_constant,
+};
 pub use theories::ForeignSort;
-pub use token::is_blank;
+pub use traits::{Elaborated, Proviso, Traits};

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::theories::{is_foreign_function, is_foreign_sort};
-use super::{Ambiguities, Op, TermId, Terms};
+use super::{Op, TermId, Terms};
 use crate::algebra::{Rational, Sort};
 
 pub(super) const MAX_DISTINCT: usize = 1000;
@@ -109,10 +109,7 @@ impl Terms {
                 let negated = self.add(Op::Negate, number, operands);
                 self.add(Op::Ite, number, &[positive, term, negated])
             }
-            ("to_real", _) => {
-                self.ambiguities.has_any |= is_real;
-                self.add(Op::Add, Sort::Real, operands)
-            }
+            ("to_real", _) => self.add(Op::Add, Sort::Real, operands),
             ("min" | "max", _) => self.fold(operands, |terms, [a, b]| {
                 let keeps = terms.compare(if name == "max" { ">=" } else { "<=" }, a, b);
                 terms.add(Op::Ite, number, &[keeps, a, b])
@@ -132,14 +129,12 @@ impl Terms {
             ("mod", _) => self.add(Op::Modulo, number, operands),
             // SMT-LIB 2.7 defines this power.
             ("**", &[base, exponent]) if self.is_negative_power_of_int(name, operands) => {
-                self.ambiguities = Ambiguities { has_any: true, has_integer_power: true };
                 let size = self.add(Op::Negate, number, &[exponent]);
                 let power = self.add(Op::Power, number, &[base, size]);
                 let one = self.add(Op::Number(Rational::ONE), number, &[]);
                 self.add(Op::IntegerDivide, number, &[one, power])
             }
             _ if self.is_negative_power_of_int(name, operands) => {
-                self.ambiguities.has_any = true;
                 self.add(Op::Power, Sort::Real, operands)
             }
             _ => self.add(Op::Power, number, operands),

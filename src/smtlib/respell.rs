@@ -1,7 +1,7 @@
 //! PolyQEnt's reader needs no blank after an operator, and allows one after a sign. So it takes
 //! `(-x)`, `(>=x 0)`, `(-1)` and a bare `- 1`, none of which means anything in SMT-LIB.
 
-use super::number::looks_numeric;
+use super::text::looks_numeric;
 use super::{Kind, Place, Sexp, Signature, Tree};
 
 /// Of two that start alike, the longer comes first.

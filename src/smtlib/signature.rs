@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::alias::may_be_built_in;
 use super::term::Macro;
-use super::theories::is_foreign_sort;
-use super::{ForeignSort, Kind, Op, ScriptError, Sexp, TermId, Terms, print};
+use super::theories::{is_exact_operator, is_foreign_sort};
+use super::{ForeignSort, Function, Kind, Op, ScriptError, Sexp, TermId, Terms, Traits, print};
 use crate::algebra::{Role, Sort, Var, VarSupply};
 
 #[derive(Clone, Debug)]
@@ -14,30 +15,37 @@ pub enum Meaning {
     /// A declared constant, a definition without parameters, or a `:named` term.
     Term(TermId),
     Macro(Macro),
-    /// Something that only a backend understands.
+    /// Something that is not arithmetic. Its [`Reading`] may say more.
     Foreign,
 }
 
-/// How a loose reading takes a foreign name. One without this is a function to an unknown sort.
+/// What we know of a foreign name. One without this is a function to an unknown sort.
 #[derive(Clone, Debug)]
 pub enum Reading {
+    /// A declared function of our sorts.
+    Function(Arc<Function>),
     Declared {
         parameters: Vec<ForeignSort>,
         result: ForeignSort,
     },
-    Defined(Meaning),
+    Defined(Meaning, Traits),
+    /// A `:named` part of a term that has declared functions.
+    Label(TermId, Traits),
     /// It names several functions, which only their sorts tell apart.
     Overloaded,
 }
 
-impl Reading {
-    /// The sorts of the parameters and the result of a declared function, if all are ours.
-    pub fn profile(&self) -> Option<(Vec<Sort>, Sort)> {
-        let Reading::Declared { parameters, result } = self else {
-            return None;
-        };
-        Some((parameters.iter().map(|sort| sort.ours()).collect::<Option<_>>()?, result.ours()?))
-    }
+/// What a script has made of a name that a backend may have built in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Taken {
+    /// A constant of ours, under an alias. An operator of that name is still there.
+    Constant,
+    /// A function of numbers under an alias, which has taken the place of any such operator.
+    Function,
+    /// A `:named` term. It keeps its name, and an operator of that name is still there.
+    Label,
+    /// Something of another theory, which keeps its name.
+    Foreign,
 }
 
 /// A name in the order of introduction.
@@ -47,6 +55,8 @@ enum Entry {
     Label(Arc<str>),
     Function(Arc<str>),
     Sort(Arc<str>),
+    /// A name from a command that only a backend understands.
+    Unread(Arc<str>),
 }
 
 /// A state of the signature to come back to.
@@ -65,6 +75,7 @@ pub struct Signature {
     pub is_version_1: bool,
     functions: FxHashMap<Arc<str>, Meaning>,
     pub(super) readings: FxHashMap<Arc<str>, Reading>,
+    pub(super) taken: FxHashMap<Arc<str>, Taken>,
     /// `None` for a sort that only a backend understands.
     sorts: FxHashMap<Arc<str>, Option<Sort>>,
     entries: Vec<Entry>,
@@ -77,28 +88,34 @@ impl Signature {
 
     /// Forgets every name and term that came after `mark`.
     pub fn restore(&mut self, mark: SignatureMark) {
+        self.forget_names(mark);
+        self.forget_terms(mark);
+    }
+
+    pub(super) fn forget_terms(&mut self, mark: SignatureMark) {
+        self.terms.truncate(mark.terms);
+    }
+
+    pub(super) fn forget_names(&mut self, mark: SignatureMark) {
         for entry in self.entries.drain(mark.entries.min(self.entries.len())..) {
             match entry {
                 Entry::Sort(name) => drop(self.sorts.remove(&name)),
                 Entry::Constant(name, ..) | Entry::Label(name) | Entry::Function(name) => {
                     self.functions.remove(&name);
                     self.readings.remove(&name);
+                    self.taken.remove(&name);
                 }
+                Entry::Unread(name) => drop(self.taken.remove(&name)),
             }
         }
-        self.terms.truncate(mark.terms);
     }
 
     pub fn has_names_since(&self, mark: SignatureMark) -> bool {
         self.entries.len() > mark.entries
     }
 
-    /// The names of functions that came after `mark`.
-    pub fn functions_since(&self, mark: SignatureMark) -> impl Iterator<Item = &Arc<str>> {
-        self.entries[mark.entries..].iter().filter_map(|entry| match entry {
-            Entry::Constant(name, ..) | Entry::Function(name) => Some(name),
-            Entry::Label(_) | Entry::Sort(_) => None,
-        })
+    pub fn has_functions_since(&self, mark: SignatureMark) -> bool {
+        self.entries[mark.entries..].iter().any(|entry| matches!(entry, Entry::Function(_)))
     }
 
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
@@ -107,6 +124,14 @@ impl Signature {
 
     pub fn reading(&self, name: &str) -> Option<&Reading> {
         self.readings.get(name)
+    }
+
+    /// The declared function of our sorts that has this name, and shares it with no other.
+    pub fn function(&self, name: &str) -> Option<&Arc<Function>> {
+        match self.reading(name) {
+            Some(Reading::Function(function)) => Some(function),
+            _ => None,
+        }
     }
 
     /// Whether the script has declared a sort of this name.
@@ -146,43 +171,78 @@ impl Signature {
         }
     }
 
-    pub(super) fn foreign_sort(&self, mut sexp: Sexp) -> ForeignSort {
-        let mut reads = 0;
-        while sexp.head() == Some("Array")
-            && !self.is_sort("Array")
-            && let Some(element) = sexp.items().skip(2).last()
-        {
-            (sexp, reads) = (element, reads + 1);
+    pub(super) fn foreign_sort(&self, sexp: Sexp) -> ForeignSort {
+        const MAX_NESTING: usize = 32;
+        self.nested_sort(sexp, MAX_NESTING)
+    }
+
+    fn nested_sort(&self, sexp: Sexp, depth: usize) -> ForeignSort {
+        let is_width = |width: Sexp| width.text().parse().is_ok_and(|bits: u16| bits > 0);
+        match (self.sort(sexp), sexp.head(), sexp.exactly()) {
+            (Ok(Some(sort)), ..) => ForeignSort::Ours(sort),
+            (_, Some("Array"), _)
+                if !self.is_sort("Array") && sexp.items().count() > 2 && depth > 0 =>
+            {
+                let parts = sexp.items().skip(1).map(|part| self.nested_sort(part, depth - 1));
+                ForeignSort::Array(parts.collect())
+            }
+            (_, Some("_"), Some([_, name, width]))
+                if name.text() == "BitVec" && is_width(width) =>
+            {
+                ForeignSort::Named(sexp.to_string().into())
+            }
+            _ if self.is_sort(sexp.text()) || sexp.text() == "String" => {
+                ForeignSort::Named(sexp.text().into())
+            }
+            _ => ForeignSort::Unknown,
         }
-        ForeignSort { reads, element: self.sort(sexp).ok().flatten() }
     }
 
     pub(super) fn label(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
-        self.introduce(name, meaning, Entry::Label)
+        self.introduce(name, meaning, Taken::Label, Entry::Label)
     }
 
-    pub fn introduce_function(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
-        self.introduce(name, meaning, Entry::Function)
+    /// A function of numbers may be one that a backend has built in. One of other sorts, or with the name
+    /// of an operator on those, is told from the built-in one by its arguments.
+    pub(super) fn introduce_function(
+        &mut self,
+        name: Sexp,
+        meaning: Meaning,
+        takes_numbers: bool,
+    ) -> Result<(), ScriptError> {
+        let taken = match meaning {
+            Meaning::Term(_) => Taken::Constant,
+            Meaning::Macro(_) => Taken::Function,
+            Meaning::Foreign if takes_numbers && !is_exact_operator(name.text()) => Taken::Function,
+            Meaning::Foreign => Taken::Foreign,
+        };
+        self.introduce(name, meaning, taken, Entry::Function)
+    }
+
+    /// Notes that a command which only a backend understands may have declared this name.
+    pub fn take_unread(&mut self, name: &str) {
+        if !self.taken.contains_key(name) {
+            self.taken.insert(name.into(), Taken::Foreign);
+            self.entries.push(Entry::Unread(name.into()));
+        }
     }
 
     pub(super) fn declare_constant(&mut self, name: Sexp, sort: Sort) -> Result<Var, ScriptError> {
         let var = self.supply.fresh(Role::Unknown, sort);
-        self.introduce_constant(name, var).map(|()| var)
-    }
-
-    pub fn introduce_constant(&mut self, name: Sexp, var: Var) -> Result<(), ScriptError> {
         let term = self.terms.add(Op::Constant(var), var.sort(), &[]);
         let written = match name.kind() {
             Kind::Quoted => name.to_string(),
             _ => print::symbol(name.text()),
         };
-        self.introduce(name, Meaning::Term(term), |name| Entry::Constant(name, var, written))
+        let entry = |name| Entry::Constant(name, var, written);
+        self.introduce(name, Meaning::Term(term), Taken::Constant, entry).map(|()| var)
     }
 
     fn introduce(
         &mut self,
         sexp: Sexp,
         meaning: Meaning,
+        taken: Taken,
         entry: impl FnOnce(Arc<str>) -> Entry,
     ) -> Result<(), ScriptError> {
         let name: Arc<str> = sexp.expect_symbol()?.into();
@@ -196,6 +256,9 @@ impl Signature {
         }
         if matches!(&*name, "true" | "false") {
             return Err(sexp.error(format!("{name} is built in")));
+        }
+        if may_be_built_in(&name) {
+            self.taken.insert(name.clone(), taken);
         }
         self.functions.insert(name.clone(), meaning);
         self.entries.push(entry(name));

@@ -1,6 +1,6 @@
 //! Sorted terms in one arena. A term's arguments are always older than the term itself.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +10,12 @@ use crate::algebra::{Rational, Sort, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
+
+impl TermId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// The operators that remain once the others are spelled out with them.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,34 +43,50 @@ pub enum Op {
     IntegerDivide,
     Modulo,
     Floor,
-    /// A function of another theory, by its text. Only a loose reading has these.
+    /// A declared function, at arguments that fit it.
+    Apply(Arc<Function>),
+    /// Its argument is an application that one command has again, to the very same terms. Definitions
+    /// are put in once for both, and the loose reading has two. Certificates depend on either.
+    Repeat,
+    /// The derivative of its argument, an application or a derivative of one, by the parameter at this
+    /// position.
+    Partial(usize),
+    /// Its argument, where the text has a `:named` label or `as` for it. The loose reading sees only
+    /// that text.
+    Named(Arc<str>),
+    /// A function of another theory, by its text.
     Foreign(Arc<str>, ForeignSort),
     /// A variable or parameter of another theory's sort.
     ForeignVariable(ForeignSort),
 }
 
-/// Terms that old versions of z3 give another meaning than we do.
-#[derive(Clone, Copy, Default)]
-pub struct Ambiguities {
-    /// There is some such term: `to_real` of a Real, or a negative power of an Int.
-    pub has_any: bool,
-    /// There may be a `**` that is the standard's power of Ints, and not our word for `^`.
-    pub has_integer_power: bool,
+/// A declared function whose parameters and result are of our sorts.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Function {
+    pub name: Arc<str>,
+    pub parameters: Vec<Sort>,
+    pub result: Sort,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Node {
     op: Op,
     sort: Sort,
     arguments: Range<u32>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Terms {
     nodes: Vec<Node>,
     arguments: Vec<TermId>,
-    /// Among the terms that were built since this was last taken.
-    pub ambiguities: Ambiguities,
+}
+
+/// One term in an arena of its own: first its parameters, if it has any, and then all its other parts.
+#[derive(Clone, Debug)]
+pub struct Term {
+    terms: Terms,
+    parameters: u32,
+    root: TermId,
 }
 
 /// A term with parameters. The nodes from `first` to `end` are its own, parameters first.
@@ -74,6 +96,12 @@ pub struct Macro {
     pub end: TermId,
     pub parameters: Vec<Sort>,
     pub body: TermId,
+}
+
+impl Macro {
+    pub fn variables(&self) -> impl Iterator<Item = TermId> + use<> {
+        (self.first.0..self.first.0 + self.parameters.len() as u32).map(TermId)
+    }
 }
 
 impl Terms {
@@ -173,5 +201,107 @@ impl Terms {
             self.add(self.op(original).clone(), self.sort(original), &arguments);
         }
         image(definition.body)
+    }
+
+    /// Copies a term of another arena, with `arguments` for its parameters.
+    pub fn call(&mut self, function: &Term, arguments: &[TermId]) -> TermId {
+        let mut images = arguments.to_vec();
+        for term in function.ids().skip(arguments.len()) {
+            images.push(self.copy(function, term, |argument| images[argument.index()]));
+        }
+        images[function.root.index()]
+    }
+
+    fn copy(&mut self, source: &Terms, term: TermId, image: impl Fn(TermId) -> TermId) -> TermId {
+        let (id, start) = (self.next_id(), self.arguments.len() as u32);
+        self.arguments.extend(source.arguments(term).iter().copied().map(image));
+        let arguments = start..self.arguments.len() as u32;
+        self.nodes.push(Node { op: source.op(term).clone(), sort: source.sort(term), arguments });
+        id
+    }
+
+    /// `root` as a function of `parameters`. Its parts keep their order, by which certificates number them.
+    pub fn extract(&self, parameters: &[TermId], root: TermId) -> Term {
+        let mut parts = self.parts(root, |_| true);
+        parts.retain(|part| !parameters.contains(part));
+        let (mut terms, mut images) = (Terms::default(), FxHashMap::default());
+        terms.nodes.reserve_exact(parameters.len() + parts.len());
+        images.reserve(parameters.len() + parts.len());
+        for &term in parameters.iter().chain(&parts) {
+            let copy = terms.copy(self, term, |argument| images[&argument]);
+            images.insert(term, copy);
+        }
+        Term { terms, parameters: parameters.len() as u32, root: images[&root] }
+    }
+
+    /// The application behind an [`Op::Repeat`] or an [`Op::Partial`]; any other term itself.
+    pub fn application(&self, mut term: TermId) -> TermId {
+        while matches!(self.op(term), Op::Repeat | Op::Partial(_)) {
+            term = self.arguments(term)[0];
+        }
+        term
+    }
+}
+
+impl Deref for Term {
+    type Target = Terms;
+
+    fn deref(&self) -> &Terms {
+        &self.terms
+    }
+}
+
+impl Term {
+    pub fn root(&self) -> TermId {
+        self.root
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = TermId> + use<> {
+        (0..self.parameters).map(TermId)
+    }
+
+    /// All parts, each after its arguments.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = TermId> + ExactSizeIterator + use<> {
+        (0..self.terms.nodes.len() as u32).map(TermId)
+    }
+
+    pub fn has(&self, is_wanted: impl Fn(&Op) -> bool) -> bool {
+        self.terms.nodes.iter().any(|node| is_wanted(&node.op))
+    }
+
+    /// The term that `build` makes from this one's root.
+    pub fn edit(mut self, build: impl FnOnce(&mut Terms, TermId) -> TermId) -> Term {
+        let root = build(&mut self.terms, self.root);
+        self.terms.extract(&[], root)
+    }
+
+    /// The same as [`Terms::rewrite`]: the parts that change come after all that do not.
+    pub fn rewritten<E>(
+        &self,
+        replace: impl FnMut(&mut Terms, TermId, &dyn Fn(TermId) -> TermId) -> Result<Option<TermId>, E>,
+    ) -> Result<Term, E> {
+        let mut terms = self.terms.clone();
+        let root = terms.rewrite(self.root, replace)?;
+        Ok(terms.extract(&[], root))
+    }
+
+    /// A copy in the same order, but for the parts for which `replace` builds an image from the
+    /// images of their arguments.
+    pub fn map<E>(
+        &self,
+        mut replace: impl FnMut(&mut Terms, TermId, &[TermId]) -> Result<Option<TermId>, E>,
+    ) -> Result<Term, E> {
+        let (mut terms, mut images, mut arguments) = (Terms::default(), Vec::new(), Vec::new());
+        for term in self.ids() {
+            arguments.clear();
+            arguments.extend(self.arguments(term).iter().map(|argument| images[argument.index()]));
+            let image = replace(&mut terms, term, &arguments)?;
+            images.push(
+                image.unwrap_or_else(|| {
+                    terms.add(self.op(term).clone(), self.sort(term), &arguments)
+                }),
+            );
+        }
+        Ok(terms.extract(&[], images[self.root.index()]))
     }
 }

@@ -16,7 +16,7 @@ use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
 use crate::algebra::{Poly, Rational, Sort, Valuation, Var};
 use crate::certificate::Summand;
-use crate::sdp::Estimate;
+use crate::sos::sdp::Estimate;
 
 /// A gain below this part of the value is no progress.
 const TOLERANCE: f64 = 5e-5;
@@ -48,7 +48,7 @@ pub struct Ascent<'a> {
 }
 
 /// How an ascent ended.
-pub struct Summit {
+pub struct Maximum {
     pub values: Valuation,
     /// The gain that floating point promises, if that is more than they have.
     pub peak: Option<Rational>,
@@ -74,9 +74,9 @@ impl<'a> Ascent<'a> {
     }
 
     /// Shows `offer` ever better witnesses. `None` if no level has any, or they seem to have no end.
-    pub fn run(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Summit> {
+    pub fn run(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Maximum> {
         let is_convex = self.sides[FOR_MULTIPLIERS].iter().all(|var| var.sort() == Sort::Int);
-        let (mut sizes, mut summit, mut idle) = (FxHashSet::default(), None, 0);
+        let (mut sizes, mut maximum, mut idle) = (FxHashSet::default(), None, 0);
         for levels in (1..=levels.len()).map(|count| &levels[..count]) {
             let guess = Guess { is_step: !is_convex, ..self.pinned(FOR_MULTIPLIERS, &self.values) };
             let program = SosProgram::new(self.conjunction, &guess, levels, self.stop);
@@ -91,9 +91,9 @@ impl<'a> Ascent<'a> {
             };
             let has_risen = self.value() - before > 4.0 * tolerance(before);
             // Numbers as multipliers seldom reach far.
-            if has_risen || (summit.is_none() && levels.len() > 1) {
-                (summit, idle) = (obstacles.or(summit), 0);
-            } else if summit.is_some() {
+            if has_risen || (maximum.is_none() && levels.len() > 1) {
+                (maximum, idle) = (obstacles.or(maximum), 0);
+            } else if maximum.is_some() {
                 idle += 1;
             }
             if self.value() >= MAX_GAIN && !is_convex {
@@ -103,8 +103,8 @@ impl<'a> Ascent<'a> {
                 break;
             }
         }
-        Some(Summit {
-            obstacles: summit?,
+        Some(Maximum {
+            obstacles: maximum?,
             seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !(self.stop)(),
             peak: (self.peak > self.value())
                 .then(|| recognise(Estimate { value: self.peak, unit: tolerance(self.peak) }, 0.1))

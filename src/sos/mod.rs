@@ -15,10 +15,11 @@ mod level;
 mod moments;
 mod program;
 mod refute;
+pub mod sdp;
 mod shaper;
 
 pub use alternation::{Alternation, STARTS};
-pub use ascent::{Ascent, Summit};
+pub use ascent::{Ascent, Maximum};
 pub use branches::{Conjunction, branches};
 pub use conic::recognise;
 pub use level::Level;

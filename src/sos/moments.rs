@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::conic::recognise;
 use crate::algebra::{Monomial, Valuation, Var};
-use crate::sdp::{Estimate, eigen};
+use crate::sos::sdp::{Estimate, eigen};
 
 /// With more variables, only their own variances are used.
 const MAX_DENSE: usize = 12;

@@ -12,7 +12,7 @@ use super::moments;
 use crate::algebra::{Constraint, Monomial, Poly, RankOne, Rational, Valuation, Var, sparse_row};
 use crate::certificate::{Multiplier, Proof, Summand};
 use crate::problem::Entailment;
-use crate::sdp::Block;
+use crate::sos::sdp::Block;
 
 /// What is fixed beforehand, so that the rest is linear in the unknowns and the multipliers.
 #[derive(Clone, Default)]

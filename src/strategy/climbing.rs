@@ -9,8 +9,8 @@ use crate::algebra::{Poly, Rational, Sort, Valuation, Var};
 use crate::certificate::Location;
 use crate::engine::points;
 use crate::problem::Entailment;
-use crate::sdp::Estimate;
 use crate::sos::recognise;
+use crate::sos::sdp::Estimate;
 
 const MAX_VARIABLES: usize = 30;
 const STARTS: usize = 6;

@@ -22,11 +22,9 @@ pub struct Inequalities;
 
 impl Strategy for Inequalities {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let refutation =
-            Refutation { instances: matching_instances(task)?, argument: Argument::Evident };
-        let formulas = refutation
-            .ground_formulas(&task.problem.assertions())
-            .map_err(|_| Failure::Rejected)?;
+        let refutation = Refutation::new(matching_instances(task)?, Argument::Evident);
+        let formulas =
+            refutation.ground_formulas(task.problem.assertions()).map_err(|_| Failure::Rejected)?;
         match prove::by_cases(task, &formulas, Prover::EFFORTS) {
             Decision::Unsat(argument) => {
                 task.conclude(Certificate::Unsat(Refutation { argument, ..refutation }))

@@ -1,23 +1,20 @@
 //! Polynomial invariants for templates that are written out. The premises with unknowns show the predicates,
 //! an invariant is inferred for each, and its conjuncts are fitted to the templates.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Monomial, Rational, Valuation, Var};
+use crate::algebra::{Constraint, Monomial, Rational, Valuation};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
-use crate::engine::{Problem, Strategy, Task, Verdict, certify};
-use crate::invariant::{Conjunct, Horn, Inferred, Invariant, Template, infer, parameter};
+use crate::engine::{Strategy, Task, Verdict, certify};
+use crate::horn::{Conjunct, Inferred, Invariant, Template, clauses_of_templates, infer};
 
 pub struct Invariants;
 
 impl Strategy for Invariants {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let (predicates, templates) = templates(&task.problem);
-        let horn = Horn::read(&task.problem.assertions(), predicates, &templates)
-            .ok_or(Failure::Exhausted)?;
+        let (horn, templates) =
+            clauses_of_templates(task.problem.assertions()).ok_or(Failure::Exhausted)?;
         let degree = templates.iter().flat_map(|it| it.terms.values()).map(Monomial::degree).max();
         let Inferred::Invariants(invariants) =
             infer(task, &horn, Some(degree.ok_or(Failure::Exhausted)?), false)?
@@ -33,47 +30,6 @@ impl Strategy for Invariants {
             prove::entailment(task, key, &values, Effort::Utmost)
         })
     }
-}
-
-/// The premises that are a sum of unknowns times monomials. Those over the same variables are one predicate.
-fn templates(problem: &Problem) -> (Vec<Vec<Var>>, Vec<Template>) {
-    let (mut predicates, mut templates) = (Vec::new(), Vec::<Template>::new());
-    for entailment in problem.items.iter().flat_map(|item| &item.assertion.entailments) {
-        let mut by_variables = BTreeMap::new();
-        for premise in entailment.premises().iter().filter(|it| !it.is_strict()) {
-            let Some((sign, terms)) = generic_terms(premise) else {
-                continue;
-            };
-            if templates.iter().any(|it| terms.keys().any(|var| it.terms.contains_key(var))) {
-                continue;
-            }
-            let vars =
-                terms.values().flat_map(Monomial::vars).copied().sorted().dedup().collect_vec();
-            let as_parameter =
-                |var: &Var| parameter(vars.partition_point(|other| other < var), var.sort());
-            let predicate = *by_variables.entry(vars.clone()).or_insert_with(|| {
-                predicates.push(vars.iter().map(as_parameter).collect());
-                predicates.len() - 1
-            });
-            let terms = terms
-                .into_iter()
-                .map(|(var, it)| (var, it.vars().iter().map(as_parameter).collect()))
-                .collect();
-            templates.push(Template { predicate, terms, sign, is_equation: premise.is_equality() });
-        }
-    }
-    (predicates, templates)
-}
-
-/// The common coefficient, and the monomial of each unknown, if each has one of its own.
-fn generic_terms(premise: &Constraint) -> Option<(Rational, BTreeMap<Var, Monomial>)> {
-    let sign = premise.poly.terms().iter().map(|(_, it)| it).all_equal_value().ok()?;
-    let terms = premise.poly.terms().iter().map(|(monomial, _)| {
-        let (bound, unknown) = monomial.split_bound();
-        Some((*unknown.vars().iter().exactly_one().ok()?, bound))
-    });
-    let terms: BTreeMap<_, _> = terms.collect::<Option<_>>()?;
-    (terms.len() == premise.poly.terms().len()).then(|| (sign.clone(), terms))
 }
 
 /// Each conjunct takes the smallest template that has room for it. An equation may take two inequalities.

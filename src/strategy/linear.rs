@@ -6,8 +6,10 @@ use std::sync::Arc;
 use crate::algebra::{Monomial, VarSupply};
 use crate::backend::{Backends, Failure, Need, Oracle, Solution};
 use crate::certificate::Certificate;
-use crate::encoding::{self, Grid, LinearEncoding, Outcome, Part, Products, Query, Summands};
 use crate::engine::{Cache, Strategy, Task, Verdict, certify};
+use crate::strategy::encoding::{
+    self, Grid, LinearEncoding, Outcome, Part, Products, Query, Summands,
+};
 
 pub struct Linear {
     oracle: Oracle,

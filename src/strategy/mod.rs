@@ -4,6 +4,7 @@ mod ascent;
 mod cegis;
 mod certifier;
 mod climbing;
+mod encoding;
 mod inequalities;
 mod invariants;
 mod last_model;
@@ -17,5 +18,4 @@ mod sums_of_squares;
 mod widening;
 
 pub use ascent::ascend;
-pub use members::{cheap_strategies, strategy_names};
-pub use portfolio::{Participants, Portfolio};
+pub use portfolio::{Extras, Portfolio};

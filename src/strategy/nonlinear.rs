@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::algebra::{Constraint, Role, Sort, Var, VarSupply};
 use crate::backend::{Block, Failure, Oracle};
 use crate::certificate::Certificate;
-use crate::encoding::{Implied, Outcome, PaperEncoding, Part, Query};
-use crate::engine::{Cache, CoreVariables, Strategy, Task, Verdict, certify};
+use crate::engine::{Cache, Strategy, Task, Verdict, certify};
+use crate::plan::CoreVariables;
 use crate::problem::Formula;
+use crate::strategy::encoding::{Implied, Outcome, PaperEncoding, Part, Query};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heuristic {

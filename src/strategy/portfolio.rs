@@ -1,126 +1,106 @@
 //! All that outlives one check: the strategies with their backends, and what they have learned.
 
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::Arc;
 
 use super::cegis::{self, InProcess};
 use super::certifier::Certifier;
-use super::inequalities::Inequalities;
-use super::members::{MEMBERS, shared};
-use super::nonlinear;
-use super::small_queries::SmallQueries;
-use super::sums_of_squares::SumsOfSquares;
-use crate::backend::{Block, Failure};
+use super::{members, nonlinear};
+use crate::backend::{Block, Failure, Need};
 use crate::certificate::{Argument, Certificate, Refutation, Support};
 use crate::engine::{
-    self, Contender, Decided, Ending, Engine, GaveUp, Limits, Problem, Settings, Statistics,
-    Strategy, supervise,
+    self, Decided, Engine, GaveUp, Limits, Problem, Shared, Statistics, shared, supervise,
 };
-use crate::problem::{Assertion, Formula};
-
-/// The time that it may take to replace trusted steps by proofs.
-const CERTIFYING: Duration = Duration::from_secs(2);
+use crate::plan::{Features, History, Name, Purpose, ScriptFeatures, Settings, plan};
+use crate::problem::Formula;
+use crate::reduce::{Reduction, Strengthening};
 
 pub struct Portfolio {
     pub engine: Engine,
-    /// One for each of the members.
-    strategies: Vec<Arc<Mutex<dyn Strategy>>>,
+    pub history: History,
+    /// The members that have a backend.
+    members: Vec<(Name, Shared)>,
 }
 
-/// Who may take part in a check.
-#[derive(Clone, Copy, Default)]
-pub struct Participants<'a> {
-    /// If set, only the members that are named here.
-    pub only: Option<&'a [&'static str]>,
-    /// Strategies from outside the portfolio.
-    pub guests: &'a [Contender],
-    /// Whether any model will do, even an irrational one.
-    pub is_hasty: bool,
+/// What a race has beside the members.
+#[derive(Clone, Default)]
+pub struct Extras {
+    /// Strategies that are made for one problem. One may stand in for a member.
+    pub strategies: Vec<(Name, Shared)>,
+    pub script: ScriptFeatures,
+    /// An answer that counts unless a better one is found.
+    pub known: Option<Decided>,
 }
 
 impl Portfolio {
     pub fn new(settings: Settings, statistics: Arc<Statistics>) -> Self {
         let engine = Engine::new(settings, statistics);
-        let strategies = MEMBERS.iter().map(|member| (member.make)(&engine.backends)).collect();
-        Portfolio { engine, strategies }
+        let member = |name| Some((name, members::with_backend(name, &engine.backends)?));
+        let members = Name::MEMBERS.into_iter().filter_map(member).collect();
+        Portfolio { engine, history: History::default(), members }
     }
 
-    pub fn check(
+    /// Plans a race, and runs it. Every strategy that ever runs is started here.
+    pub fn race(
         &mut self,
         problem: Problem,
+        purpose: Purpose,
+        extras: &Extras,
         limits: &Limits,
-        participants: Participants,
     ) -> Result<Decided, GaveUp> {
         let task = self.engine.task(problem);
-        if task.problem.items.iter().any(|item| item.assertion.formula == Formula::FALSE) {
-            let refutation = Refutation { instances: Vec::new(), argument: Argument::Evident };
-            if let Ok(verdict) = task.conclude(Certificate::Unsat(refutation)) {
-                return Ok(verdict.by("evaluation"));
-            }
+        if !extras.script.is_left_to_backend
+            && task.problem.assertions().iter().any(|assertion| assertion.formula == Formula::FALSE)
+            && let Ok(verdict) =
+                task.conclude(Certificate::Unsat(Refutation::new(Vec::new(), Argument::Evident)))
+        {
+            return Ok(verdict.by(Name::Evaluation));
         }
-        let (mut contenders, shape) = (participants.guests.to_vec(), task.problem.shape());
-        for (member, strategy) in MEMBERS.iter().zip(&self.strategies) {
-            let is_admitted = participants.only.is_none_or(|it| it.contains(&member.name));
-            if is_admitted && member.takes_part(&task) {
-                contenders.push(member.contender(strategy.clone(), &task.problem, shape));
-            }
-        }
-        let ending = match participants.is_hasty {
-            _ if task.settings.cross_check => Ending::Limits,
-            true => Ending::FirstAnswer,
-            false => Ending::FirstRational,
+        let features = Features {
+            has_two_nonlinear_backends: task.backends.serving(Need::Nonlinear).nth(1).is_some(),
+            offered: extras.strategies.iter().map(|(name, _)| *name).collect(),
+            script: extras.script,
+            ..task.problem.features()
         };
-        let decided = engine::race(contenders, &task, limits, ending, Vec::new())?;
+        self.history.has_model = self.engine.last_model.is_some();
+        let plan = plan(&features, &task.settings, &self.history, purpose);
+        let strategy = |name: Name| {
+            let mut lasting = extras.strategies.iter().chain(&self.members);
+            let found = lasting.find(|(other, _)| *other == name);
+            found.map(|(_, strategy)| strategy.clone()).or_else(|| members::stateless(name))
+        };
+        let decided =
+            engine::race(&plan, strategy, &task, limits, Vec::from_iter(extras.known.clone()))?;
         if decided.is_sat() {
             self.engine.last_model = Some(decided.checked.clone());
         }
         Ok(decided)
     }
 
-    /// A check in which no member takes part.
-    pub fn delegate(
-        &self,
-        problem: Problem,
-        limits: &Limits,
-        guests: &[Contender],
-    ) -> Result<Decided, GaveUp> {
-        engine::race(
-            guests.to_vec(),
-            &self.engine.task(problem),
-            limits,
-            Ending::FirstAnswer,
-            Vec::new(),
-        )
-    }
-
-    /// The answer with as few trusted steps as a short search allows. Strategies that need no backend
-    /// look for a model meanwhile, so a refutation that rests on a wrong word can be overturned.
+    /// The answer with as few trusted steps as a short search allows. It may turn out to be the opposite one.
     pub fn certify(
         &mut self,
-        problem: Problem,
+        problem: &Problem,
         decided: Decided,
         limits: &Limits,
     ) -> Result<Decided, GaveUp> {
-        if decided.is_proved() || !decided.checked.supplement.is_empty() {
+        if decided.is_proved() || decided.checked.is_about_functions() {
             return Ok(decided);
         }
-        if let Some(proved) = self.with_witnesses(&problem, &decided, limits) {
+        if let Some(proved) = self.with_witnesses(problem, &decided, limits) {
             return Ok(proved);
         }
-        let certifier = shared(Certifier(decided.checked.clone()));
-        let mut contenders = vec![Contender::new(decided.strategy, 16, certifier)];
-        if !decided.is_sat() {
-            contenders.push(Contender::new("counterexamples", 2, shared(InProcess::THOROUGH)));
-            if problem.is_quantified() && problem.has_nonlinear_atom() {
-                contenders.push(Contender::new("inequalities", 4, shared(Inequalities)));
-            }
-            if problem.is_native() {
-                contenders.push(Contender::new("simplex", 1, shared(SmallQueries)));
-                contenders.push(Contender::new("sums-of-squares", 1, shared(SumsOfSquares)));
-            }
-        }
-        let (task, limits) = (self.engine.task(problem), limits.at_most(CERTIFYING));
-        engine::race(contenders, &task, &limits, Ending::FirstProof, vec![decided])
+        let (purpose, finder) = (Purpose::Proof { is_sat: decided.is_sat() }, decided.strategy);
+        let strategies = vec![
+            (Name::Certifier, shared(Certifier(decided.checked.clone()))),
+            (Name::Counterexamples, shared(InProcess::THOROUGH)),
+        ];
+        let extras = Extras { strategies, known: Some(decided), ..Extras::default() };
+        let best = self.race(problem.clone(), purpose, &extras, limits)?;
+        Ok(if best.strategy == Name::Certifier {
+            Decided { strategy: finder, ..best }
+        } else {
+            best
+        })
     }
 
     /// A backend's model of the user's script has no values for the witnesses. They are sought here.
@@ -132,24 +112,22 @@ impl Portfolio {
     ) -> Option<Decided> {
         let model =
             decided.checked.model().filter(|it| it.irrational.is_empty() && problem.is_native())?;
-        let assertions = problem.assertions();
-        let mut supports = assertions.iter().zip(&model.support);
+        let mut supports = problem.assertions().iter().zip(&model.support);
         supports.find(|(it, support)| {
             !it.witnesses.is_empty() && matches!(support, Support::Trusted)
         })?;
-        let pins = Assertion::of_values(assertions.iter().map(|it| &**it), &model.values);
+        let pinned = Strengthening::pinned(&problem.system, &model.values);
         let found = self
-            .check(problem.with(pins), &limits.at_most(CERTIFYING), Participants::default())
+            .race(problem.about(pinned.reduced()), Purpose::Witnesses, &Extras::default(), limits)
             .ok()?;
-        (found.is_sat() && found.is_proved()).then_some(())?;
+        let mut completed =
+            pinned.model(found.checked.model().filter(|_| found.is_proved())?.clone())?;
         // Constants that no assertion has keep the values that may have been reported.
-        let mut completed = found.checked.model()?.clone();
         let used = problem.unknowns();
         for (var, value) in model.values.iter().filter(|(var, _)| used.binary_search(var).is_err())
         {
             completed.values.set(var, value.clone());
         }
-        completed.support.truncate(assertions.len());
         let verdict = self.engine.task(problem.clone()).conclude(Certificate::Sat(completed));
         Some(verdict.ok()?.by(decided.strategy))
     }
@@ -170,9 +148,7 @@ impl Portfolio {
 /// Gives strategies that were just stopped a moment to let go, so that their backends are reaped.
 impl Drop for Portfolio {
     fn drop(&mut self) {
-        let all = MEMBERS.iter().zip(std::mem::take(&mut self.strategies));
-        let with_backends: Vec<_> =
-            all.filter(|(member, _)| member.has_backend()).map(|(_, it)| it).collect();
-        engine::await_idle(&with_backends);
+        let members: Vec<_> = self.members.drain(..).map(|(_, strategy)| strategy).collect();
+        engine::await_idle(&members);
     }
 }

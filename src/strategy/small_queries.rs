@@ -5,8 +5,8 @@
 use super::linear::{Linear, best_nearby};
 use crate::algebra::VarSupply;
 use crate::backend::{Failure, Oracle, Solution};
-use crate::encoding::{Grid, LinearEncoding, Outcome, Query, Summands};
 use crate::engine::{Strategy, Task, Verdict, certify};
+use crate::strategy::encoding::{Grid, LinearEncoding, Outcome, Query, Summands};
 
 /// Less than it costs to start a backend.
 const PROGRAM_WORK: usize = 100_000;

@@ -144,8 +144,8 @@ impl<'a> Attempt<'a> {
         self.task.settings.is_unconfined().then_some(())?;
         let instances =
             self.instances(branch, &program.obstacles(&program.infeasibility(self.stop)?));
-        let mut refutation = Refutation { instances, argument: Argument::Evident };
-        let formulas = refutation.ground_formulas(&self.task.problem.assertions()).ok()?;
+        let mut refutation = Refutation::new(instances, Argument::Evident);
+        let formulas = refutation.ground_formulas(self.task.problem.assertions()).ok()?;
         let Decision::Unsat(argument) =
             embedded::decide(&formulas, MAX_WORK, None, &self.task.cancellation)
         else {

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use crate::algebra::{Sort, Var, VarSupply};
 use crate::backend::{Backends, Failure, Oracle};
 use crate::certificate::Certificate;
-use crate::encoding::{Grid, LinearEncoding, Outcome, Query, Summands};
 use crate::engine::{Cache, Strategy, Task, Verdict, certify};
+use crate::strategy::encoding::{Grid, LinearEncoding, Outcome, Query, Summands};
 
 pub struct Widening {
     oracle: Oracle,

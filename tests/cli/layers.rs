@@ -8,23 +8,23 @@ use crate::imports::{Module, Modules};
 
 /// The table in `src/lib.rs`. Modules in one row do not use each other.
 const LAYERS: &[&[&str]] = &[
-    &["algebra", "sdp"],
+    &["algebra"],
     &["smtlib"],
     &["problem"],
     &["certificate"],
+    &["reduce"],
     &["positivity"],
     &["sos"],
     &["prover"],
+    &["plan"],
     &["backend"],
     &["engine"],
-    &["invariant"],
-    &["encoding"],
+    &["horn"],
     &["strategy"],
-    &["optimize"],
-    &["synthesis"],
     &["proxy"],
+    &["solver"],
     &["session"],
-    &["api", "cli", "fuzzing"],
+    &["api", "cli"],
 ];
 
 /// The other folders that the files of `folder` import.
@@ -55,7 +55,7 @@ fn every_folder_has_a_layer() {
 }
 
 #[test]
-fn the_checker_imports_no_search_or_backend_code() {
+fn the_checker_and_its_replay_import_no_session_search_or_backend_code() {
     let (modules, mut reached) = (Modules::read(), BTreeSet::from(["certificate".to_owned()]));
     for _ in LAYERS {
         reached.extend(reached.clone().iter().flat_map(|it| folders_used_by(&modules, it)));
@@ -102,5 +102,15 @@ fn no_folder_holds_over_a_fifth_of_the_code() {
     let total: usize = lines.values().sum();
     for (folder, count) in lines {
         assert!(5 * count <= total, "{folder:?} has {count} of {total} lines");
+    }
+}
+
+#[test]
+fn no_folder_has_over_twenty_entries() {
+    let mut pending = vec![std::path::PathBuf::from("src")];
+    while let Some(folder) = pending.pop() {
+        let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect_vec();
+        assert!(entries.len() <= 20, "{folder:?} has {} entries", entries.len());
+        pending.extend(entries.into_iter().filter(|entry| entry.is_dir()));
     }
 }

@@ -4,7 +4,7 @@ use itertools::{Itertools, iproduct};
 
 use super::{Program, Solution, rounding};
 use crate::algebra::{RankOne, Rational, SparseRow, sparse_row};
-use crate::sdp::{Block, Estimate, Layout, Place, Point};
+use crate::sos::sdp::{Block, Estimate, Layout, Place, Point};
 
 /// How far the entries of a computed range may be from the rationals that they stand for.
 const TOLERANCES: [f64; 5] = [1e-7, 1e-5, 1e-3, 1e-9, 3e-2];

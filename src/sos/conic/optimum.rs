@@ -2,7 +2,7 @@
 
 use super::{ONE, Program, Solution, rounding};
 use crate::algebra::{Rational, sparse_row};
-use crate::sdp::Point;
+use crate::sos::sdp::Point;
 
 /// How often a step back is made eight times as long.
 const RETREATS: i32 = 5;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{ONE, Program};
 use crate::algebra::{Echelon, SparseRow};
-use crate::sdp::Place;
+use crate::sos::sdp::Place;
 
 /// A pivot is at least this fraction of the largest candidate, or it would magnify rounding errors.
 const THRESHOLD: f64 = 0.1;

@@ -1,7 +1,7 @@
 //! Homogeneous conic programs, and their exact solutions.
 
 use crate::algebra::{RankOne, Rational, SparseRow};
-use crate::sdp::{Block, Layout};
+use crate::sos::sdp::{Block, Layout};
 
 /// The variable that stands for the number one. It is positive, and a solution is divided by it.
 pub const ONE: usize = 0;

@@ -3,7 +3,7 @@
 use super::face::Face;
 use super::{ONE, Program, Solution, pivoting, rounding};
 use crate::algebra::{Rational, SparseRow};
-use crate::sdp::{self, Point};
+use crate::sos::sdp::{self, Point};
 
 /// How often one program may be solved numerically, over all the faces tried.
 const MAX_SOLVES: usize = 24;

@@ -3,7 +3,7 @@
 use super::floats::{exact, power_of_two};
 use super::{ONE, Program, Solution, pivoting, squares};
 use crate::algebra::Rational;
-use crate::sdp::{Block, Estimate, Place, Point};
+use crate::sos::sdp::{Block, Estimate, Place, Point};
 
 /// The binary digits that the parameters keep, and those that the other variables keep, in the order
 /// tried. The others keep more, to leave the margin to the parameters.

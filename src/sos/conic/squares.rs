@@ -6,7 +6,7 @@
 
 use super::floats::{exact, power_of_two};
 use crate::algebra::{RankOne, Rational, ldl, sparse_row};
-use crate::sdp::Block;
+use crate::sos::sdp::Block;
 
 const MAX_EXACT_ORDER: usize = 8;
 

@@ -2,7 +2,7 @@ use itertools::iproduct;
 
 use super::*;
 use crate::algebra::{RankOne, Rational, sparse_row};
-use crate::sdp::Estimate;
+use crate::sos::sdp::Estimate;
 
 /// A program with a solution whose blocks are `deficiency` short of full rank, and with none of
 /// higher rank.

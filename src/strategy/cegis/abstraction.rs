@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation, Var, VarSupply};
 use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Instance, Location, Refutation};
-use crate::encoding::inner_point;
 use crate::engine::{Key, Task, lock};
 use crate::problem::{Entailment, Formula};
+use crate::strategy::encoding::inner_point;
 
 /// Int unknowns are first sought within each of these distances from zero. A box has finitely many
 /// candidates, where an open range lets them creep.
@@ -111,10 +111,10 @@ impl Abstraction {
                 Proposal::Candidate(inner_point(&self.blocks, &values).unwrap_or(values))
             }
             Some(values) => Proposal::Candidate(values),
-            None => Proposal::Refuted(Refutation {
-                instances: self.instances.clone(),
-                argument: Argument::Trusted("the quantifier-free part with these instances".into()),
-            }),
+            None => Proposal::Refuted(Refutation::new(
+                self.instances.clone(),
+                Argument::Trusted("the quantifier-free part with these instances".into()),
+            )),
         })
     }
 

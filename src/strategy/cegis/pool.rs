@@ -7,10 +7,11 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::steps::{State, Step, Templates};
+use super::steps::{State, Step};
 use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 use crate::certificate::{Location, Point};
 use crate::engine::{Key, Problem, points};
+use crate::horn::Parameters;
 use crate::problem::{Assertion, Entailment, Formula};
 
 const MAX_PLACES: usize = 3000;
@@ -20,7 +21,7 @@ const MAX_DIRECTIONS: usize = 8;
 const MAX_CURVES: usize = 60;
 
 pub struct Pool {
-    templates: Templates,
+    parameters: Parameters,
     /// Curves, oldest first. A point is a curve of degree 0.
     places: Vec<Vec<State>>,
     known: FxHashSet<Vec<State>>,
@@ -45,7 +46,7 @@ struct Named<'a> {
 impl Pool {
     pub fn new(problem: &Problem) -> Self {
         Pool {
-            templates: Templates::of(problem.items.iter().map(|item| &*item.assertion)),
+            parameters: Parameters::of(problem.items.iter().map(|item| &*item.assertion)),
             places: Vec::new(),
             known: FxHashSet::default(),
             watches: FxHashMap::default(),
@@ -126,7 +127,7 @@ impl Pool {
             }
         }
         Watch {
-            step: self.templates.step(named.entailment),
+            step: self.parameters.head(named.entailment).map(Step),
             seen: 0,
             points: Vec::new(),
             curves: Vec::new(),

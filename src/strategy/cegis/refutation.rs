@@ -34,7 +34,7 @@ pub fn prove_unsat(task: &Task, instances: &[Instance]) -> Result<Verdict, Failu
     let mut instances = instances.to_vec();
     if instances.is_empty() {
         if let Some(argument) = argue(task, &[], WORK_ON_CORE) {
-            return task.conclude(Certificate::Unsat(Refutation { instances, argument }));
+            return task.conclude(Certificate::Unsat(Refutation::new(instances, argument)));
         }
         let verdict = refute_by_instances(task, &mut oracle)?;
         let Certificate::Unsat(refutation) = verdict.checked.certificate() else {
@@ -52,10 +52,7 @@ pub fn prove_unsat(task: &Task, instances: &[Instance]) -> Result<Verdict, Failu
         argument = argue(task, &instances, WORK_ON_FEWEST);
     }
     let trusted = || Argument::Trusted("the quantifier-free part with these instances".into());
-    task.conclude(Certificate::Unsat(Refutation {
-        instances,
-        argument: argument.unwrap_or_else(trusted),
-    }))
+    task.conclude(Certificate::Unsat(Refutation::new(instances, argument.unwrap_or_else(trusted))))
 }
 
 /// The positions of some assertions that are unsatisfiable together.
@@ -94,8 +91,8 @@ fn refute_by_instances(task: &Task, oracle: &mut Oracle) -> Result<Verdict, Fail
 }
 
 fn ground_formulas(task: &Task, instances: &[Instance]) -> Option<Vec<Formula>> {
-    let refutation = Refutation { instances: instances.to_vec(), argument: Argument::Evident };
-    refutation.ground_formulas(&task.problem.assertions()).ok()
+    let refutation = Refutation::new(instances.to_vec(), Argument::Evident);
+    refutation.ground_formulas(task.problem.assertions()).ok()
 }
 
 fn argue(task: &Task, instances: &[Instance], work: usize) -> Option<Argument> {

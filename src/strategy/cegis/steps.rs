@@ -1,17 +1,12 @@
-//! The program behind the entailments.
-//!
-//! A template `a*x + b*y + c` among the premises ties the unknown `a` to the variable `x`. A goal
-//! `a*(x + 1) + b*y + c` then reveals the step `x := x + 1`. This is guesswork, and only ever decides
-//! which instances are tried.
+//! The steps of the program behind the entailments, and their orbits. This is guesswork, and only ever
+//! decides which instances are tried.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use crate::algebra::{Poly, Rational, Valuation, Var};
-use crate::problem::{Assertion, Entailment};
+use crate::algebra::{Poly, Rational, Valuation};
 
 /// Values by the user's names, which is how a point carries over between assertions. None is zero.
 pub type State = BTreeMap<Arc<str>, Rational>;
@@ -20,47 +15,13 @@ pub type State = BTreeMap<Arc<str>, Rational>;
 const SAMPLES: usize = 6;
 const MAX_BITS: u64 = 64;
 
-/// For each unknown that is the coefficient of a single variable in a premise, that variable's name.
-pub struct Templates(FxHashMap<Var, Arc<str>>);
-
 /// The new value of each variable, by name; zero for the others.
-pub struct Step(Vec<(Arc<str>, Poly)>);
+pub struct Step(pub Vec<(Arc<str>, Poly)>);
 
 /// The states `p0 + p1 * n + ...`, among which a step leads from `n` to `growth * n + 1`.
 pub struct Orbit {
     pub curve: Vec<State>,
     pub growth: Rational,
-}
-
-impl Templates {
-    pub fn of<'a>(assertions: impl Iterator<Item = &'a Assertion>) -> Self {
-        let mut names = FxHashMap::default();
-        for assertion in assertions {
-            let premises = assertion.entailments.iter().flat_map(Entailment::premises);
-            for (monomial, factor) in premises.flat_map(|premise| premise.poly.terms()) {
-                if let &[var, unknown] = monomial.vars()
-                    && var.is_bound()
-                    && !unknown.is_bound()
-                    && factor.is_one()
-                {
-                    names
-                        .entry(unknown)
-                        .or_insert_with(|| assertion.bound_names[var.index()].clone());
-                }
-            }
-        }
-        Templates(names)
-    }
-
-    pub fn step(&self, entailment: &Entailment) -> Option<Step> {
-        let goal = -&entailment.hypotheses[entailment.goal()?].poly;
-        let unknowns = goal.vars().filter(|var| self.0.contains_key(var)).sorted().dedup();
-        let updates = unknowns
-            .map(|unknown| (self.0[&unknown].clone(), goal.divide_by(unknown).0))
-            .collect_vec();
-        (!updates.is_empty() && updates.iter().all(|(_, value)| value.is_concrete()))
-            .then_some(Step(updates))
-    }
 }
 
 impl Step {

@@ -106,7 +106,7 @@ fn small_problems_start_no_backend() {
         )
     };
     for (limit, answer, strategy) in [(2, "sat", "simplex"), (1, "unsat", "first-instances")] {
-        let run = solve(&["--stats", "--jobs", "1"], bound(limit));
+        let run = solve(&["--stats", "--quick", "--jobs", "1"], bound(limit));
         assert_eq!(run.answers(), [answer]);
         assert_eq!(statistic(&run.stderr, "strategy"), strategy);
         assert_eq!(statistic(&run.stderr, "backend-starts"), "0");

@@ -1,0 +1,305 @@
+//! The line-up of a race.
+
+use std::time::Duration;
+
+use super::{Features, History, Name, Names, Probe, Purpose, Settings, Shape, times};
+use crate::positivity::Theorem;
+
+/// The greatest size of a problem that is tried without a backend.
+const SMALL: usize = 120;
+/// Beyond so many variables, a quantifier-free problem is more likely an encoding than an inequality.
+const MANY_VARIABLES: usize = 40;
+/// More than all the strategies have that look for coefficients of a template.
+const LARGE_SHARE: u32 = 48;
+
+pub struct Plan {
+    /// In the order of their first turns.
+    pub slots: Vec<Slot>,
+    pub ending: Ending,
+    /// How long the race may take, within the user's limits.
+    pub limit: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub name: Name,
+    pub start: Start,
+    /// Its part of the processor time, relative to the others.
+    pub share: u32,
+    /// The same during the opening of a race.
+    pub opening_share: u32,
+    /// Whether it keeps the user's limits by itself, and so needs no budget.
+    pub keeps_limits: bool,
+    /// How long the others may go on once its backend has answered `unknown`.
+    pub after_unknown: Option<Duration>,
+}
+
+/// When a strategy has its first turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Start {
+    First,
+    /// With those that need no backend.
+    InProcess,
+    Early,
+    Normal,
+    Last,
+}
+
+/// What ends a race before every strategy has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    FirstAnswer,
+    /// The same, but after a model with an irrational or an open value the others get a moment more.
+    FirstPlainAnswer,
+    /// An answer without a trusted step.
+    FirstProof,
+    /// Only the limits do, so that all answers can be compared.
+    Limits,
+}
+
+pub fn plan(features: &Features, settings: &Settings, history: &History, purpose: Purpose) -> Plan {
+    let planner = Planner { features, settings, history, purpose };
+    let mut slots = planner.slots();
+    slots.sort_by_key(|slot| slot.start);
+    Plan { slots, ending: planner.ending(), limit: limit(purpose) }
+}
+
+fn limit(purpose: Purpose) -> Option<Duration> {
+    Some(match purpose {
+        Purpose::Answer | Purpose::Evaluation | Purpose::Probe(Probe::Linear) => return None,
+        Purpose::CoreTrial { after } => times::for_a_core_trial(after),
+        Purpose::PlainModel { after } => times::FOR_A_PLAIN_MODEL.max(after),
+        Purpose::LastingModel { after } => times::FOR_A_LASTING_MODEL.max(after),
+        Purpose::Witnesses | Purpose::Proof { .. } => times::FOR_A_PROOF,
+        Purpose::ProofByFunctions { .. } => times::FOR_A_PROOF_BY_FUNCTIONS,
+        Purpose::Definitions => times::FOR_DEFINITIONS,
+        Purpose::BetterFunctions => times::FOR_BETTER_FUNCTIONS,
+        Purpose::Probe(Probe::BeforeAscent) => times::BEFORE_AN_ASCENT,
+        Purpose::Probe(Probe::Bound { after }) => times::for_a_bound(after),
+        Purpose::Probe(Probe::Usual { slowest, .. } | Probe::Full { slowest }) => {
+            times::for_a_probe(slowest)
+        }
+    })
+}
+
+impl Slot {
+    fn new(name: Name, start: Start, share: u32) -> Slot {
+        Slot { name, start, share, opening_share: share, keeps_limits: false, after_unknown: None }
+    }
+}
+
+struct Planner<'a> {
+    features: &'a Features,
+    settings: &'a Settings,
+    history: &'a History,
+    purpose: Purpose,
+}
+
+impl Planner<'_> {
+    fn slots(&self) -> Vec<Slot> {
+        let cheap = Names::from_iter(Name::CHEAP);
+        let members = |names: Names| {
+            Name::MEMBERS
+                .into_iter()
+                .filter(move |name| names.contains(*name))
+                .filter_map(|name| self.member(name))
+        };
+        let all = || members(Names::from_iter(Name::MEMBERS));
+        match self.purpose {
+            Purpose::Proof { is_sat } => self.provers(is_sat),
+            _ if self.features.script.is_left_to_backend => Vec::from_iter(self.pass_through()),
+            Purpose::Answer => {
+                let on_the_script = self.second_backend().into_iter().chain(self.pass_through());
+                on_the_script.chain(self.on_functions()).chain(all()).collect()
+            }
+            Purpose::CoreTrial { .. }
+            | Purpose::LastingModel { .. }
+            | Purpose::Probe(Probe::Full { .. }) => all().chain(self.pass_through()).collect(),
+            Purpose::Evaluation
+            | Purpose::PlainModel { .. }
+            | Purpose::Witnesses
+            | Purpose::Definitions => all().collect(),
+            Purpose::Probe(Probe::Linear | Probe::BeforeAscent) => members(cheap).collect(),
+            Purpose::Probe(Probe::Bound { .. }) => {
+                Vec::from_iter(self.member(Name::Counterexamples))
+            }
+            Purpose::Probe(Probe::Usual { winners, .. }) => {
+                let usual =
+                    Name::CHEAP.into_iter().fold(winners.with(Name::SumsOfSquares), Names::with);
+                members(usual).chain(self.pass_through()).collect()
+            }
+            Purpose::BetterFunctions => self.on_functions().collect(),
+            Purpose::ProofByFunctions { is_sat } => {
+                let useless = if is_sat { Name::Instances } else { Name::Templates };
+                self.on_functions().filter(|slot| slot.name != useless).collect()
+            }
+        }
+    }
+
+    fn ending(&self) -> Ending {
+        match self.purpose {
+            Purpose::Proof { .. } | Purpose::ProofByFunctions { .. } => Ending::FirstProof,
+            Purpose::BetterFunctions => Ending::FirstAnswer,
+            _ if self.features.script.is_left_to_backend => Ending::FirstAnswer,
+            _ if self.settings.cross_check => Ending::Limits,
+            Purpose::Answer | Purpose::CoreTrial { .. } if !self.features.has_objectives => {
+                Ending::FirstAnswer
+            }
+            _ => Ending::FirstPlainAnswer,
+        }
+    }
+
+    fn member(&self, name: Name) -> Option<Slot> {
+        // Those who name the loop also expect the refutations that need no instance.
+        let is_implied = name == Name::Inequalities && self.settings.selects(Name::Counterexamples);
+        if !(is_implied || self.settings.selects(name)) || !self.suits(name) {
+            return None;
+        }
+        let features = self.features;
+        let (start, opening_share, share) = match name {
+            Name::LastModel => (Start::InProcess, 4, 4),
+            Name::Simplex | Name::FirstInstances => (Start::InProcess, 1, 1),
+            // The constraints beside a template are seldom contradictory by themselves.
+            Name::Inequalities if features.shape == Shape::Template => (Start::Last, 2, 2),
+            Name::Inequalities
+                if features.is_native && features.nonlinear_variables > Some(MANY_VARIABLES) =>
+            {
+                (Start::Normal, 4, 4)
+            }
+            Name::Inequalities => (Start::InProcess, 32, 32),
+            // A conic program is likely to find a model, and instances are what shows that there is none.
+            Name::SumsOfSquares if features.is_conic => (Start::InProcess, 32, 96),
+            Name::Counterexamples if features.is_conic => (Start::Normal, 8, 24),
+            // These decide most templates at once.
+            Name::Linear | Name::Counterexamples => (Start::Normal, 8, 4),
+            Name::SumsOfSquares | Name::Invariants => (Start::Normal, 4, 4),
+            Name::Widening | Name::SecondOpinion => (Start::Normal, 3, 3),
+            Name::Products | Name::OtherGrid | Name::Nonlinear => (Start::Normal, 2, 2),
+            _ => (Start::Normal, 1, 1),
+        };
+        Some(Slot { opening_share, ..Slot::new(name, start, share) })
+    }
+
+    /// Whether a member is for this problem and these settings.
+    fn suits(&self, name: Name) -> bool {
+        let Planner { features, settings, history, .. } = self;
+        let is_free = features.is_native && !settings.core_refinement;
+        let is_quantified = features.shape != Shape::Goal;
+        let is_probe = matches!(self.purpose, Purpose::Probe(_));
+        // Starting a backend takes longer than solving a small problem, so those get a moment without
+        // one. Not so if the user has chosen backends, or if earlier checks are likely to have one running.
+        let is_for_this_process = features.size <= SMALL
+            && features.is_native
+            && settings.is_unconfined()
+            && settings.backends.iter().all(|name| name == "none")
+            && !history.has_model;
+        match name {
+            Name::LastModel => is_free && history.has_model && !is_probe,
+            Name::Simplex => is_for_this_process,
+            Name::FirstInstances => {
+                is_for_this_process && (features.degree <= 1 || features.shape == Shape::Template)
+            }
+            Name::Inequalities => {
+                settings.is_unconfined() && features.nonlinear_variables.is_some()
+            }
+            Name::Products => {
+                is_free && features.degree > 1 && settings.theorem != Some(Theorem::Farkas)
+            }
+            Name::SumsOfSquares => is_free && is_quantified,
+            Name::Counterexamples => settings.is_unconfined(),
+            Name::Invariants => {
+                features.is_native && settings.is_unconfined() && features.degree > 1 && !is_probe
+            }
+            Name::AssumeSat => is_free && is_quantified && !settings.assume_sat,
+            Name::SecondOpinion => is_free && features.has_two_nonlinear_backends,
+            Name::Quantified => is_free && (settings.theorem.is_none() || !is_quantified),
+            Name::CoreRefinement => {
+                features.is_native && (is_quantified || settings.core_refinement)
+            }
+            _ => is_free,
+        }
+    }
+
+    fn pass_through(&self) -> Option<Slot> {
+        let Planner { features, settings, .. } = self;
+        let script = &features.script;
+        let is_ours = features.is_native && !script.is_left_to_backend;
+        let is_needed = !is_ours || features.has_terms;
+        // Of an unknown solver we ask no more than we must.
+        let is_welcome = match is_needed {
+            true => settings.allows(Name::PassThrough),
+            false => {
+                settings.selects(Name::PassThrough)
+                    && settings.is_unconfined()
+                    && script.is_backend_known
+            }
+        };
+        (is_welcome && features.offered.contains(Name::PassThrough)).then_some(())?;
+        let (start, share) = match features.shape {
+            _ if !is_ours => (Start::First, LARGE_SHARE),
+            // A backend's model is an arbitrary one, where ours is the best of its neighbourhood.
+            Shape::Lemma if features.has_objectives && !features.has_terms => (Start::Last, 1),
+            Shape::Goal | Shape::Lemma => (Start::Early, LARGE_SHARE),
+            Shape::Template if features.has_terms => (Start::Normal, 6),
+            Shape::Template => (Start::Last, 1),
+        };
+        let is_second = self.purpose == Purpose::Answer
+            && self.second_backend().is_some_and(|other| other.start == Start::First);
+        let after_unknown = match (is_ours, script.is_steered) {
+            (false, true) => Some(times::AFTER_STEERED_UNKNOWN),
+            (false, false) if features.offered.contains(Name::Templates) => {
+                Some(times::AFTER_UNKNOWN_ON_FUNCTIONS)
+            }
+            (false, false) => Some(times::AFTER_UNKNOWN),
+            (true, true) if !script.has_time_limit => Some(times::AFTER_UNKNOWN),
+            (true, _) => None,
+        };
+        let slot =
+            Slot::new(Name::PassThrough, if is_second { Start::Early } else { start }, share);
+        Some(Slot { keeps_limits: script.backend_keeps_limits, after_unknown, ..slot })
+    }
+
+    fn second_backend(&self) -> Option<Slot> {
+        let Planner { features, settings, .. } = self;
+        let suits = features.offered.contains(Name::SecondBackend)
+            && features.shape != Shape::Template
+            && settings.is_unconfined()
+            && settings.selects(Name::SecondBackend);
+        let is_linear = features.nonlinear_variables.is_none() && features.degree <= 1;
+        // In a conversation the main backend is running already. A small linear problem needs none.
+        let start = match self.history.has_checked {
+            true => Start::Normal,
+            false if is_linear && features.is_native => Start::Early,
+            false => Start::First,
+        };
+        suits.then(|| Slot::new(Name::SecondBackend, start, LARGE_SHARE))
+    }
+
+    fn on_functions(&self) -> impl Iterator<Item = Slot> {
+        let slots = [
+            Slot::new(Name::Horn, Start::Early, 64),
+            Slot::new(Name::Templates, Start::Early, 32),
+            Slot::new(Name::Instances, Start::Normal, 8),
+        ];
+        slots.into_iter().filter(|slot| {
+            self.features.offered.contains(slot.name) && self.settings.selects(slot.name)
+        })
+    }
+
+    /// Strategies that need no backend look for a model while a refutation is being proved, so one that
+    /// rests on a wrong word can be overturned.
+    fn provers(&self, is_sat: bool) -> Vec<Slot> {
+        let features = self.features;
+        let has_inequalities =
+            features.shape != Shape::Goal && features.nonlinear_variables.is_some();
+        let all = [
+            (Name::Certifier, 16, true),
+            (Name::Counterexamples, 2, !is_sat),
+            (Name::Inequalities, 4, !is_sat && has_inequalities),
+            (Name::Simplex, 1, !is_sat && features.is_native),
+            (Name::SumsOfSquares, 1, !is_sat && features.is_native),
+        ];
+        let chosen = all.into_iter().filter(|(.., takes_part)| *takes_part);
+        chosen.map(|(name, share, _)| Slot::new(name, Start::Normal, share)).collect()
+    }
+}

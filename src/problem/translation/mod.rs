@@ -1,0 +1,14 @@
+//! A term first becomes a Boolean [`circuit`] over polynomial constraints. That is then read off as
+//! a formula, in which each `forall` is a conjunction of entailments, one for each clause of its
+//! body. The checker relies on this translation, so it simplifies next to nothing.
+
+mod arithmetic;
+mod circuit;
+mod clauses;
+mod horn;
+mod lower;
+mod translate;
+mod weaken;
+
+pub use horn::{Application, HornClause, horn_clauses};
+pub use translate::{translate, translate_origin};

@@ -1,0 +1,8 @@
+//! S-expressions to sorted terms, in one pass: a machine with a stack of steps and a stack of results.
+
+mod arithmetic;
+mod foreign;
+mod state;
+mod walk;
+
+pub use state::Elaborator;

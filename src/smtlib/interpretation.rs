@@ -1,0 +1,126 @@
+//! Definitions for unknown functions, as a model gives them.
+
+use std::fmt;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Function, Op, Term, TermId, Terms, print};
+use crate::algebra::Sort;
+
+/// The definition of a declared function, or of the witness for an `exists` inside a `forall`. It
+/// displays as its command.
+#[derive(Clone, Debug)]
+pub struct Interpretation {
+    pub name: String,
+    pub is_witness: bool,
+    pub body: Term,
+}
+
+impl Interpretation {
+    pub fn parameters(&self) -> impl Iterator<Item = Sort> {
+        self.body.parameters().map(|parameter| self.body.sort(parameter))
+    }
+
+    pub fn result(&self) -> Sort {
+        self.body.sort(self.body.root())
+    }
+
+    /// Whether the body is a plain function of the parameters.
+    pub fn is_closed(&self) -> bool {
+        !self.body.has(|op| matches!(op, Op::Constant(_) | Op::Forall))
+    }
+
+    /// `((name sort) ...)`
+    pub fn parameters_text(&self) -> String {
+        let sorted = |term| format!("({} {})", self.text(term), self.body.sort(term));
+        format!("({})", self.body.parameters().map(sorted).format(" "))
+    }
+
+    pub fn body_text(&self) -> String {
+        self.text(self.body.root())
+    }
+
+    /// Text that elaborates to the same term. Shared parts are written out, and a body has none.
+    fn text(&self, term: TermId) -> String {
+        let body = &self.body;
+        let (name, arguments) = match (body.op(term), body.arguments(term)) {
+            (Op::Number(value), _) => return print::Value(value, body.sort(term)).to_string(),
+            (Op::Variable(name), _) => return print::symbol(name),
+            (Op::And, []) => return "true".into(),
+            (Op::Or, []) => return "false".into(),
+            (Op::Not, &[inner]) if *body.op(inner) == Op::AtLeast => {
+                (">", body.arguments(inner).iter().rev().copied().collect())
+            }
+            (Op::Add, &[inner]) if body.sort(inner) != body.sort(term) => ("to_real", vec![inner]),
+            (op, arguments) => (op.symbol(), arguments.to_vec()),
+        };
+        format!("({name} {})", arguments.into_iter().map(|part| self.text(part)).format(" "))
+    }
+}
+
+impl fmt::Display for Interpretation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let command = if self.is_witness { "define-witness" } else { "define-fun" };
+        let (name, parameters) = (print::symbol(&self.name), self.parameters_text());
+        write!(f, "({command} {name} {parameters} {} {})", self.result(), self.body_text())
+    }
+}
+
+impl Op {
+    fn symbol(&self) -> &'static str {
+        match self {
+            Op::Not => "not",
+            Op::And => "and",
+            Op::Or => "or",
+            Op::Ite => "ite",
+            Op::Equal => "=",
+            Op::AtLeast => ">=",
+            Op::Add => "+",
+            Op::Negate => "-",
+            Op::Multiply => "*",
+            Op::Divide => "/",
+            Op::Power => "^",
+            Op::IntegerDivide => "div",
+            Op::Modulo => "mod",
+            Op::Floor => "to_int",
+            _ => "?",
+        }
+    }
+}
+
+impl Term {
+    /// The term with the `body` of each declared function put in, and its derivatives then taken.
+    pub fn interpreted<'a>(
+        &self,
+        body: impl Fn(&Function) -> Option<&'a Term>,
+    ) -> Result<Term, String> {
+        // For each application, a term of its own for each argument, by which to differentiate.
+        let mut slots = FxHashMap::<TermId, Vec<TermId>>::default();
+        self.map(|terms, term, arguments| {
+            let image = match self.op(term) {
+                Op::Apply(function) => {
+                    let missing = || format!("the definition of {} is missing", function.name);
+                    let slot = |(argument, sort): (&TermId, &Sort)| match sort {
+                        Sort::Real => terms.add(Op::Add, Sort::Real, &[*argument]),
+                        _ => *argument,
+                    };
+                    let own = arguments.iter().zip(&function.parameters).map(slot).collect_vec();
+                    let image = terms.call(body(function).ok_or_else(missing)?, &own);
+                    slots.insert(term, own);
+                    image
+                }
+                Op::Repeat | Op::Named(_) => arguments[0],
+                Op::Partial(position) => {
+                    let own = &slots[&self.application(term)];
+                    terms.differentiate(arguments[0], own[*position], own)?
+                }
+                _ => return Ok(None),
+            };
+            match terms.is_overfull() {
+                true => Err(format!("the terms grow beyond {} nodes", Terms::MAX_NODES)),
+                false => Ok(Some(image)),
+            }
+        })
+    }
+}

@@ -1,0 +1,17 @@
+//! The one door for solving.
+//!
+//! [`Solver::solve`] takes a [`Query`], offers the strategies that can take it, and has the portfolio
+//! race those that the plan picks. Objectives are improved afterwards. The other files ask follow-up
+//! questions through the same door: for evidence, for a better model, and for a core.
+
+mod cores;
+mod door;
+mod evidence;
+mod objectives;
+mod offers;
+pub mod optimize;
+mod query;
+mod synthesis;
+
+pub use door::Solver;
+pub use query::Query;

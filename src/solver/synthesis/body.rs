@@ -1,0 +1,182 @@
+//! The body of a definition, over parameters and perhaps coefficients, and its term.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Valuation, Var};
+use crate::horn::parameter;
+use crate::problem::UnknownFunction;
+use crate::smtlib::{Interpretation, Op, TermId, Terms};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Body {
+    Number(Poly),
+    Holds(Constraint),
+    /// The polynomial is a multiple of the number.
+    Multiple(Poly, Rational),
+    And(Vec<Body>),
+    Or(Vec<Body>),
+    Ite(Constraint, Box<[Body; 2]>),
+}
+
+/// A Bool counts as 0 or 1.
+pub fn parameters(function: &UnknownFunction) -> Vec<Var> {
+    let sorts = function
+        .parameters
+        .iter()
+        .map(|(_, sort)| if *sort == Sort::Real { Sort::Real } else { Sort::Int });
+    sorts.enumerate().map(|(index, sort)| parameter(index, sort)).collect()
+}
+
+impl Body {
+    /// With values for the coefficients, and without what they make idle.
+    pub fn instantiate(&self, values: &Valuation) -> Body {
+        let constraint =
+            |it: &Constraint| it.map(|poly| poly.instantiate(values).primitive()).tightened();
+        let (truth, falsity) = (Body::And(Vec::new()), Body::Or(Vec::new()));
+        match self {
+            Body::Number(poly) => Body::Number(poly.instantiate(values)),
+            Body::Holds(it) => constraint(it)
+                .truth()
+                .map_or(Body::Holds(constraint(it)), |it| if it { truth } else { falsity }),
+            Body::Multiple(..) => self.clone(),
+            Body::And(parts) | Body::Or(parts) => {
+                let is_and = matches!(self, Body::And(_));
+                let parts = parts.iter().map(|it| it.instantiate(values)).unique();
+                let parts =
+                    parts.filter(|it| it != if is_and { &truth } else { &falsity }).collect();
+                if is_and { Body::And(parts) } else { Body::Or(parts) }
+            }
+            Body::Ite(condition, sides) => match (
+                constraint(condition).truth(),
+                sides.each_ref().map(|it| it.instantiate(values)),
+            ) {
+                (Some(false), [_, otherwise]) => otherwise,
+                (truth, [then, otherwise]) if truth.is_some() || then == otherwise => then,
+                (_, sides) => Body::Ite(constraint(condition), sides.into()),
+            },
+        }
+    }
+
+    /// How many polynomials it has, but for conditions.
+    pub fn pieces(&self) -> usize {
+        match self {
+            Body::And(parts) | Body::Or(parts) => parts.iter().map(Body::pieces).sum(),
+            Body::Ite(_, sides) => sides.iter().map(Body::pieces).sum(),
+            _ => 1,
+        }
+    }
+
+    pub fn definition(&self, function: &UnknownFunction) -> Arc<Interpretation> {
+        // A template for an Int function may have fractions, as in `n * (n - 1) / 2`.
+        let is_fractional =
+            matches!(self, Body::Number(it) if !it.is_concrete() && !it.is_integral());
+        let sort = if is_fractional { Sort::Real } else { function.result };
+        function.define(|terms, parameters| Builder { terms, parameters }.body(self, sort)).into()
+    }
+}
+
+/// Builds each term as the elaborator would from its text, so that a stored certificate numbers its
+/// cases as the search did.
+struct Builder<'a> {
+    terms: &'a mut Terms,
+    parameters: &'a [TermId],
+}
+
+impl Builder<'_> {
+    fn body(&mut self, body: &Body, sort: Sort) -> TermId {
+        match body {
+            Body::Number(poly) if sort == Sort::Int && !poly.is_integral() => {
+                let divisor =
+                    poly.terms().iter().fold(Rational::ONE, |gcd, (_, it)| gcd.gcd(it)).recip();
+                let operands =
+                    [self.poly(&poly.scaled(&divisor), sort), self.number(divisor, sort)];
+                self.terms.add(Op::IntegerDivide, sort, &operands)
+            }
+            Body::Number(poly) => self.poly(poly, sort),
+            Body::Holds(constraint) => self.comparison(constraint),
+            Body::Multiple(poly, period) => {
+                let operands = [self.poly(poly, Sort::Int), self.number(period.clone(), Sort::Int)];
+                let rest = self.terms.add(Op::Modulo, Sort::Int, &operands);
+                self.compare(rest, Relation::Equal)
+            }
+            Body::And(parts) | Body::Or(parts) => {
+                let parts = parts.iter().map(|part| self.body(part, sort)).collect_vec();
+                self.join(if matches!(body, Body::And(_)) { Op::And } else { Op::Or }, sort, &parts)
+            }
+            Body::Ite(condition, sides) => {
+                let operands = [
+                    self.comparison(condition),
+                    self.body(&sides[0], sort),
+                    self.body(&sides[1], sort),
+                ];
+                self.terms.add(Op::Ite, sort, &operands)
+            }
+        }
+    }
+
+    fn comparison(&mut self, Constraint { poly, relation }: &Constraint) -> TermId {
+        let left = match poly.degree() > 0 && poly.vars().all(|var| var.sort() == Sort::Int) {
+            true if poly.is_integral() => self.poly(poly, Sort::Int),
+            true => self.poly(&poly.primitive(), Sort::Int),
+            false => self.poly(poly, Sort::Real),
+        };
+        self.compare(left, *relation)
+    }
+
+    fn compare(&mut self, left: TermId, relation: Relation) -> TermId {
+        let zero = self.number(Rational::ZERO, self.terms.sort(left));
+        match relation {
+            Relation::Equal => self.terms.connect(Op::Equal, &[left, zero]),
+            Relation::Weak => self.terms.connect(Op::AtLeast, &[left, zero]),
+            Relation::Strict => {
+                let at_most = self.terms.connect(Op::AtLeast, &[zero, left]);
+                self.terms.not(at_most)
+            }
+        }
+    }
+
+    fn poly(&mut self, poly: &Poly, sort: Sort) -> TermId {
+        let summands = poly
+            .terms()
+            .iter()
+            .map(|(monomial, factor)| self.monomial(monomial, factor, sort))
+            .collect_vec();
+        if summands.is_empty() {
+            self.number(Rational::ZERO, sort)
+        } else {
+            self.join(Op::Add, sort, &summands)
+        }
+    }
+
+    fn monomial(&mut self, monomial: &Monomial, factor: &Rational, sort: Sort) -> TermId {
+        let is_shown = !factor.is_one() || monomial.degree() == 0;
+        let mut factors = Vec::from_iter(is_shown.then(|| self.number(factor.clone(), sort)));
+        factors.extend(monomial.vars().iter().map(|var| self.variable(*var, sort)));
+        self.join(Op::Multiply, sort, &factors)
+    }
+
+    fn variable(&mut self, var: Var, sort: Sort) -> TermId {
+        let mut term = match var.is_bound() {
+            true => self.parameters[var.index()],
+            false => self.terms.add(Op::Constant(var), var.sort(), &[]),
+        };
+        if self.terms.sort(term) == Sort::Bool {
+            let [one, zero] = [Rational::ONE, Rational::ZERO].map(|it| self.number(it, Sort::Int));
+            term = self.terms.add(Op::Ite, Sort::Int, &[term, one, zero]);
+        }
+        if var.sort() == sort { term } else { self.terms.add(Op::Add, sort, &[term]) }
+    }
+
+    fn number(&mut self, value: Rational, sort: Sort) -> TermId {
+        self.terms.add(Op::Number(value), sort, &[])
+    }
+
+    fn join(&mut self, op: Op, sort: Sort, parts: &[TermId]) -> TermId {
+        match parts {
+            [only] => *only,
+            _ => self.terms.add(op, sort, parts),
+        }
+    }
+}

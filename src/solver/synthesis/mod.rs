@@ -1,0 +1,18 @@
+//! Definitions for unknown functions, and for the witnesses of an `exists` inside a `forall`.
+//!
+//! Three strategies take part in a check beside the backend. [`horn`] infers invariants for predicates.
+//! [`growth`] tries templates of rising [`shape`], each as a check of its own. [`instances`] refutes, with
+//! the functions left opaque. A template that fails proves nothing, so only instances give `unsat`.
+
+mod body;
+mod growth;
+mod hints;
+mod horn;
+mod instances;
+mod search;
+mod shape;
+
+pub use growth::Growth;
+pub use horn::HornClauses;
+pub use instances::Grids;
+pub use search::Subsolver;

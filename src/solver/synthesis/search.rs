@@ -1,0 +1,140 @@
+//! What the strategies for unknown functions share: the functions, and the way from bodies to an answer.
+
+use std::sync::{Arc, Mutex};
+
+use itertools::Itertools;
+
+use super::body::Body;
+use crate::algebra::{Valuation, VarSupply};
+use crate::backend::Failure;
+use crate::engine::prove::{self, Effort};
+use crate::engine::{Limits, Task, Verdict, certify, lock};
+use crate::plan::{Name, Purpose, Settings};
+use crate::problem::{System, UnknownFunction};
+use crate::reduce::{Definitions, Reduction, Strengthening};
+use crate::smtlib::{Op, Term, TermId};
+use crate::strategy::{Extras, Portfolio};
+
+/// For the checks that a search for functions poses.
+#[derive(Clone)]
+pub struct Subsolver {
+    /// It outlives the checks, and keeps its backends.
+    pub portfolio: Arc<Mutex<Portfolio>>,
+    pub limits: Limits,
+}
+
+impl Subsolver {
+    pub fn settings(outer: &Settings) -> Settings {
+        let strategies =
+            outer.strategies.iter().copied().filter(|name| !Name::ON_FUNCTIONS.contains(name));
+        Settings { strategies: strategies.collect(), cross_check: false, ..outer.clone() }
+    }
+
+    /// Limits under which a check pauses and ends with `task`.
+    pub(super) fn limits(&self, task: &Task) -> Limits {
+        Limits {
+            outer: Some(task.cancellation.clone()),
+            shows_progress: false,
+            ..self.limits.clone()
+        }
+    }
+
+    /// `sat`, if the checker accepts bodies without coefficients, and these values for the constants. Proofs
+    /// are first sought with `effort`, and then by a check.
+    pub(super) fn conclude(
+        &self,
+        task: &Task,
+        functions: &[UnknownFunction],
+        bodies: &[Body],
+        values: &Valuation,
+        effort: Effort,
+    ) -> Result<Verdict, Failure> {
+        let definitions =
+            functions.iter().zip(bodies).map(|(function, body)| body.definition(function));
+        let definitions = Definitions::new(&task.problem.system, definitions.collect())
+            .ok_or(Failure::Rejected)?;
+        let reduced = task.about(definitions.reduced());
+        let proved = certify::with_evidence(&reduced, values, |key| {
+            prove::entailment(&reduced, key, values, effort)
+        });
+        let verdict =
+            proved.or_else(|_| self.prove_by_a_check(&reduced, values).ok_or(Failure::Rejected))?;
+        task.conclude_from(&definitions, &verdict.checked)
+    }
+
+    fn prove_by_a_check(&self, task: &Task, values: &Valuation) -> Option<Verdict> {
+        let (problem, limits) = (&task.problem, self.limits(task));
+        let pinned = Strengthening::pinned(&problem.system, values);
+        let mut portfolio = lock(&self.portfolio);
+        let found = portfolio
+            .race(
+                problem.about(pinned.reduced()),
+                Purpose::Definitions,
+                &Extras::default(),
+                &limits,
+            )
+            .ok()?;
+        let decided = task.conclude_from(&pinned, &found.checked).ok()?.by(found.strategy);
+        let decided = portfolio.certify(problem, decided, &limits).ok()?;
+        (!decided.is_irrational())
+            .then_some(Verdict { checked: decided.checked, local_optimum: None })
+    }
+}
+
+/// The unknown functions, if definitions for them bring the whole system into our fragment. Their
+/// parameters are named after the first application to distinct variables.
+pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>, Failure> {
+    let mut functions = Vec::new();
+    let mut record = |function: &UnknownFunction| {
+        functions.push(function.clone());
+        Ok(function.zero().into())
+    };
+    if !system.interpret(&mut record).is_ok_and(|reduced| reduced.is_native())
+        || functions.is_empty()
+    {
+        return Err(Failure::Exhausted);
+    }
+    for function in functions.iter_mut().filter(|it| !it.is_witness) {
+        let variables = |(term, application): (&Term, TermId)| {
+            let name = |argument: &TermId| match term.op(*argument) {
+                Op::Variable(name) => Some(name.clone()),
+                _ => None,
+            };
+            term.arguments(application).iter().map(name).collect::<Option<Vec<_>>>()
+        };
+        let names = applications(system, &function.name)
+            .filter_map(variables)
+            .find(|all| all.iter().all_unique());
+        for ((slot, _), name) in function.parameters.iter_mut().zip(names.unwrap_or_default()) {
+            *slot = Some(name);
+        }
+    }
+    Ok(functions)
+}
+
+pub(super) fn applications<'a>(
+    system: &'a System,
+    name: &str,
+) -> impl Iterator<Item = (&'a Term, TermId)> {
+    let parts = system.terms().flat_map(|term| term.ids().map(move |part| (term, part)));
+    parts.filter(move |(term, part)| matches!(term.op(*part), Op::Apply(function) if *function.name == *name))
+}
+
+/// The task with a template for each function. `supply` has given the coefficients in the `bodies`.
+pub(super) fn with_templates(
+    task: &Task,
+    functions: &[UnknownFunction],
+    bodies: &[Body],
+    supply: VarSupply,
+) -> Option<Task> {
+    let system = System { supply, ..System::clone(&task.problem.system) };
+    let mut define = |function: &UnknownFunction| {
+        let is_it = |other: &UnknownFunction| {
+            (&other.name, other.is_witness) == (&function.name, function.is_witness)
+        };
+        let position = functions.iter().position(is_it).ok_or("is missing")?;
+        Ok(bodies[position].definition(&functions[position]))
+    };
+    let reduced = system.interpret(&mut define).ok().filter(System::is_native)?;
+    Some(task.about(&reduced.into()))
+}
