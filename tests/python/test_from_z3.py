@@ -95,12 +95,21 @@ def test_a_solver_with_a_propagator_is_refused():
         Problem(solver)
 
 
-def test_a_solver_is_left_as_it_was():
-    solver = holding(z3.Implies(p, u > 1), p)
+@pytest.mark.parametrize("formulas", [(z3.Implies(p, u > 1), p), (u * u == 2, u == v**2 + 1)])
+def test_a_solver_is_left_as_it_was(formulas):
+    solver = holding(*formulas)
     solver.check()
     Problem(solver)
     assert len(solver.assertions()) == 2
     assert z3.is_true(solver.model().eval(u > 1))
+
+
+def test_a_refuted_solver_keeps_its_core():
+    solver = holding(u > 0, kind=z3.SimpleSolver)
+    solver.assert_and_track(u < 0, p)
+    solver.check()
+    assert verdict(solver) == ("unsat", True)
+    assert list(solver.unsat_core()) == [p]
 
 
 def test_a_plain_solver_is_not_copied(monkeypatch):

@@ -1,6 +1,6 @@
 """All that a z3py solver holds, which may be more than its `assertions()`.
 
-z3 does not say what kind a solver is, so we try on a copy whether it does what we rely on.
+z3 does not say what kind a solver is, so we try, mostly on a copy, whether it does what we rely on.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from .terms import Translator
 
 _PROBE = "polyqent!probe"
 _HINT = "add the formulas to a plain z3.Solver()"
+_INCOMPLETE = f"this z3py solver may not list all that it holds: {_HINT}"
 _IDLE_STATISTICS = {"rlimit count", "max memory", "memory", "num allocs"}
 
 _verbatim: weakref.WeakSet[z3.Solver] = weakref.WeakSet()
@@ -45,17 +46,21 @@ def _trackers(
     if _has_propagator(solver):
         raise UnsupportedError("a z3py solver with a user propagator is not supported")
     # A copy of the default solver takes hundreds of megabytes, so it is made only if need be.
-    if solver in _verbatim or (assertions and _is_plain_and_unused(solver)):
+    if assertions and solver not in _verbatim and _is_plain_and_unused(solver):
         _verbatim.add(solver)
-        if not _premises(assertions):
-            return []
     try:
-        copy = _copy(solver)
+        if solver not in _verbatim and _has_simplified(solver):
+            if not _is_itself_verbatim(solver):
+                raise UnsupportedError(_INCOMPLETE)
+            _verbatim.add(solver)
+        if solver in _verbatim and not _premises(assertions):
+            return []
+        copy = solver.translate(solver.ctx)
         tracking = copy.translate(copy.ctx) if _copies_needed() == 2 else copy
         if _keeps_verbatim(copy):
             _verbatim.add(solver)
         elif not _keeps_definitions(copy):
-            raise UnsupportedError(f"this z3py solver may not list all that it holds: {_HINT}")
+            raise UnsupportedError(_INCOMPLETE)
         if _copies_needed() and _tells_trackers(tracking):
             candidates = [*flags, z3.BoolVal(False, solver.ctx)]
             return [it for it in candidates if _is_tracker(tracking, it)]
@@ -76,13 +81,26 @@ def _is_plain_and_unused(solver: z3.Solver) -> bool:
     return is_pair and set(solver.statistics().keys()) <= _IDLE_STATISTICS
 
 
-def _copy(solver: z3.Solver) -> z3.Solver:
-    # To be copied, a solver drops the model of its last check, unless that was asked for.
-    # z3 4.13 may crash if it is asked before any check.
-    if "num checks" in set(solver.statistics().keys()):
+def _has_simplified(solver: z3.Solver) -> bool:
+    """Whether a simplifier has worked in it: its own, or one inside a tactic."""
+    context = solver.ctx.ref()
+    count = z3.Z3_get_num_simplifiers(context)
+    simplifiers = ("simplifier", *(z3.Z3_get_simplifier_name(context, it) for it in range(count)))
+    statistics = solver.statistics().keys()
+    return any(it.startswith(simplifiers) for it in statistics)
+
+
+def _is_itself_verbatim(solver: z3.Solver) -> bool:
+    """Tries the solver itself, since z3 may crash as it copies a simplifier that has worked."""
+    # A push drops the model of the last check, unless that was asked for.
+    if not solver.unsat_core():
         with contextlib.suppress(z3.Z3Exception):
             solver.model()
-    return solver.translate(solver.ctx)
+    solver.push()
+    try:
+        return _keeps_verbatim(solver)
+    finally:
+        solver.pop()
 
 
 @cache
