@@ -2,7 +2,8 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicU64;
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
@@ -25,10 +26,14 @@ pub struct Profile {
     pub name: &'static str,
     executable: &'static str,
     flags: &'static [&'static str],
+    /// A flag that some versions need in order to print a model in SMT-LIB, and that others refuse.
+    model_flag: Option<&'static str>,
     /// Its rank for each [`Need`], lowest first; `None` where it cannot serve.
     ranks: [Option<u8>; 5],
     /// Whether it is best left to find the logic of a quantified script itself.
     pub infers_logic: bool,
+    /// If it is the fastest on plain scripts: its logic for linear arithmetic with functions and arrays.
+    pub plain_logic: Option<&'static str>,
     pub seed_option: Option<&'static str>,
     /// Its options for the milliseconds and the resources of one check.
     pub limit_options: Option<[&'static str; 2]>,
@@ -39,6 +44,8 @@ pub struct Profile {
     pub has_sqrt: bool,
     /// Whether its `sat` may rest on approximate values of functions such as `log`.
     pub may_approximate: bool,
+    /// Whether `SIGINT` ends a check, and leaves the assertions as they are.
+    pub(super) survives_interrupt: bool,
     is_stronger_for_one_check: bool,
 }
 
@@ -62,22 +69,27 @@ const PROFILES: [Profile; 4] = [
         name: "z3",
         executable: "z3",
         flags: &["-in", "-smt2"],
+        model_flag: None,
         ranks: [Some(1), Some(0), Some(0), Some(0), Some(0)],
         infers_logic: true,
+        plain_logic: None,
         seed_option: Some("smt.random_seed"),
         limit_options: Some(["timeout", "rlimit"]),
         has_z3_extensions: true,
         rounds_values: false,
         has_sqrt: false,
         may_approximate: true,
+        survives_interrupt: true,
         is_stronger_for_one_check: false,
     },
     Profile {
         name: "yices",
         executable: "yices-smt2",
-        flags: &["--incremental", "--smt2-model-format"],
+        flags: &["--incremental"],
+        model_flag: Some("--smt2-model-format"),
         ranks: [Some(0), Some(1), None, None, Some(4)],
         seed_option: Some("random-seed"),
+        plain_logic: Some("QF_AUFLIRA"),
         rounds_values: true,
         is_stronger_for_one_check: true,
         ..OTHER
@@ -105,21 +117,26 @@ const OTHER: Profile = Profile {
     name: "backend",
     executable: "",
     flags: &[],
+    model_flag: None,
     ranks: [Some(4), Some(4), Some(4), Some(2), Some(2)],
     infers_logic: false,
+    plain_logic: None,
     seed_option: None,
     limit_options: None,
     has_z3_extensions: false,
     rounds_values: false,
     has_sqrt: true,
     may_approximate: true,
+    survives_interrupt: false,
     is_stronger_for_one_check: false,
 };
 
 /// A backend that can be started.
 pub struct Program {
     pub profile: &'static Profile,
-    pub command: Vec<String>,
+    command: Vec<String>,
+    /// Whether it is to print whole models.
+    prints_models: bool,
 }
 
 impl Program {
@@ -127,7 +144,27 @@ impl Program {
     pub fn for_one_check(&self) -> Option<Program> {
         let command =
             self.command.iter().filter(|word| *word != "--incremental").cloned().collect();
-        self.profile.is_stronger_for_one_check.then_some(Program { profile: self.profile, command })
+        self.profile.is_stronger_for_one_check.then_some(Program { command, ..*self })
+    }
+
+    pub fn printing_models(&self) -> Program {
+        Program { command: self.command.clone(), prints_models: true, ..*self }
+    }
+
+    /// With the flag for models if that is needed, and the executable takes it.
+    pub(super) fn command_line(&self) -> Vec<String> {
+        let takes = |flag: &&str| {
+            let mut trial = Command::new(&self.command[0]);
+            trial.arg(flag).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+            trial.status().is_ok_and(|status| status.success())
+        };
+        let is_needed = |flag: &&str| {
+            self.prints_models
+                && self.profile.is_named_by(&self.command[0])
+                && !self.command.iter().any(|it| it == flag)
+        };
+        let flag = self.profile.model_flag.filter(is_needed).filter(takes);
+        self.command.iter().cloned().chain(flag.map(String::from)).collect()
     }
 
     /// Anything but a known solver's own executable might be a wrapper.
@@ -143,6 +180,8 @@ impl Program {
 #[derive(Default)]
 pub struct Usage {
     pub starts: AtomicU64,
+    /// The processes that were given up, since they failed or hung.
+    pub faults: AtomicU64,
     pub queries: AtomicU64,
     pub nanoseconds: AtomicU64,
 }
@@ -150,7 +189,7 @@ pub struct Usage {
 /// The backends that the options ask for. Each is looked for when it is needed.
 pub struct Backends {
     requests: Vec<String>,
-    pub seed: u32,
+    pub seed: AtomicU32,
     pub usage: Arc<Usage>,
     candidates: OnceLock<Vec<Candidate>>,
 }
@@ -161,7 +200,12 @@ type Candidate = (&'static Profile, OnceLock<Option<Arc<Program>>>);
 impl Backends {
     /// Each request is a name, `none`, or a command line. No request means all that are installed.
     pub fn new(requests: &[String], seed: u32, usage: Arc<Usage>) -> Self {
-        Backends { requests: requests.to_vec(), seed, usage, candidates: OnceLock::new() }
+        Backends {
+            requests: requests.to_vec(),
+            seed: seed.into(),
+            usage,
+            candidates: OnceLock::new(),
+        }
     }
 
     /// Whether a request names something that exists.
@@ -208,7 +252,7 @@ fn resolve(request: &str) -> Option<Arc<Program>> {
             command.push((*flag).to_owned());
         }
     }
-    Some(Arc::new(Program { profile, command }))
+    Some(Arc::new(Program { profile, command, prints_models: false }))
 }
 
 fn locate(executable: &str) -> Option<PathBuf> {

@@ -1,7 +1,7 @@
 //! Starting a backend so that it can be signalled, and dies with us.
 //!
 //! `rsmt2` reveals no process id and never drains stderr. So it is told to start our own executable
-//! in a hidden mode, which prints its id, takes a process group of its own, asks to die with its
+//! in a hidden mode, which redirects its output, prints its id, takes a process group of its own, asks to die with its
 //! parent, and then becomes the backend.
 
 use std::io::Write;
@@ -33,7 +33,8 @@ pub fn run_launcher_if_asked() {
         return;
     }
     let mut next = || arguments.next().unwrap_or_default();
-    let (mode, parent, mut backend) = (next(), next(), Command::new(next()));
+    let (mode, parent, output, mut backend) = (next(), next(), next(), Command::new(next()));
+    system::redirect(output.to_string_lossy().parse().unwrap_or(1));
     backend.args(arguments).stderr(Stdio::null());
     let lineage = ancestors().into_iter().chain([backend.get_program().into()]);
     backend.env(ANCESTORS, std::env::join_paths(lineage).unwrap_or_default());
@@ -48,14 +49,16 @@ pub fn ancestors() -> Vec<PathBuf> {
     std::env::var_os(ANCESTORS).map_or(Vec::new(), |list| std::env::split_paths(&list).collect())
 }
 
-/// The command line that starts `backend` and prints its process id first.
-pub fn command_line(backend: &[String], may_have_children: bool) -> Vec<String> {
+/// The command line that starts `backend` and prints its process id first, all to the inherited descriptor
+/// `output`.
+pub fn command_line(backend: &[String], may_have_children: bool, output: i32) -> Vec<String> {
     let (mode, parent) =
         (if may_have_children { WATCHED } else { DIRECT }, std::process::id().to_string());
+    let output = output.to_string();
     let launcher = match LAUNCHER.get() {
-        Some(own) => [own, FLAG, mode, &parent],
+        Some(own) => vec![own, FLAG, mode, &parent, &output],
         // Inside another program, a fixed script stands in. It does not interpret its arguments.
-        None => ["sh", "-c", r#"echo $$; exec "$@" 2>/dev/null"#, "sh"],
+        None => vec!["sh", "-c", r#"exec >"/dev/fd/$0"; echo $$; exec "$@" 2>/dev/null"#, &output],
     };
     launcher.into_iter().map(String::from).chain(backend.iter().cloned()).collect()
 }
@@ -71,6 +74,16 @@ mod system {
     use std::process::Command;
 
     use super::announce;
+
+    pub fn redirect(output: i32) {
+        if output != libc::STDOUT_FILENO {
+            // SAFETY: neither call takes pointers, and nothing else in this process has the descriptor.
+            unsafe {
+                libc::dup2(output, libc::STDOUT_FILENO);
+                libc::close(output);
+            }
+        }
+    }
 
     pub fn launch(mut backend: Command, parent: u32, watched: bool) -> Error {
         // SAFETY: `setpgid` takes no pointers.
@@ -133,6 +146,8 @@ mod system {
     use std::process::Command;
 
     use super::announce;
+
+    pub fn redirect(_output: i32) {}
 
     pub fn launch(mut backend: Command, _parent: u32, _watched: bool) -> Error {
         announce(std::process::id());

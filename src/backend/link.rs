@@ -1,4 +1,4 @@
-//! A backend that keeps its assertions from one query to the next, and is replayed after a kill.
+//! A backend that keeps its assertions from one query to the next, and is replayed after a fault.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -7,14 +7,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use rustc_hash::FxHashSet;
 
 use super::catalog::Program;
-use super::pipe::{Pipe, Request, Starting};
+use super::pipe::{Pipe, Starting, Wait};
+use super::request::Request;
 use super::{Backends, Cancellation, Failure, Need};
 use crate::algebra::Var;
 use crate::smtlib::Tree;
-
-/// Solvers do not give back all that a `pop` or a `reset` frees, so after this many they are
-/// started anew.
-const MAX_POPS: usize = 1000;
 
 /// Some commands, and the variables that must be declared before them.
 /// Two chunks count as the same if they share their text.
@@ -41,12 +38,11 @@ struct Frame {
 /// What the process holds, once it has read `unsent`.
 #[derive(Default)]
 struct Loaded {
-    /// The logic, and whether there are cores.
-    header: (Option<String>, bool),
+    /// The logic, whether there are cores, and the seed.
+    header: (Option<String>, bool, u32),
     frames: Vec<Frame>,
     declared: FxHashSet<Var>,
     unsent: Vec<Request>,
-    pops: usize,
 }
 
 pub struct Link {
@@ -54,6 +50,8 @@ pub struct Link {
     program: Arc<Program>,
     starting: Option<Starting>,
     pipe: Option<Pipe>,
+    /// Whether the pipe owes a reply that nobody wants any more.
+    is_owing: bool,
     loaded: Loaded,
 }
 
@@ -65,6 +63,7 @@ impl Link {
             program,
             starting: None,
             pipe: None,
+            is_owing: false,
             loaded: Loaded::default(),
         };
         backends.serving(need).map(link).collect()
@@ -92,17 +91,21 @@ impl Link {
 
     /// Makes `scopes` the backend's assertion stack, and sends only what differs from before.
     /// A `logic` of `None` allows everything.
-    pub fn load(&mut self, logic: Option<&str>, with_cores: bool, scopes: &[Vec<Chunk>]) {
-        if self.loaded.pops > MAX_POPS {
-            self.kill();
-        }
-        let header = (logic.map(str::to_owned), with_cores);
+    pub fn load(
+        &mut self,
+        logic: Option<&str>,
+        with_cores: bool,
+        scopes: &[Vec<Chunk>],
+        cancellation: &Cancellation,
+    ) -> Result<(), Failure> {
+        self.drop_owed_reply(cancellation)?;
+        let header = (logic.map(str::to_owned), with_cores, self.backends.seed.load(Relaxed));
         let kept =
             if self.loaded.header == header { self.loaded.reusable_frames(scopes) } else { 0 };
         if kept == 0 {
-            let (unsent, pops) = (self.opening(logic, with_cores), self.loaded.pops + 1);
+            let unsent = self.opening(logic, with_cores);
             let frames = vec![Frame::default()];
-            self.loaded = Loaded { header, frames, unsent, pops, declared: FxHashSet::default() };
+            self.loaded = Loaded { header, frames, unsent, declared: FxHashSet::default() };
         }
         let loaded = &mut self.loaded;
         while loaded.frames.len() > kept.max(1) {
@@ -111,6 +114,21 @@ impl Link {
         for (depth, scope) in scopes.iter().enumerate().skip(loaded.frames.len() - 1) {
             loaded.extend(depth, scope);
         }
+        Ok(())
+    }
+
+    fn drop_owed_reply(&mut self, cancellation: &Cancellation) -> Result<(), Failure> {
+        match self
+            .pipe
+            .as_mut()
+            .filter(|_| self.is_owing)
+            .map(|pipe| pipe.reply(Wait::Briefly, cancellation))
+        {
+            Some(Err(Failure::Stopped)) => return Err(Failure::Stopped),
+            Some(Err(_)) => self.kill(),
+            _ => self.is_owing = false,
+        }
+        Ok(())
     }
 
     fn opening(&self, logic: Option<&str>, with_cores: bool) -> Vec<Request> {
@@ -122,7 +140,8 @@ impl Link {
         if with_cores {
             requests.push(Request::SetOption(":produce-unsat-assumptions".into(), "true".into()));
         }
-        if let (Some(option), seed @ 1..) = (profile.seed_option, self.backends.seed) {
+        if let (Some(option), seed @ 1..) = (profile.seed_option, self.backends.seed.load(Relaxed))
+        {
             requests.push(Request::SetOption(format!(":{option}"), seed.to_string()));
         }
         let logic = logic.or((!profile.infers_logic).then_some("ALL"));
@@ -160,7 +179,7 @@ impl Link {
         self.request(Request::Text(command.into()), cancellation)
     }
 
-    /// After a failure the process is gone, with all it held: one that has refused a command could go
+    /// After a fault the process is gone, with all it held: one that has refused a command could go
     /// on to answer without it.
     fn request(&mut self, last: Request, cancellation: &Cancellation) -> Result<Tree, Failure> {
         cancellation.checkpoint()?;
@@ -168,10 +187,17 @@ impl Link {
         let mut requests = std::mem::take(&mut self.loaded.unsent);
         requests.push(last);
         let pipe = self.starting.take().map(Starting::finish).or(self.pipe.take().map(Ok));
-        let reply = pipe
-            .unwrap_or(Err(Failure::NoBackend))
-            .and_then(|pipe| self.pipe.insert(pipe).ask(&requests, cancellation));
-        reply.inspect_err(|_| self.kill())
+        let reply = pipe.unwrap_or(Err(Failure::NoBackend)).and_then(|pipe| {
+            let pipe = self.pipe.insert(pipe);
+            pipe.request(&requests, cancellation);
+            pipe.reply(Wait::ToTheEnd, cancellation)
+        });
+        match &reply {
+            Ok(_) => {}
+            Err(Failure::Stopped) => self.is_owing = true,
+            Err(_) => self.kill(),
+        }
+        reply
     }
 
     /// Gives up on a process whose reply makes no sense.
@@ -181,7 +207,10 @@ impl Link {
     }
 
     fn kill(&mut self) {
-        self.pipe = None;
+        if let Some(pipe) = self.pipe.take() {
+            pipe.discard();
+        }
+        self.is_owing = false;
         self.loaded = Loaded::default();
     }
 }
@@ -213,7 +242,6 @@ impl Loaded {
             self.declared.remove(&var);
         }
         self.unsent.push(Request::Pop);
-        self.pops += 1;
     }
 
     fn extend(&mut self, depth: usize, scope: &[Chunk]) {

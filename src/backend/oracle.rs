@@ -117,7 +117,12 @@ fn ask(
     let blocks = || scopes.iter().flatten();
     let vars = blocks().flat_map(|block| &block.chunk().vars[..]).copied();
     let logic = logic(blocks().all(|block| block.is_linear()), vars);
-    link.load(Some(&logic), assumed.is_some(), &scopes.iter().map(chunks).collect_vec());
+    link.load(
+        Some(&logic),
+        assumed.is_some(),
+        &scopes.iter().map(chunks).collect_vec(),
+        cancellation,
+    )?;
     // An assumption that no block mentions is not declared, and does not matter.
     let assumed = assumed
         .unwrap_or_default()

@@ -8,10 +8,10 @@ use crate::algebra::{Rational, Sort, Valuation, Var};
 use crate::smtlib::{Sexp, read_constant};
 
 /// What a backend proposes. It may be rounded, or plain wrong.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Solution {
     pub values: Valuation,
-    /// The values that are not rational, as the backend wrote them.
+    /// The values that are no rational numbers or truth values, as the backend wrote them.
     pub irrational: BTreeMap<Var, String>,
 }
 
@@ -32,20 +32,11 @@ impl Solution {
                     solution.values.set(*var, Rational::from(!number.is_zero()));
                 }
                 Some(number) => solution.values.set(*var, number),
-                None if is_algebraic(value) => {
-                    drop(solution.irrational.insert(*var, value.to_string()))
-                }
-                None => return None,
+                None => drop(solution.irrational.insert(*var, value.to_string())),
             }
         }
         Some(solution)
     }
-}
-
-/// As z3 and the versions of cvc5 write one.
-fn is_algebraic(value: Sexp) -> bool {
-    matches!(value.head(), Some("root-obj" | "witness"))
-        || value.items().nth(1).is_some_and(|name| name.text() == "real_algebraic_number")
 }
 
 pub enum Outcome {

@@ -1,23 +1,30 @@
-//! One backend process, behind `rsmt2`.
+//! One backend process.
+//!
+//! Work that is stopped leaves the process suspended, and the pipe *owes* its reply. Whoever uses the pipe
+//! next takes that reply, or has it dropped. So losing a race does not cost the process.
 
 use std::io::{Read, Take, Write};
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, LazyLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use itertools::Itertools;
-use rsmt2::{SmtConf, SmtRes, Solver};
+use rsmt2::Solver;
 
 use super::catalog::Program;
-use super::launcher;
+use super::channel::Channel;
+use super::request::Request;
 use super::signals::{Process, Signal};
 use super::{Cancellation, Failure, Usage};
-use crate::algebra::Var;
+use crate::plan::times;
 use crate::smtlib::{Reader, Tree};
 
 /// What one reply may take, beyond a multiple of the request. More is a flood.
 const MAX_REPLY_BYTES: u64 = 16 << 20;
+/// So much fits in an empty pipe, whether or not the backend reads.
+const PIPE_BYTES: usize = if cfg!(target_os = "linux") { 48 << 10 } else { 8 << 10 };
+/// The reply to a question that every solver answers alike. It marks the end of replies of any form.
+const MARK: &str = "(:error-behavior";
 
 type Order = (Arc<Program>, Arc<Usage>, Sender<Result<Pipe, Failure>>);
 
@@ -49,46 +56,6 @@ impl Starting {
     }
 }
 
-/// A command of one of our own queries.
-pub enum Request {
-    Reset,
-    SetOption(String, String),
-    SetLogic(String),
-    Push,
-    Pop,
-    /// Declarations and assertions. `rsmt2` would make a system call for each.
-    Text(Arc<str>),
-    /// With these Bools assumed.
-    Check(Vec<Var>),
-}
-
-impl Request {
-    fn send(&self, solver: &mut Solver<()>) -> SmtRes<()> {
-        match self {
-            Request::Reset => solver.reset(),
-            Request::SetOption(key, value) => solver.set_option(key, value),
-            Request::SetLogic(logic) => solver.set_custom_logic(logic),
-            Request::Push => solver.push(1),
-            Request::Pop => solver.pop(1),
-            Request::Text(text) => {
-                log::trace!("to a backend: {text}");
-                Ok(writeln!(solver, "{text}")?)
-            }
-            Request::Check(assumed) if assumed.is_empty() => solver.print_check_sat().map(drop),
-            Request::Check(assumed) => {
-                solver.print_check_sat_assuming([assumed.iter().join(" ")]).map(drop)
-            }
-        }
-    }
-
-    fn size(&self) -> usize {
-        match self {
-            Request::Text(text) => text.len(),
-            _ => 0,
-        }
-    }
-}
-
 /// All that a backend has printed for some commands of the user's.
 pub struct Output {
     pub text: String,
@@ -96,9 +63,27 @@ pub struct Output {
     pub has_ended: bool,
 }
 
+/// How long to wait for a reply that is owed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wait {
+    /// It is wanted.
+    ToTheEnd,
+    /// The backend is taking in commands that are still needed. It hangs if that takes very long.
+    ForCommands,
+    /// Nobody wants it. A check that does not end at once is interrupted, or else counts as a hang.
+    Briefly,
+}
+
 pub struct Pipe {
     /// We read replies ourselves. The parsers of `rsmt2` take from the pipe without a bound.
-    replies: Reader<Take<Solver<()>>>,
+    replies: Reader<Take<Channel>>,
+    /// The lines of an [`Output`] that have come so far.
+    partial: String,
+    /// How long the reply that is owed has been waited for, since that was last given up.
+    waited: Duration,
+    is_suspended: bool,
+    /// Whether it has ever replied.
+    is_warm: bool,
     process: Process,
     program: Arc<Program>,
     usage: Arc<Usage>,
@@ -108,109 +93,203 @@ impl Pipe {
     fn spawn(program: Arc<Program>, usage: Arc<Usage>) -> Result<Pipe, Failure> {
         let name = program.profile.name;
         let broken = |cause: String| Failure::Broken(format!("{name} cannot be started: {cause}"));
-        let may_have_children = program.may_have_children();
-        let command = launcher::command_line(&program.command, may_have_children);
-        // The Yices style adds no flags and sends nothing, so it serves any solver.
-        let mut conf = SmtConf::yices_2(&command[0]);
-        for argument in &command[1..] {
-            conf.option(argument);
-        }
-        let solver = conf.spawn(()).map_err(|error| broken(error.to_string()))?;
-        let mut replies = Reader::new(solver.take(MAX_REPLY_BYTES));
+        let (command, may_have_children) = (program.command_line(), program.may_have_children());
+        let channel = Channel::open(&command, may_have_children)
+            .map_err(|error| broken(error.to_string()))?;
+        let mut replies = Reader::new(channel.take(MAX_REPLY_BYTES));
         let pid = replies.next().and_then(|first| first.ok()?.root().text().parse().ok());
         let pid = pid.filter(|pid| *pid > 1).ok_or_else(|| broken("its launcher failed".into()))?;
-        log::info!("started {} as process {pid}", program.command.join(" "));
+        log::info!("started {} as process {pid}", command.join(" "));
         usage.starts.fetch_add(1, Relaxed);
-        Ok(Pipe { replies, process: Process { pid, may_have_children }, program, usage })
+        Ok(Pipe {
+            replies,
+            partial: String::new(),
+            waited: Duration::ZERO,
+            is_suspended: false,
+            is_warm: false,
+            process: Process::register(pid, may_have_children),
+            program,
+            usage,
+        })
     }
 
-    /// Sends requests, of which only the last has a reply, and returns that reply.
-    pub(super) fn ask(
-        &mut self,
-        requests: &[Request],
-        cancellation: &Cancellation,
-    ) -> Result<Tree, Failure> {
-        self.attend(requests.iter().map(Request::size).sum(), cancellation, |pipe| {
-            // If this fails the process has ended, and its last words say more than the error here.
-            let solver = pipe.replies.input().get_mut();
+    /// Ends a process that has failed or hangs.
+    pub fn discard(self) {
+        self.usage.faults.fetch_add(1, Relaxed);
+    }
+
+    /// Sends requests, of which only the last has a reply. None may be owed.
+    pub(super) fn request(&mut self, requests: &[Request], cancellation: &Cancellation) {
+        self.write(requests.iter().map(Request::size).sum(), cancellation, |solver| {
             let _ = requests.iter().try_for_each(|request| request.send(solver));
-            let _ = solver.flush();
-            pipe.reply()
-        })
+        });
     }
 
-    /// Sends commands whose replies may have any form. A question that every solver answers alike marks
-    /// their end. Unless there is just one, they must fit in the pipe: nobody reads while we write.
-    pub fn converse(
-        &mut self,
-        commands: &str,
-        cancellation: &Cancellation,
-    ) -> Result<Output, Failure> {
-        const MARK: &str = "(:error-behavior";
-        let name = self.program.profile.name;
-        log::trace!("to {name}: {commands}");
-        self.attend(commands.len(), cancellation, |pipe| {
-            let solver = pipe.replies.input().get_mut();
-            let _ = writeln!(solver, "{commands}\n(get-info :error-behavior)")
-                .and_then(|()| solver.flush());
-            let mut text = String::new();
-            while let Ok(Some(line)) = pipe.replies.line() {
-                log::trace!("from {name}: {}", line.trim_end());
-                if let Some((before, _)) = line.split_once(MARK) {
-                    return Ok(Output { text: text + before, has_ended: false });
-                }
-                text += &line;
-            }
-            match pipe.replies.input().limit() {
-                0 => Err(Failure::Broken(format!("{name} says more than it was asked"))),
-                _ => Ok(Output { text, has_ended: true }),
-            }
-        })
+    /// Sends commands whose replies may have any form. None may be owed. Unless there is just one, they
+    /// must fit in the pipe: nobody reads while we write.
+    pub fn send(&mut self, commands: &str, cancellation: &Cancellation) {
+        log::trace!("to {}: {commands}", self.program.profile.name);
+        let text = format!("{commands}\n(get-info :error-behavior)\n");
+        self.write(text.len(), cancellation, |solver| _ = solver.write_all(text.as_bytes()));
     }
 
-    fn attend<T>(
+    /// If this fails the process has ended, and its last words say more than the error here. A long
+    /// text may block, and then only the end of the process gives the thread back.
+    fn write(
         &mut self,
         bytes: usize,
         cancellation: &Cancellation,
-        exchange: impl FnOnce(&mut Pipe) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
-        let start = Instant::now();
+        send: impl FnOnce(&mut Solver<()>),
+    ) {
         self.replies.input().set_limit(MAX_REPLY_BYTES + 4 * bytes as u64);
-        let outcome = cancellation.attend(self.process, || exchange(self));
+        self.waited = Duration::ZERO;
+        let (process, solver) = (self.process, &mut self.replies.input().get_mut().commands);
+        let write = || {
+            send(solver);
+            let _ = solver.flush();
+        };
+        if bytes <= PIPE_BYTES {
+            return write();
+        }
+        let _ = cancellation.attend(process, Signal::Kill, || {
+            std::thread::scope(|scope| {
+                let (written, until_written) = mpsc::channel::<()>();
+                let watch = move || {
+                    while until_written.recv_timeout(times::POLL) == Err(RecvTimeoutError::Timeout)
+                    {
+                        if cancellation.is_stopped()
+                            || cancellation.alarm().is_some_and(|it| it.rings())
+                        {
+                            process.signal(Signal::Kill);
+                        }
+                    }
+                };
+                let _ = std::thread::Builder::new().spawn_scoped(scope, watch);
+                write();
+                drop(written);
+            });
+            Ok(())
+        });
+    }
+
+    /// All that the backend prints for what [`Pipe::send`] has sent.
+    pub fn output(&mut self, wait: Wait, cancellation: &Cancellation) -> Result<Output, Failure> {
+        let name = self.program.profile.name;
+        self.receive(wait, cancellation, |pipe| {
+            while let Some(line) = pipe.replies.line_at_hand() {
+                log::trace!("from {name}: {}", line.trim_end());
+                if let Some((before, _)) = line.split_once(MARK) {
+                    return Some(Ok(Output {
+                        text: std::mem::take(&mut pipe.partial) + before,
+                        has_ended: false,
+                    }));
+                }
+                pipe.partial += &line;
+            }
+            pipe.replies.is_at_end().then(|| match pipe.replies.input().limit() {
+                0 => Err(Failure::Broken(format!("{name} says more than it was asked"))),
+                _ => Ok(Output { text: std::mem::take(&mut pipe.partial), has_ended: true }),
+            })
+        })
+    }
+
+    /// The reply to the last of some requests.
+    pub(super) fn reply(
+        &mut self,
+        wait: Wait,
+        cancellation: &Cancellation,
+    ) -> Result<Tree, Failure> {
+        let name = self.program.profile.name;
+        let broken = |what: &str| Some(Err(Failure::Broken(format!("{name} {what}"))));
+        let refused = |cause: &str| Some(Err(Failure::Refused(format!("{name} says: {cause}"))));
+        self.receive(wait, cancellation, |pipe| {
+            while let Some(reply) = pipe.replies.next_at_hand() {
+                let reply = match reply {
+                    Ok(reply) => reply,
+                    Err(error) => return broken(&format!("is unreadable: {}", error.cause)),
+                };
+                let root = reply.root();
+                log::trace!("from {name}: {root}");
+                match (root.text(), root.head(), root.exactly()) {
+                    ("success", ..) => {}
+                    ("unsupported", ..) => return refused("unsupported"),
+                    (_, Some("error"), Some([_, message])) => {
+                        return refused(without_place(&message.content()));
+                    }
+                    // A banner or a log line may well start with `unsat`.
+                    _ if pipe.replies.has_more() => return broken("says more than it was asked"),
+                    _ => return Some(Ok(reply)),
+                }
+            }
+            pipe.replies.is_at_end().then(|| broken("ended without a reply"))?
+        })
+    }
+
+    /// Reads until `take` has a whole reply. After [`Failure::Stopped`] the reply is still owed, and
+    /// after any other failure the pipe is of no more use.
+    fn receive<T>(
+        &mut self,
+        wait: Wait,
+        cancellation: &Cancellation,
+        mut take: impl FnMut(&mut Pipe) -> Option<Result<T, Failure>>,
+    ) -> Result<T, Failure> {
+        if std::mem::take(&mut self.is_suspended) {
+            self.process.signal(Signal::Continue);
+        }
+        let (start, on_stop) =
+            (Instant::now(), if Channel::CAN_GIVE_UP { Signal::Suspend } else { Signal::Kill });
+        let outcome = cancellation.attend(self.process, on_stop, || {
+            loop {
+                if let Some(outcome) = take(self) {
+                    return outcome;
+                }
+                self.await_input(wait, cancellation)?;
+                self.replies
+                    .fill()
+                    .map_err(|error| self.broken(&format!("is unreadable: {}", error.cause)))?;
+            }
+        });
         self.usage.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        self.is_warm |= outcome.is_ok();
+        self.is_suspended = matches!(outcome, Err(Failure::Stopped));
+        if self.is_suspended && wait == Wait::ToTheEnd {
+            self.waited = Duration::ZERO;
+        }
         outcome
     }
 
-    fn reply(&mut self) -> Result<Tree, Failure> {
-        let name = self.program.profile.name;
+    fn await_input(&mut self, wait: Wait, cancellation: &Cancellation) -> Result<(), Failure> {
+        // Outside a check the signal would end it, so it must be past starting up.
+        let can_interrupt = self.program.profile.survives_interrupt
+            && self.is_warm
+            && !self.process.may_have_children;
+        let limit = match wait {
+            Wait::ToTheEnd => Duration::MAX,
+            Wait::ForCommands => times::FOR_VETTING,
+            Wait::Briefly => times::for_an_unwanted_reply(self.program.profile.survives_interrupt),
+        };
         loop {
-            let reply = self
-                .replies
-                .next()
-                .ok_or_else(|| Failure::Broken(format!("{name} ended without a reply")))?;
-            let reply = reply.map_err(|error| {
-                Failure::Broken(format!("{name} is unreadable: {}", error.cause))
-            })?;
-            let root = reply.root();
-            log::trace!("from {name}: {root}");
-            match (root.text(), root.head(), root.exactly()) {
-                ("success", ..) => {}
-                ("unsupported", ..) => {
-                    return Err(Failure::Refused(format!("{name} says: unsupported")));
-                }
-                (_, Some("error"), Some([_, message])) => {
-                    return Err(Failure::Refused(format!(
-                        "{name} says: {}",
-                        without_place(&message.content())
-                    )));
-                }
-                // A banner or a log line may well start with `unsat`.
-                _ if self.replies.has_more() => {
-                    return Err(Failure::Broken(format!("{name} says more than it was asked")));
-                }
-                _ => return Ok(reply),
+            cancellation.checkpoint()?;
+            let step = if wait == Wait::ToTheEnd {
+                times::backend_poll(self.waited)
+            } else {
+                times::BACKEND_POLL
+            };
+            if self.replies.input().get_ref().is_ready(step) {
+                return Ok(());
+            }
+            self.waited += step;
+            if wait == Wait::Briefly && can_interrupt && self.waited == times::BEFORE_AN_INTERRUPT {
+                self.process.signal(Signal::Interrupt);
+            }
+            if self.waited >= limit {
+                return Err(self.broken("hangs"));
             }
         }
+    }
+
+    fn broken(&self, what: &str) -> Failure {
+        Failure::Broken(format!("{} {what}", self.program.profile.name))
     }
 }
 

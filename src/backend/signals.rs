@@ -1,9 +1,13 @@
 //! Suspending and ending a backend, with whatever a wrapper has started.
 
-#[derive(Clone, Copy)]
+use super::job_control;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Signal {
     Suspend,
     Continue,
+    /// Ends the check that it is in.
+    Interrupt,
     Kill,
 }
 
@@ -14,6 +18,14 @@ pub struct Process {
     pub may_have_children: bool,
 }
 
+impl Process {
+    /// One that has just been started.
+    pub fn register(pid: u32, may_have_children: bool) -> Self {
+        job_control::set_running(pid, true);
+        Process { pid, may_have_children }
+    }
+}
+
 #[cfg(unix)]
 impl Process {
     /// Signals its descendants, and then itself with its process group if it has one. A wrapper such
@@ -22,8 +34,14 @@ impl Process {
         let number = match signal {
             Signal::Suspend => libc::SIGSTOP,
             Signal::Continue => libc::SIGCONT,
+            Signal::Interrupt => libc::SIGINT,
             Signal::Kill => libc::SIGKILL,
         };
+        match signal {
+            Signal::Suspend | Signal::Kill => job_control::set_running(self.pid, false),
+            Signal::Continue => job_control::set_running(self.pid, true),
+            Signal::Interrupt => {}
+        }
         // SAFETY: `kill` takes no pointers.
         let send = |target: libc::pid_t| unsafe { libc::kill(target, number) } == 0;
         let mut signalled = Vec::new();

@@ -20,6 +20,22 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// A backend's word on the user's script, which leaves nothing to check. It numbers no assertion,
+    /// and a `sat` has no values.
+    pub fn on_word(is_sat: bool) -> Self {
+        let (certificate, subject) = match is_sat {
+            true => (Certificate::Sat(Model::default()), "satisfiability"),
+            false => (Certificate::Unsat(Refutation::of_the_script()), "unsatisfiability"),
+        };
+        let trusted = vec![format!("the {subject} of {}", Refutation::SCRIPT)];
+        Checked { certificate, system: Arc::default(), trusted }
+    }
+
+    /// Whether it is a `sat` [on a backend's word](Checked::on_word).
+    pub fn lacks_values(&self) -> bool {
+        self.model().is_some() && self.assertions().is_empty() && !self.trusted.is_empty()
+    }
+
     /// The assertions that the certificate numbers.
     pub fn assertions(&self) -> &[Arc<Assertion>] {
         &self.system.assertions

@@ -1,7 +1,8 @@
 //! Certificates, and the checker that every answer passes.
 //!
 //! This folder uses only `algebra`, `smtlib` and `problem`: nothing that searches can vouch for
-//! itself here. A [`Checked`] answer can be made in no other way than by [`check`].
+//! itself here. A [`Checked`] answer can be made in no other way than by [`check`], unless
+//! it is one trusted step as a whole.
 
 mod audit;
 mod check;

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::stderr::say;
-use crate::session::{Reply, Session};
+use crate::session::{Answer, Reply, Session};
 use crate::smtlib::{Command, Reader, ScriptError, Tree, print};
 
 /// Answers commands until `exit` or the end of the input, and tells whether none failed.
@@ -34,7 +34,14 @@ fn converse(
         }
         for command in additions.drain(taken..).map(Ok).chain(next.map(|it| it.map(Arc::new))) {
             let outcome = command.and_then(|command| session.execute(command));
+            let is_sat = outcome == Ok(Reply::Answer(Answer::Sat));
             reply(session, outcome, is_clean)?;
+            if is_sat
+                && session.options.dumps_models()
+                && let Ok(model) = session.get_model()
+            {
+                reply(session, Ok(model), is_clean)?;
+            }
         }
     }
     ControlFlow::Continue(())

@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use crate::backend::run_launcher_if_asked;
+use crate::backend::{run_launcher_if_asked, stop_backends_with_us};
 use crate::certificate::{Audit, audit};
 use crate::engine::memory;
 use crate::session::{Interrupt, Options, Persona, Session};
@@ -72,6 +72,7 @@ fn run() -> Result<u8, String> {
     };
     let mut session = Session::new(options);
     handle_interrupts(&session.interrupt);
+    stop_backends_with_us();
     let is_clean = converse(&mut session, input) && !session.has_failed_to_write;
     session.leave();
     Ok(if is_clean { 0 } else { FAILURE })

@@ -6,14 +6,14 @@ use std::path::Path;
 use crate::session::OPTIONS;
 
 /// Flags that ask for what we do anyway, or for something that makes no difference here.
-const IDLE: &str = "-in -smt2 -smtc -nw -model -i -m -q --quiet --incremental --interactive --no-interactive \
+const IDLE: &str = "-in -smt2 -smtc -nw -i -m -q --quiet --incremental --interactive --no-interactive \
     --no-interactive-prompt --strings-exp --fp-exp --arrays-exp --full-saturate-quant --finite-model-find \
     --minimal-unsat-cores --no-strict-parsing --nl-cov --nl-ext-tplanes --smt2-model-format";
 /// The same, by their beginnings.
 const IDLE_PREFIXES: &str =
     "-v: -memory: --lang= --input-language= --output-lang= --produce- --rlimit= --force-logic=";
 /// The same, with a value as the next argument.
-const IDLE_WITH_VALUE: &str = "--lang -L --input-language --output-lang";
+const IDLE_WITH_VALUE: &str = "--lang -L --input-language --output-lang --rlimit";
 
 /// Our own arguments, and keys and values for `set-option`.
 pub fn translate(
@@ -34,6 +34,7 @@ pub fn translate(
         match flag {
             "--" => ours.extend([argument.clone()].into_iter().chain(arguments.by_ref())),
             "-version" => ours.push("--version".into()),
+            "-model" => parameters.push(("dump_models".into(), "true".into())),
             "-st" => ours.push("--stats".into()),
             "-T" => ours.push(format!("--total-timeout={}", value()).into()),
             "--tlimit" => ours.push(format!("--total-timeout={}e-3", value()).into()),

@@ -79,6 +79,13 @@ pub fn on_trust(
     let mut support = Vec::new();
     for (position, item) in task.problem.items.iter().enumerate() {
         let assertion = &item.assertion;
+        if let Some(lasting) = task
+            .lasting_support(position, &values)
+            .filter(|_| irrational.is_empty() && assertion.definitions.is_empty())
+        {
+            support.push(lasting.clone());
+            continue;
+        }
         if assertion.outside.is_some()
             || lacks_values(position)
             || assertion.unknowns().any(|var| irrational.contains_key(&var))

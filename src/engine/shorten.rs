@@ -16,10 +16,12 @@ const SQUARES: std::ops::Range<usize> = 12..1500;
 const MAX_WORK: usize = 10_000_000;
 
 /// Tells whether anything has changed.
-pub fn shorten(certificate: &mut Certificate) -> bool {
+pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
     let (mut work, mut has_changed) = (MAX_WORK, false);
     let mut visit = |lemma: &mut Lemma| {
-        if let Some(shorter) = thinned(lemma, &mut work).filter(|it| length(it) < length(lemma)) {
+        if let Some(shorter) =
+            thinned(lemma, &mut work, stop).filter(|it| length(it) < length(lemma))
+        {
             (*lemma, has_changed) = (shorter, true);
         }
     };
@@ -61,9 +63,11 @@ fn parts(lemma: &Lemma) -> Vec<Summand> {
     lemma.proof.summands.iter().flat_map(of_summand).collect()
 }
 
-fn thinned(lemma: &Lemma, work: &mut usize) -> Option<Lemma> {
-    let parts = Some(parts(lemma)).filter(|it| SQUARES.contains(&it.len()) && *work > 0)?;
+fn thinned(lemma: &Lemma, work: &mut usize, stop: &dyn Fn() -> bool) -> Option<Lemma> {
+    let parts =
+        Some(parts(lemma)).filter(|it| SQUARES.contains(&it.len()) && *work > 0 && !stop())?;
     let fact = |part: &Summand| {
+        (!stop()).then_some(())?;
         let relation = match part.multiplier {
             Multiplier::Free(_) => Relation::Equal,
             _ if part.is_strict(&lemma.hypotheses).ok()? => Relation::Strict,
@@ -76,7 +80,7 @@ fn thinned(lemma: &Lemma, work: &mut usize) -> Option<Lemma> {
     };
     let facts: Vec<Constraint> = parts.iter().map(fact).collect::<Option<_>>()?;
     let mut simplex = Simplex::with(*work, &facts);
-    let feasibility = simplex.solve();
+    let feasibility = simplex.solve_until(stop);
     *work = simplex.work_left();
     let Feasibility::Infeasible(weights) = feasibility else {
         return None;

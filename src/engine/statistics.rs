@@ -59,6 +59,7 @@ impl Statistics {
             ("time-check", phase(Phase::Check)),
             ("time-solve", phase(Phase::Solve)),
             ("backend-starts", count(&self.backends.starts)),
+            ("backend-faults", count(&self.backends.faults)),
             ("backend-queries", count(&self.backends.queries)),
             ("core-rounds", count(&self.core_rounds)),
             ("instances", count(&self.instances)),

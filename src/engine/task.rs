@@ -91,7 +91,7 @@ impl Task {
             Ok(checked) if !checked.relying_on(Proviso::Differentiable).is_empty() => {
                 Err(Failure::Rejected)
             }
-            Ok(checked) => Ok(Verdict { checked: checked.into(), local_optimum: None }),
+            Ok(checked) => Ok(checked.into()),
             Err(invalid) => {
                 log::debug!("the checker refused a proposal: {invalid}");
                 Err(Failure::Rejected)

@@ -4,16 +4,22 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::shorten::shorten;
-use super::{Problem, Reason, Statistics};
+use super::{Limits, Problem, Reason, Statistics};
 use crate::algebra::{Rational, Valuation};
 use crate::backend::Failure;
 use crate::certificate::{self, Checked, Model};
-use crate::plan::Name;
+use crate::plan::{Name, times};
 
 /// The answer of a strategy.
 pub struct Verdict {
     pub checked: Arc<Checked>,
     pub local_optimum: Option<LocalOptimum>,
+}
+
+impl From<Checked> for Verdict {
+    fn from(checked: Checked) -> Self {
+        Verdict { checked: checked.into(), local_optimum: None }
+    }
 }
 
 impl Verdict {
@@ -82,9 +88,12 @@ impl Decided {
     }
 
     /// The same answer to `problem`, with evidence that is easier to read if there is such.
-    pub fn shortened(self, problem: &Problem) -> Decided {
+    pub fn shortened(self, problem: &Problem, limits: &Limits) -> Decided {
+        let limits = limits.at_most(times::for_shortening(limits.left()));
         let mut certificate = self.checked.certificate().clone();
-        match shorten(&mut certificate).then(|| certificate::check(certificate, &problem.system)) {
+        match shorten(&mut certificate, &|| limits.reached().is_some())
+            .then(|| certificate::check(certificate, &problem.system))
+        {
             Some(Ok(checked)) => Decided { checked: checked.into(), ..self },
             _ => self,
         }

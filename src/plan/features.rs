@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Names;
+use super::{Name, Names};
 
 /// The kinds of problems that want different strategies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +45,10 @@ pub struct ScriptFeatures {
     /// Whether the user has told the backend how to search.
     pub is_steered: bool,
     pub has_time_limit: bool,
+    /// Whether the check is one of a conversation: not the first, under a `push`, or with assumptions.
+    pub is_incremental: bool,
+    /// Whether the user takes us for the backend.
+    pub is_imitated: bool,
     /// Whether the backend is a solver that we know.
     pub is_backend_known: bool,
     /// Whether the backend keeps the user's limits by itself.
@@ -56,6 +60,11 @@ pub struct ScriptFeatures {
 pub struct History {
     pub has_checked: bool,
     pub has_model: bool,
+    /// Whoever has last decided a check by searching, and the time of the last check.
+    pub winner: Option<Name>,
+    pub time: Duration,
+    /// Whether the last check was within our fragment.
+    pub was_native: bool,
 }
 
 /// What a race is for. `after` is the time of the check that it follows.

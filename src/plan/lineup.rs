@@ -15,6 +15,8 @@ const LARGE_SHARE: u32 = 48;
 pub struct Plan {
     /// In the order of their first turns.
     pub slots: Vec<Slot>,
+    /// If set, those that start first run one by one for this long, before the others join.
+    pub alone: Option<Duration>,
     pub ending: Ending,
     /// How long the race may take, within the user's limits.
     pub limit: Option<Duration>,
@@ -60,8 +62,20 @@ pub enum Ending {
 pub fn plan(features: &Features, settings: &Settings, history: &History, purpose: Purpose) -> Plan {
     let planner = Planner { features, settings, history, purpose };
     let mut slots = planner.slots();
+    // A backend that has won has had its time as the lead.
+    let is_favourite =
+        |name: Name| history.winner == Some(name) && !Name::ON_THE_SCRIPT.contains(&name);
+    let has_favourite =
+        purpose == Purpose::Answer && slots.iter().any(|slot| is_favourite(slot.name));
+    if has_favourite {
+        for slot in &mut slots {
+            let is_first = is_favourite(slot.name) || slot.name == Name::LastModel;
+            slot.start = if is_first { Start::First } else { slot.start.max(Start::InProcess) };
+        }
+    }
     slots.sort_by_key(|slot| slot.start);
-    Plan { slots, ending: planner.ending(), limit: limit(purpose) }
+    let alone = has_favourite.then(|| times::alone(history.time));
+    Plan { slots, alone, ending: planner.ending(), limit: limit(purpose) }
 }
 
 fn limit(purpose: Purpose) -> Option<Duration> {
@@ -193,12 +207,20 @@ impl Planner<'_> {
             && settings.is_unconfined()
             && settings.backends.iter().all(|name| name == "none")
             && !history.has_model;
+        // In a conversation, a linear goal is for the backends that have it already.
+        let is_left_to_residents = features.script.is_incremental
+            && !(is_quantified
+                || features.nonlinear_variables.is_some()
+                || features.has_objectives)
+            && settings.strategies.is_empty()
+            && self.pass_through().is_some();
         match name {
             Name::LastModel => is_free && history.has_model && !is_probe,
             Name::Simplex => is_for_this_process,
             Name::FirstInstances => {
                 is_for_this_process && (features.degree <= 1 || features.shape == Shape::Template)
             }
+            _ if is_left_to_residents => false,
             Name::Inequalities => {
                 settings.is_unconfined() && features.nonlinear_variables.is_some()
             }

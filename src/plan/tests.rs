@@ -5,7 +5,8 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::{
-    Ending, Features, History, Name, Probe, Purpose, ScriptFeatures, Settings, Shape, plan,
+    Ending, Features, History, Lead, Name, Outline, Probe, Purpose, ScriptFeatures, Settings,
+    Shape, lead, plan,
 };
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -114,5 +115,41 @@ fn how_a_race_ends() {
             (ending, seconds.map(Duration::from_secs)),
             "{purpose:?}"
         );
+    }
+}
+
+#[test]
+fn who_leads_a_conversation() {
+    let script = ScriptFeatures {
+        is_backend_known: true,
+        is_incremental: true,
+        ..ScriptFeatures::default()
+    };
+    let offered = Name::ON_THE_SCRIPT.into_iter().collect();
+    let plain = Outline { is_native: true, is_plain: true, offered, script, ..Outline::default() };
+    let foreign = Outline { is_native: false, is_plain: false, ..plain };
+    let template = Outline { is_plain: false, has_work_for_us: true, ..plain };
+    let steered = ScriptFeatures { is_steered: true, ..script };
+    #[rustfmt::skip]
+    let table = [
+        (plain, None, "second-backend, then all"),
+        (plain, Some(Name::PassThrough), "pass-through, then all"),
+        (Outline { script: ScriptFeatures { is_imitated: true, ..script }, ..plain }, None, "pass-through, then all"),
+        (Outline { script: ScriptFeatures { is_incremental: false, ..script }, ..plain }, None, "all"),
+        (Outline { has_objectives: true, ..plain }, None, "all"),
+        (foreign, None, "pass-through, then all"),
+        (Outline { script: steered, ..foreign }, None, "pass-through alone"),
+        (template, None, "all"),
+        (template, Some(Name::Linear), "all"),
+        (template, Some(Name::PassThrough), "pass-through, then all"),
+    ];
+    for (outline, winner, expected) in table {
+        let found =
+            match lead(&outline, &Settings::default(), &History { winner, ..History::default() }) {
+                Some(Lead { name, alone: Some(_) }) => format!("{name}, then all"),
+                Some(Lead { name, alone: None }) => format!("{name} alone"),
+                None => "all".into(),
+            };
+        assert_eq!(found, expected, "{outline:?} {winner:?}");
     }
 }

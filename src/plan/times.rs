@@ -10,6 +10,16 @@ const fn seconds(count: u64) -> Duration {
     Duration::from_secs(count)
 }
 
+// In a conversation.
+
+/// For whoever has answered the last check, which took `last`, before the others join.
+pub(super) fn alone(last: Duration) -> Duration {
+    (last * 4).clamp(millis(20), millis(500))
+}
+
+/// The same for a backend that may have to start, or has all that it takes to decide the problem.
+pub(super) const ALONE_AT_LEAST: Duration = millis(100);
+
 // Within a race.
 
 /// For this long the strategies run in their order, which is all that most problems need.
@@ -56,6 +66,11 @@ pub fn for_resources(count: u64) -> Duration {
 pub(super) const FOR_A_LASTING_MODEL: Duration = seconds(10);
 pub(super) const FOR_A_PROOF: Duration = seconds(2);
 pub(super) const FOR_A_PROOF_BY_FUNCTIONS: Duration = seconds(4);
+
+/// For making evidence shorter, which must not take all the time that is `left`.
+pub fn for_shortening(left: Duration) -> Duration {
+    left / 2
+}
 
 /// For one subset of the assertions, `after` a check of all. If it fails, the core is larger than it
 /// need be, and no less unsatisfiable.
@@ -116,6 +131,21 @@ pub fn for_all_shapes(left: Duration) -> Duration {
 pub const FOR_VETTING: Duration = seconds(10);
 /// Added to the user's limit for a backend's reply outside a check. That may be too short for it to start.
 pub const FOR_A_REPLY: Duration = seconds(2);
+/// A check that nobody wants any more may end by itself within this time. After it, z3 is interrupted.
+pub const BEFORE_AN_INTERRUPT: Duration = millis(2);
+
+/// For the reply to such a check, before the process is replaced. It is about what a start costs.
+pub fn for_an_unwanted_reply(is_z3: bool) -> Duration {
+    millis(if is_z3 { 60 } else { 6 })
+}
+
+/// How often a wait for a backend looks whether it is to stop, at first and after it has `waited`.
+pub const BACKEND_POLL: Duration = millis(1);
+
+pub fn backend_poll(waited: Duration) -> Duration {
+    (waited / 32).clamp(BACKEND_POLL, millis(10))
+}
+
 /// For strategies that were stopped to let go of their backends, and how often to look.
 pub const LETTING_GO: Duration = millis(40);
 pub const LETTING_GO_POLL: Duration = Duration::from_micros(100);

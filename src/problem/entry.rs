@@ -45,7 +45,6 @@ pub struct Entry {
     pub spelling: Arc<Spelling>,
     /// Whether it uses our `derivative`, which no backend knows.
     pub has_derivative: bool,
-    pub has_quantifier: bool,
     /// Whether it, or an entry below it, is [`Statement::Forwarded`].
     pub(super) has_forwarded: bool,
 }

@@ -269,9 +269,6 @@ impl Stack {
             has_new_name: self.signature.has_functions_since(before),
             spelling: self.signature.spelling(command, computed).into(),
             has_derivative: self.signature.has_derivative(command),
-            has_quantifier: command
-                .descendants()
-                .any(|it| matches!(it.text(), "forall" | "exists")),
             serial: 0,
             has_forwarded: false,
         });

@@ -16,11 +16,6 @@ pub(super) fn suggests_sat_solver(logic: &str) -> bool {
     logic.contains("BV") || logic.contains("FD")
 }
 
-/// Whether this command gives the checks after it to z3's optimiser.
-pub(super) fn optimises(command: &str) -> bool {
-    ["(minimize", "(maximize", "(assert-soft"].iter().any(|start| command.starts_with(start))
-}
-
 pub(super) fn without_labels(commands: &str) -> String {
     expressions(commands).iter().map(|command| unlabelled(command.root())).join("\n")
 }

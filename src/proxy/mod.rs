@@ -3,6 +3,7 @@
 //! A [`Transcript`] is the conversation as far as it is in force. A [`Mirror`] keeps one backend in step
 //! with it, and sends only what has changed. [`PassThrough`] is the strategy that asks that backend.
 
+mod contents;
 mod cores;
 mod labels;
 mod mirror;
@@ -15,8 +16,9 @@ mod state;
 mod transcript;
 mod vetting;
 
+pub use contents::Content;
 pub use mirror::{Mirror, Refusal};
-pub use pass_through::PassThrough;
+pub use pass_through::{PassThrough, vouched_for};
 pub use preamble::Preamble;
 pub use question::Question;
 pub use replies::{complaint, expressions, mark_if_rounded};

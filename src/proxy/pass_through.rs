@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mirror, Question, expressions};
-use crate::algebra::{Poly, Var};
+use super::{Content, Mirror, Question, expressions};
+use crate::algebra::{Poly, Sort, Var};
 use crate::backend::{Failure, Solution, Status};
-use crate::certificate::{Certificate, Refutation};
+use crate::certificate::{Certificate, Checked, Refutation};
 use crate::engine::{LocalOptimum, Strategy, Task, Verdict, certify, lock};
 use crate::problem::Formula;
-use crate::smtlib::{Tree, alias, print};
+use crate::smtlib::{Tree, alias};
 
 pub struct PassThrough {
     mirror: Arc<Mutex<Mirror>>,
@@ -47,7 +47,7 @@ impl PassThrough {
         let optimizes = can_optimize
             && !task.problem.is_native()
             && !self.optimized.contains(objective)
-            && !self.question.has_quantifiers();
+            && !self.question.has(Content::Quantifier);
         if optimizes && let [(monomial, sign)] = objective.terms() {
             self.optimized.push(objective.clone());
             let direction = if sign.is_positive() { "maximize" } else { "minimize" };
@@ -63,29 +63,28 @@ impl Strategy for PassThrough {
         let mut mirror = lock(&shared);
         task.checkpoint()?;
         let (question, optimizes) = self.with_bounds(task, mirror.profile().has_z3_extensions);
-        match question.ask(&mut mirror, cancellation)? {
-            Status::Sat => {
-                if let Some(function) =
-                    question.inexact().filter(|_| mirror.profile().may_approximate)
-                {
-                    return Err(Failure::Undecided(print::string(&format!(
-                        "(incomplete (approximated {function}))"
-                    ))));
-                }
-            }
-            Status::Unsat => {
-                return task.conclude(Certificate::Unsat(Refutation::of_the_script()));
-            }
-            Status::Unknown => {
-                let reply =
-                    expressions(&mirror.ask("(get-info :reason-unknown)", cancellation)?).pop();
-                let reason = reply.as_ref().and_then(|reply| reply.root().items().nth(1));
-                let reason = reason.map_or(print::string("unknown"), |it| it.to_string());
-                return Err(Failure::Undecided(reason));
-            }
+        if question.decide(&mut mirror, cancellation)? == Status::Unsat {
+            return task.conclude(Certificate::Unsat(Refutation::of_the_script()));
+        }
+        // Values are asked for only where they show something: an objective, or a false assertion of ours.
+        let system = &task.problem.system;
+        let may_do_without = !system.is_native() && system.objectives.is_empty();
+        let shows_nothing = system.assertions.iter().all(|it| it.outside.is_some());
+        if may_do_without
+            && (shows_nothing || question.transcript.preamble.has_other_model_format())
+        {
+            return Ok(Checked::on_word(true).into());
         }
         let solutions =
-            question.values(mirror.profile(), |request| mirror.ask(request, cancellation))?;
+            question.values(mirror.profile(), |request| mirror.ask(request, cancellation));
+        let is_readable = |[exact, _]: &[Solution; 2]| {
+            exact.irrational.keys().all(|var| var.sort() == Sort::Real)
+        };
+        let solutions = match solutions {
+            Ok(solutions) if is_readable(&solutions) || !may_do_without => solutions,
+            Err(failure) if failure == Failure::Stopped || !may_do_without => return Err(failure),
+            _ => return Ok(Checked::on_word(true).into()),
+        };
         let mut local_optimum = None;
         if optimizes {
             let objectives = mirror.ask("(get-objectives)", cancellation)?;
@@ -101,7 +100,7 @@ impl Strategy for PassThrough {
 }
 
 /// `sat`, for the values that [`Question::values`] has read.
-pub(super) fn vouched_for(
+pub fn vouched_for(
     task: &Task,
     question: &Question,
     [exact, rounded]: [Solution; 2],

@@ -16,21 +16,33 @@ pub struct Preamble {
 }
 
 impl Preamble {
-    /// All options, under the names that this backend has for them.
-    pub(super) fn options_for(&self, profile: &Profile) -> Vec<(String, String)> {
+    /// The limits on time and resources, each zero for none. z3 counts in 32 bits.
+    pub(super) fn limits(&self) -> [u32; 2] {
+        let limits = [self.timeout, self.resource_limit.map(u128::from)];
+        limits.map(|limit| limit.unwrap_or(0).min(u32::MAX.into()) as u32)
+    }
+
+    /// All options, under the names that this backend has for them. A limit or a seed among the `old`
+    /// ones is set to zero when it ends.
+    pub(super) fn options_for(
+        &self,
+        profile: &Profile,
+        old: &[(String, String)],
+    ) -> Vec<(String, String)> {
         // A solver that acknowledges each command would fill its pipe while we are still writing.
         let ours = [("print-success", "false"), ("produce-models", "true")];
         let mut options = Vec::from(ours.map(|(key, value)| (key.to_owned(), value.to_owned())));
         options.extend(self.options.iter().cloned());
-        if let Some([time, resources]) = profile.limit_options {
-            // z3 counts in 32 bits.
-            let capped = |limit: u128| limit.min(u32::MAX.into()).to_string();
-            options.extend(self.timeout.map(|limit| (time.into(), capped(limit))));
-            options
-                .extend(self.resource_limit.map(|limit| (resources.into(), capped(limit.into()))));
-        }
-        if let (Some(key), seed @ 1..) = (profile.seed_option, self.seed) {
-            options.push((key.into(), seed.to_string()));
+        let limits = profile
+            .limit_options
+            .filter(|_| !profile.has_z3_extensions)
+            .into_iter()
+            .flatten()
+            .zip(self.limits());
+        for (key, value) in limits.chain(profile.seed_option.map(|key| (key, self.seed))) {
+            if value > 0 || old.iter().any(|(other, _)| other == key) {
+                options.push((key.into(), value.to_string()));
+            }
         }
         options
     }
@@ -45,6 +57,11 @@ impl Preamble {
 
     pub fn is_on(&self, key: &str) -> bool {
         self.options.iter().any(|(other, value)| other == key && value == "true")
+    }
+
+    /// Whether z3 is to print models in one of its older formats.
+    pub fn has_other_model_format(&self) -> bool {
+        ["model.v1", "model.v2", "model_v1", "model_v2"].iter().any(|key| self.is_on(key))
     }
 
     /// Whether an option may have a bearing on how hard the backend tries.

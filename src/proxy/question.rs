@@ -1,15 +1,17 @@
 //! A check as a backend is asked it, and what can be read from its answer.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use itertools::Itertools;
 
-use super::transcript::Contents;
-use super::{Mirror, Transcript, complaint, expressions, labels, mark_if_rounded};
+use super::contents::{Content, Contents};
+use super::transcript::tracked;
+use super::{Mirror, Preamble, Transcript, complaint, expressions, labels, mark_if_rounded};
 use crate::algebra::Rational;
 use crate::backend::{Cancellation, Failure, Need, Profile, Solution, Status};
 use crate::problem::{Assumption, Stack};
-use crate::smtlib::{Check, Spelled, alias};
+use crate::smtlib::{Check, Spelled, alias, print};
 
 #[derive(Clone)]
 pub struct Question {
@@ -30,6 +32,11 @@ pub struct Question {
 fn next_id() -> u64 {
     static NEXT_ID: AtomicU64 = AtomicU64::new(0);
     NEXT_ID.fetch_add(1, Relaxed)
+}
+
+fn is_literal(term: &str) -> bool {
+    let atom = term.strip_prefix("(not ").and_then(|rest| rest.strip_suffix(')')).unwrap_or(term);
+    !atom.starts_with('(') && !matches!(atom, "true" | "false")
 }
 
 impl Question {
@@ -58,10 +65,11 @@ impl Question {
             question.tactic =
                 check.has_tactic().then(|| question.transcript.spell_command(stack, check.0));
             question.tactic_limit = check.milliseconds();
-            question.contents.has_derivative = stack.signature.has_derivative(check.0);
-            question.contents.has_quantifier =
-                check.0.descendants().any(|it| matches!(it.text(), "forall" | "exists"));
+            question.contents = Contents::of_text(check.0)
+                .with(Content::Derivative, stack.signature.has_derivative(check.0));
         }
+        let assumed = assumptions.iter().map(|it| Contents::of_assertion(&it.assertion));
+        question.contents = assumed.fold(question.contents, |all, one| all | one);
         question
     }
 
@@ -80,21 +88,69 @@ impl Question {
         Question { contents: self.contents, ..Question::new(transcript, assumptions) }
     }
 
-    pub fn has_quantifiers(&self) -> bool {
-        self.contents.has_quantifier || self.transcript.contents().has_quantifier
+    /// The same question, with a selector for each named assertion, and under another preamble if one is given.
+    pub(super) fn tracked(&self, preamble: Option<&Arc<Preamble>>) -> Question {
+        let mut question = Question { tactic: None, ..self.clone() };
+        question.transcript.is_tracked = true;
+        question.transcript.preamble = preamble
+            .cloned()
+            .unwrap_or_else(|| self.transcript.preamble.with("produce-unsat-assumptions").into());
+        // Not every solver assumes more than literals, or prints a term back as it was written.
+        for (index, term) in
+            question.assumptions.iter_mut().enumerate().filter(|(_, it)| !is_literal(&it.text))
+        {
+            let selector = alias::selector(format_args!("a{index}"));
+            question.extras.push(tracked(&selector, &term.text));
+            term.text = selector;
+        }
+        question
     }
 
-    pub fn has_derivative(&self) -> bool {
-        self.contents.has_derivative || self.transcript.contents().has_derivative
+    /// All that is assumed: in a tracked question the selectors, and then the user's assumptions.
+    pub(super) fn assumed(&self) -> impl Iterator<Item = String> {
+        let has_selectors = self.transcript.is_tracked && self.has(Content::Name);
+        let selectors = self
+            .transcript
+            .lines
+            .iter()
+            .take_while(move |_| has_selectors)
+            .filter_map(|line| line.selector());
+        selectors.chain(self.assumptions.iter().map(|term| term.text.clone()))
     }
 
-    /// A function in it that a backend may only approximate.
-    pub(super) fn inexact(&self) -> Option<&str> {
-        self.spelled().find_map(|command| command.inexact.as_deref())
+    pub fn has(&self, content: Content) -> bool {
+        (self.contents | self.transcript.contents()).has(content)
     }
 
-    fn spelled(&self) -> impl Iterator<Item = &Spelled> {
-        self.transcript.lines.iter().map(|line| line.spelled()).chain(&self.assumptions)
+    /// Whether it is likely to be one of many.
+    pub fn is_incremental(&self) -> bool {
+        self.transcript.scope > 0 || !self.assumptions.is_empty()
+    }
+
+    /// `sat` or `unsat`, if the backend says so and we may believe it.
+    pub fn decide(
+        &self,
+        mirror: &mut Mirror,
+        cancellation: &Cancellation,
+    ) -> Result<Status, Failure> {
+        let status = self.ask(mirror, cancellation)?;
+        let assumed = || self.assumptions.iter().find_map(|term| term.inexact.as_deref());
+        match (status, mirror.inexact().or_else(assumed)) {
+            (Status::Sat, Some(function)) if mirror.profile().may_approximate => {
+                Err(Failure::Undecided(print::string(&format!(
+                    "(incomplete (approximated {function}))"
+                ))))
+            }
+            (Status::Unknown, _) => {
+                let reply =
+                    expressions(&mirror.ask("(get-info :reason-unknown)", cancellation)?).pop();
+                let reason = reply.as_ref().and_then(|reply| reply.root().items().nth(1));
+                Err(Failure::Undecided(
+                    reason.map_or(print::string("unknown"), |it| it.to_string()),
+                ))
+            }
+            _ => Ok(status),
+        }
     }
 
     /// Whether the user has told the backend how to search.
@@ -109,7 +165,10 @@ impl Question {
             assumes_anything || self.transcript.preamble.is_on("produce-unsat-assumptions");
         match self.pose(mirror, assumes, cancellation) {
             Err(Failure::Refused(_))
-                if assumes && !assumes_anything && !self.assumptions.is_empty() =>
+                if assumes
+                    && !assumes_anything
+                    && !self.assumptions.is_empty()
+                    && !mirror.is_retired() =>
             {
                 let status = self.pose(mirror, false, cancellation)?;
                 // It has no core that names the assumptions.
@@ -128,17 +187,12 @@ impl Question {
         }
     }
 
-    /// The text of all that the backend is told.
-    fn commands(&self) -> impl Iterator<Item = &str> {
-        self.spelled().map(|command| &command.text).chain(&self.extras).map(String::as_str)
-    }
-
     /// A script without lines cannot leave its logic.
     fn suits_the_smt_core(&self) -> bool {
         self.tactic.is_none()
             && self.transcript.preamble.logic.as_deref() != Some("HORN")
             && !self.transcript.lines.is_empty()
-            && !self.commands().any(labels::optimises)
+            && !self.has(Content::Objective)
     }
 
     /// Unless the backend `assumes` them, the assumptions are asserted.
@@ -149,11 +203,11 @@ impl Question {
         cancellation: &Cancellation,
     ) -> Result<Status, Failure> {
         let (profile, mut extras) = (mirror.profile(), self.extras.clone());
-        if profile.has_z3_extensions && self.commands().any(labels::has_labels) {
+        if profile.has_z3_extensions && self.has(Content::Label) {
             let suits_the_core = self.suits_the_smt_core();
-            mirror.drop_labels(!suits_the_core);
+            mirror.drops_labels = !suits_the_core;
             // z3 takes to its SMT core after a `push`, which any extra brings.
-            if suits_the_core && self.transcript.lines.iter().all(|line| line.scope == 0) {
+            if suits_the_core && self.transcript.lines.last().is_none_or(|line| line.scope == 0) {
                 extras.push("(assert true)".into());
             }
             let logic = self.transcript.preamble.logic.as_deref();
@@ -161,22 +215,18 @@ impl Question {
                 mirror.leave_logic(&self.transcript);
             }
         }
+        let assumed = self.assumed().collect_vec();
         let command = match &self.tactic {
             Some(command) if profile.has_z3_extensions => command.clone(),
-            _ if assumes && !self.assumptions.is_empty() => {
-                format!(
-                    "(check-sat-assuming ({}))",
-                    self.assumptions.iter().map(|term| &term.text).format(" ")
-                )
+            _ if assumes && !assumed.is_empty() => {
+                format!("(check-sat-assuming ({}))", assumed.join(" "))
             }
             _ => {
-                extras
-                    .extend(self.assumptions.iter().map(|term| format!("(assert {})", term.text)));
+                extras.extend(assumed.iter().map(|term| format!("(assert {term})")));
                 "(check-sat)".into()
             }
         };
-        mirror.load_with(&self.transcript, &extras, cancellation)?;
-        let text = mirror.check(&command, self.id, cancellation)?;
+        let text = mirror.check(&self.transcript, &extras, &command, self.id, cancellation)?;
         let replies = expressions(&text);
         // An option may have the model printed too, and a tactic that fails says why.
         match (&replies.iter().map(|it| it.root().text()).collect_vec()[..], complaint(&text)) {
@@ -184,7 +234,10 @@ impl Question {
             (["unsat"], None) => Ok(Status::Unsat),
             (["unknown", ..] | [.., "unknown"], _) => Ok(Status::Unknown),
             (_, Some(cause)) => Err(Failure::Refused(format!("{} says: {cause}", profile.name))),
-            _ => Err(Failure::Broken(format!("{} gave a reply that makes no sense", profile.name))),
+            _ => Err(mirror.discard(Failure::Broken(format!(
+                "{} gave a reply that makes no sense",
+                profile.name
+            )))),
         }
     }
 

@@ -13,6 +13,9 @@ pub fn expressions(text: &str) -> Vec<Tree> {
 
 /// The cause of the first error in the text, or `unsupported`.
 pub fn complaint(text: &str) -> Option<String> {
+    if !text.contains("error") && !text.contains("unsupported") {
+        return None;
+    }
     let cause = |reply: &Tree| match (reply.root().head(), reply.root().items().nth(1)) {
         (Some("error"), Some(message)) => {
             Some(alias::restore_in_text(without_place(&message.content())))

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::pass_through::vouched_for;
 use super::{Question, complaint};
-use crate::backend::{Failure, Need, Program, Starting};
+use crate::backend::{Failure, Need, Program, Starting, Wait};
 use crate::certificate::{Certificate, Refutation};
 use crate::engine::{Strategy, Task, Verdict};
 
@@ -28,7 +28,10 @@ impl Strategy for SecondBackend {
         let script = format!("(set-logic {})\n{lines}\n{assumed}\n(check-sat)", self.logic);
 
         let mut pipe = starting.finish()?;
-        let mut ask = |request: &str| pipe.converse(request, &task.cancellation).map(|it| it.text);
+        let mut ask = |request: &str| {
+            pipe.send(request, &task.cancellation);
+            pipe.output(Wait::ToTheEnd, &task.cancellation).map(|output| output.text)
+        };
         let reply = ask(&script)?;
         match reply.trim() {
             "sat" => {

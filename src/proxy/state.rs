@@ -3,18 +3,22 @@
 use std::cell::OnceCell;
 use std::sync::{Arc, Mutex};
 
-use super::{Mirror, Preamble, Transcript, complaint};
+use super::{Content, Mirror, Preamble, Question, Transcript, complaint};
 use crate::backend::{Backends, Cancellation, Failure, Need, Profile, Usage};
-use crate::engine::{Limits, await_idle, lock, supervise};
+use crate::engine::{Limits, await_idle, lock};
 use crate::problem::Stack;
 
 pub type SharedMirror = Arc<Mutex<Mirror>>;
 
 pub struct Proxy {
     pub preamble: Arc<Preamble>,
+    /// Whether the user takes us for the main backend.
+    pub is_imitated: bool,
     requests: Vec<String>,
     usage: Arc<Usage>,
     found: OnceCell<Option<(&'static Profile, [SharedMirror; 2])>>,
+    /// A backend that is faster on plain scripts, with its preamble.
+    second: OnceCell<Option<(SharedMirror, Arc<Preamble>)>>,
     /// It follows the stack only when it is needed.
     transcript: Transcript,
 }
@@ -23,6 +27,8 @@ impl Proxy {
     pub fn new(requests: &[String], usage: Arc<Usage>) -> Self {
         Proxy {
             preamble: Arc::default(),
+            is_imitated: false,
+            second: OnceCell::new(),
             requests: requests.to_vec(),
             usage,
             found: OnceCell::new(),
@@ -51,6 +57,38 @@ impl Proxy {
     /// Another of the same program, for questions that would disturb the main one.
     pub fn side(&self) -> Option<SharedMirror> {
         Some(self.found()?.1[1].clone())
+    }
+
+    pub fn second_takes(&self, question: &Question) -> bool {
+        let suits = !question.has(Content::NotPlain)
+            && !question.has(Content::Objective)
+            && question.tactic.is_none();
+        suits && self.second().is_some_and(|(mirror, _)| !lock(mirror).is_retired())
+    }
+
+    /// The second backend, with `question` as that is asked it, if it takes that.
+    pub fn on_second(&self, question: &Question) -> Option<(SharedMirror, Question)> {
+        let (mirror, preamble) = self.second_takes(question).then(|| self.second())??;
+        Some((mirror.clone(), question.tracked(Some(preamble))))
+    }
+
+    pub fn second_mirror(&self) -> Option<SharedMirror> {
+        Some(self.second()?.0.clone())
+    }
+
+    fn second(&self) -> Option<&(SharedMirror, Arc<Preamble>)> {
+        let find = || {
+            let backends = Backends::new(&self.requests, 0, self.usage.clone());
+            let program = backends.serving(Need::Linear).next()?;
+            let logic = program
+                .profile
+                .plain_logic
+                .filter(|_| self.profile().is_some_and(|main| main.name != program.profile.name))?;
+            let preamble = Preamble { logic: Some(logic.into()), ..Preamble::default() };
+            let mirror = Arc::new(Mutex::new(Mirror::new(program, self.usage.clone(), true)));
+            Some((mirror, preamble.with("produce-unsat-assumptions").into()))
+        };
+        self.second.get_or_init(find).as_ref()
     }
 
     /// The conversation as it stands now.
@@ -98,8 +136,9 @@ impl Proxy {
     fn found(&self) -> Option<&(&'static Profile, [SharedMirror; 2])> {
         let find = || {
             let backends = Backends::new(&self.requests, 0, self.usage.clone());
-            let program = backends.serving(Need::Anything).next()?;
-            let mirror = || Arc::new(Mutex::new(Mirror::new(program.clone(), self.usage.clone())));
+            let program = Arc::new(backends.serving(Need::Anything).next()?.printing_models());
+            let mirror =
+                || Arc::new(Mutex::new(Mirror::new(program.clone(), self.usage.clone(), false)));
             Some((program.profile, [mirror(), mirror()]))
         };
         self.found.get_or_init(find).as_ref()
@@ -112,8 +151,8 @@ pub fn attend<T>(
     limits: &Limits,
     work: impl FnOnce(&mut Mirror, &Cancellation) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let (mirror, cancellation) = (mirror.ok_or(Failure::NoBackend)?, Cancellation::default());
-    supervise(limits, &cancellation, || work(&mut lock(&mirror), &cancellation))
+    let mirror = mirror.ok_or(Failure::NoBackend)?;
+    work(&mut lock(&mirror), &Cancellation::by(limits.alarm()))
 }
 
 /// Gives a strategy that was just stopped a moment to let go, so that its backend is reaped.
@@ -121,6 +160,9 @@ impl Drop for Proxy {
     fn drop(&mut self) {
         if let Some(Some((_, mirrors))) = self.found.get() {
             await_idle(mirrors);
+        }
+        if let Some(Some((mirror, _))) = self.second.get() {
+            await_idle(std::slice::from_ref(mirror));
         }
     }
 }

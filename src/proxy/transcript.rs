@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Preamble;
+use super::contents::{Content, Contents};
 use crate::algebra::{Sort, Var};
 use crate::problem::{Assumption, Entry, Stack, Statement};
 use crate::smtlib::{Computed, Sexp, Spelled, Spelling, Tree, alias};
@@ -22,15 +23,6 @@ pub enum Role {
     Omitted,
 }
 
-/// What some lines have in them.
-#[derive(Clone, Copy, Default)]
-pub struct Contents {
-    pub has_quantifier: bool,
-    /// Our `derivative`, which no backend knows.
-    pub has_derivative: bool,
-    pub has_omitted: bool,
-}
-
 /// One entry of the stack. Its text is written when it is first needed.
 pub struct Line {
     serial: u64,
@@ -39,6 +31,7 @@ pub struct Line {
     source: Arc<Tree>,
     spelling: Arc<Spelling>,
     has_new_name: bool,
+    is_named: bool,
     has_sqrt: bool,
     /// Of this line and all below it.
     contents: Contents,
@@ -64,11 +57,8 @@ impl Line {
             spelling: entry.spelling.clone(),
             has_new_name: entry.has_new_name,
             has_sqrt,
-            contents: Contents {
-                has_quantifier: below.has_quantifier || entry.has_quantifier,
-                has_derivative: below.has_derivative || entry.has_derivative,
-                has_omitted: below.has_omitted || role == Role::Omitted,
-            },
+            contents: below | Contents::of_entry(entry),
+            is_named: entry.label().is_some(),
             spelled: OnceLock::new(),
         }
     }
@@ -89,6 +79,15 @@ impl Line {
     /// Whether the system has an assertion for it.
     pub(super) fn is_assertion(&self) -> bool {
         matches!(self.role, Role::Assertion | Role::Objective(_) | Role::BackendsObjective)
+    }
+
+    /// For a named assertion, the Bool that switches it on in a tracked transcript.
+    pub(super) fn selector(&self) -> Option<String> {
+        self.is_named.then(|| alias::selector(self.serial))
+    }
+
+    pub(super) fn tracked_text(&self) -> Option<String> {
+        Some(tracked(&self.selector()?, &self.spelling.term(self.argument(), self.has_sqrt).text))
     }
 
     pub(super) fn text(&self) -> &str {
@@ -113,6 +112,11 @@ impl Line {
     }
 }
 
+/// The commands by which `term` holds if `selector` is assumed.
+pub(super) fn tracked(selector: &str, term: &str) -> String {
+    format!("(declare-fun {selector} () Bool) (assert (=> {selector} {term}))")
+}
+
 /// Cheap to clone, so that a strategy can have one of its own.
 #[derive(Clone, Default)]
 pub struct Transcript {
@@ -122,6 +126,8 @@ pub struct Transcript {
     pub(super) scope: usize,
     /// Whether it is some of the lines of another transcript.
     pub(super) is_excerpt: bool,
+    /// Whether each named assertion holds only if its selector is assumed.
+    pub(super) is_tracked: bool,
     /// Whether our own strategies would misread it. The backend then gets the objectives as they were written.
     pub is_left_to_backend: bool,
     /// Whether the backend knows `sqrt`.
@@ -187,11 +193,6 @@ impl Transcript {
         self.lines.last().map_or(Contents::default(), |line| line.contents)
     }
 
-    /// Whether a command is in force that would have added to the problem, had there been a backend for it.
-    pub fn lacks_a_command(&self) -> bool {
-        self.contents().has_omitted
-    }
-
     /// The logic of the script, if Yices has one for it.
     pub fn arithmetic_logic(&self, is_linear: bool) -> Option<String> {
         let (mut has_ints, mut has_reals) = (false, false);
@@ -210,7 +211,7 @@ impl Transcript {
             (true, false) => "IA",
             (false, _) => "RA",
         };
-        match (self.contents().has_quantifier, is_linear) {
+        match (self.contents().has(Content::Quantifier), is_linear) {
             (false, _) => Some(format!("QF_{}{numbers}", if is_linear { "L" } else { "N" })),
             (true, true) if numbers != "IRA" => Some(format!("L{numbers}")),
             _ => None,

@@ -8,7 +8,7 @@ use crate::engine::{GaveUp, Phase};
 use crate::problem::Assumption;
 use crate::proxy::{Question, Vetting};
 use crate::smtlib::{Check, ScriptError};
-use crate::solver::Query;
+use crate::solver::Request;
 
 impl Session {
     /// A check without assumptions.
@@ -30,9 +30,9 @@ impl Session {
         let stack = &self.script.stack;
         let question =
             Question::of_check(self.solver.proxy.transcript(stack), stack, check, &assumptions);
-        let query = Query { system: stack.system(&assumptions).into(), question };
-        let constants = stack.signature.constants().count();
-        self.emit(&query, &limits);
+        let (request, declared) = (Request::new(question, assumptions), stack.signature.mark());
+        self.emit(&request, &limits);
+        let query = request.on(&self.script.stack);
 
         let solved = match self.options.emit_only {
             true => Err(GaveUp::untried()),
@@ -40,21 +40,21 @@ impl Session {
                 .solver
                 .statistics
                 .clone()
-                .time(Phase::Solve, || self.solver.solve(&query, &limits)),
+                .time(Phase::Solve, || self.solver.solve(query, &limits)),
         };
         let (outcome, statuses) = match solved {
             Ok(optimized) => (Ok(optimized.decided), optimized.statuses),
             Err(gave_up) => (Err(gave_up), Vec::new()),
         };
         self.last = Some(LastCheck {
-            query,
-            assumptions,
+            request,
             outcome,
             statuses,
             time: start.elapsed(),
-            constants,
+            declared,
             core: None,
             is_settled: false,
+            is_certified: false,
             reported: Default::default(),
         });
         let answer = self.report(&limits);

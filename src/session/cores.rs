@@ -15,7 +15,8 @@ impl Session {
 
     pub(super) fn get_unsat_assumptions(&mut self) -> Result<Reply, String> {
         let names = self.names_of_assertions();
-        let asserted = names.len() - self.last.as_ref().map_or(0, |last| last.assumptions.len());
+        let asserted =
+            names.len() - self.last.as_ref().map_or(0, |last| last.request.assumptions.len());
         let assumed = self.core(&names)?.into_iter().filter(|position| *position >= asserted);
         Ok(Reply::list(assumed.filter_map(|position| names[position].as_ref())))
     }
@@ -24,7 +25,7 @@ impl Session {
     fn names_of_assertions(&self) -> Vec<Option<String>> {
         let asserted =
             self.script.stack.entries().iter().filter(|entry| entry.assertion().is_some());
-        let assumed = self.last.iter().flat_map(|last| &last.assumptions);
+        let assumed = self.last.iter().flat_map(|last| &last.request.assumptions);
         let labels = asserted.map(|entry| entry.label().map(|label| label.to_string()));
         labels.chain(assumed.map(|it| Some(it.source.root().to_string()))).collect()
     }
@@ -34,7 +35,13 @@ impl Session {
         let limits = self.limits();
         let last = self.last.as_mut().ok_or(NO_CHECK)?;
         if let (None, Ok(refutation)) = (&last.core, &last.outcome) {
-            last.core = Some(self.solver.core(&last.query, refutation, last.time, names, &limits));
+            last.core = Some(self.solver.core(
+                last.request.on(&self.script.stack),
+                refutation,
+                last.time,
+                names,
+                &limits,
+            ));
         }
         Ok(last.core.clone().unwrap_or_default())
     }

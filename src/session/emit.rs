@@ -10,15 +10,16 @@ use super::Session;
 use crate::backend::{Block, logic};
 use crate::engine::Limits;
 use crate::smtlib::{Signature, is_reserved, print};
-use crate::solver::Query;
+use crate::solver::Request;
 
 impl Session {
     /// Writes the file of `--emit`, if one is asked for.
-    pub(super) fn emit(&mut self, query: &Query, limits: &Limits) {
+    pub(super) fn emit(&mut self, request: &Request, limits: &Limits) {
         let Some(path) = self.options.emit.clone() else {
             return;
         };
-        let blocks = match query.system.outside().next() {
+        let query = request.on(&self.script.stack);
+        let blocks = match query.system().outside().next() {
             Some(reason) => Err(format!("an assertion has no encoding, because {reason}")),
             None => (self.solver.encode(query, limits))
                 .map_err(|failure| format!("the problem is not encoded: {failure}")),

@@ -61,7 +61,7 @@ impl Session {
             Command::Other => return Ok(self.forward(source)?.map_or(Reply::Success, Reply::Text)),
             Command::GetModel => return self.get_model().map_err(here),
             Command::GetValue(terms) => return self.get_values(sexp, terms).map(Reply::Values),
-            Command::Eval(term) => return Ok(Reply::Text(self.get_value(sexp, term)?.to_string())),
+            Command::Eval(term) => return Ok(Reply::Text(self.eval(sexp, term)?)),
             Command::GetAssignment => return self.get_assignment().map_err(here),
             Command::GetAssertions => return Ok(self.get_assertions()),
             Command::GetUnsatCore => return self.get_unsat_core().map_err(here),

@@ -29,7 +29,7 @@ impl Session {
             }
             if let Err(gave_up) = &last.outcome {
                 lines.extend(attempts(gave_up));
-                lines.extend(obstacles(&last.query.system, gave_up));
+                lines.extend(obstacles(last.request.on(&self.script.stack).system(), gave_up));
                 lines.extend(self.advice(gave_up));
             }
         }

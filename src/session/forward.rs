@@ -21,7 +21,7 @@ impl Session {
         match self.solver.proxy.main() {
             // It may have been carried out in part.
             Some(mirror) if reply.is_err() && effect.may_change_the_problem() => {
-                lock(&mirror).end()
+                lock(&mirror).forget_all()
             }
             Some(mirror) if effect == Effect::Solves => lock(&mirror).forget_answer(),
             _ => {}
@@ -45,7 +45,7 @@ impl Session {
                     if is_in_step {
                         lock(&mirror).adopt_last_line(&transcript)
                     } else {
-                        lock(&mirror).end()
+                        lock(&mirror).forget_all()
                     }
                 }
             }

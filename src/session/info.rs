@@ -7,8 +7,8 @@ use super::last_check::LastCheck;
 use super::{Answer, Persona, Reply, Session};
 use crate::backend::{Failure, Need};
 use crate::engine::Reason;
-use crate::problem::Outside;
-use crate::smtlib::print;
+use crate::proxy::{Content, expressions};
+use crate::smtlib::{Sexp, print};
 use crate::solver::optimize::{Optimality, Status};
 
 const OLDEST_TESTED_Z3: &str = "4.8.12";
@@ -43,6 +43,9 @@ impl Session {
             }
             "optimality" => optimality(self.last_answer(Answer::Sat, "model")?),
             "objective-bounds" => self.objective_bounds()?,
+            "all-statistics" if is_z3 => {
+                return Ok(Reply::Text(self.statistics_with_those_of_z3()));
+            }
             "all-statistics" => return Ok(Reply::Text(self.statistics_text())),
             _ => {
                 return Ok(Reply::Text(
@@ -68,16 +71,25 @@ impl Session {
 
     /// Whether the last check is undecided though every strategy ran to its end, with all that it needed.
     pub fn has_exhausted_the_search(&self) -> bool {
-        let Some(LastCheck { outcome: Err(gave_up), query, .. }) = &self.last else {
+        let Some(LastCheck { outcome: Err(gave_up), request, .. }) = &self.last else {
             return false;
         };
         let has_backend = self.solver.has_backend_for(Need::Nonlinear);
         let is_broken = gave_up.attempts.iter().any(|it| matches!(it.failure, Failure::Broken(_)));
         gave_up.reason == Reason::Exhausted
-            && query.system.is_native()
+            && !request.question.has(Content::Outside)
             && has_backend
             && !is_broken
             && !self.options.emit_only
+    }
+
+    /// Clients count on finding `:rlimit-count`, and z3 leaves that out while it is zero.
+    fn statistics_with_those_of_z3(&mut self) -> String {
+        let theirs = self.inquire("(get-info :all-statistics)").unwrap_or_default();
+        let lists = expressions(&format!("{}{theirs}(:rlimit-count 0)", self.statistics_text()));
+        let pairs = lists.iter().flat_map(|list| list.root().items().tuples());
+        let pairs = pairs.unique_by(|(key, _): &(Sexp, Sexp)| key.text());
+        format!("({})", pairs.map(|(key, value)| format!("{key} {value}")).format("\n "))
     }
 
     pub(super) fn statistics_text(&self) -> String {
@@ -97,7 +109,6 @@ impl Session {
 }
 
 fn reason_unknown(last: &LastCheck) -> &'static str {
-    let is_limit = |reason: &Outside| matches!(reason, Outside::Limit(_));
     let theirs = last.reason_of_backend().unwrap_or_default();
     match &last.outcome {
         Err(gave_up) if gave_up.reason == Reason::Timeout => "timeout",
@@ -106,7 +117,7 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
         }
         _ if theirs.contains("memo") => "memout",
         Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
-        _ if last.query.system.outside().any(is_limit) => "memout",
+        _ if last.request.question.has(Content::TooLarge) => "memout",
         _ => "incomplete",
     }
 }

@@ -9,8 +9,8 @@ use crate::backend::Failure;
 use crate::certificate::{Checked, Model};
 use crate::engine::{Decided, GaveUp};
 use crate::plan::Name;
-use crate::problem::Assumption;
-use crate::solver::Query;
+use crate::smtlib::SignatureMark;
+use crate::solver::Request;
 use crate::solver::optimize::Status;
 
 pub const NO_CHECK: &str = "there has been no check-sat since the assertions last changed";
@@ -27,19 +27,26 @@ pub struct Reported {
     pub pinned: Option<u64>,
 }
 
+impl Reported {
+    pub fn is_empty(&self) -> bool {
+        self.model.is_none() && self.replies.is_empty()
+    }
+}
+
 pub struct LastCheck {
-    pub query: Query,
-    pub assumptions: Vec<Assumption>,
+    pub request: Request,
     pub outcome: Result<Decided, GaveUp>,
     /// One for each objective, after `sat`.
     pub statuses: Vec<Status>,
     pub time: Duration,
     /// The positions of the items in the unsat core, once that has been asked for.
     pub core: Option<Vec<usize>>,
-    /// How many constants had been declared. More may follow while the answer stands.
-    pub constants: usize,
+    /// What had been declared. More may follow while the answer stands.
+    pub declared: SignatureMark,
     /// Whether the model is the one to report.
     pub is_settled: bool,
+    /// Whether evidence has been looked for, and that was not cut short.
+    pub is_certified: bool,
     pub reported: Reported,
 }
 
@@ -59,6 +66,11 @@ impl LastCheck {
     /// Whether the answer is the backend's to the user's own script.
     pub fn is_passed_through(&self) -> bool {
         self.outcome.as_ref().is_ok_and(|decided| decided.strategy == Name::PassThrough)
+    }
+
+    /// Whether it is a backend's `sat`, and the values are still with that backend.
+    pub fn lacks_values(&self) -> bool {
+        self.checked().is_some_and(|checked| checked.lacks_values())
     }
 
     /// What the backend gave as its reason, if it answered `unknown`.

@@ -17,6 +17,7 @@ mod last_check;
 mod model;
 mod one_model;
 mod options;
+mod pins;
 mod reply;
 mod report;
 mod state;

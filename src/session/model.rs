@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::last_check::LastCheck;
-use super::one_model::{GET_MODEL, Offered};
+use super::one_model::GET_MODEL;
 use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
 use crate::problem::{Entry, Statement, UnknownFunction};
@@ -45,7 +45,12 @@ impl Session {
         self.last.as_ref().and_then(LastCheck::checked).map_or(&[], |checked| checked.definitions())
     }
 
-    pub(super) fn get_model(&mut self) -> Result<Reply, String> {
+    pub fn get_model(&mut self) -> Result<Reply, String> {
+        // Asked for values first, z3 would compress the model.
+        let has_other_format = self.solver.proxy.preamble.has_other_model_format();
+        if has_other_format && let Some(text) = self.report_from_finder(GET_MODEL, false) {
+            return Ok(Reply::Text(alias::restore_in_text(&text)));
+        }
         let mut lines = (self.constants()?.into_iter())
             .map(|(name, sort, value)| format!("(define-fun {name} () {sort} {value})"))
             .collect_vec();
@@ -55,12 +60,20 @@ impl Session {
                 && matches!(head, Some("declare-fun" | "declare-const"))
         };
         let is_whole = self.offered()?.is_whole;
-        let preamble = self.transcript().preamble;
-        let has_other_format =
-            ["model.v1", "model.v2", "model_v1", "model_v2"].iter().any(|key| preamble.is_on(key));
+        let stack = &self.script.stack;
+        let has_open_values = !is_whole
+            && self.last.as_ref().is_some_and(|last| {
+                let system = last.request.on(stack).system();
+                !system.is_native() || system.has_terms()
+            });
         if !self.definitions().is_empty() {
             lines.extend(self.functions().iter().map(|it| it.to_string()));
-        } else if !is_whole
+            if has_other_format {
+                return Ok(Reply::Text(
+                    lines.iter().filter_map(|line| in_older_format(line)).join("\n"),
+                ));
+            }
+        } else if has_open_values
             || has_other_format
             || self.script.stack.entries().iter().any(is_foreign)
         {
@@ -103,7 +116,7 @@ impl Session {
     }
 
     pub(super) fn get_assignment(&mut self) -> Result<Reply, String> {
-        let offered = self.offered()?;
+        self.offered()?;
         let is_sat = self.last_answer(Answer::Sat, "model").is_ok();
         let asserted = self.script.stack.entries().iter().filter_map(Entry::label);
         let asserted: FxHashSet<String> = asserted.map(|it| print::symbol(it.text())).collect();
@@ -112,7 +125,7 @@ impl Session {
         for label in labels.collect_vec() {
             let value = match is_sat && asserted.contains(&label) {
                 true => Value::Bool(true),
-                false => self.value_of_label(&label, &offered)?,
+                false => self.value_of_label(&label)?,
             };
             if let Value::Bool(truth) = value {
                 pairs.push(format!("({label} {truth})"));
@@ -121,10 +134,10 @@ impl Session {
         Ok(Reply::list(pairs))
     }
 
-    fn value_of_label(&mut self, label: &str, offered: &Offered) -> Result<Value, String> {
+    fn value_of_label(&mut self, label: &str) -> Result<Value, String> {
         let term = Reader::new(label.as_bytes()).next().and_then(Result::ok);
         let term = term.ok_or_else(|| format!("the name {label} cannot be read back"))?;
-        self.value_of_term(term.root(), offered).map_err(|error| error.cause)
+        self.value_of_term(term.root()).map_err(|error| error.cause)
     }
 
     pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {
@@ -165,6 +178,22 @@ impl Session {
         }
         Ok(format!("({})", triples.join(" ")))
     }
+}
+
+/// A `define-fun` as z3 prints it under `model.v2`.
+fn in_older_format(definition: &str) -> Option<String> {
+    let definition = expressions(definition).pop()?;
+    let [_, name, parameters, _, body] = definition.root().exactly()?;
+    let parameters =
+        parameters.items().filter_map(|it| Some(it.items().next()?.text())).collect_vec();
+    let numbered = |part: Sexp| {
+        parameters.iter().position(|it| *it == part.text()).map(|index| format!("(:var {index})"))
+    };
+    let (name, body) = (name.content(), body.print(|part| numbered(part).into()));
+    Some(match parameters.is_empty() {
+        true => format!("{name} -> {body}"),
+        false => format!("{name} -> {{\n  else -> {body}\n}}"),
+    })
 }
 
 fn infinity(direction: Direction) -> &'static str {

@@ -3,16 +3,19 @@
 //! The backend that found the model is asked for as long as it holds it. Any other is first held to all
 //! that has been reported: left to itself, it might find other values.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::last_check::{LastCheck, NO_CHECK};
-use super::{Answer, Session, Value};
-use crate::backend::{Failure, Need, Status};
+use super::last_check::NO_CHECK;
+use super::pins::pins;
+use super::{Answer, Persona, Session};
+use crate::backend::{Failure, Need, Solution, Status};
 use crate::certificate::Model;
 use crate::engine::Decided;
-use crate::proxy::{Question, Transcript, attend, complaint, expressions};
+use crate::plan::Name;
+use crate::proxy::{Content, Question, Transcript, attend, complaint, expressions};
 use crate::smtlib::{Sexp, annotated_names};
 
 /// The values that the last check has to offer.
@@ -24,45 +27,103 @@ pub struct Offered {
 }
 
 impl Session {
+    /// Fails unless the last check has values to offer.
+    pub(super) fn expect_model(&self) -> Result<(), String> {
+        match &self.last {
+            Some(last) if last.answer() == Answer::Unknown => Ok(()),
+            _ => self.last_answer(Answer::Sat, "model").map(drop).map_err(|cause| {
+                match self.options.persona {
+                    Persona::Z3 => format!("model is not available: {cause}"),
+                    _ => cause,
+                }
+            }),
+        }
+    }
+
     /// After `unknown` these are the backend's candidate, or else zeros.
     pub(super) fn offered(&mut self) -> Result<Offered, String> {
         self.settle_model();
-        if self.last.as_ref().is_none_or(|last| last.answer() != Answer::Unknown) {
-            self.last_answer(Answer::Sat, "model")?;
+        self.expect_model()?;
+        if self.last.as_ref().is_some_and(|last| last.reported.model.is_none()) {
+            let found = self.find_values()?;
+            let reported = &mut self.last.as_mut().ok_or(NO_CHECK)?.reported;
+            reported.is_arbitrary = found.is_none();
+            let Solution { values, irrational } = found.unwrap_or_default();
+            reported.model = Some(Model { values, irrational, ..Model::default() }.into());
         }
-        let (limits, main) = (self.limits_outside_a_check(), self.solver.proxy.main());
-        let last = self.last.as_mut().ok_or(NO_CHECK)?;
-        if last.reported.model.is_none() {
-            let checked = last.checked().and_then(|it| it.model());
-            let checked = checked.map(|it| (it.values.clone(), it.irrational.clone()));
-            let candidate = || {
-                let question = &last.query.question;
-                let values = attend(main, &limits, |mirror, cancellation| {
-                    // With no constants, only this shows whether it has a model.
-                    if !mirror.holds(question.id)
-                        || complaint(&mirror.ask("(get-value (true))", cancellation)?).is_some()
-                    {
-                        return Err(Failure::Exhausted);
-                    }
-                    question.values(mirror.profile(), |request| mirror.ask(request, cancellation))
-                });
-                values.ok().map(|[_, solution]| (solution.values, solution.irrational))
-            };
-            let found = checked.or_else(candidate);
-            last.reported.is_arbitrary = found.is_none();
-            let (values, irrational) = found.unwrap_or_default();
-            last.reported.model = Some(Model { values, irrational, ..Model::default() }.into());
-        }
+        let last = self.last.as_ref().ok_or(NO_CHECK)?;
         let model = last.reported.model.clone().unwrap_or_default();
         // A backend that vouches for a model may rely on its own open values.
         let is_proved = last.outcome.as_ref().is_ok_and(Decided::is_proved);
-        let system = &last.query.system;
-        let is_ours = system.is_native() && (is_proved || !system.has_terms());
+        let query = last.request.on(&self.script.stack);
+        let is_ours =
+            !query.question().has(Content::Outside) && (is_proved || !query.system().has_terms());
         let has_definitions = last.checked().is_some_and(|it| !it.definitions().is_empty());
         let is_whole = last.reported.is_arbitrary
             || has_definitions
             || (is_ours && model.irrational.is_empty());
         Ok(Offered { model, is_whole })
+    }
+
+    /// The values of our constants. Only after `unknown` may there be none.
+    fn find_values(&mut self) -> Result<Option<Solution>, String> {
+        let last = self.last.as_ref().ok_or(NO_CHECK)?;
+        if let Some(model) =
+            last.checked().and_then(|it| it.model()).filter(|_| !last.lacks_values())
+        {
+            return Ok(Some(Solution {
+                values: model.values.clone(),
+                irrational: model.irrational.clone(),
+            }));
+        }
+        let (question, is_sat) = (last.request.question.clone(), last.lacks_values());
+        // With no constants, only this shows whether it has a candidate.
+        let profile = self
+            .solver
+            .proxy
+            .profile()
+            .filter(|_| is_sat || self.ask_finder("(get-value (true))", false).is_some());
+        let Some(profile) = profile else {
+            return Ok(None);
+        };
+        let values = question.values(profile, |request| match self.ask_finder(request, true) {
+            Some(reply) => Ok(reply),
+            None => self.ask_holder(request, true),
+        });
+        match values {
+            Ok([_, solution]) => Ok(Some(solution)),
+            Err(failure) if is_sat => Err(only_a_backend(failure)),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// The reply of the backend that has answered the last check, while all values are still with it.
+    /// That spares us to fetch them. The second backend is asked only what `is_plain`.
+    pub(super) fn ask_finder(&mut self, request: &str, is_plain: bool) -> Option<String> {
+        let last = self.last.as_ref().filter(|it| it.lacks_values() || it.outcome.is_err())?;
+        let question = &last.request.question;
+        let mirror = match last.outcome.as_ref().map(|decided| decided.strategy) {
+            // Once another backend has been held to its values, that one has the model.
+            _ if last.reported.pinned.is_some() => None,
+            Ok(Name::SecondBackend) if is_plain => self.solver.proxy.second_mirror(),
+            Ok(Name::SecondBackend) => None,
+            _ => self.solver.proxy.main(),
+        };
+        let reply = attend(mirror, &self.limits_outside_a_check(), |mirror, cancellation| {
+            match mirror.holds(question.id) {
+                true => mirror.ask(request, cancellation),
+                false => Err(Failure::Exhausted),
+            }
+        });
+        reply.ok().filter(|reply| complaint(reply).is_none())
+    }
+
+    /// The same, for a reply that the user gets.
+    pub(super) fn report_from_finder(&mut self, request: &str, is_plain: bool) -> Option<String> {
+        self.last.as_ref().filter(|last| last.reported.model.is_none())?;
+        let reply = self.ask_finder(request, is_plain)?;
+        self.last.as_mut()?.reported.replies.insert(request.into(), reply.clone());
+        Some(reply)
     }
 
     /// The backend's reply to a request for values, which is the same each time.
@@ -73,10 +134,9 @@ impl Session {
             return Ok(reply.clone());
         }
         let reply = self.ask_holder(request, !is_whole).map_err(|failure| failure.to_string());
-        let reply = reply.and_then(|reply| complaint(&reply).map_or(Ok(reply), Err));
-        let reply = reply.map_err(|cause| {
-            format!("only a backend can evaluate this, and that failed: {cause}")
-        })?;
+        let reply = reply
+            .and_then(|reply| complaint(&reply).map_or(Ok(reply), Err))
+            .map_err(only_a_backend)?;
         if let Some(last) = &mut self.last {
             last.reported.replies.insert(request.into(), reply.clone());
         }
@@ -99,16 +159,20 @@ impl Session {
             transcript = self.declarations_for(request, &transcript);
         }
         let last = self.last.as_mut().ok_or(Failure::Exhausted)?;
+        if needs_assertions && last.lacks_values() {
+            self.solver.prefer_main_backend();
+        }
         // The main backend may have found another model than the one that won.
         let has_found_it =
             last.statuses.is_empty() && (last.is_passed_through() || last.outcome.is_err());
-        let questions = [has_found_it.then_some(last.query.question.id), last.reported.pinned];
+        let questions = [has_found_it.then_some(last.request.question.id), last.reported.pinned];
         attend(mirror, &limits, |mirror, cancellation| {
             mirror.load(&transcript, cancellation)?;
             if !questions.into_iter().flatten().any(|question| mirror.holds(question)) {
-                let extras = pins(last, &transcript, mirror.profile().serves(Need::Quantifiers));
+                let extras =
+                    pins(&last.reported, &transcript, mirror.profile().serves(Need::Quantifiers));
                 let assumed = if needs_assertions {
-                    last.query.question.assumptions.clone()
+                    last.request.question.assumptions.clone()
                 } else {
                     Vec::new()
                 };
@@ -142,48 +206,6 @@ impl Session {
 
 pub const GET_MODEL: &str = "(get-model)";
 
-/// Assertions of all the values that have been reported, as far as a backend can read them back.
-fn pins(last: &LastCheck, transcript: &Transcript, has_quantifiers: bool) -> Vec<String> {
-    let model = last.reported.model.clone().unwrap_or_default();
-    let mut equations = Vec::new();
-    for (var, name) in transcript.constants() {
-        let rational = || Value::new(&model.values.get(var), var.sort()).to_string();
-        equations.push(format!(
-            "(= {name} {})",
-            model.irrational.get(&var).cloned().unwrap_or_else(rational)
-        ));
-    }
-    for (request, reply) in &last.reported.replies {
-        let (Some(request), Some(reply)) = (expressions(request).pop(), expressions(reply).pop())
-        else {
-            continue;
-        };
-        let terms = request.root().items().nth(1).into_iter().flat_map(Sexp::items);
-        for (term, [_, value]) in terms.zip(reply.root().items().filter_map(Sexp::exactly)) {
-            equations.push(format!("(= {term} {value})"));
-        }
-        let definitions = reply.root().items().filter(|it| it.head() == Some("define-fun"));
-        for [_, name, parameters, _, body] in definitions.filter_map(Sexp::exactly) {
-            let arguments: String = parameters
-                .items()
-                .filter_map(|it| Some(format!(" {}", it.items().next()?)))
-                .collect();
-            match arguments.is_empty() {
-                true => equations.push(format!("(= {name} {body})")),
-                false if has_quantifiers => {
-                    equations.push(format!("(forall {parameters} (= ({name}{arguments}) {body}))"))
-                }
-                false => {}
-            }
-        }
-    }
-    // Rounded numbers, and the names that solvers make up for elements and functions.
-    let is_readable = |text: &String| {
-        !["?)", "!val!", " @", "(as @", "as-array", "k!"].iter().any(|mark| text.contains(mark))
-    };
-    equations
-        .into_iter()
-        .filter(is_readable)
-        .map(|equation| format!("(assert {equation})"))
-        .collect()
+fn only_a_backend(cause: impl Display) -> String {
+    format!("only a backend can evaluate this, and that failed: {cause}")
 }

@@ -197,7 +197,7 @@ impl Options {
         self.take(key, value)?;
         // We need models, whether or not the user does.
         let is_forwarded = find_in_script(key).is_none_or(|spec| spec.name == "opt.priority");
-        if is_forwarded && !matches!(key.as_str(), "produce-models" | "model") {
+        if is_forwarded && !matches!(key.as_str(), "produce-models" | "model" | "dump_models") {
             self.forwarded.retain(|(other, _)| other != key);
             self.forwarded.push((key.clone(), written.into()));
         }
@@ -229,6 +229,11 @@ impl Options {
                 Ok(())
             }
         }
+    }
+
+    /// Whether each `sat` comes with its model, as it does in z3 with `-model`.
+    pub fn dumps_models(&self) -> bool {
+        self.persona == Persona::Z3 && self.get("dump_models") == "true"
     }
 
     pub fn get(&self, key: &str) -> String {

@@ -1,14 +1,15 @@
 //! What comes with an answer: the certificate, the explanation, the statistics and hints.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::last_check::{LastCheck, NO_CHECK};
 use super::{Answer, Reply, Session, files};
 use crate::backend::{Failure, Need};
 use crate::certificate::{self, Checked, Names};
 use crate::engine::{Decided, GaveUp, Limits};
-use crate::solver::Solver;
 use crate::solver::optimize::Status;
+use crate::solver::{Query, Solver};
 
 /// An answer's certificate, with all that it takes to put it into words.
 pub struct Evidence {
@@ -59,49 +60,74 @@ impl Session {
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
     fn certify(&mut self, limits: &Limits) {
-        let Some(given) = self.last.as_ref().map(LastCheck::answer) else {
+        let Some(given) =
+            self.last.as_ref().filter(|last| !last.is_certified).map(LastCheck::answer)
+        else {
             return;
         };
         // A model that has been reported must stay.
         if self
             .last
             .as_ref()
-            .is_some_and(|last| last.reported.model.is_none() && last.statuses.is_empty())
+            .is_some_and(|last| last.reported.is_empty() && last.statuses.is_empty())
         {
-            self.revise(|solver, last, decided| {
-                solver.prove_by_functions(&last.query, decided, limits)
+            self.revise(|solver, query, decided, _| {
+                solver.prove_by_functions(query, decided, limits)
             });
         }
-        self.settle_model();
-        self.revise(|solver, last, decided| solver.prove(&last.query, decided, limits));
-        if let Some(last) = self.last.as_mut().filter(|last| last.answer() != given) {
-            last.core = None;
-            last.statuses = vec![Status::BEST_FOUND; last.query.system.objectives.len()];
+        self.add_values(limits);
+        self.settle_model_within(limits);
+        self.revise(|solver, query, decided, _| solver.prove(query, decided, limits));
+        if let Some(last) = &mut self.last {
+            last.is_certified = limits.reached().is_none();
+            if last.answer() != given {
+                let objectives = last.request.on(&self.script.stack).system().objectives.len();
+                (last.core, last.statuses) = (None, vec![Status::BEST_FOUND; objectives]);
+            }
+        }
+    }
+
+    /// The evidence for a backend's `sat` has its values, if they can be read.
+    fn add_values(&mut self, limits: &Limits) {
+        if self.last.as_ref().is_some_and(LastCheck::lacks_values)
+            && let Ok(offered) = self.offered()
+        {
+            self.revise(|solver, query, decided, _| {
+                Ok(solver.with_values(query, &decided, &offered.model, limits).unwrap_or(decided))
+            });
         }
     }
 
     /// A better model, before anything is said of one. Whoever wants only the answer does not wait for this.
     pub(super) fn settle_model(&mut self) {
+        self.settle_model_within(&self.limits());
+    }
+
+    fn settle_model_within(&mut self, limits: &Limits) {
         if let Some(last) =
             self.last.as_mut().filter(|last| !last.is_settled && last.statuses.is_empty())
         {
             last.is_settled = true;
-            let limits = self.limits();
-            self.revise(|solver, last, decided| {
-                solver.settle_model(&last.query, decided, last.time, &limits)
+            self.revise(|solver, query, decided, time| {
+                solver.settle_model(query, decided, time, limits)
             });
         }
     }
 
-    /// Replaces the last answer, if there is one.
+    /// Replaces the last answer, if there is one. `better` is also told how long the check took.
     fn revise(
         &mut self,
-        better: impl FnOnce(&mut Solver, &LastCheck, Decided) -> Result<Decided, GaveUp>,
+        better: impl FnOnce(&mut Solver, Query, Decided, Duration) -> Result<Decided, GaveUp>,
     ) {
         if let Some(last) = &mut self.last
             && let Ok(decided) = &last.outcome
         {
-            last.outcome = better(&mut self.solver, last, decided.clone());
+            last.outcome = better(
+                &mut self.solver,
+                last.request.on(&self.script.stack),
+                decided.clone(),
+                last.time,
+            );
         }
     }
 
@@ -109,14 +135,16 @@ impl Session {
         let none = |cause: &str| format!("there is no evidence, because {cause}");
         let last = self.last.as_ref().ok_or_else(|| none(NO_CHECK))?;
         let checked = last.checked().ok_or_else(|| none("the last answer was unknown"))?.clone();
-        let constants = self.script.stack.signature.constants().take(last.constants);
+        let constants = self.script.stack.signature.constants_until(last.declared);
         Ok(Evidence { names: Names::of_unknowns(constants, checked.assertions()), checked })
     }
 
     pub(super) fn get_proof(&mut self) -> Result<Reply, String> {
         let answer = |session: &Session| session.last.as_ref().map(LastCheck::answer);
         let given = answer(self);
+        self.interrupt.set_checking(true);
         self.certify(&self.limits());
+        self.interrupt.set_checking(false);
         match (given, answer(self)) {
             (Some(given), Some(now)) if given != now => {
                 self.write_certificate(now);

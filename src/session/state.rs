@@ -58,6 +58,7 @@ impl Session {
     pub(super) fn configure(&mut self) {
         let options = &self.options;
         self.solver.configure(&options.search);
+        self.solver.proxy.is_imitated = options.persona == Persona::Z3;
         self.solver.proxy.preamble = Preamble {
             logic: self.script.logic.clone(),
             options: options.forwarded.clone(),

@@ -1,7 +1,6 @@
 //! The value of a term in the model: `get-value`.
 
-use super::one_model::Offered;
-use super::{Session, Value};
+use super::{Persona, Session, Value};
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
 use crate::problem::{Assertion, Glossary, System, translate};
@@ -15,11 +14,29 @@ const DECIMAL_PLACES: u32 = 10;
 impl Session {
     /// The value of one term, for the `command` that asks for it.
     pub fn get_value(&mut self, command: Sexp, term: Sexp) -> Result<Value, ScriptError> {
-        let offered = self.offered().map_err(|cause| command.error(cause))?;
+        self.settle_model();
+        self.expect_model().map_err(|cause| command.error(cause))?;
         let mark = self.script.stack.mark();
-        let value = self.value_of_term(term, &offered);
+        let value = self.value_of_term(term);
         self.script.stack.restore(mark);
         value
+    }
+
+    /// z3's `eval` leaves a symbol as it is if its model does not assign it, and clients go by that.
+    pub(super) fn eval(&mut self, command: Sexp, term: Sexp) -> Result<String, ScriptError> {
+        if self.options.persona == Persona::Z3
+            && self.solver.proxy.has_z3_extensions()
+            && !self.options.decimal
+        {
+            let request = self.transcript().spell_command(&self.script.stack, command);
+            if let Some(reply) = self
+                .ask_finder(&request, false)
+                .filter(|_| !self.script.stack.signature.has_derivative(term))
+            {
+                return Ok(alias::restore_in_text(reply.trim()));
+            }
+        }
+        Ok(self.get_value(command, term)?.to_string())
     }
 
     pub(super) fn get_values(
@@ -34,12 +51,8 @@ impl Session {
         terms.items().map(pair).collect()
     }
 
-    pub(super) fn value_of_term(
-        &mut self,
-        sexp: Sexp,
-        offered: &Offered,
-    ) -> Result<Value, ScriptError> {
-        let (model, mut doubt) = (&*offered.model, None);
+    pub(super) fn value_of_term(&mut self, sexp: Sexp) -> Result<Value, ScriptError> {
+        let mut doubt = None;
         let Elaborated { value: term, traits, computed } =
             match self.script.stack.term(sexp).map_err(|it| self.script.doubt(it)) {
                 Err(error) if error.is_doubtful && self.definitions().is_empty() => {
@@ -57,22 +70,68 @@ impl Session {
                 sexp.error(format!("{} has no value", traits.foreign.clone().unwrap_or_default()))
             };
             let term = term.filter(|_| !traits.has_other_theory).ok_or_else(missing)?;
-            return self.value_by_definitions(&term, model).map_err(|cause| sexp.error(cause));
+            let model = self.offered().map_err(|cause| sexp.error(cause))?.model;
+            return self.value_by_definitions(&term, &model).map_err(|cause| sexp.error(cause));
         }
-        let term = term.filter(|_| traits.foreign.is_none());
-        if let Some(term) = &term {
+        let (any_sort, is_native) =
+            (term.as_ref().map(|term| self.sort_of(term)), traits.foreign.is_none());
+        let sort = any_sort.filter(|_| is_native);
+        let spell = |session: &mut Session| {
+            session.transcript().spell_term(&session.script.stack, sexp, computed.clone())
+        };
+        if self.last.as_ref().is_some_and(|last| last.lacks_values()) && !self.options.decimal {
+            let (request, is_plain) = (
+                format!("(get-value ({}))", spell(self)),
+                any_sort.is_some() && self.is_plain(sexp),
+            );
+            if let Some(reply) = self.report_from_finder(&request, is_plain) {
+                return match self
+                    .read_value(&reply, any_sort.filter(|_| is_native || is_plain))
+                    .map_err(|cause| sexp.error(cause))?
+                {
+                    value @ (Value::Int(_) | Value::Real(_)) if !is_native => {
+                        Ok(Value::Other(value.to_string()))
+                    }
+                    value => Ok(value),
+                };
+            }
+        }
+        let offered = self.offered().map_err(|cause| sexp.error(cause))?;
+        if let Some(term) = term.as_ref().filter(|_| is_native) {
             if let Op::Constant(var) = *term.op(term.root()) {
-                return Ok(self.value_of(var, model));
+                return Ok(self.value_of(var, &offered.model));
             }
             if offered.is_whole
-                && let Some(value) = self.evaluate(term, model)
+                && let Some(value) = self.evaluate(term, &offered.model)
             {
                 return Ok(value);
             }
         }
-        let text = self.transcript().spell_term(&self.script.stack, sexp, computed);
-        let value = self.ask_for_value(&text, term.map(|term| term.sort(term.root())));
-        value.map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
+        let text = spell(self);
+        self.ask_for_value(&text, sort).map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
+    }
+
+    /// Whether every backend can evaluate the term: it applies only declared functions and `select`.
+    fn is_plain(&self, term: Sexp) -> bool {
+        let is_plain =
+            |name: &str| name == "select" || self.script.stack.signature.function(name).is_some();
+        term.descendants()
+            .filter(|part| part.is_list())
+            .all(|part| part.head().is_some_and(is_plain))
+    }
+
+    /// Under a logic without Ints, numerals are Reals.
+    fn sort_of(&self, term: &Term) -> Sort {
+        let logic = self.script.logic.as_deref().unwrap_or_default();
+        let has_only_reals = ["LRA", "NRA", "RDL"].iter().any(|end| logic.ends_with(end));
+        let is_of_ints = |op: &Op| match op {
+            Op::Constant(var) => var.sort() == Sort::Int,
+            op => matches!(op, Op::Floor | Op::IntegerDivide | Op::Modulo | Op::Apply(_)),
+        };
+        match term.sort(term.root()) {
+            Sort::Int if has_only_reals && !term.has(is_of_ints) => Sort::Real,
+            sort => sort,
+        }
     }
 
     fn value_by_definitions(&mut self, term: &Term, model: &Model) -> Result<Value, String> {
@@ -100,7 +159,7 @@ impl Session {
                 &limits,
             )
         });
-        Some(self.present(&value?, term.sort(term.root())))
+        Some(self.present(&value?, self.sort_of(term)))
     }
 
     pub(super) fn value_of(&mut self, var: Var, model: &Model) -> Value {
@@ -122,7 +181,12 @@ impl Session {
                 self.decimal_places()
             );
         }
-        let reply = expressions(&self.ask_about_model(&request)?).pop();
+        let reply = self.ask_about_model(&request)?;
+        self.read_value(&reply, sort)
+    }
+
+    fn read_value(&self, reply: &str, sort: Option<Sort>) -> Result<Value, String> {
+        let (reply, profile) = (expressions(reply).pop(), self.solver.proxy.profile());
         let pair = reply.as_ref().and_then(|reply| reply.root().items().next());
         let value = pair.and_then(|pair| pair.items().last());
         let value = value.ok_or("the backend gave no value")?;

@@ -30,6 +30,11 @@ pub fn auxiliary(index: usize) -> String {
     format!("{PREFIX}%t{index}")
 }
 
+/// The same for a Bool by which an assertion is assumed.
+pub fn selector(number: impl std::fmt::Display) -> String {
+    format!("{PREFIX}%ts{number}")
+}
+
 pub fn is_auxiliary(name: &str) -> bool {
     name.strip_prefix(PREFIX).is_some_and(|rest| rest.starts_with("%t"))
 }

@@ -141,7 +141,11 @@ impl Signature {
 
     /// The declared constants, oldest first, each with its name as it was written.
     pub fn constants(&self) -> impl Iterator<Item = (Var, &str)> {
-        self.entries.iter().filter_map(|entry| match entry {
+        self.constants_until(self.mark())
+    }
+
+    pub fn constants_until(&self, mark: SignatureMark) -> impl Iterator<Item = (Var, &str)> {
+        self.entries.iter().take(mark.entries).filter_map(|entry| match entry {
             Entry::Constant(_, var, written) => Some((*var, written.as_str())),
             _ => None,
         })

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::{Query, Solver};
 use crate::engine::{Decided, Limits, irreducible_subset};
 use crate::plan::{Name, Purpose, times};
+use crate::proxy::Content;
 
 /// Up to so many names are each tried for whether the core can do without them.
 const FEW: usize = 32;
@@ -16,40 +17,61 @@ impl Solver {
     /// the time `after`. One without a name is in every core.
     pub fn core(
         &mut self,
-        query: &Query,
+        query: Query,
         refutation: &Decided,
         after: Duration,
         names: &[Option<String>],
         limits: &Limits,
     ) -> Vec<usize> {
-        let (limits, is_native) =
-            (limits.at_most(times::for_a_core(after)), query.system.is_native());
-        let is_passed_through = refutation.strategy == Name::PassThrough;
+        let (limits, question) = (limits.at_most(times::for_a_core(after)), query.question());
+        let (is_native, is_passed_through) =
+            (!question.has(Content::Outside), refutation.strategy == Name::PassThrough);
         let mut suspects = names.iter().positions(Option::is_some).collect_vec();
+        if suspects.is_empty() {
+            return suspects;
+        }
 
-        let at_hand = is_passed_through
-            .then(|| self.proxy.core_at_hand(&query.question, names, &limits))
-            .flatten();
-        let mut blamed = at_hand.clone();
+        let at_hand =
+            is_passed_through.then(|| self.proxy.core_at_hand(question, names, &limits)).flatten();
+        if let Some(core) = at_hand.as_ref().filter(|_| !is_native || self.proxy.is_imitated) {
+            return core.clone();
+        }
+        // A backend decides every trial on a plain script, and needs no more than other assumptions for one.
+        if !question.has(Content::NotPlain)
+            && let Some(core) = self.proxy.tracked_core(question, names, FEW, &limits)
+            && (core.len() <= FEW || core.len() < suspects.len())
+        {
+            return core;
+        }
+        let mut blamed = at_hand;
         if blamed.is_none() && suspects.len() > FEW {
             let limits = limits.at_most(times::for_a_core_trial(after));
             if is_native || !is_passed_through {
                 blamed = self
                     .portfolio
-                    .core(self.portfolio.engine.related_problem(&query.system), &limits)
+                    .core(self.portfolio.engine.related_problem(query.system()), &limits)
                     .ok();
             }
-            blamed = blamed
-                .or_else(|| self.proxy.core_of_another_check(&query.question, names, &limits));
+            blamed = blamed.or_else(|| self.proxy.core_of_a_new_check(question, names, &limits));
         }
         if let Some(blamed) = &blamed {
             suspects.retain(|position| blamed.binary_search(position).is_ok());
+            let is_final = !is_native && question.transcript.preamble.is_on("produce-unsat-cores");
+            if is_final || suspects.len() > FEW {
+                return suspects;
+            }
         }
-        let is_on = query.question.transcript.preamble.is_on("produce-unsat-cores");
-        let is_final = !is_native && (at_hand.is_some() || (is_on && blamed.is_some()));
-        if is_final || (suspects.len() > FEW && blamed.is_some()) {
-            return suspects;
-        }
+        self.shrink_by_races(query, suspects, after, names, &limits)
+    }
+
+    fn shrink_by_races(
+        &mut self,
+        query: Query,
+        mut suspects: Vec<usize>,
+        after: Duration,
+        names: &[Option<String>],
+        limits: &Limits,
+    ) -> Vec<usize> {
         // Deletion drops what comes first, and that is to be the assumptions.
         suspects.reverse();
         let mut core = irreducible_subset(suspects, |kept| {
@@ -58,9 +80,13 @@ impl Solver {
             for position in kept {
                 is_kept[*position] = true;
             }
-            let part = query.subset(|position| is_kept.get(position) != Some(&false));
-            let extras = self.pass_through(&part, self.proxy.side());
-            let answer = self.follow_up(&part, Purpose::CoreTrial { after }, &extras, &limits);
+            let answer = query.about_subset(
+                |position| is_kept.get(position) != Some(&false),
+                |part| {
+                    let extras = self.pass_through(part, self.proxy.side());
+                    self.follow_up(part, Purpose::CoreTrial { after }, &extras, limits)
+                },
+            );
             Some(answer.is_ok_and(|decided| !decided.is_sat()))
         });
         core.reverse();

@@ -1,6 +1,6 @@
 //! From a first model to the best one.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Solver;
 use crate::engine::{Decided, Limits, Problem};
@@ -30,10 +30,7 @@ impl Solver {
         }
 
         // A backend that has found some functions may be unable to find better ones, so templates get a turn.
-        let left = limits
-            .deadline
-            .map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
-        let turn = limits.at_most(times::for_a_backends_functions(left));
+        let turn = limits.at_most(times::for_a_backends_functions(limits.left()));
         let early = improve(Prober::new(&mut self.portfolio, extras, &turn), problem, first, start);
         if early.statuses.iter().all(|status| status.optimality != Optimality::BestFound) {
             return early;

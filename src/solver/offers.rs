@@ -7,31 +7,37 @@ use crate::backend::Need;
 use crate::engine::{Limits, Problem, Shared, shared};
 use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
-use crate::proxy::{PassThrough, SecondBackend, SharedMirror};
+use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
 use crate::solver::synthesis::{Grids, Growth, HornClauses, Subsolver};
 use crate::strategy::{Extras, Portfolio};
 
 impl Solver {
     /// All that can take the check itself.
-    pub(super) fn offers(&mut self, query: &Query, problem: &Problem, limits: &Limits) -> Extras {
+    pub(super) fn offers(&mut self, query: Query, problem: &Problem, limits: &Limits) -> Extras {
         let mut extras = self.pass_through(query, self.proxy.main());
         extras.strategies.extend(self.second_backend(query, problem));
         extras.strategies.extend(self.on_functions(query, limits));
         extras
     }
 
-    /// Only the user's script, on this mirror.
-    pub(super) fn pass_through(&self, query: &Query, mirror: Option<SharedMirror>) -> Extras {
-        let Query { system, question } = query;
-        let script = ScriptFeatures {
+    pub(super) fn script_features(&self, question: &Question) -> ScriptFeatures {
+        ScriptFeatures {
             is_left_to_backend: question.transcript.is_left_to_backend,
             is_steered: question.is_steered(),
             has_time_limit: question.transcript.preamble.timeout.is_some(),
+            is_incremental: self.portfolio.history.has_checked || question.is_incremental(),
+            is_imitated: self.proxy.is_imitated,
             is_backend_known: self.proxy.profile().is_some_and(|profile| profile.is_known()),
             backend_keeps_limits: self.proxy.keeps_limits(),
-        };
-        let is_too_large = system.outside().any(|reason| matches!(reason, Outside::Limit(_)));
-        let mirror = mirror.filter(|_| !is_too_large && !question.has_derivative());
+        }
+    }
+
+    /// Only the user's script, on this mirror.
+    pub(super) fn pass_through(&self, query: Query, mirror: Option<SharedMirror>) -> Extras {
+        let (system, question) = (query.system(), query.question());
+        let script = self.script_features(question);
+        let mirror = mirror
+            .filter(|_| !question.has(Content::TooLarge) && !question.has(Content::Derivative));
         let strategy = mirror.map(|mirror| {
             shared(PassThrough::new(mirror, question.clone(), system.assertions.len()))
         });
@@ -42,15 +48,24 @@ impl Solver {
         }
     }
 
-    /// The script on a second backend, if it is plain arithmetic.
-    fn second_backend(&self, query: &Query, problem: &Problem) -> Option<(Name, Shared)> {
-        let Query { system, question } = query;
+    /// The script on a second backend: the one that has the conversation, or else a process for this check
+    /// if the script is all arithmetic.
+    fn second_backend(&self, query: Query, problem: &Problem) -> Option<(Name, Shared)> {
+        let (system, question) = (query.system(), query.question());
+        if self.script_features(question).is_incremental
+            && let Some((mirror, question)) = self.proxy.on_second(question)
+        {
+            return Some((
+                Name::SecondBackend,
+                shared(PassThrough::new(mirror, question, system.assertions.len())),
+            ));
+        }
         let mut terms = system.assertions.iter().flat_map(|assertion| &assertion.definitions);
         let is_plain =
             system.outside().all(|reason| matches!(reason, Outside::Fragment(_) | Outside::Cases))
                 && system.objectives.is_empty()
                 && question.tactic.is_none()
-                && !question.has_derivative()
+                && !question.has(Content::Derivative)
                 && !terms.any(|(_, term)| matches!(term, Definition::Power(..)))
                 && problem.shape() != Shape::Template;
         is_plain.then_some(())?;
@@ -68,8 +83,15 @@ impl Solver {
         ))
     }
 
-    pub(super) fn on_functions(&mut self, query: &Query, limits: &Limits) -> Vec<(Name, Shared)> {
-        if !has_unknown_functions(query) {
+    pub(super) fn on_functions(&mut self, query: Query, limits: &Limits) -> Vec<(Name, Shared)> {
+        // Only z3 can print a model in its older formats, on which a client that asks for one relies.
+        let is_for_z3 = query.question().transcript.preamble.has_other_model_format()
+            && self.proxy.has_z3_extensions();
+        if !has_unknown_functions(query)
+            || (is_for_z3
+                && !query.question().has(Content::Derivative)
+                && self.portfolio.engine.settings.strategies.is_empty())
+        {
             return Vec::new();
         }
         let portfolio = self.inner_portfolio.get_or_insert_with(|| {
@@ -88,14 +110,15 @@ impl Solver {
 
 /// Whether the problem may be ours but for unknown functions and alternation. Without a quantifier, a
 /// backend does better on functions.
-fn has_unknown_functions(Query { system, question }: &Query) -> bool {
+fn has_unknown_functions(query: Query) -> bool {
+    let (system, question) = (query.system(), query.question());
     let is_hopeless = |reason: &Outside| match reason {
         Outside::Limit(_) | Outside::Recursion => true,
         // A definition may make Boolean cases fall away, but a witness does not.
         Outside::Cases => system.functions.is_empty(),
         Outside::Theory(_) | Outside::Fragment(_) => false,
     };
-    (question.has_quantifiers() || question.has_derivative())
+    (question.has(Content::Quantifier) || question.has(Content::Derivative))
         && !system.has_other_symbols
         && !question.transcript.is_left_to_backend
         && !system.is_native()

@@ -1,6 +1,7 @@
 //! All that outlives one check: the strategies with their backends, and what they have learned.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::cegis::{self, InProcess};
 use super::certifier::Certifier;
@@ -39,6 +40,12 @@ impl Portfolio {
         Portfolio { engine, history: History::default(), members }
     }
 
+    /// Takes another seed, and keeps the backends.
+    pub fn reseed(&mut self, seed: u32) {
+        self.engine.settings = Settings { seed, ..Settings::clone(&self.engine.settings) }.into();
+        self.engine.backends.seed.store(seed, Relaxed);
+    }
+
     /// Plans a race, and runs it. Every strategy that ever runs is started here.
     pub fn race(
         &mut self,
@@ -70,7 +77,7 @@ impl Portfolio {
         };
         let decided =
             engine::race(&plan, strategy, &task, limits, Vec::from_iter(extras.known.clone()))?;
-        if decided.is_sat() {
+        if decided.is_sat() && !decided.checked.lacks_values() {
             self.engine.last_model = Some(decided.checked.clone());
         }
         Ok(decided)

@@ -30,7 +30,7 @@ impl Strategy for Quantified {
             .refresh(&task.problem, |item| task.checkpoint().map(|()| chunk(&item.assertion)))?;
         // Solvers keep their best engines for a first check without `push`.
         link.forget();
-        link.load(None, false, std::slice::from_ref(&chunks));
+        link.load(None, false, std::slice::from_ref(&chunks), &task.cancellation)?;
         match link.check(&[], &task.cancellation)? {
             Status::Sat => {
                 let unknowns = link.declared().map(|var| (var, var.to_string())).collect_vec();
@@ -74,7 +74,7 @@ fn rationalize(
             |value: Rational| Formula::atom(Constraint::equal(&Poly::from(var) - &value.into()));
         chunks.push(Block::of(Formula::or(values.map(is))).chunk().clone());
         link.forget();
-        link.load(None, false, std::slice::from_ref(&chunks));
+        link.load(None, false, std::slice::from_ref(&chunks), &task.cancellation).ok()?;
         (link.check(&[], &task.cancellation).ok()? == Status::Sat).then_some(())?;
         let solution = link.values(unknowns, &task.cancellation).ok()?;
         let Some(next) = solution.irrational.keys().next() else {

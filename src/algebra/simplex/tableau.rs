@@ -131,6 +131,11 @@ impl Simplex {
     }
 
     pub fn solve(&mut self) -> Feasibility {
+        self.solve_until(|| false)
+    }
+
+    /// The same, but `stop` is asked before each pivot whether to give up.
+    pub fn solve_until(&mut self, stop: impl Fn() -> bool) -> Feasibility {
         let mut pivots = 0;
         loop {
             if let Some(conflict) = &self.conflict {
@@ -145,7 +150,7 @@ impl Simplex {
             let Some((_, row, bound, above)) = broken.min_by_key(|broken| broken.0) else {
                 return Feasibility::Feasible;
             };
-            if self.work_left == 0 {
+            if self.work_left == 0 || stop() {
                 return Feasibility::Undecided;
             }
             match self.entering(row, !above, greedy) {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use crate::backend::Cancellation;
+use crate::backend::{Alarm, Cancellation};
 use crate::plan::times;
 
 #[derive(Clone)]
@@ -48,6 +48,16 @@ impl Limits {
             Some(deadline) if Instant::now() >= deadline => Some(Reason::Timeout),
             _ => None,
         }
+    }
+
+    /// For work that keeps these limits by itself.
+    pub fn alarm(&self) -> Alarm {
+        Alarm { deadline: self.deadline, interrupt: self.interrupt.clone(), late: None }
+    }
+
+    /// The time until the deadline.
+    pub fn left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
     }
 
     pub fn is_over_budget(&self) -> bool {

@@ -145,7 +145,8 @@ pub fn race(
             break if was_cut { Reason::Timeout } else { Reason::Exhausted };
         }
         if Instant::now() >= slice_end {
-            slice_end = Instant::now() + take_turns(&mut runners, start.elapsed(), limits, &sender);
+            slice_end =
+                Instant::now() + take_turns(&mut runners, plan, start.elapsed(), limits, &sender);
         }
         if limits.shows_progress {
             let running = runners.iter().filter(|runner| runner.is_running);
@@ -205,6 +206,7 @@ fn wait_after(ending: Ending, decided: &Decided, elapsed: Duration) -> Option<Du
 /// Lets those run that are furthest behind their share, and says for how long. Slices grow with time.
 fn take_turns(
     runners: &mut [Runner],
+    plan: &Plan,
     elapsed: Duration,
     limits: &Limits,
     reports: &Sender<Report>,
@@ -219,7 +221,11 @@ fn take_turns(
         _ => times::HEAD_START,
     };
     let mut waiting = runners.iter().positions(|runner| runner.failure.is_none()).collect_vec();
+    let is_first_next =
+        waiting.first().is_some_and(|index| runners[*index].slot.start == Start::First);
+    let alone = plan.alone.filter(|_| is_first_next).and_then(|time| time.checked_sub(elapsed));
     let (jobs, slice) = match head_start.checked_sub(elapsed) {
+        _ if alone.is_some() => (1, alone.unwrap_or_default()),
         Some(rest) => {
             let two = limits.jobs.unwrap_or(*CORES).min(2);
             let starts = waiting.iter().map(|index| runners[*index].slot.start).next_tuple();

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Examiner, Response, Script};
-use crate::problem::{Entry, StackMark, Statement};
+use crate::problem::{Assertion, Entry, StackMark, Statement};
 use crate::smtlib::{Command, ScriptError, Sexp, Tree, respell};
 
 /// So many commands are read while the examiner takes in those before.
@@ -123,15 +123,33 @@ fn is_foreign(entry: &Entry) -> bool {
     match (&entry.statement, command.head().unwrap_or_default()) {
         (Statement::Definition { is_foreign }, _) => *is_foreign,
         (Statement::Declaration, "declare-sort") => false,
-        // We know the sorts that are plain names.
         (Statement::Declaration, "declare-fun") => {
             let arguments = command.items().nth(2).into_iter().flat_map(Sexp::items);
-            arguments.chain(command.items().nth(3)).any(Sexp::is_list)
+            arguments.chain(command.items().nth(3)).any(is_unchecked_sort)
         }
         (Statement::Declaration, "declare-const") => {
-            command.items().last().is_some_and(Sexp::is_list)
+            command.items().last().is_some_and(is_unchecked_sort)
         }
         (Statement::Declaration, _) => true,
-        _ => entry.assertion().is_some_and(|assertion| assertion.is_foreign()),
+        _ => entry
+            .assertion()
+            .is_some_and(|assertion| assertion.is_foreign() && !is_checked(assertion, command)),
     }
+}
+
+/// We know the sorts that are plain names, and arrays of ours.
+fn is_unchecked_sort(sort: Sexp) -> bool {
+    let is_ours = |part: Sexp| matches!(part.text(), "Int" | "Real" | "Bool");
+    let is_array = |[head, index, element]: [Sexp; 3]| {
+        head.text() == "Array" && is_ours(index) && is_ours(element)
+    };
+    sort.is_list() && !sort.exactly().is_some_and(is_array)
+}
+
+/// Whether we have read all of it and know its sorts. Of the attributes we read only names.
+fn is_checked(assertion: &Assertion, command: Sexp) -> bool {
+    let is_other_attribute = |part: Sexp| part.text().starts_with(':') && part.text() != ":named";
+    assertion.origin.is_some()
+        && assertion.provisos.is_empty()
+        && !command.descendants().any(is_other_attribute)
 }

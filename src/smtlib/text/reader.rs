@@ -80,22 +80,19 @@ impl<R: Read> Reader<R> {
         self.expression(false).transpose()
     }
 
-    /// The next line as it is, with its end.
-    pub fn line(&mut self) -> Result<Option<String>, ScriptError> {
-        let mut line = String::new();
-        loop {
-            let unread = &self.text[self.cursor.offset..];
-            let piece = unread.split_inclusive('\n').next().unwrap_or_default();
-            self.cursor.pass(piece);
-            line += piece;
-            if line.ends_with('\n') {
-                return Ok(Some(line));
-            }
-            if self.at_end {
-                return Ok(None);
-            }
-            self.fill()?;
-        }
+    /// The next line as it is, with its end, if all of it has arrived. A long one comes in pieces.
+    pub fn line_at_hand(&mut self) -> Option<String> {
+        let unread = &self.text[self.cursor.offset..];
+        let length = unread
+            .find('\n')
+            .map(|end| end + 1)
+            .or((unread.len() > MAX_TOKEN_BYTES / 2).then_some(unread.len()))?;
+        self.cursor.offset += length;
+        Some(unread[..length].to_owned())
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.at_end
     }
 
     fn expression(&mut self, may_wait: bool) -> Result<Option<Tree>, ScriptError> {
@@ -155,7 +152,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// Waits for more input.
-    fn fill(&mut self) -> Result<(), ScriptError> {
+    pub fn fill(&mut self) -> Result<(), ScriptError> {
         self.text.drain(..std::mem::take(&mut self.cursor.offset));
         let count = match self.input.read(&mut self.chunk) {
             _ if self.text.len() > MAX_TOKEN_BYTES => {

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod bad_backends;
+mod conversations;
 mod emit;
 mod pass_through;
 mod proxy;

@@ -1,6 +1,7 @@
 //! However the solver ends, it leaves no backend and no half file.
 
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
 use crate::harness::{SOLVER, run};
@@ -37,6 +38,32 @@ fn no_backend_outlives_a_signal() {
             unsafe { libc::kill(pid as libc::pid_t, signal) };
             await_end_of(&backends);
         }
+    }
+}
+
+#[test]
+fn the_backends_stop_and_go_on_with_the_solver() {
+    // A shell gives a job a process group of its own.
+    let mut solver =
+        Live::start(Command::new(SOLVER).arg("--strategy=pass-through").process_group(0));
+    solver.send(HARD);
+    let pid = solver.child.id();
+    let await_state = |state: &str| {
+        await_that(&format!("the backend is in state {state}"), || {
+            descendants(pid).iter().any(|it| {
+                status(*it, "Name").is_some_and(|name| name == "z3")
+                    && status(*it, "State").is_some_and(|it| it == state)
+            })
+        })
+    };
+    await_state("R");
+    for (signal, state) in [(libc::SIGTSTP, "T"), (libc::SIGCONT, "R")] {
+        // SAFETY: `kill` takes no pointers, and the child has not been reaped.
+        unsafe { libc::kill(pid as libc::pid_t, signal) };
+        await_state(state);
+        await_that("the solver follows", || {
+            status(pid, "State").is_some_and(|it| (it == "T") == (state == "T"))
+        });
     }
 }
 

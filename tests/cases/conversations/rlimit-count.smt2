@@ -1,0 +1,3 @@
+; Verus needs :rlimit-count in the statistics.
+(push)
+(get-info :all-statistics)

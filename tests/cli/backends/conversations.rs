@@ -1,0 +1,149 @@
+//! What verifiers rely on in a long conversation.
+
+use std::fs;
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::Path;
+use std::process::Command;
+
+use crate::harness::{Run, SOLVER, run, solve};
+use crate::live::{Live, installed};
+use crate::peers::ask;
+use crate::transcript::statistic;
+
+fn case(name: &str) -> String {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/conversations");
+    fs::read_to_string(folder.join(format!("{name}.smt2"))).unwrap()
+}
+
+fn as_z3(flags: &[&str], script: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let link = folder.path().join("z3");
+    symlink(SOLVER, &link).unwrap();
+    let run = run(Command::new(link).args(flags), script.as_bytes());
+    assert_eq!(run.stderr, "");
+    run.stdout
+}
+
+/// Solves with a shell script of this name for the only backend. It has the real solver in `$REAL`.
+fn with_mock(name: &str, real: &str, mock: &str, flags: &[&str], script: &str) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, path) = (folder.path().join("source"), folder.path().join(name));
+    fs::write(&source, format!("#!/bin/sh\n{mock}")).unwrap();
+    fs::set_permissions(&source, fs::Permissions::from_mode(0o755)).unwrap();
+    // A file that this process has written may still be open in a child of another test.
+    assert!(Command::new("cp").arg(&source).arg(&path).status().unwrap().success());
+    let mut command = Command::new(SOLVER);
+    command.arg("--backend").arg(path).args(flags).env("REAL", installed(real));
+    run(&mut command, script.as_bytes())
+}
+
+#[test]
+fn as_z3_the_replies_are_those_of_z3() {
+    for name in ["boogie-model-options", "eval-completes-labels", "horn-nullary-predicate"] {
+        assert_eq!(as_z3(&[], &case(name)).trim(), ask("z3", &case(name)).trim(), "{name}");
+    }
+    assert!(as_z3(&[], &case("no-model-wording")).contains("model is not available"));
+    assert!(
+        statistic(&as_z3(&[], &case("rlimit-count")), "rlimit-count").trim().parse::<u64>().is_ok()
+    );
+}
+
+#[test]
+fn our_own_definitions_come_in_the_older_format_too() {
+    let run = solve(&["--strategy=templates"], case("boogie-model-options"));
+    assert!(
+        run.stdout.starts_with("sat\nx -> ") && run.stdout.contains("\ng -> {\n  else -> "),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn the_flags_of_solidity_work() {
+    let reply = as_z3(&["-model"], &case("model-flag"));
+    assert!(reply.starts_with("sat\n(\n  (define-fun x () Int "), "{reply}");
+    assert_eq!(solve(&["-model", "--rlimit", "12000"], case("model-flag")).stdout, "sat\n");
+}
+
+#[test]
+fn a_value_that_cannot_be_read_loses_no_answer() {
+    assert_eq!(solve(&[], case("horn-nullary-predicate")).stdout, "sat\n");
+}
+
+#[test]
+fn numerals_are_reals_under_a_logic_without_ints() {
+    let reply = solve(&[], case("numerals-under-a-real-logic")).stdout;
+    assert_eq!(reply, "sat\n((1 1.0) ((+ 1 2) 3.0) ((ite true 1 2) 1.0) (x 1.0))\n");
+}
+
+#[test]
+fn a_resource_limit_comes_and_goes_in_the_order_of_the_script() {
+    let run = solve(&[], case("push-under-rlimit"));
+    assert_eq!((run.answers(), run.stderr.as_str()), (vec!["unsat"], ""));
+    let script = case("rlimit-zero-loses-model");
+    let reply = solve(&[], &script).stdout;
+    assert_eq!(reply.lines().next(), ask("z3", &script).lines().next());
+    assert!(reply.contains("(define-fun label () Bool true)"), "{reply}");
+    let run = solve(&[], case("rlimit-zero-restarts"));
+    assert_eq!((run.answers(), statistic(&run.stdout, "backend-starts")), (vec!["sat"; 3], "1"));
+}
+
+#[test]
+fn yices_gets_only_the_flags_that_it_takes() {
+    let mock = r#"case "$*" in *--smt2-model-format*) exit 1;; esac; exec "$REAL" "$@""#;
+    let run = with_mock("yices-smt2", "yices-smt2", mock, &[], &case("yices-2.7-flag"));
+    assert_eq!(run.stdout, "sat\n", "{run:?}");
+}
+
+#[test]
+fn an_irrational_value_is_not_sent_back_as_cvc5_prints_it() {
+    let root = "(_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>)";
+    let mock = format!(
+        r#"{{ echo '(assert (= 0 0))'; sed -u 's/(check-sat)/(assert (> x 0))&/'; }} | sed -u '/(set-logic/d' | "$REAL" -in |
+        sed -u 's|(root-obj (+ (^ x 2) (- 2)) 2)|{root}|'"#
+    );
+    let script =
+        case("cvc5-irrational-model") + "(reset) (declare-const x Real) (assert (= (* x x) 2))";
+    let run = with_mock("cvc5", "z3", &mock, &["--strategy=pass-through"], &script);
+    assert_eq!(run.stdout, format!("sat\n(\n  (define-fun x () Real {root})\n)\n"), "{run:?}");
+}
+
+/// A check that is late is joined by others, which start processes. So the count has room for a loaded
+/// machine, and none for a process in every round.
+#[test]
+fn a_long_session_keeps_its_backends() {
+    let declarations = "(set-option :produce-unsat-cores true)
+        (declare-const x Int) (declare-const y Int) (declare-fun f (Int) Int)";
+    let axiom = "(assert (forall ((a Int)) (! (>= (f a) 0) :pattern ((f a)))))";
+    for (prelude, term) in [("", "y"), ("", "(f y)"), (axiom, "(f y)")] {
+        let round = |n: usize| {
+            let question = if n.is_multiple_of(2) { "(get-unsat-core)" } else { "(get-value (x))" };
+            format!(
+                "(push) (assert (! (= x {n}) :named a)) (assert (! (= (* 2 {term}) (+ x 1)) :named b))
+                (check-sat) {question} (pop)"
+            )
+        };
+        let rounds: String = (0..200).map(round).collect();
+        let run =
+            solve(&[], format!("{declarations} {prelude} {rounds} (get-info :all-statistics)"));
+        let expected = |n: usize| match n % 2 {
+            0 => "unsat\n(a b)\n".to_owned(),
+            _ => format!("sat\n((x {n}))\n"),
+        };
+        assert!(run.stdout.starts_with(&(0..200).map(expected).collect::<String>()), "{run:?}");
+        assert!(statistic(&run.stdout, "backend-starts").parse::<u32>().unwrap() < 20, "{run:?}");
+        assert_eq!(statistic(&run.stdout, "backend-faults"), "0");
+    }
+}
+
+#[test]
+fn all_replies_about_a_model_agree_whoever_found_it() {
+    let mut solver = Live::solver(&[]);
+    let script =
+        "(declare-const a (Array Int Real)) (declare-fun f (Int) Int) (declare-const x Int)
+        (push) (assert (> (f x) (+ x 7))) (assert (> (select a x) 2.5)) (check-sat)";
+    assert_eq!(solver.ask(script), "sat");
+    let values = ["x", "(f x)", "(select a x)"]
+        .map(|term| format!("(= {term} {})", solver.ask(&format!("(eval {term})"))));
+    assert!(solver.ask("(get-model)").contains("(define-fun f "));
+    assert_eq!(solver.ask(&format!("(eval (and {}))", values.join(" "))), "true");
+}
