@@ -14,7 +14,17 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cactus, family, growth, incremental, installation, problems, report, scaling
+from . import (
+    cactus,
+    conversations,
+    family,
+    growth,
+    incremental,
+    installation,
+    problems,
+    report,
+    scaling,
+)
 from .comparison import Comparison, Result
 from .problems import Problem
 from .solvers import PolyQEnt, SmtSolver, Solver
@@ -47,6 +57,13 @@ def main() -> int:
     if options.incremental:
         table = incremental.measure(ours, options.limit, options.repeat, options.seed)
         _publish(table, options.out / "incremental.md")
+        return 0
+    if options.conversations:
+        held = conversations.generated(options.rounds, options.seed)
+        held += [conversations.recorded(it.path) for it in problems.collect(options.paths)]
+        z3: conversations.Command = [installation.backends() / "z3", "-in"]
+        table = conversations.measure(ours.command, z3, held, options.limit, options.repeat)
+        _publish(table, options.out / "conversations.md")
         return 0
     if options.growth:
         _publish(growth.measure(ours, options.repeat), options.out / "growth.md")
@@ -117,13 +134,19 @@ def _peer_names(text: str) -> list[str]:
     return names
 
 
+def _lengths(text: str) -> list[int]:
+    if not all(part.isdecimal() and int(part) > 0 for part in text.split(",")):
+        raise argparse.ArgumentTypeError("expected positive numbers, as in 200,2000")
+    return [int(part) for part in text.split(",")]
+
+
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
     add("paths", nargs="*", type=_existing_path, metavar="DIR", help="folders of .smt2, or files")
     add("--limit", type=float, default=5, metavar="SECONDS", help="for each run (default 5)")
     add("--sample", type=int, metavar="N", help="run N of the files, chosen at random")
-    add("--seed", type=int, default=0, help="of the sample and the incremental rounds (default 0)")
+    add("--seed", type=int, default=0, help="of the sample and the generated rounds (default 0)")
     add("--repeat", type=int, default=1, metavar="N", help="take the median of N runs (default 1)")
     add(
         "--peers",
@@ -138,6 +161,13 @@ def _parse_arguments() -> argparse.Namespace:
         metavar="SECONDS",
         help="for z3's check of each model; 0 skips it (default 10)",
     )
+    add(
+        "--rounds",
+        type=_lengths,
+        default=conversations.ROUNDS,
+        metavar="N,N",
+        help="the lengths of the generated conversations (default 200,2000)",
+    )
     add("--flags", default="", help="for polyqent-smt, as in --flags='--backend z3'")
     add("--binary", type=_existing_path, help="our executable (default: a new release build)")
     add("--out", type=Path, default=installation.TARGET / "bench", help="default: target/bench")
@@ -146,6 +176,11 @@ def _parse_arguments() -> argparse.Namespace:
     add = modes.add_argument
     add("--family", action="store_true", help="add chains of growing length to the files")
     add("--incremental", action="store_true", help="time push/pop rounds against fresh runs")
+    add(
+        "--conversations",
+        action="store_true",
+        help="time verifiers' conversations, and the files, against z3; --limit is for each round",
+    )
     add("--growth", action="store_true", help="time and memory of ever larger sums of squares")
     add("--clarabel", action="store_true", help="time our cone solver against Clarabel")
     add(

@@ -22,9 +22,14 @@ class Run:
 
 
 def run(
-    command: Sequence[str | Path], limit: float, environment: Mapping[str, str] | None = None
+    command: Sequence[str | Path],
+    limit: float,
+    environment: Mapping[str, str] | None = None,
+    piped: str | None = None,
 ) -> Run:
     """Runs a command in a scratch directory, and ends its process group after `limit` seconds.
+
+    Its standard input is a pipe that carries `piped`, if that is given.
 
     The wait blocks and an alarm does the killing. `Popen.wait(timeout)` polls and a timer thread
     competes for a core, and either would show in a run of 3 ms.
@@ -35,7 +40,7 @@ def run(
             command,
             cwd=scratch,
             env=environment,
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.DEVNULL if piped is None else subprocess.PIPE,
             stdout=output,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
@@ -43,7 +48,7 @@ def run(
         handler = signal.signal(signal.SIGALRM, lambda *_: _end_group(process.pid))
         try:
             signal.setitimer(signal.ITIMER_REAL, limit)
-            process.wait()
+            process.communicate(None if piped is None else piped.encode())
             seconds = time.perf_counter() - start
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)

@@ -79,3 +79,25 @@ def test_a_comparison_reports_contradictions(bench, tmp_path, status, contradict
     assert finished.returncode == contradictions
     assert len((tmp_path / "out/results.tsv").read_text().splitlines()) == 3
     assert len(ElementTree.parse(tmp_path / "out/cactus.svg").findall("{*}polyline")) == 2
+
+
+def test_conversations_are_held_beside_z3(bench, tmp_path):
+    (tmp_path / "session.smt2").write_text("(check-sat) (assert false) (check-sat) (exit)")
+
+    finished = bench("--conversations", "--rounds=2,3", "--repeat=2", "session.smt2")
+    assert finished.returncode == 0, finished.stderr
+    *rows, mean = [line[2:-2].split(" | ") for line in finished.stdout.splitlines()[2:]]
+    kinds = ["facts", "unrolling", "cores", "reals", "arrays", "functions", "axiom"]
+    expected = [[kind, rounds] for kind in kinds for rounds in "23"]
+    assert [row[:2] for row in rows] == [*expected, ["session", "2"]]
+    starts = {row[0]: int(row[5]) for row in rows}
+    assert starts["axiom"] > 0
+    ratios = [float(row[4]) for row in rows]
+    assert min(ratios) <= float(mean[4]) <= max(ratios)
+    assert (tmp_path / "out/conversations.md").read_text() == finished.stdout
+
+
+def test_a_conversation_with_other_verdicts_fails(bench):
+    finished = bench("--conversations", "--rounds=2", "--flags=--backend=none")
+    assert "arrays, 2 rounds: to check 1, z3 says sat, we unknown" in finished.stderr
+    assert (finished.returncode, finished.stdout) == (1, "")
