@@ -10,6 +10,8 @@ pub enum Failure {
     Rejected,
     #[error("its encoding would be too large")]
     TooLarge,
+    #[error("it ran out of memory")]
+    Memory,
     #[error("it needs a backend that is not installed")]
     NoBackend,
     /// A backend answered `unknown`, for this reason.

@@ -75,7 +75,10 @@ impl Session {
             return false;
         };
         let has_backend = self.solver.has_backend_for(Need::Nonlinear);
-        let is_broken = gave_up.attempts.iter().any(|it| matches!(it.failure, Failure::Broken(_)));
+        let is_broken = gave_up
+            .attempts
+            .iter()
+            .any(|it| matches!(it.failure, Failure::Broken(_) | Failure::Memory));
         gave_up.reason == Reason::Exhausted
             && !request.question.has(Content::Outside)
             && has_backend
@@ -117,6 +120,7 @@ fn reason_unknown(last: &LastCheck) -> &'static str {
         }
         _ if theirs.contains("memo") => "memout",
         Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
+        Err(gave_up) if gave_up.attempts.iter().any(|it| it.failure == Failure::Memory) => "memout",
         _ if last.request.question.has(Content::TooLarge) => "memout",
         _ => "incomplete",
     }

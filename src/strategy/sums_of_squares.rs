@@ -25,6 +25,15 @@ pub struct SumsOfSquares;
 
 impl Strategy for SumsOfSquares {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        match sos::sdp::watch_memory(|| Self::search(task)) {
+            (Err(Failure::Exhausted), true) => Err(Failure::Memory),
+            (outcome, _) => outcome,
+        }
+    }
+}
+
+impl SumsOfSquares {
+    fn search(task: &Task) -> Result<Verdict, Failure> {
         let stop = || task.checkpoint().is_err();
         let mut attempt = Attempt::new(task, &stop);
         let formula = attempt.gather();

@@ -21,7 +21,7 @@ use faer::{Conj, MatMut, Par, Side};
 use super::cone::Cone;
 use super::pattern::Pattern;
 use super::sparse::{Row, add_scaled};
-use super::{Failure, Layout, Place};
+use super::{Failure, Layout, Place, memory};
 
 /// Added to the diagonal once that is scaled to 1.
 const REGULARISATION: f64 = 1e-13;
@@ -102,6 +102,7 @@ impl<'a> Kkt<'a> {
         let scratch = symbolic
             .factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let scratch = memory::scratch(scratch)?;
         let row = |variable| {
             (
                 equations.len() + layout.free_variables().take_while(|j| *j < variable).count(),
@@ -111,10 +112,10 @@ impl<'a> Kkt<'a> {
         Ok(Self {
             weight: None,
             coupling: ratio.map(|it| [row(it.objective), row(it.one)]),
-            values: vec![0.0; upper.rows.len()],
+            values: memory::zeros(upper.rows.len())?,
             scales: vec![1.0; order.len()],
-            factor: vec![0.0; symbolic.len_val()],
-            scratch: MemBuffer::new(scratch),
+            factor: memory::zeros(symbolic.len_val())?,
+            scratch,
             places,
             parts,
             touched,

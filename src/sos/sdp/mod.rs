@@ -10,6 +10,7 @@ mod cone;
 mod face;
 mod kkt;
 mod layout;
+mod memory;
 mod path;
 mod pattern;
 mod scaling;
@@ -22,12 +23,16 @@ pub use cone::eigen;
 pub use face::Estimate;
 use kkt::Ratio;
 pub use layout::{Block, Layout, Place};
+pub use memory::watch_memory;
 use scaling::Scaled;
 use sparse::Row;
 pub use system::{Failure, Point, System};
 
 /// Solves `system`, asking `stop` several times an iteration whether to give up.
 pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure> {
+    // Scaling copies the equations, and the Newton system indexes them.
+    let terms: usize = system.equations.iter().map(Vec::len).sum();
+    memory::ensure_room(4 * terms * size_of::<(usize, f64)>())?;
     let Scaled { mut equations, units, divisors } =
         scaling::equilibrate(system).ok_or(Failure::Overflow)?;
     let mut layout = system.layout.clone();

@@ -14,7 +14,7 @@
 use super::cone::{Cone, cones};
 use super::kkt::{Kkt, Ratio};
 use super::sparse::{Row, add_scaled, multiply, multiply_transposed, norm};
-use super::{Failure, Layout};
+use super::{Failure, Layout, memory};
 
 const MAX_ITERATIONS: usize = 80;
 const MAX_REFINEMENTS: usize = 8;
@@ -25,6 +25,8 @@ const STEP_FRACTION: f64 = 0.95;
 const CENTRING_STEPS: usize = 2;
 /// An iterate whose `one` is smaller is on its way to infinity, and no good as the closest.
 const LEAST_ONE: f64 = 0.03;
+/// An iteration holds no more than this many numbers for each variable, in its steps and dense blocks.
+const NUMBERS_PER_VARIABLE: usize = 64;
 
 /// Where the path ended.
 pub(super) struct End {
@@ -163,6 +165,7 @@ impl<'a> Path<'a> {
         ratio: Option<Ratio>,
     ) -> Result<Self, Failure> {
         let kkt = Kkt::new(layout, equations, ratio)?;
+        memory::ensure_room(NUMBERS_PER_VARIABLE * layout.places().len() * size_of::<f64>())?;
         let cones = cones(layout);
         let mut identity = vec![0.0; layout.places().len()];
         cones.iter().for_each(|cone| cone.primal(&mut identity));

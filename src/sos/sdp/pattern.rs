@@ -1,15 +1,15 @@
 //! Where a sparse symmetric matrix has entries, and in which order to eliminate them.
 
 use faer::Side;
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::MemStack;
 use faer::perm::PermRef;
-use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{
     SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
+use faer::sparse::{FaerError, SymbolicSparseColMatRef};
 
-use super::Failure;
+use super::{Failure, memory};
 
 /// Together these keep the matrix and its factor under 500 MB.
 const MAX_ENTRIES: usize = 8_000_000;
@@ -60,8 +60,9 @@ impl Pattern {
     }
 
     /// Adds a column.
-    pub fn push(&mut self, above: impl Iterator<Item = usize>) -> Result<(), Failure> {
+    pub fn push(&mut self, above: impl ExactSizeIterator<Item = usize>) -> Result<(), Failure> {
         let diagonal = self.starts.len() - 1;
+        self.rows.try_reserve(above.len() + 1).map_err(|_| memory::shortage())?;
         self.rows.extend(above.chain([diagonal]).map(|row| row as u32));
         self.starts.push(self.rows.len() as u32);
         if self.rows.len() > MAX_ENTRIES { Err(Failure::TooLarge) } else { Ok(()) }
@@ -79,10 +80,10 @@ impl Pattern {
     pub fn minimum_degree_order(&self) -> Result<Vec<u32>, Failure> {
         let size = self.starts.len() - 1;
         let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
-        let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(size, self.rows.len()));
+        let mut scratch = memory::scratch(amd::order_scratch::<u32>(size, self.rows.len()))?;
         let stack = MemStack::new(&mut scratch);
         amd::order(&mut order, &mut inverse, self.view(), amd::Control::default(), stack)
-            .map_err(|_| Failure::TooLarge)?;
+            .map_err(failure)?;
         Ok(order)
     }
 
@@ -93,9 +94,16 @@ impl Pattern {
         }
         let ordering =
             SymmetricOrdering::Custom(PermRef::new_checked(order, &inverse, order.len()));
-        factorize_symbolic_cholesky(self.view(), Side::Upper, ordering, Default::default())
-            .ok()
-            .filter(|symbolic| symbolic.len_val() <= MAX_FACTOR_ENTRIES)
-            .ok_or(Failure::TooLarge)
+        let symbolic =
+            factorize_symbolic_cholesky(self.view(), Side::Upper, ordering, Default::default())
+                .map_err(failure)?;
+        if symbolic.len_val() > MAX_FACTOR_ENTRIES { Err(Failure::TooLarge) } else { Ok(symbolic) }
+    }
+}
+
+fn failure(error: FaerError) -> Failure {
+    match error {
+        FaerError::OutOfMemory => memory::shortage(),
+        _ => Failure::TooLarge,
     }
 }

@@ -36,6 +36,8 @@ pub struct Point {
 pub enum Failure {
     Stopped,
     TooLarge,
+    /// An allocation failed.
+    Memory,
     /// A coefficient is out of floating-point range.
     Overflow,
 }

@@ -8,9 +8,13 @@ use crate::harness::{SOLVER, run};
 use crate::live::Live;
 
 fn capped(flags: &[&str]) -> Command {
+    capped_at(1024, flags)
+}
+
+fn capped_at(megabytes: usize, flags: &[&str]) -> Command {
     let mut command = Command::new("sh");
-    let script = "ulimit -v 1048576; exec \"$@\"";
-    command.args(["-c", script, "sh", SOLVER]).args(flags);
+    let script = format!("ulimit -v {}; exec \"$@\"", megabytes * 1024);
+    command.args(["-c", &script, "sh", SOLVER]).args(flags);
     command
 }
 
@@ -144,4 +148,20 @@ fn the_whole_portfolio_runs_under_the_cap() {
     let answer = solver
         .ask(&format!("(declare-const a Real) (assert (> a 0)) (assert {claim}) (check-sat)"));
     assert!(["unsat", "unknown"].contains(&answer.as_str()), "{answer}");
+}
+
+/// The Newton system of a dense quartic in 14 variables has 3,060 rows, and needs about 190 MB.
+#[test]
+fn a_semidefinite_program_that_does_not_fit_is_memout() {
+    let [binders, sum, powers] = ["(x# Real)", "x#", "(^ x# 4)"].map(|it| repeat(it, 14).join(" "));
+    let large = format!("(forall ({binders}) (>= (+ a (^ (+ 1 {sum}) 4) {powers}) (* x0 x1 x2)))");
+    let small = "(forall ((x Real)) (>= (+ a (^ x 4)) x))";
+    let mut solver = Live::start(&mut capped_at(200, &["--strategy=sums-of-squares"]));
+    solver.send("(declare-const a Real)");
+    let mut check = |claim: &str, request: &str| {
+        solver.ask(&format!("(push) (assert {claim}) (check-sat) {request} (pop)"))
+    };
+    let reason = "(get-info :reason-unknown)";
+    assert_eq!(check(&large, reason), "unknown\n(:reason-unknown memout)");
+    assert_eq!(check(small, ""), "sat");
 }
