@@ -11,7 +11,9 @@ const SORTS: [&str; 7] = ["Int", "Int", "Bool", "Real", ARRAY, BYTE, "L"];
 const NAMES: [&str; 9] = ["x", "y", "z", "a", "|x y|", "t!0", "polyqent!x", "pow", "w"];
 const PREAMBLE: &str = "(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))
     (declare-fun f (Int) Int) (declare-fun p (Int) Bool)";
-const OPTIONS: [&str; 5] = [
+const OPTIONS: [&str; 7] = [
+    "(set-option :produce-models true)",
+    "(set-option :produce-unsat-assumptions true)",
     "(set-option :produce-unsat-cores true)",
     "(set-option :smt.mbqi false)",
     "(set-option :smt.arith.solver 2)",
@@ -154,7 +156,11 @@ pub fn conversation(rng: &mut Rng) -> Vec<String> {
                 pick(rng, &["(assert (f 1 2))", "(assert (undeclared 1))", "(pop 9)"]).into()
             }
             13 => format!("(assert (! {} :named n{number}))", scope.term(rng, "Bool", 2)),
-            14 => format!("(check-sat-assuming ({}))", scope.term(rng, "Bool", 1)),
+            14 => {
+                let terms =
+                    (0..rng.usize(1..4)).map(|depth| scope.term(rng, "Bool", 1 - depth % 2));
+                format!("(check-sat-assuming ({}))", terms.collect::<Vec<_>>().join(" "))
+            }
             15 | 16 => "(check-sat)".into(),
             _ => format!("(assert {})", scope.term(rng, "Bool", 3)),
         });
