@@ -70,8 +70,9 @@ def test_a_solver_that_hides_what_it_tracks_is_refused():
 
 
 @pytest.mark.parametrize("is_checked", [False, True])
-def test_a_solver_with_a_simplifier_is_refused(is_checked):
-    solver = z3.Simplifier("solve-eqs").add(z3.Solver())
+@pytest.mark.parametrize("kind", [z3.Solver, z3.SimpleSolver])
+def test_a_solver_with_a_simplifier_is_refused(kind, is_checked):
+    solver = z3.Simplifier("solve-eqs").add(kind())
     solver.add(u == v + 1, v > 0)
     if is_checked:
         solver.check()
@@ -105,7 +106,7 @@ def test_a_solver_is_left_as_it_was(formulas):
 
 
 def test_a_refuted_solver_keeps_its_core():
-    solver = holding(u > 0, kind=z3.SimpleSolver)
+    solver = holding(u > 0)
     solver.assert_and_track(u < 0, p)
     solver.check()
     assert verdict(solver) == ("unsat", True)

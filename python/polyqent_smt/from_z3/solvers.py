@@ -5,7 +5,6 @@ z3 does not say what kind a solver is, so we try, mostly on a copy, whether it d
 
 from __future__ import annotations
 
-import contextlib
 import weakref
 from functools import cache
 
@@ -45,16 +44,18 @@ def _trackers(
     """`assert_and_track(f, p)` asserts `p => f`, and every check assumes `p`. These are the `p`."""
     if _has_propagator(solver):
         raise UnsupportedError("a z3py solver with a user propagator is not supported")
+    is_default = solver.param_descrs().get_kind("solver2_timeout") != z3.Z3_PK_INVALID
+    has_worked = not set(solver.statistics().keys()) <= _IDLE_STATISTICS
     # A copy of the default solver takes hundreds of megabytes, so it is made only if need be.
-    if assertions and solver not in _verbatim and _is_plain_and_unused(solver):
+    # With a simplifier, it would list no assertion before it has worked.
+    if is_default and assertions and not has_worked:
         _verbatim.add(solver)
+    if solver in _verbatim and not _premises(assertions):
+        return []
     try:
-        if solver not in _verbatim and _has_simplified(solver):
-            if not _is_itself_verbatim(solver):
-                raise UnsupportedError(_INCOMPLETE)
-            _verbatim.add(solver)
-        if solver in _verbatim and not _premises(assertions):
-            return []
+        # z3 may crash as it copies a simplifier that has worked for another kind of solver.
+        if has_worked and not is_default and not _lists_at_once(solver):
+            raise UnsupportedError(_INCOMPLETE)
         copy = solver.translate(solver.ctx)
         tracking = copy.translate(copy.ctx) if _copies_needed() == 2 else copy
         if _keeps_verbatim(copy):
@@ -70,37 +71,6 @@ def _trackers(
         raise UnsupportedError(f"this z3py solver does not tell what it tracks: {_HINT}")
     _refuse_premises("this z3py solver", assertions)
     return []
-
-
-def _is_plain_and_unused(solver: z3.Solver) -> bool:
-    """Whether it is z3's default pair of solvers, and has done no work yet.
-
-    With a simplifier it would list no assertion in that state.
-    """
-    is_pair = solver.param_descrs().get_kind("solver2_timeout") != z3.Z3_PK_INVALID
-    return is_pair and set(solver.statistics().keys()) <= _IDLE_STATISTICS
-
-
-def _has_simplified(solver: z3.Solver) -> bool:
-    """Whether a simplifier has worked in it: its own, or one inside a tactic."""
-    context = solver.ctx.ref()
-    count = z3.Z3_get_num_simplifiers(context)
-    simplifiers = ("simplifier", *(z3.Z3_get_simplifier_name(context, it) for it in range(count)))
-    statistics = solver.statistics().keys()
-    return any(it.startswith(simplifiers) for it in statistics)
-
-
-def _is_itself_verbatim(solver: z3.Solver) -> bool:
-    """Tries the solver itself, since z3 may crash as it copies a simplifier that has worked."""
-    # A push drops the model of the last check, unless that was asked for.
-    if not solver.unsat_core():
-        with contextlib.suppress(z3.Z3Exception):
-            solver.model()
-    solver.push()
-    try:
-        return _keeps_verbatim(solver)
-    finally:
-        solver.pop()
 
 
 @cache
@@ -133,18 +103,28 @@ def _keeps_verbatim(copy: z3.Solver) -> bool:
 
 
 def _keeps_definitions(copy: z3.Solver) -> bool:
-    """Whether it lists a definition at once, and after preprocessing, as a `SimpleSolver` does."""
-
-    def is_listed() -> bool:
-        listed = list(copy.assertions())
-        variables = [it.var_name(0) for it in listed if z3.is_quantifier(it)]
-        return _PROBE in variables or any(map(z3.is_false, listed))
-
-    if not is_listed():
+    """Whether it lists the definition at once, and after preprocessing, as a SimpleSolver does."""
+    if not _lists_definition(copy):
         return False
     copy.push()
     copy.pop()
-    return is_listed()
+    return _lists_definition(copy)
+
+
+def _lists_at_once(solver: z3.Solver) -> bool:
+    solver.push()
+    try:
+        solver.add(_definition(solver.ctx))
+        return _lists_definition(solver)
+    finally:
+        solver.pop()
+
+
+def _lists_definition(solver: z3.Solver) -> bool:
+    """A solver that has found a contradiction lists only that."""
+    listed = list(solver.assertions())
+    variables = [it.var_name(0) for it in listed if z3.is_quantifier(it)]
+    return _PROBE in variables or any(map(z3.is_false, listed))
 
 
 def _tells_trackers(copy: z3.Solver) -> bool:

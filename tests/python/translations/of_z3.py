@@ -13,6 +13,7 @@ SOLVERS = {
     "for a logic": lambda: z3.SolverFor("UFNIRA"),
     "tactic": lambda: z3.Then("simplify", "solve-eqs", "smt").solver(),
     "simplifier": lambda: z3.Simplifier("solve-eqs").add(z3.SimpleSolver()),
+    "simplifier of a plain one": lambda: z3.Simplifier("solve-eqs").add(z3.Solver()),
     "optimize": z3.Optimize,
 }
 ARITHMETIC = [
@@ -46,7 +47,7 @@ def draw(random):
     random.shuffle(formulas)
 
     # z3 is slow to copy its default solver, so that kind is not the most frequent.
-    kind = random.choices(list(SOLVERS), weights=[3, 8, 1, 3, 1, 3])[0]
+    kind = random.choices(list(SOLVERS), weights=[4, 16, 1, 6, 2, 1, 6])[0]
     solver, tracks = SOLVERS[kind](), random.random() < 0.4
     if random.random() < 0.2:
         solver.push()
@@ -69,7 +70,7 @@ def draw(random):
     values = [(it, rational(at)) for it, at in [*point, (value, pool.value(pool.terms[-1]))]]
     hides_trackers = kind in ("tactic", "optimize") and (tracks or has_premise)
     # Once it has met a quantifier, a SimpleSolver may take definitions out of its assertions.
-    may_eliminate = kind == "simplifier" or (kind == "simple" and is_quantified and has_worked)
+    may_eliminate = "simplifier" in kind or (kind == "simple" and is_quantified and has_worked)
     return Draw([solver], str(oracle.check()), values, may_eliminate or hides_trackers)
 
 
