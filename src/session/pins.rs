@@ -76,3 +76,17 @@ fn is_root(term: &str, value: &str) -> Option<String> {
         number(high)
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::has_value;
+
+    #[test]
+    fn a_root_of_cvc5_is_pinned_by_its_polynomial_and_its_interval() {
+        assert_eq!(
+            has_value("a", "(_ real_algebraic_number <3*x^2 + (-1)*x + (-2) , (-3/2, 1) >)"),
+            "(and (= (+ 0.0 (* 1.0 (/ 3.0 1.0) a a) (* 1.0 (- (/ 1.0 1.0)) a) (* 1.0 (- (/ 2.0 1.0)))) 0.0) \
+             (< (- (/ 3.0 2.0)) a (/ 1.0 1.0)))"
+        );
+    }
+}

@@ -6,7 +6,8 @@ use crate::certificate::Model;
 use crate::problem::{Assertion, Glossary, System, translate};
 use crate::proxy::{expressions, mark_if_rounded};
 use crate::smtlib::{
-    Computed, Elaborated, Function, Op, Place, ScriptError, Sexp, Term, alias, print, read_constant,
+    Computed, Elaborated, ForeignSort, Function, Op, Place, ScriptError, Sexp, Term, alias, print,
+    read_constant,
 };
 
 const DECIMAL_PLACES: u32 = 10;
@@ -73,8 +74,10 @@ impl Session {
             let model = self.offered().map_err(|cause| sexp.error(cause))?.model;
             return self.value_by_definitions(&term, &model).map_err(|cause| sexp.error(cause));
         }
-        let (any_sort, is_native) =
-            (term.as_ref().map(|term| self.sort_of(term)), traits.foreign.is_none());
+        let (any_sort, is_native) = (
+            term.as_ref().filter(|term| has_our_sort(term)).map(|term| self.sort_of(term)),
+            traits.foreign.is_none(),
+        );
         let sort = any_sort.filter(|_| is_native);
         let spell = |session: &mut Session| {
             session.transcript().spell_term(&session.script.stack, sexp, computed.clone())
@@ -213,5 +216,13 @@ impl Session {
 
     fn decimal_places(&self) -> u32 {
         self.options.decimal_places.unwrap_or(DECIMAL_PLACES)
+    }
+}
+
+fn has_our_sort(term: &Term) -> bool {
+    match term.op(term.root()) {
+        Op::Foreign(_, sort) | Op::ForeignVariable(sort) => matches!(sort, ForeignSort::Ours(_)),
+        Op::Named(_) | Op::Ite => !term.has(|op| matches!(op, Op::Foreign(..))),
+        _ => true,
     }
 }

@@ -37,9 +37,10 @@ impl Solver {
             return core.clone();
         }
         // A backend decides every trial on a plain script, and needs no more than other assumptions for one.
+        // Of many assumptions, not every backend blames only few.
         if !question.has(Content::NotPlain)
+            && (suspects.len() <= FEW || self.proxy.second_takes(question))
             && let Some(core) = self.proxy.tracked_core(question, names, FEW, &limits)
-            && (core.len() <= FEW || core.len() < suspects.len())
         {
             return core;
         }

@@ -125,7 +125,7 @@ impl Mirror {
         cancellation: &Cancellation,
     ) -> Result<(), Refusal> {
         self.load(transcript, cancellation)?;
-        self.held()?.add_extras(extras);
+        self.add_extras(transcript, extras)?;
         Ok(self.flush(cancellation)?)
     }
 
@@ -147,7 +147,7 @@ impl Mirror {
             true => self.receive(Wait::ToTheEnd, cancellation)?,
             false => {
                 self.follow(transcript, Sending::Later, cancellation)?;
-                self.held()?.add_extras(extras);
+                self.add_extras(transcript, extras)?;
                 self.usage.queries.fetch_add(1, Relaxed);
                 self.exchange(command, awaited, cancellation)?
             }
@@ -208,6 +208,17 @@ impl Mirror {
         }
         self.beyond_logic = transcript.lines.iter().cloned().enumerate().next_back();
         self.beyond_logic.is_some()
+    }
+
+    /// The `push` that they come with is ours, so it is not charged to the user's limits.
+    fn add_extras(&mut self, transcript: &Transcript, extras: &[String]) -> Result<(), Failure> {
+        let (profile, loaded) = (self.profile(), self.loaded()?);
+        if !extras.is_empty() {
+            loaded.set_limits(profile, [0; 2]);
+        }
+        loaded.held.add_extras(extras);
+        loaded.set_limits(profile, transcript.preamble.limits());
+        Ok(())
     }
 
     fn loaded(&mut self) -> Result<&mut Loaded, Failure> {

@@ -96,15 +96,17 @@ fn yices_gets_only_the_flags_that_it_takes() {
 
 #[test]
 fn an_irrational_value_is_not_sent_back_as_cvc5_prints_it() {
-    let root = "(_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>)";
-    let mock = format!(
-        r#"{{ echo '(assert (= 0 0))'; sed -u 's/(check-sat)/(assert (> x 0))&/'; }} | sed -u '/(set-logic/d' | "$REAL" -in |
-        sed -u 's|(root-obj (+ (^ x 2) (- 2)) 2)|{root}|'"#
-    );
-    let script =
-        case("cvc5-irrational-model") + "(reset) (declare-const x Real) (assert (= (* x x) 2))";
-    let run = with_mock("cvc5", "z3", &mock, &["--strategy=pass-through"], &script);
-    assert_eq!(run.stdout, format!("sat\n(\n  (define-fun x () Real {root})\n)\n"), "{run:?}");
+    let mock = r#""$REAL" -in | sed -u 's|(root-obj (+ (^ x 2) (- 2)) [12])|(_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>)|'"#;
+    // The second finds the model in another process, so the first is held to its value.
+    for strategy in ["--strategy=pass-through", "--strategy=linear"] {
+        let script = case("cvc5-irrational-model") + "(eval (* x x))";
+        let reply = with_mock("cvc5", "z3", mock, &[strategy], &script).stdout;
+        assert!(
+            reply.starts_with("sat\n(\n  (define-fun x () Real (_ real_algebraic_number <"),
+            "{reply}"
+        );
+        assert!(reply.ends_with("\n)\n2.0\n"), "{reply}");
+    }
 }
 
 /// A check that is late is joined by others, which start processes. So the count has room for a loaded
