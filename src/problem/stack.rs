@@ -10,7 +10,7 @@ use super::{
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
     Command, Computed, Declaration, Elaborated, Meaning, Op, ScriptError, Sexp, Signature,
-    SignatureMark, Spelling, Term, Tree,
+    SignatureMark, Term, Tree,
 };
 
 /// A state of the stack to come back to.
@@ -146,10 +146,28 @@ impl Stack {
         Ok(())
     }
 
+    /// To be called before a backend gets a command, which may need some names as they are written. The
+    /// entries from the first that had an alias for one count as new, so that they are sent again.
+    pub fn drop_aliases_for(&mut self, command: Sexp) {
+        let names = self.signature.drop_aliases_for(command);
+        if names.is_empty() {
+            return;
+        }
+        let mut has_changed = false;
+        for entry in &mut self.entries {
+            if let Some(spelling) = entry.spelling.without_aliases(&names) {
+                (entry.spelling, has_changed) = (spelling.into(), true);
+            }
+            if has_changed {
+                entry.serial = next_serial();
+            }
+        }
+    }
+
     /// Notes the names that a command which only a backend understands may have declared.
     fn take_names_of(&mut self, command: Sexp) {
         match (command.head().unwrap_or_default(), command.items().nth(1)) {
-            ("include", _) => self.signature.take_unread(Spelling::UNSEEN),
+            ("include", _) => self.signature.take_unread(Signature::UNSEEN),
             (head, Some(name)) if head.starts_with("de") => self.signature.take_unread(name.text()),
             _ => {}
         }
@@ -248,8 +266,9 @@ impl Stack {
                 let (assertion, var, computed) = self.objective(term)?;
                 (Statement::Objective(assertion.into(), Objective { direction, var }), computed)
             }
-            _ => return Ok(()),
+            _ => return Err(source.root().error("this command adds nothing to the assertions")),
         };
+        self.drop_aliases_for(source.root());
         self.record(source, statement, computed, mark);
         Ok(())
     }
@@ -275,13 +294,8 @@ impl Stack {
     }
 
     fn append(&mut self, entry: Entry) {
-        static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
         let has_forwarded = self.has_forwarded() || matches!(entry.statement, Statement::Forwarded);
-        self.entries.push(Entry {
-            serial: NEXT_SERIAL.fetch_add(1, Relaxed),
-            has_forwarded,
-            ..entry
-        });
+        self.entries.push(Entry { serial: next_serial(), has_forwarded, ..entry });
     }
 
     fn declaration(
@@ -355,4 +369,9 @@ impl Stack {
         let origin = Origin { term, traits, objective };
         (translate_origin(origin, &mut self.signature.supply, glossary, source.place()), computed)
     }
+}
+
+fn next_serial() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Relaxed)
 }

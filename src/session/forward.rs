@@ -16,6 +16,7 @@ impl Session {
     pub(super) fn forward(&mut self, source: &Arc<Tree>) -> Result<Option<String>, ScriptError> {
         let name = source.root().head().unwrap_or_default();
         let effect = Effect::of(name);
+        self.script.stack.drop_aliases_for(source.root());
         let reply =
             self.relay(source, effect == Effect::ReadsModel || name.starts_with("block-model"));
         match self.solver.proxy.main() {

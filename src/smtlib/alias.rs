@@ -5,6 +5,9 @@ use super::{Sexp, is_reserved, print};
 /// What aliases start with. A user's name that starts so gets an alias too, wherever it stands.
 pub(super) const PREFIX: &str = "polyqent!";
 
+/// The uninterpreted function of the base and the exponent that stands for every open power.
+pub const OPEN_POWER: &str = "polyqent!%topen";
+
 /// Whether some backend may have a meaning of its own for a name. Solvers keep adding functions, so
 /// this goes by the looks of the name: `log2` and `gamma` may be built in, and `x1` or `Inv` may not.
 pub(super) fn may_be_built_in(name: &str) -> bool {
@@ -51,23 +54,32 @@ pub fn original(name: &str) -> String {
 pub fn restore(reply: Sexp) -> String {
     reply.print(|part| {
         let alias = part.symbol().filter(|name| name.starts_with(PREFIX));
-        alias.map(|name| print::symbol(&original(name))).into()
+        alias.map(restored).into()
     })
 }
 
-/// The same for text of any form, which keeps its layout.
+/// The same for text of any form, which keeps its layout and its string literals.
 pub fn restore_in_text(text: &str) -> String {
-    let (mut restored, mut rest) = (String::new(), text.trim_end());
-    while let Some(start) = rest.find(PREFIX) {
-        let (before, from_alias) = rest.split_at(start);
-        let is_quoted = before.ends_with('|');
-        let ends_name =
-            |c: char| c == '|' || (!is_quoted && (c.is_whitespace() || "()\"".contains(c)));
-        let (alias, after) =
-            from_alias.split_at(from_alias.find(ends_name).unwrap_or(from_alias.len()));
-        restored += before;
-        restored += &if is_quoted { original(alias) } else { print::symbol(&original(alias)) };
+    let (mut result, mut rest) = (String::new(), text.trim_end());
+    while let Some(first) = rest.chars().next() {
+        let length = match first {
+            '"' | '|' => rest[1..].find(first).map_or(1, |inner| inner + 2),
+            _ if rest.starts_with(PREFIX) => {
+                rest.find(|c: char| c.is_whitespace() || "()\"|".contains(c)).unwrap_or(rest.len())
+            }
+            _ => first.len_utf8(),
+        };
+        let (token, after) = rest.split_at(length);
+        match token.trim_matches('|') {
+            name if name.starts_with(PREFIX) => result += &restored(name),
+            _ => result += token,
+        }
         rest = after;
     }
-    restored + rest
+    result
+}
+
+/// An open power is printed as the power that it stands for.
+fn restored(alias: &str) -> String {
+    if alias == OPEN_POWER { "^".into() } else { print::symbol(&original(alias)) }
 }

@@ -5,8 +5,8 @@ use super::elaborate::Elaborator;
 use super::power::Computed;
 use super::theories::ForeignNames;
 use super::{
-    Declaration, Elaborated, ForeignSort, Function, Interpretation, Meaning, Reading, ScriptError,
-    Sexp, Signature, Term, TermId, Traits, annotated_names,
+    Declaration, Elaborated, ForeignSort, Function, Interpretation, Meaning, Proviso, Reading,
+    ScriptError, Sexp, Signature, Term, TermId, Traits, annotated_names,
 };
 use crate::algebra::{Sort, Var};
 
@@ -44,12 +44,22 @@ impl Signature {
             }
             Declaration::SortAlias { name, parameters, sort } => {
                 let is_plain = parameters.items().next().is_none();
-                self.introduce_sort(name, if is_plain { self.sort(sort)? } else { None })?;
+                let sort = match is_plain.then(|| self.sort(sort)).transpose()? {
+                    Some(Some(ours)) => ForeignSort::Ours(ours),
+                    Some(None) if self.foreign_sort(sort).is_known() => {
+                        ForeignSort::Named(name.text().into())
+                    }
+                    _ => ForeignSort::Unknown,
+                };
+                self.introduce_sort(name, sort)?;
             }
             Declaration::Foreign(command) => {
                 let names = ForeignNames::of(command)?;
+                let is_plain = command.head() == Some("declare-sort")
+                    && command.items().skip(2).all(|arity| arity.text() == "0");
                 for name in names.sorts {
-                    self.introduce_sort(name, None)?;
+                    let sort = is_plain.then(|| ForeignSort::Named(name.text().into()));
+                    self.introduce_sort(name, sort.unwrap_or_default())?;
                 }
                 for (name, parameters) in names.functions {
                     self.overload(name, parameters)?;
@@ -96,6 +106,9 @@ impl Signature {
                 if meaning.is_none() && !self.has_names_since(mark) {
                     self.restore(mark);
                 }
+                if meaning.is_none() || traits.provisos.contains(&Proviso::WellSorted) {
+                    self.doubt_labels_since(mark);
+                }
                 self.introduce_function(name, Meaning::Foreign, self.takes_numbers(parameters))?;
                 let reading = meaning.map(|meaning| Reading::Defined(meaning, traits));
                 self.readings.extend(reading.map(|reading| (name.text().into(), reading)));
@@ -117,7 +130,7 @@ impl Signature {
         match declaration {
             Declaration::Function { name, .. } => self.overload(name, None),
             Declaration::Definition { name, parameters, .. } => self.overload(name, parameters),
-            Declaration::SortAlias { name, .. } => self.introduce_sort(name, None),
+            Declaration::SortAlias { name, .. } => self.introduce_sort(name, ForeignSort::Unknown),
             Declaration::Foreign(_) => self.declare(declaration, false).map(drop),
         }
     }

@@ -52,7 +52,8 @@ impl Terms {
                 None
             }
             (Op::Power, [base, _]) if !base.is_positive() => None,
-            (op, _) => op.compute(&operands.iter().collect::<Vec<_>>()),
+            (op, _) => (op.compute(&operands.iter().collect::<Vec<_>>()))
+                .filter(|value| self.sort(term) != Sort::Int || value.is_integer()),
         }
     }
 }

@@ -14,6 +14,33 @@ impl Terms {
         self.add(Op::Foreign(name.into(), sort), read_as, arguments)
     }
 
+    /// Int or Real, if it is certain. A term of another theory passes for a Real though it may be an
+    /// Int, and so does a sum or a product with it, unless another operand is a Real.
+    pub(super) fn numeric_sort(&self, term: TermId) -> Option<Sort> {
+        /// Bounds the time and the recursion.
+        const MAX_PARTS: usize = 200;
+        self.numeric_sort_within(term, &mut MAX_PARTS.clone())
+    }
+
+    fn numeric_sort_within(&self, term: TermId, parts_left: &mut usize) -> Option<Sort> {
+        let operands = match (self.op(term), self.arguments(term)) {
+            (Op::Foreign(_, sort) | Op::ForeignVariable(sort), _) => return sort.ours(),
+            _ if self.sort(term) != Sort::Real => return Some(self.sort(term)),
+            (Op::Ite, [_, branches @ ..]) => branches,
+            (Op::Add | Op::Multiply | Op::Negate | Op::Power, operands) => operands,
+            _ => return Some(Sort::Real),
+        };
+        let mut are_certain = true;
+        for operand in operands {
+            *parts_left = parts_left.checked_sub(1)?;
+            match self.numeric_sort_within(*operand, parts_left) {
+                Some(Sort::Real) => return Some(Sort::Real),
+                sort => are_certain &= sort.is_some(),
+            }
+        }
+        are_certain.then_some(Sort::Real)
+    }
+
     /// The result of an operator of another theory, and whether the arguments certainly fit it. We
     /// know only those of arrays.
     pub(super) fn sort_of_operator(&self, name: &str, arguments: &[TermId]) -> (ForeignSort, bool) {

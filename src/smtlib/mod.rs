@@ -21,9 +21,10 @@ mod text;
 mod theories;
 mod traits;
 
+pub use alias::OPEN_POWER;
 pub use interpretation::Interpretation;
 pub use operator::is_reserved;
-pub use power::{Computed, OPEN_POWER};
+pub use power::Computed;
 pub use respell::respell;
 pub use signature::{Meaning, Reading, Signature, SignatureMark};
 pub use spelling::{Spelled, Spelling};

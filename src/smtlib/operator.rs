@@ -134,10 +134,10 @@ impl Terms {
                 let one = self.add(Op::Number(Rational::ONE), number, &[]);
                 self.add(Op::IntegerDivide, number, &[one, power])
             }
-            _ if self.is_negative_power_of_int(name, operands) => {
-                self.add(Op::Power, Sort::Real, operands)
+            _ => {
+                let sort = self.power(name, operands, false).and_then(|power| power.sort());
+                self.add(Op::Power, sort.unwrap_or(number), operands)
             }
-            _ => self.add(Op::Power, number, operands),
         })
     }
 
@@ -161,14 +161,6 @@ impl Terms {
         matches!(name, "^" | "pow" | "**")
             && operands.iter().all(|term| self.sort(*term) == Sort::Int)
             && matches!(operands, [_, exponent] if self.is_negative_numeral(*exponent))
-    }
-
-    fn is_negative_numeral(&self, term: TermId) -> bool {
-        match (self.op(term), self.arguments(term)) {
-            (Op::Number(value), _) => value.is_negative(),
-            (Op::Negate, [size]) => matches!(self.op(*size), Op::Number(it) if it.is_positive()),
-            _ => false,
-        }
     }
 
     fn check_operands(&self, name: &str, operands: &[TermId]) -> Result<(), String> {

@@ -6,8 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::alias::may_be_built_in;
 use super::term::Macro;
-use super::theories::{is_exact_operator, is_foreign_sort};
-use super::{ForeignSort, Function, Kind, Op, ScriptError, Sexp, TermId, Terms, Traits, print};
+use super::theories::{is_foreign_sort, is_operator_on_other_sorts};
+use super::{
+    ForeignSort, Function, Kind, Op, Proviso, ScriptError, Sexp, TermId, Terms, Traits, print,
+};
 use crate::algebra::{Role, Sort, Var, VarSupply};
 
 #[derive(Clone, Debug)]
@@ -42,10 +44,23 @@ pub(super) enum Taken {
     Constant,
     /// A function of numbers under an alias, which has taken the place of any such operator.
     Function,
-    /// A `:named` term. It keeps its name, and an operator of that name is still there.
+    /// A `:named` term, or a constant that keeps its name. An operator of that name is still there.
     Label,
-    /// Something of another theory, which keeps its name.
+    /// Something of another theory, or a function that keeps its name.
     Foreign,
+}
+
+impl Taken {
+    pub(super) fn has_alias(self) -> bool {
+        matches!(self, Taken::Constant | Taken::Function)
+    }
+
+    pub(super) fn without_alias(self) -> Taken {
+        match self {
+            Taken::Constant | Taken::Label => Taken::Label,
+            Taken::Function | Taken::Foreign => Taken::Foreign,
+        }
+    }
 }
 
 /// A name in the order of introduction.
@@ -76,12 +91,15 @@ pub struct Signature {
     functions: FxHashMap<Arc<str>, Meaning>,
     pub(super) readings: FxHashMap<Arc<str>, Reading>,
     pub(super) taken: FxHashMap<Arc<str>, Taken>,
-    /// `None` for a sort that only a backend understands.
-    sorts: FxHashMap<Arc<str>, Option<Sort>>,
+    /// A sort is unknown if only a backend can tell whether its declaration is well-formed.
+    sorts: FxHashMap<Arc<str>, ForeignSort>,
     entries: Vec<Entry>,
 }
 
 impl Signature {
+    /// The name that stands for all those in an included file. No symbol has a bar.
+    pub const UNSEEN: &str = "|";
+
     pub fn mark(&self) -> SignatureMark {
         SignatureMark { entries: self.entries.len(), terms: self.terms.next_id() }
     }
@@ -167,7 +185,7 @@ impl Signature {
             (false, Some("Int")) => Ok(Some(Sort::Int)),
             (false, Some("Bool")) => Ok(Some(Sort::Bool)),
             (is_list, Some(name)) if self.sorts.contains_key(name) => {
-                Ok(self.sorts[name].filter(|_| !is_list))
+                Ok(self.sorts[name].ours().filter(|_| !is_list))
             }
             (true, Some("_")) => Ok(None),
             (_, Some(name)) if is_foreign_sort(name) => Ok(None),
@@ -195,15 +213,34 @@ impl Signature {
             {
                 ForeignSort::Named(sexp.to_string().into())
             }
-            _ if self.is_sort(sexp.text()) || sexp.text() == "String" => {
-                ForeignSort::Named(sexp.text().into())
-            }
+            _ if self.is_sort(sexp.text()) => self.sorts[sexp.text()].clone(),
+            _ if sexp.text() == "String" => ForeignSort::Named("String".into()),
             _ => ForeignSort::Unknown,
         }
     }
 
     pub(super) fn label(&mut self, name: Sexp, meaning: Meaning) -> Result<(), ScriptError> {
         self.introduce(name, meaning, Taken::Label, Entry::Label)
+    }
+
+    /// The labels since `mark` stand in a command that a backend may refuse, and then name nothing.
+    pub(super) fn doubt_labels_since(&mut self, mark: SignatureMark) {
+        for entry in &self.entries[mark.entries..] {
+            let Entry::Label(name) = entry else {
+                continue;
+            };
+            if let Some(term @ Meaning::Term(_)) =
+                self.functions.insert(name.clone(), Meaning::Foreign)
+            {
+                let traits = Traits { has_other_theory: true, ..Traits::default() };
+                self.readings.insert(name.clone(), Reading::Defined(term, traits));
+            }
+            if let Some(Reading::Defined(_, traits) | Reading::Label(_, traits)) =
+                self.readings.get_mut(name)
+            {
+                traits.provisos.insert(Proviso::WellSorted);
+            }
+        }
     }
 
     /// A function of numbers may be one that a backend has built in. One of other sorts, or with the name
@@ -217,7 +254,9 @@ impl Signature {
         let taken = match meaning {
             Meaning::Term(_) => Taken::Constant,
             Meaning::Macro(_) => Taken::Function,
-            Meaning::Foreign if takes_numbers && !is_exact_operator(name.text()) => Taken::Function,
+            Meaning::Foreign if takes_numbers && !is_operator_on_other_sorts(name.text()) => {
+                Taken::Function
+            }
             Meaning::Foreign => Taken::Foreign,
         };
         self.introduce(name, meaning, taken, Entry::Function)
@@ -262,6 +301,8 @@ impl Signature {
             return Err(sexp.error(format!("{name} is built in")));
         }
         if may_be_built_in(&name) {
+            let may_be_overloaded = self.taken.contains_key(Signature::UNSEEN);
+            let taken = if may_be_overloaded { taken.without_alias() } else { taken };
             self.taken.insert(name.clone(), taken);
         }
         self.functions.insert(name.clone(), meaning);
@@ -272,7 +313,7 @@ impl Signature {
     pub(super) fn introduce_sort(
         &mut self,
         sexp: Sexp,
-        sort: Option<Sort>,
+        sort: ForeignSort,
     ) -> Result<(), ScriptError> {
         let name: Arc<str> = sexp.expect_symbol()?.into();
         if matches!(&*name, "Real" | "Int" | "Bool") || self.sorts.contains_key(&name) {

@@ -3,26 +3,26 @@
 //! The text is as it was written, but for what a backend might refuse or read otherwise:
 //!
 //! - Loose spellings of numbers and operators, `divisible`, `min` and `max` are spelled out.
-//! - A [power](super::power) goes as what we computed, and an open one as an uninterpreted function.
+//! - A [power](super::power) of a known sort goes with our meaning, an open one as an uninterpreted function.
 //! - A symbol of the user's gets an [alias] if a backend may have its own use for the name.
 //!
 //! Each symbol in a term is first resolved to a binder, a declaration or the backend's own meaning.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alias::{self, PREFIX, may_be_built_in};
 use super::operator::is_operator;
-use super::power::{self, Computed, Form, Power};
+use super::power::{self, Computed, Form, Operand, Power};
 use super::signature::Taken;
 use super::text::Edit;
-use super::theories::{is_analytic, is_exact_operator};
-use super::{Kind, Sexp, Signature, parse_number, print, read_constant};
-use crate::algebra::Rational;
+use super::theories::{ForeignNames, is_analytic, is_exact_operator};
+use super::{Kind, Sexp, Signature, parse_number, print};
 
 /// z3's functions that we do not read, and that it decides exactly.
-const EXACT_IN_Z3: [&str; 6] = ["power2", "xor3", "oeq", "equiv", "equals", "bit2bool"];
+const EXACT_IN_Z3: &str = "power2 xor3 oeq equiv equals bit2bool bit0 bit1 mkbv to_ieee_bv \
+    to_ubv to_sbv ubv2int sbv2int";
 
 /// What it takes to write one command or term for a backend, whatever the script does later.
 #[derive(Clone, Default)]
@@ -43,16 +43,25 @@ pub struct Spelled {
 
 enum Step<'a> {
     Term(Sexp<'a>),
-    Bind(Vec<&'a str>),
-    Unbind(Vec<&'a str>),
+    Bind(Vec<Binder<'a>>),
+    Unbind(Vec<Binder<'a>>),
+}
+
+#[derive(Clone, Copy)]
+struct Binder<'a> {
+    name: &'a str,
+    /// z3 applies an array as a function, so a bound one hides every function of its name.
+    may_be_array: bool,
 }
 
 struct Resolver<'s, 'a> {
     spelling: &'s Spelling,
     has_sqrt: bool,
     steps: Vec<Step<'a>>,
-    /// How many binders of each name are open.
-    bound: FxHashMap<&'a str, usize>,
+    /// Whether an open power may go as an uninterpreted function.
+    has_open: bool,
+    /// The open binders of each name, innermost last.
+    bound: FxHashMap<&'a str, Vec<Binder<'a>>>,
     /// The name that is being defined, which its own body does not see yet.
     defined: Option<&'a str>,
     edits: FxHashMap<usize, Edit>,
@@ -65,14 +74,35 @@ impl Signature {
         let parts = sexp.descendants().take_while(|_| !self.taken.is_empty());
         let taken = parts.filter_map(|part| self.taken.get_key_value(part.symbol()?));
         let taken = taken.map(|(name, taken)| (name.clone(), *taken)).collect();
-        Spelling { taken, computed, has_unseen_names: self.taken.contains_key(Spelling::UNSEEN) }
+        Spelling { taken, computed, has_unseen_names: self.taken.contains_key(Signature::UNSEEN) }
+    }
+
+    /// Takes the aliases from the names that a command may use where we cannot rename them, and returns
+    /// those names. An included file may use any, and a declaration that we do not read may overload one.
+    pub fn drop_aliases_for(&mut self, command: Sexp) -> FxHashSet<Arc<str>> {
+        let names: Vec<Arc<str>> = match command.head().unwrap_or_default() {
+            "include" => self.taken.keys().cloned().collect(),
+            "declare-datatype" | "declare-datatypes" => {
+                let functions = ForeignNames::of(command).unwrap_or_default().functions;
+                functions.iter().map(|(name, _)| name.text().into()).collect()
+            }
+            "declare-rel" | "declare-var" => {
+                Vec::from_iter(command.items().nth(1).map(|name| name.text().into()))
+            }
+            _ => Vec::new(),
+        };
+        let mut dropped = FxHashSet::default();
+        for name in names {
+            if let Some(taken) = self.taken.get_mut(&name).filter(|taken| taken.has_alias()) {
+                *taken = taken.without_alias();
+                dropped.insert(name);
+            }
+        }
+        dropped
     }
 }
 
 impl Spelling {
-    /// The name that stands for all those in an included file. No symbol has a bar.
-    pub const UNSEEN: &str = "|";
-
     /// `has_sqrt` tells whether the backend knows `sqrt`.
     pub fn term(&self, term: Sexp, has_sqrt: bool) -> Spelled {
         let mut resolver = Resolver::new(self, has_sqrt);
@@ -102,11 +132,10 @@ impl Spelling {
                 }
             }
             ("declare-fun" | "declare-const", &[_, name, ..]) => resolver.rename(name),
-            ("declare-datatype" | "declare-datatypes", &[_, _, constructors]) => {
-                let heads = constructors.descendants().filter_map(|part| part.items().next());
-                heads
-                    .filter(|head| self.taken.get(head.text()) == Some(&Taken::Function))
-                    .for_each(|head| resolver.rename(head));
+            // z3's rules take no uninterpreted function, and their names are no terms.
+            ("rule" | "query" | "simplify" | "display", &[_, term, ..]) => {
+                resolver.has_open = false;
+                resolver.steps.push(Step::Term(term));
             }
             (name, _) if name.starts_with("declare-") || name == "define-sort" => {}
             ("check-sat-using" | "apply", _) => {}
@@ -124,7 +153,17 @@ impl Spelling {
     }
 
     fn has_alias(&self, name: &str) -> bool {
-        matches!(self.taken.get(name), Some(Taken::Constant | Taken::Function))
+        self.taken.get(name).is_some_and(|taken| taken.has_alias())
+    }
+
+    /// The same with these names as they are written, if that differs.
+    pub fn without_aliases(&self, names: &FxHashSet<Arc<str>>) -> Option<Spelling> {
+        self.taken.keys().find(|name| names.contains(*name))?;
+        let mut spelling = self.clone();
+        for (_, taken) in spelling.taken.iter_mut().filter(|(name, _)| names.contains(*name)) {
+            *taken = taken.without_alias();
+        }
+        Some(spelling)
     }
 }
 
@@ -133,6 +172,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
         Resolver {
             spelling,
             has_sqrt,
+            has_open: true,
             steps: Vec::new(),
             bound: FxHashMap::default(),
             defined: None,
@@ -146,14 +186,14 @@ impl<'s, 'a> Resolver<'s, 'a> {
             match step {
                 Step::Term(term) if term.is_list() => self.list(term),
                 Step::Term(term) => self.atom(term),
-                Step::Bind(names) => {
-                    for name in names {
-                        *self.bound.entry(name).or_default() += 1;
+                Step::Bind(binders) => {
+                    for binder in binders {
+                        self.bound.entry(binder.name).or_default().push(binder);
                     }
                 }
-                Step::Unbind(names) => {
-                    for name in names {
-                        *self.bound.entry(name).or_default() -= 1;
+                Step::Unbind(binders) => {
+                    for binder in binders {
+                        self.bound.entry(binder.name).or_default().pop();
                     }
                 }
             }
@@ -194,7 +234,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
         self.append(list, format!(") {steps}{best}{}", ")".repeat(count.saturating_sub(1))));
     }
 
-    fn within(&mut self, names: Vec<&'a str>, body: Sexp<'a>) {
+    fn within(&mut self, names: Vec<Binder<'a>>, body: Sexp<'a>) {
         self.steps.extend([Step::Unbind(names.clone()), Step::Term(body), Step::Bind(names)]);
     }
 
@@ -204,7 +244,14 @@ impl<'s, 'a> Resolver<'s, 'a> {
     }
 
     fn is_bound(&self, name: &str) -> bool {
-        self.bound.get(name).is_some_and(|count| *count > 0)
+        self.bound.get(name).is_some_and(|binders| !binders.is_empty())
+    }
+
+    /// Whether an application of this name may read a bound array.
+    fn may_read_array(&self, list: Sexp, name: &str) -> bool {
+        let binder = self.bound.get(name).and_then(|binders| binders.last());
+        binder.is_some_and(|binder| binder.may_be_array)
+            && !self.spelling.computed.past_binders.contains(&list.id())
     }
 
     fn taken(&self, name: &str) -> Option<Taken> {
@@ -237,7 +284,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
             || is_operator(name)
             || !may_be_built_in(name)
             || is_exact_operator(name)
-            || EXACT_IN_Z3.contains(&name)
+            || EXACT_IN_Z3.split(' ').any(|exact| exact == name)
             || (self.spelling.has_unseen_names && !is_analytic(name));
         if !is_exact {
             self.inexact.get_or_insert_with(|| name.into());
@@ -267,13 +314,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
             (Some("forall" | "exists" | "lambda"), Some([_, variables, body])) => {
                 self.within(binders(variables), body);
             }
-            (Some("match"), Some([_, subject, cases])) => {
-                for [pattern, body] in cases.items().filter_map(Sexp::exactly) {
-                    let variables = pattern.items().skip(1).chain([pattern]);
-                    self.within(variables.filter_map(Sexp::symbol).collect(), body);
-                }
-                self.steps.push(Step::Term(subject));
-            }
+            (Some("match"), _) if self.taken("match").is_none() => self.cases(list),
             (Some("as"), Some([_, name, _])) => self.atom(name),
             // Its polynomial is in a variable of its own, and backends read it alike.
             (Some("root-obj"), _) => {}
@@ -291,6 +332,24 @@ impl<'s, 'a> Resolver<'s, 'a> {
         }
     }
 
+    /// `(match term ((pattern body) ...))`, or z3's `(match term (case pattern body) ...)`.
+    fn cases(&mut self, list: Sexp<'a>) {
+        for item in list.items().skip(2) {
+            let cases =
+                if item.head() == Some("case") { vec![item] } else { item.items().collect() };
+            for case in cases {
+                if let [.., pattern, body] = case.items().collect::<Vec<_>>()[..] {
+                    let names = pattern.items().skip(1).chain([pattern]).filter_map(Sexp::symbol);
+                    self.within(
+                        names.map(|name| Binder { name, may_be_array: true }).collect(),
+                        body,
+                    );
+                }
+            }
+        }
+        self.steps.extend(list.items().nth(1).map(Step::Term));
+    }
+
     fn application(&mut self, list: Sexp<'a>, function: Sexp<'a>) {
         if let Some([underscore, name, divisor]) = function.exactly()
             && (underscore.text(), name.text()) == ("_", "divisible")
@@ -304,11 +363,13 @@ impl<'s, 'a> Resolver<'s, 'a> {
         let name = function.text();
         let may_be_unseen = self.spelling.has_unseen_names && !matches!(name, "^" | "to_real");
         match (self.taken(name), name) {
-            (Some(Taken::Function), _) if !self.is_bound(name) => self.rename(function),
+            _ if self.may_read_array(list, name) => {}
+            (Some(Taken::Function), _) => self.rename(function),
             (Some(Taken::Foreign), _) => {}
             _ if may_be_unseen && is_operator(name) => {}
             (_, "^" | "pow" | "**" | "sqrt") => self.power(list, function),
-            (_, "to_real") if self.spelling.computed.idle_conversions.contains(&list.id()) => {
+            // Old versions of z3 round a Real down. The sum is a Real whatever the operand is.
+            (_, "to_real") if self.may_convert_real(list) => {
                 self.replace(function, "+ 0.0");
             }
             (_, "min") => self.extremum(list, function, "<="),
@@ -322,6 +383,10 @@ impl<'s, 'a> Resolver<'s, 'a> {
         }
     }
 
+    fn may_convert_real(&self, list: Sexp) -> bool {
+        list.exactly::<2>().is_some() && !self.spelling.computed.conversions.contains(&list.id())
+    }
+
     fn power(&mut self, list: Sexp, function: Sexp) {
         let operands: Vec<_> = list.items().skip(1).collect();
         let (base, exponent) = match (function.text(), &operands[..]) {
@@ -330,19 +395,10 @@ impl<'s, 'a> Resolver<'s, 'a> {
             _ => return,
         };
         let computed = self.spelling.computed.powers.get(&list.id()).cloned();
-        let as_written = Power {
-            base: read_constant(base),
-            exponent: exponent.map_or(Some(Rational::new(1, 2)), read_constant),
-            ..Power::default()
-        };
-        // Only the backend knows the sorts, on which it depends whether this is the standard's power.
-        let may_be_rounded = function.text() == "**"
-            && as_written.exponent.as_ref().is_some_and(|it| it.is_negative() && it.is_integer())
-            && !operands.iter().any(|it| it.kind() == Kind::Number && it.text().contains('.'));
-        if computed.is_none() && may_be_rounded {
-            return;
-        }
-        match computed.unwrap_or(as_written).form(self.has_sqrt) {
+        let as_written =
+            || Power::new(function.text(), Operand::of_text(base), exponent.map(Operand::of_text));
+        match computed.unwrap_or_else(as_written).form(self.has_sqrt, self.has_open) {
+            Form::AsWritten => {}
             Form::Plain => self.replace(function, "^"),
             // The product is zero, and has the sort of the power.
             Form::One => {
@@ -366,9 +422,16 @@ impl<'s, 'a> Resolver<'s, 'a> {
     }
 }
 
-/// The names in a list `((name ...) ...)`.
-fn binders(list: Sexp<'_>) -> Vec<&str> {
-    list.items().filter_map(|entry| entry.items().next()?.symbol()).collect()
+/// Those of a list `((name sort) ...)` or `((name term) ...)`.
+fn binders(list: Sexp<'_>) -> Vec<Binder<'_>> {
+    let is_plain =
+        |part: Sexp| matches!(part.text(), "Int" | "Real" | "Bool") || part.kind() == Kind::Number;
+    let binder = |entry| {
+        let mut parts = Sexp::items(entry);
+        let name = parts.next()?.symbol()?;
+        Some(Binder { name, may_be_array: !parts.next().is_some_and(is_plain) })
+    };
+    list.items().filter_map(binder).collect()
 }
 
 fn is_standard_numeral(text: &str) -> bool {

@@ -84,6 +84,10 @@ pub fn is_exact_operator(name: &str) -> bool {
     NAMES.contains(name) || EXACT_FAMILIES.iter().any(|start| name.starts_with(start))
 }
 
+pub fn is_operator_on_other_sorts(name: &str) -> bool {
+    is_exact_operator(name) && !matches!(name, "rem" | "div0" | "mod0" | "/0")
+}
+
 pub fn is_analytic(name: &str) -> bool {
     static NAMES: Names = LazyLock::new(|| ANALYTIC.split(' ').collect());
     NAMES.contains(name) || name.starts_with("real.")

@@ -4,9 +4,8 @@ use super::state::{Elaborator, Fault};
 use crate::algebra::{Rational, Sort};
 use crate::smtlib::derivative::DERIVATIVE;
 use crate::smtlib::operator::{is_operator, is_recent};
-use crate::smtlib::power::Power;
 use crate::smtlib::theories::is_foreign_function;
-use crate::smtlib::{Meaning, Op, ScriptError, Sexp, Signature, TermId, parse_number};
+use crate::smtlib::{Meaning, ScriptError, Sexp, Signature, TermId, parse_number};
 
 impl<'a> Elaborator<'_, 'a> {
     pub(super) fn is_arithmetic(
@@ -22,6 +21,9 @@ impl<'a> Elaborator<'_, 'a> {
             return self.meet_foreign(&format!("a function with {head}")).map(|()| false);
         }
         let name = function.expect_symbol()?;
+        if self.may_be_local_array(name) {
+            return self.meet_foreign(name).map(|()| false);
+        }
         match self.signature.meaning(name) {
             Some(Meaning::Foreign) => self.meet_foreign(name).map(|()| false),
             Some(Meaning::Macro(_)) => Ok(true),
@@ -78,35 +80,14 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// Keeps what it takes to send a backend our meaning of an operator that it may read otherwise.
     fn note_for_backends(&mut self, list: Sexp, name: &str, first: usize) {
-        let terms = &self.signature.terms;
-        let is_int = |term: TermId| terms.sort(term) == Sort::Int;
-        let (base, exponent) = match (name, &self.results[first..]) {
-            ("to_real", &[term]) if !is_int(term) && terms.foreign_sort(term).is_none() => {
-                self.computed.idle_conversions.insert(list.id());
-                return;
-            }
-            ("sqrt", &[base]) => (base, None),
-            // A term of another theory may be an Int without our knowing.
-            ("**", &[base, _]) if self.traits.has_other_theory && !is_int(base) => return,
-            ("^" | "pow" | "**", &[base, exponent]) => (base, Some(exponent)),
-            _ => return,
-        };
-        let power = Power {
-            base: terms.constant(base),
-            exponent: exponent.map_or(Some(Rational::new(1, 2)), |term| terms.constant(term)),
-            is_of_ints: is_int(base) && exponent.is_some_and(is_int),
-            is_rounded: name == "**" || !exponent.is_some_and(|term| self.may_be_numeral(term)),
-        };
-        self.computed.powers.insert(list.id(), power);
-    }
-
-    /// Whether a term is a signed numeral under any name, or a parameter for which one may be passed.
-    fn may_be_numeral(&self, mut term: TermId) -> bool {
-        let terms = &self.signature.terms;
-        while let (Op::Negate | Op::Named(_), &[inner]) = (terms.op(term), terms.arguments(term)) {
-            term = inner;
+        let (terms, operands) = (&self.signature.terms, &self.results[first..]);
+        if let Some(power) = terms.power(name, operands, self.traits.has_other_theory) {
+            self.is_unreadable |= power.is_ambiguous();
+            self.computed.powers.insert(list.id(), power);
+        } else if matches!((name, operands), ("to_real", &[term]) if terms.sort(term) == Sort::Int)
+        {
+            self.computed.conversions.insert(list.id());
         }
-        matches!(terms.op(term), Op::Number(_)) || self.variables[..self.parameters].contains(&term)
     }
 
     fn derivative(&mut self, first: usize) -> Result<TermId, String> {

@@ -23,22 +23,43 @@ impl<'a> Elaborator<'_, 'a> {
 
     pub(super) fn foreign_constant(&mut self, sexp: Sexp<'a>, symbol: &str) -> Result<(), Fault> {
         self.meet_foreign(symbol)?;
-        self.apply_foreign(sexp, self.results.len())
+        self.apply_foreign(sexp, self.results.len());
+        Ok(())
     }
 
-    /// Fails where the result might not be a function of the arguments alone.
-    pub(super) fn apply_foreign(&mut self, function: Sexp<'a>, first: usize) -> Result<(), Fault> {
+    pub(super) fn apply_foreign(&mut self, function: Sexp<'a>, first: usize) {
+        match self.foreign_term(function, first) {
+            Some(term) => self.replace_results(first, term),
+            None => self.pass_over(first),
+        }
+    }
+
+    /// Puts a term of an unknown sort for a part that only a backend can read.
+    pub(super) fn pass_over(&mut self, first: usize) {
+        self.is_unreadable = true;
+        let term = self.opaque("", ForeignSort::Unknown, false, first);
+        self.replace_results(first, term);
+    }
+
+    /// The polynomial is in a variable of its own, so only the same text is known to be the same number.
+    pub(super) fn root(&mut self, sexp: Sexp, first: usize) {
+        let term = self.opaque(&sexp.to_string(), ForeignSort::Unknown, false, first);
+        self.replace_results(first, term);
+    }
+
+    /// `None` where the result might not be a function of the arguments alone.
+    fn foreign_term(&mut self, function: Sexp<'a>, first: usize) -> Option<TermId> {
         if function.descendants().any(|part| self.is_local(part))
             || !self.denotes_function(function)
         {
-            return Err(Fault::Unreadable);
+            return None;
         }
         let function = self.real_function_in(function).unwrap_or(function);
         let (name, count) = (function.text(), self.results.len() - first);
         let reading = function.symbol().and_then(|name| self.signature.reading(name)).cloned();
         let (terms, arguments) = (&self.signature.terms, &self.results[first..]);
         let text = || function.symbol().map_or_else(|| function.to_string(), print::symbol);
-        let term = match (reading, count) {
+        Some(match (reading, count) {
             (Some(Reading::Function(function)), _)
                 if terms.are_arithmetic_arguments(arguments, &function.parameters) =>
             {
@@ -47,7 +68,7 @@ impl<'a> Elaborator<'_, 'a> {
             _ if may_be_overloaded(name)
                 && matches!(self.signature.meaning(name), Some(Meaning::Foreign)) =>
             {
-                return Err(Fault::Unreadable);
+                return None;
             }
             (Some(Reading::Label(term, traits)), 0) => {
                 self.traits.inherit(&traits);
@@ -60,7 +81,7 @@ impl<'a> Elaborator<'_, 'a> {
             }
             (Some(Reading::Defined(Meaning::Macro(definition), traits)), 1..) => {
                 self.traits.inherit(&traits);
-                self.expand(name, &definition, first).map_err(|_| Fault::Unreadable)?
+                self.expand(name, &definition, first).ok()?
             }
             (Some(Reading::Function(function)), _) if function.parameters.len() == count => {
                 self.signature.terms.promote(&mut self.results[first..], &function.parameters);
@@ -76,10 +97,8 @@ impl<'a> Elaborator<'_, 'a> {
                     self.signature.terms.sort_of_operator(name, &self.results[first..]);
                 self.opaque(&text(), result, fits, first)
             }
-            _ => return Err(Fault::Unreadable),
-        };
-        self.replace_results(first, term);
-        Ok(())
+            _ => return None,
+        })
     }
 
     /// The name in `(as name Real)`, if that is a declared function to Real.

@@ -34,6 +34,10 @@ pub enum Step<'a> {
     /// Closes a quantifier over the results from this position on.
     Quantify(Sexp<'a>, usize),
     Label(Sexp<'a>),
+    /// Closes a `lambda` over the results from this position on.
+    Abstract(usize),
+    /// Ends this `root-obj`, whose arguments are the results from this position on.
+    Root(Sexp<'a>, usize),
 }
 
 /// Names, each with its term.
@@ -54,6 +58,8 @@ pub struct Elaborator<'s, 'a> {
     pub(super) has_derivative: OnceCell<bool>,
     pub(super) traits: Traits,
     pub(super) computed: Computed,
+    /// Whether only a backend can read some part. The walk goes on, for what it computes of the others.
+    pub(super) is_unreadable: bool,
     /// The `:named` parts so far.
     pub(super) labels: Labels<'a>,
 }
@@ -72,6 +78,7 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             has_derivative: OnceCell::new(),
             traits: Traits::default(),
             computed: Computed::default(),
+            is_unreadable: false,
             labels: Vec::new(),
         }
     }
@@ -112,6 +119,12 @@ impl<'s, 'a> Elaborator<'s, 'a> {
 
     pub(super) fn is_local(&self, symbol: Sexp) -> bool {
         self.locals.get(symbol.text()).is_some_and(|shadows| !shadows.is_empty())
+    }
+
+    /// z3 applies an array as a function, so a local one hides every function of its name.
+    pub(super) fn may_be_local_array(&self, name: &str) -> bool {
+        let local = self.locals.get(name).and_then(|shadows| shadows.last());
+        local.is_some_and(|term| self.signature.terms.foreign_sort(*term).is_some())
     }
 
     pub(super) fn expand(

@@ -38,6 +38,7 @@ impl<'a> Elaborator<'_, 'a> {
     /// What is wrong with a term that is not arithmetic is for a backend to say, unless none can read it.
     fn finish<T>(mut self, outcome: Result<T, Fault>) -> Result<Elaborated<T>, ScriptError> {
         let value = match outcome {
+            _ if self.is_unreadable => None,
             Err(Fault::Invalid(error))
                 if self.traits.foreign.is_none() || self.has_derivative() =>
             {
@@ -60,7 +61,13 @@ impl<'a> Elaborator<'_, 'a> {
                 Step::Visit(sexp) if sexp.is_list() => self.visit_list(sexp)?,
                 Step::Visit(sexp) => self.visit_atom(sexp)?,
                 Step::Apply(list, first) => self.apply(list, first)?,
-                Step::ApplyForeign(function, first) => self.apply_foreign(function, first)?,
+                Step::ApplyForeign(function, first) => self.apply_foreign(function, first),
+                Step::Root(sexp, first) => self.root(sexp, first),
+                Step::Abstract(first) => {
+                    let count = self.results.len() - 1 - first;
+                    self.variables.truncate(self.variables.len() - count);
+                    self.pass_over(first);
+                }
                 Step::Qualify(sexp) => self.qualify(sexp)?,
                 Step::Bind(bindings) => self.bind(bindings),
                 Step::Unbind(bindings) => self.unbind(bindings),
@@ -139,6 +146,8 @@ impl<'a> Elaborator<'_, 'a> {
         let malformed = |shape: &str| Fault::from(sexp.error(format!("expected {shape}")));
         let function =
             sexp.items().next().ok_or_else(|| malformed("a term, found an empty list"))?;
+        let is_built_in = matches!(function.text(), "lambda" | "match" | "root-obj")
+            && self.signature.meaning(function.text()).is_none();
         match sexp.head() {
             Some("let") => {
                 let parts = sexp.exactly().ok_or_else(|| malformed("(let ((name term) ...) term)"));
@@ -157,6 +166,17 @@ impl<'a> Elaborator<'_, 'a> {
                 let close = Step::Quantify(sexp, self.results.len());
                 self.steps.extend([close, Step::Unbind(variables), Step::Visit(body)]);
                 self.bind_variables(variables)?;
+            }
+            Some("lambda") if is_built_in => {
+                self.meet_foreign("lambda")?;
+                let [_, variables, body] = sexp.exactly().ok_or(Fault::Unreadable)?;
+                let close = Step::Abstract(self.results.len());
+                self.steps.extend([close, Step::Unbind(variables), Step::Visit(body)]);
+                self.bind_variables(variables)?;
+            }
+            Some("match") if is_built_in => {
+                self.meet_foreign("match")?;
+                self.pass_over(self.results.len());
             }
             Some("!") => {
                 let body =
@@ -182,8 +202,14 @@ impl<'a> Elaborator<'_, 'a> {
                 let first = self.results.len();
                 let step = match self.is_arithmetic(function, sexp.items().nth(1).is_some())? {
                     true => Step::Apply(sexp, first),
+                    false if is_built_in && sexp.head() == Some("root-obj") => {
+                        Step::Root(sexp, first)
+                    }
                     false => Step::ApplyForeign(function, first),
                 };
+                if self.is_local(function) && !self.may_be_local_array(function.text()) {
+                    self.computed.past_binders.insert(sexp.id());
+                }
                 self.steps.push(step);
                 let first = self.steps.len();
                 self.steps.extend(sexp.items().skip(1).map(Step::Visit));

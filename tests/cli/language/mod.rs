@@ -1,5 +1,6 @@
 //! The commands, terms and symbols of a script, and how it is saved.
 
+mod backend_text;
 mod commands;
 mod one_meaning;
 mod saved_files;

@@ -12,7 +12,7 @@ fn case(name: &str) -> String {
 
 /// The output on one line.
 #[track_caller]
-fn replies(flags: &[&str], script: &str) -> String {
+pub fn replies(flags: &[&str], script: &str) -> String {
     let run = solve(flags, script);
     assert_eq!(run.stderr, "", "{script}");
     run.stdout.split_whitespace().join(" ")
@@ -88,10 +88,10 @@ fn a_proof_assumes_sorts_only_where_it_uses_a_command_whose_sorts_we_do_not_know
 #[test]
 fn a_backend_gets_our_meaning_of_a_power() {
     let names = "(declare-fun f (Real) Real) (declare-const n Int) (declare-const x Real)
-        (define-fun power ((b Int) (e Int)) Real (^ b e)) (define-fun root ((b Real) (e Real)) Real (^ b e))";
+        (define-fun power ((b Real) (e Int)) Real (^ b e)) (define-fun root ((b Real) (e Real)) Real (^ b e))";
     for (claim, answer) in [
-        ("(= (f 0) (power 10 (- 3)) 0.001)", "sat"),
-        ("(= (f 0) (power 10 (- 3)) 0)", "unsat"),
+        ("(= (f 0) (power 10.0 (- 3)) 0.001)", "sat"),
+        ("(= (f 0) (power 10.0 (- 3)) 0)", "unsat"),
         ("(let ((e (- 2))) (distinct (f 0) (+ (f 0) (^ 2 e) (- 0.25))))", "unsat"),
         ("(and (= n 3) (= (f 0) (^ 2.0 (- n)) 0.125) (= (^ 2 (- n)) 0))", "sat"),
         ("(= (f 0) (** 2 (- 1)) 0)", "sat"),

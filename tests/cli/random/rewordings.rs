@@ -143,9 +143,13 @@ impl Writer<'_> {
                 let locals = ["b", "n", "a"].map(|name| self.name(name));
                 let locals = &locals[..arguments.len()];
                 let body = format!("({head} {})", locals.join(" "));
+                // A power of Ints is a Real only if the exponent is a numeral, which a parameter is not.
+                let needs_numeral = term.head == "^"
+                    && term.sort == "Real"
+                    && arguments.iter().all(|argument| argument.sort == "Int");
                 if self.uses(Rewording::Let) {
                     format!("(let ({}) {body})", pairs(locals, &texts))
-                } else if self.uses(Rewording::DefinedOperator) {
+                } else if !needs_numeral && self.uses(Rewording::DefinedOperator) {
                     let sorts = arguments.iter().map(|argument| argument.sort.into()).collect_vec();
                     let name = self.define(&pairs(locals, &sorts), term.sort, &body);
                     format!("({name} {})", texts.join(" "))
