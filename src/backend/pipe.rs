@@ -268,6 +268,14 @@ impl Pipe {
             Wait::ForCommands => times::FOR_VETTING,
             Wait::Briefly => times::for_an_unwanted_reply(self.program.profile.survives_interrupt),
         };
+        // In a race, the others need the processor.
+        let (start, is_alone) = (Instant::now(), cancellation.alarm().is_some());
+        while is_alone && self.waited.is_zero() && start.elapsed() < times::AWAKE_FOR_A_REPLY {
+            if self.replies.input().get_ref().is_ready(Duration::ZERO) {
+                return cancellation.checkpoint();
+            }
+            std::thread::yield_now();
+        }
         loop {
             cancellation.checkpoint()?;
             let step = if wait == Wait::ToTheEnd {

@@ -142,6 +142,9 @@ pub fn for_an_unwanted_reply(is_z3: bool) -> Duration {
 /// How often a wait for a backend looks whether it is to stop, at first and after it has `waited`.
 pub const BACKEND_POLL: Duration = millis(1);
 
+/// To be woken takes longer than many a reply. So whoever has nothing else to do stays awake this long.
+pub const AWAKE_FOR_A_REPLY: Duration = Duration::from_micros(500);
+
 pub fn backend_poll(waited: Duration) -> Duration {
     (waited / 32).clamp(BACKEND_POLL, millis(10))
 }

@@ -14,6 +14,7 @@ mod replies;
 mod second_backend;
 mod state;
 mod transcript;
+mod values;
 mod vetting;
 
 pub use contents::Content;
@@ -25,4 +26,5 @@ pub use replies::{complaint, expressions, mark_if_rounded};
 pub use second_backend::SecondBackend;
 pub use state::{Proxy, SharedMirror, attend};
 pub use transcript::Transcript;
+pub use values::values_of;
 pub use vetting::Vetting;

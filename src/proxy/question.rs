@@ -7,8 +7,7 @@ use itertools::Itertools;
 
 use super::contents::{Content, Contents};
 use super::transcript::tracked;
-use super::{Mirror, Preamble, Transcript, complaint, expressions, labels, mark_if_rounded};
-use crate::algebra::Rational;
+use super::{Mirror, Preamble, Transcript, complaint, expressions, labels, values_of};
 use crate::backend::{Cancellation, Failure, Need, Profile, Solution, Status};
 use crate::problem::{Assumption, Stack};
 use crate::smtlib::{Check, Spelled, alias, print};
@@ -241,31 +240,13 @@ impl Question {
         }
     }
 
-    /// The values of our constants, from a backend that holds its answer. The second solution takes
-    /// each value that may have been rounded for an irrational one.
+    /// The values of our constants, from a backend that holds its answer.
     pub fn values(
         &self,
         profile: &Profile,
         ask: impl FnOnce(&str) -> Result<String, Failure>,
     ) -> Result<[Solution; 2], Failure> {
-        let constants = self.transcript.constants();
-        if constants.is_empty() {
-            return Ok(Default::default());
-        }
-        let text = ask(&Solution::request(&constants))?;
-        let nonsense = || Failure::Refused(format!("{} gave no values", profile.name));
-        let reply = expressions(&text).pop().ok_or_else(nonsense)?;
-        let read = || Solution::read(&constants, reply.root()).ok_or_else(nonsense);
-        let (exact, mut rounded) = (read()?, read()?);
-        for ((var, _), pair) in
-            constants.iter().zip(reply.root().items()).filter(|_| profile.rounds_values)
-        {
-            if let Some(text) = pair.items().nth(1).and_then(mark_if_rounded) {
-                rounded.values.set(*var, Rational::ZERO);
-                rounded.irrational.insert(*var, text);
-            }
-        }
-        Ok([exact, rounded])
+        values_of(&self.transcript.constants(), profile, ask)
     }
 
     /// The names and the assumptions that the backend blames for its `unsat`. `None` unless it was

@@ -186,7 +186,13 @@ impl Transcript {
 
     /// The constants of ours and the objectives, with the backend's names for them.
     pub fn constants(&self) -> Vec<(Var, String)> {
-        self.lines.iter().filter_map(|line| line.constant()).collect()
+        self.constants_among(|_| true)
+    }
+
+    pub fn constants_among(&self, is_wanted: impl Fn(Var) -> bool) -> Vec<(Var, String)> {
+        let may_be_wanted =
+            |line: &&Arc<Line>| !matches!(line.role, Role::Constant(var) if !is_wanted(var));
+        self.lines.iter().filter(may_be_wanted).filter_map(|line| line.constant()).collect()
     }
 
     pub(super) fn contents(&self) -> Contents {

@@ -2,12 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
+use super::model_update::updated_model;
 use super::{Query, Solver};
+use crate::algebra::Var;
 use crate::backend::{Alarm, Cancellation, Failure, Status};
 use crate::certificate::Checked;
 use crate::engine::{Attempt, Decided, GaveUp, Limits, Reason, Verdict, lock};
 use crate::plan::{Lead, Name, Names, Outline, lead};
-use crate::proxy::{Content, vouched_for};
+use crate::proxy::{Content, values_of, vouched_for};
 
 impl Solver {
     /// The outcome, if the plan has a lead for the check, and that settles it. A check that is late goes on
@@ -27,7 +31,7 @@ impl Solver {
             .min();
         let cancellation = Cancellation::by(Alarm { late, ..limits.alarm() });
         match self.ask_alone(name, query, cancellation) {
-            Ok(verdict) => Some(Ok(verdict.by(name))),
+            Ok(decided) => Some(Ok(decided)),
             Err(failure @ Failure::Undecided(_)) if alone.is_none() => {
                 Some(Err(gave_up(name, start.elapsed(), failure)))
             }
@@ -73,7 +77,7 @@ impl Solver {
         name: Name,
         query: Query,
         cancellation: Cancellation,
-    ) -> Result<Verdict, Failure> {
+    ) -> Result<Decided, Failure> {
         let asked = match name {
             Name::SecondBackend => self.proxy.on_second(query.question()),
             _ => self.proxy.main().map(|mirror| (mirror, query.question().clone())),
@@ -82,17 +86,32 @@ impl Solver {
         let mut mirror = lock(&mirror);
         let is_sat = question.decide(&mut mirror, &cancellation)? == Status::Sat;
         if !is_sat || question.has(Content::Outside) {
-            return Ok(Verdict::from(Checked::on_word(is_sat)));
+            return Ok(Verdict::from(Checked::on_word(is_sat)).by(name));
         }
-        let solutions =
-            question.values(mirror.profile(), |request| mirror.ask(request, &cancellation))?;
         let engine = &mut self.portfolio.engine;
         let problem = engine.problem(query.system().clone());
         let mut task = engine.task(problem);
         task.cancellation = cancellation.into();
-        let verdict = vouched_for(&task, &question, solutions)?;
-        engine.last_model = Some(verdict.checked.clone());
-        Ok(verdict)
+        let profile = mirror.profile();
+        let mut ask = |request: &str| mirror.ask(request, &task.cancellation);
+        let fetch = |wanted: &FxHashSet<Var>| {
+            let [exact, _] = values_of(
+                &question.transcript.constants_among(|var| wanted.contains(&var)),
+                profile,
+                &mut ask,
+            )
+            .ok()?;
+            Some(exact.values)
+        };
+        let decided =
+            match (!question.has(Content::NotPlain)).then(|| updated_model(&task, fetch)).flatten()
+            {
+                // The backend holds another model than this.
+                Some(verdict) => verdict.by(Name::LastModel),
+                None => vouched_for(&task, &question, question.values(profile, ask)?)?.by(name),
+            };
+        engine.last_model = Some(decided.checked.clone());
+        Ok(decided)
     }
 }
 

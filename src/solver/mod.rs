@@ -9,6 +9,7 @@ mod cores;
 mod door;
 mod evidence;
 mod lead;
+mod model_update;
 mod objectives;
 mod offers;
 pub mod optimize;

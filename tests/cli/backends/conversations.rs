@@ -149,3 +149,17 @@ fn all_replies_about_a_model_agree_whoever_found_it() {
     assert!(solver.ask("(get-model)").contains("(define-fun f "));
     assert_eq!(solver.ask(&format!("(eval (and {}))", values.join(" "))), "true");
 }
+
+#[test]
+fn a_model_that_is_updated_from_check_to_check_holds() {
+    let fact = |n: usize| format!("(declare-const x{} Int) (assert (< x{n} x{}))", n + 1, n + 1);
+    let mut solver = Live::solver(&[]);
+    solver.send(&format!("(declare-const x0 Int) {}", (0..100).map(fact).collect::<String>()));
+    let chain = (0..=100).map(|n| format!(" x{n}")).collect::<String>();
+    // Some claims need one new value, and some need them all.
+    for claim in ["(= x0 0)", "(> x100 1000)", "(> x0 5000)", "(< x0 (- 7))"] {
+        let reply = solver.ask(&format!("(push) (assert {claim}) (check-sat) (eval (and {claim} (< {chain}))) (get-info :all-statistics) (pop)"));
+        assert!(reply.starts_with("sat\ntrue\n"), "{reply}");
+        assert_eq!(statistic(&reply, "trusted-steps"), "0");
+    }
+}
