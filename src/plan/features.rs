@@ -65,6 +65,8 @@ pub struct History {
     pub time: Duration,
     /// Whether the last check was within our fragment.
     pub was_native: bool,
+    /// Whether a lead has ever refused the script, or broken down.
+    pub has_lead_failed: bool,
 }
 
 /// What a race is for. `after` is the time of the check that it follows.

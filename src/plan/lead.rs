@@ -42,15 +42,17 @@ pub fn lead(outline: &Outline, settings: &Settings, history: &History) -> Option
     let wants_main =
         script.is_steered || script.is_imitated || history.winner == Some(Name::PassThrough);
     let is_for_backends = outline.is_plain || (!outline.is_native && !outline.has_work_for_us);
-    let name = match history.winner {
-        _ if outline.is_plain && offered.contains(Name::SecondBackend) && !wants_main => {
-            Name::SecondBackend
-        }
-        _ if is_for_backends => Name::PassThrough,
-        Some(Name::PassThrough | Name::SecondBackend) if !outline.is_native => Name::PassThrough,
-        Some(Name::PassThrough) => Name::PassThrough,
-        None if !outline.is_native => Name::PassThrough,
-        _ => return None,
+    let has_earned_it = match history.winner {
+        Some(Name::PassThrough) => true,
+        Some(Name::SecondBackend) | None => !outline.is_native,
+        Some(_) => false,
+    };
+    let name = if outline.is_plain && offered.contains(Name::SecondBackend) && !wants_main {
+        Name::SecondBackend
+    } else if is_for_backends || has_earned_it {
+        Name::PassThrough
+    } else {
+        return None;
     };
     let alone = match times::alone(history.time) {
         _ if script.is_left_to_backend

@@ -209,6 +209,7 @@ impl Planner<'_> {
             && !history.has_model;
         // In a conversation, a linear goal is for the backends that have it already.
         let is_left_to_residents = features.script.is_incremental
+            && !history.has_lead_failed
             && !(is_quantified
                 || features.nonlinear_variables.is_some()
                 || features.has_objectives)

@@ -1,6 +1,8 @@
 //! Unsat cores. One is found on request, and serves both `get-unsat-core` and `get-unsat-assumptions`,
 //! so that the two are unsatisfiable together.
 
+use itertools::Itertools;
+
 use super::last_check::NO_CHECK;
 use super::{Answer, Reply, Session};
 
@@ -9,7 +11,7 @@ impl Session {
     pub(super) fn get_unsat_core(&mut self) -> Result<Reply, String> {
         let names = self.names_of_assertions();
         Ok(Reply::list(
-            self.core(&names)?.into_iter().filter_map(|position| names[position].as_ref()),
+            self.core(&names)?.into_iter().filter_map(|position| names[position].as_ref()).unique(),
         ))
     }
 

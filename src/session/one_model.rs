@@ -162,6 +162,7 @@ impl Session {
         if needs_assertions && last.lacks_values() {
             self.solver.prefer_main_backend();
         }
+        let signature = &self.script.stack.signature;
         // The main backend may have found another model than the one that won.
         let has_found_it =
             last.statuses.is_empty() && (last.is_passed_through() || last.outcome.is_err());
@@ -169,8 +170,12 @@ impl Session {
         attend(mirror, &limits, |mirror, cancellation| {
             mirror.load(&transcript, cancellation)?;
             if !questions.into_iter().flatten().any(|question| mirror.holds(question)) {
-                let extras =
-                    pins(&last.reported, &transcript, mirror.profile().serves(Need::Quantifiers));
+                let extras = pins(
+                    &last.reported,
+                    &transcript,
+                    signature,
+                    mirror.profile().serves(Need::Quantifiers),
+                );
                 let assumed = if needs_assertions {
                     last.request.question.assumptions.clone()
                 } else {

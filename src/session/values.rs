@@ -1,5 +1,6 @@
 //! The value of a term in the model: `get-value`.
 
+use super::last_check::LastCheck;
 use super::{Persona, Session, Value};
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
@@ -82,21 +83,18 @@ impl Session {
         let spell = |session: &mut Session| {
             session.transcript().spell_term(&session.script.stack, sexp, computed.clone())
         };
-        if self.last.as_ref().is_some_and(|last| last.lacks_values()) && !self.options.decimal {
-            let (request, is_plain) = (
-                format!("(get-value ({}))", spell(self)),
-                any_sort.is_some() && self.is_plain(sexp),
-            );
-            if let Some(reply) = self.report_from_finder(&request, is_plain) {
-                return match self
-                    .read_value(&reply, any_sort.filter(|_| is_native || is_plain))
-                    .map_err(|cause| sexp.error(cause))?
-                {
-                    value @ (Value::Int(_) | Value::Real(_)) if !is_native => {
-                        Ok(Value::Other(value.to_string()))
-                    }
-                    value => Ok(value),
-                };
+        if self.last.as_ref().is_some_and(LastCheck::lacks_values) && !self.options.decimal {
+            let (text, is_plain) = (spell(self), any_sort.is_some() && self.is_plain(sexp));
+            match self.value_from_finder(
+                &text,
+                any_sort.filter(|_| is_native || is_plain),
+                is_plain,
+            ) {
+                Some(value @ (Value::Int(_) | Value::Real(_))) if !is_native => {
+                    return Ok(Value::Other(value.to_string()));
+                }
+                Some(value) => return Ok(value),
+                None => {}
             }
         }
         let offered = self.offered().map_err(|cause| sexp.error(cause))?;
@@ -112,6 +110,22 @@ impl Session {
         }
         let text = spell(self);
         self.ask_for_value(&text, sort).map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
+    }
+
+    fn value_from_finder(
+        &mut self,
+        term: &str,
+        sort: Option<Sort>,
+        is_plain: bool,
+    ) -> Option<Value> {
+        let request = format!("(get-value ({term}))");
+        let reply = self.report_from_finder(&request, is_plain)?;
+        let value = self.read_value(&reply, sort).ok()?;
+        // Yices writes a whole Real as an Int, and the reply may be read again without its sort.
+        if let Value::Real(_) = value {
+            self.last.as_mut()?.reported.replies.insert(request, format!("(({term} {value}))"));
+        }
+        Some(value)
     }
 
     /// Whether every backend can evaluate the term: it applies only declared functions and `select`.

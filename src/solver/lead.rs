@@ -35,7 +35,10 @@ impl Solver {
             Err(failure @ Failure::Undecided(_)) if alone.is_none() => {
                 Some(Err(gave_up(name, start.elapsed(), failure)))
             }
-            Err(_) => None,
+            Err(failure) => {
+                self.portfolio.history.has_lead_failed |= failure != Failure::Stopped;
+                None
+            }
         }
     }
 

@@ -8,7 +8,7 @@ use crate::problem::{Assertion, Entry, StackMark, Statement};
 use crate::smtlib::{Command, ScriptError, Sexp, Tree, respell};
 
 /// So many commands are read while the examiner takes in those before.
-const CHUNK: usize = 128;
+const CHUNK: usize = 16;
 
 impl Script {
     /// After an error, everything is as it was.
@@ -112,9 +112,16 @@ impl Script {
 
     /// Whether an entry from this position on may have a fault that only a backend can find.
     fn needs_examining(&self, start: usize) -> bool {
-        let mut entries = self.stack.entries()[start..].iter();
-        entries
-            .any(|entry| self.stack.has_forwarded() || (!entry.has_derivative && is_foreign(entry)))
+        // A name may outlive the assertion that gave it, and a backend then does not know it.
+        let may_lack_a_name = |entry: &Entry| {
+            self.stack.dialect.global_declarations
+                && entry.assertion().is_some_and(|it| it.is_foreign())
+        };
+        let is_doubtful =
+            |entry: &Entry| !entry.has_derivative && (is_foreign(entry) || may_lack_a_name(entry));
+        self.stack.entries()[start..]
+            .iter()
+            .any(|entry| self.stack.has_forwarded() || is_doubtful(entry))
     }
 }
 
@@ -133,7 +140,7 @@ fn is_foreign(entry: &Entry) -> bool {
         (Statement::Declaration, _) => true,
         _ => entry
             .assertion()
-            .is_some_and(|assertion| assertion.is_foreign() && !is_checked(assertion, command)),
+            .is_some_and(|assertion| assertion.is_foreign() && !is_checked(entry, assertion)),
     }
 }
 
@@ -146,10 +153,10 @@ fn is_unchecked_sort(sort: Sexp) -> bool {
     sort.is_list() && !sort.exactly().is_some_and(is_array)
 }
 
-/// Whether we have read all of it and know its sorts. Of the attributes we read only names.
-fn is_checked(assertion: &Assertion, command: Sexp) -> bool {
-    let is_other_attribute = |part: Sexp| part.text().starts_with(':') && part.text() != ":named";
+/// Whether we have read all of it and know its sorts. The only attribute that we check is its own name.
+fn is_checked(entry: &Entry, assertion: &Assertion) -> bool {
+    let attributes = entry.source.root().descendants().filter(|part| part.text().starts_with(':'));
     assertion.origin.is_some()
         && assertion.provisos.is_empty()
-        && !command.descendants().any(is_other_attribute)
+        && attributes.count() == usize::from(entry.label().is_some())
 }

@@ -41,6 +41,7 @@ pub struct Loaded {
     pub preamble: Option<Arc<Preamble>>,
     /// z3's limits on time and resources, which are not among those options.
     limits: [u32; 2],
+    has_had_resource_limit: bool,
 }
 
 /// All that a `reset` takes away.
@@ -55,6 +56,8 @@ pub struct Held {
     pub scope: usize,
     /// Whether one more level is open, with commands that are for one check only.
     has_extras: bool,
+    /// Whether a level has been closed since the limits were last set.
+    has_popped: bool,
     /// The question whose answer it holds, with the model or the core, and that answer.
     pub answered: Option<(u64, String)>,
     pub unsent: String,
@@ -75,6 +78,7 @@ impl Loaded {
             options: Vec::new(),
             preamble: None,
             limits: [0; 2],
+            has_had_resource_limit: false,
         }
     }
 
@@ -86,6 +90,11 @@ impl Loaded {
 
     /// Zero is no limit. Other solvers get theirs among the options.
     pub fn set_limits(&mut self, profile: &Profile, limits: [u32; 2]) {
+        // A `pop` brings back the resource limit that z3 had at the `push`.
+        if std::mem::take(&mut self.held.has_popped) && self.has_had_resource_limit {
+            self.limits[1] = !limits[1];
+        }
+        self.has_had_resource_limit |= limits[1] > 0;
         let keys =
             profile.limit_options.filter(|_| profile.has_z3_extensions).into_iter().flatten();
         for ((key, old), new) in keys.zip(std::mem::replace(&mut self.limits, limits)).zip(limits) {
@@ -162,6 +171,7 @@ impl Held {
         }
         self.close_extras();
         let old = std::mem::replace(&mut self.scope, scope);
+        self.has_popped |= scope < old;
         self.lines.truncate(self.lines.partition_point(|line| line.scope <= scope));
         self.answered = None;
         self.write(&format!(
@@ -173,7 +183,7 @@ impl Held {
 
     pub fn close_extras(&mut self) {
         if std::mem::take(&mut self.has_extras) {
-            self.answered = None;
+            (self.answered, self.has_popped) = (None, true);
             self.write("(pop 1)");
         }
     }

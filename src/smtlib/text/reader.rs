@@ -9,7 +9,7 @@ use super::{Place, ScriptError, Tree};
 const MAX_DEPTH: usize = 1_000_000;
 const MAX_TREE_BYTES: usize = 64 << 20;
 const MAX_TOKEN_BYTES: usize = 1 << 20;
-const CHUNK_BYTES: usize = 32 << 10;
+const CHUNK_BYTES: usize = 64 << 10;
 
 /// Yields each expression as soon as its last parenthesis has arrived, and reads no further.
 pub struct Reader<R> {

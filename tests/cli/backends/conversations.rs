@@ -163,3 +163,51 @@ fn a_model_that_is_updated_from_check_to_check_holds() {
         assert_eq!(statistic(&reply, "trusted-steps"), "0");
     }
 }
+
+#[test]
+fn a_model_holds_whatever_the_constants_are_called() {
+    for name in ["k!0", "ok?", "a!val!1"] {
+        let claim =
+            format!("(and (= (f {name}) (+ {name} 1)) (> {name} (+ y 5)) (> (f y) (f {name})))");
+        let declarations = format!(
+            "(declare-fun f (Real) Real) (declare-const {name} Real) (declare-const y Real)"
+        );
+        let mut solver = Live::solver(&[]);
+        assert_eq!(
+            solver.ask(&format!("{declarations} (push) (assert {claim}) (check-sat)")),
+            "sat"
+        );
+        let (value, model) = (solver.ask("(eval (f y))"), solver.ask("(get-model)"));
+        assert_eq!(solver.ask("(eval (f y))"), value);
+        let definitions = &model[1..model.len() - 1];
+        let denial =
+            format!("{definitions} (assert (not (and {claim} (= (f y) {value})))) (check-sat)");
+        assert_eq!(ask("z3", &denial), "unsat\n", "{model}");
+    }
+}
+
+/// Without the limit, z3 would take hours over these pigeons.
+#[test]
+fn a_resource_limit_outlasts_a_pop() {
+    let pigeon = |n: usize| format!("(declare-const p{n} Int) (assert (< 0 (f p{n}) 20))");
+    let holes: String = (0..20).map(|n| format!(" (f p{n})")).collect();
+    let pigeons =
+        format!("{} (assert (distinct {holes}))", (0..20).map(pigeon).collect::<String>());
+    for check in
+        ["(push) (assert (< (f 0) 0)) (check-sat) (pop)", "(check-sat-assuming ((< (f 0) 0)))"]
+    {
+        let mut solver = Live::solver(&["--backend=z3", "--strategy=pass-through"]);
+        solver.send(&format!("(declare-fun f (Int) Int) (set-option :rlimit 20000) (push) (assert (> (f 0) 0)) {pigeons}"));
+        assert!(solver.ask(&format!("{check} (check-sat)")).ends_with("\nunknown"));
+    }
+}
+
+#[test]
+fn what_the_backends_refuse_is_an_error_at_once_or_ours_to_decide() {
+    let open = "(declare-fun f (Int) Int) (push) (assert (forall ((i Int)) (! (> (f i) 0) :named n))) (check-sat)";
+    let reply = solve(&[], open).stdout;
+    assert!(reply.starts_with("(error ") && reply.ends_with("\nsat\n"), "{reply}");
+    let outlived = "(set-option :global-declarations true) (declare-const x Int)
+        (push) (assert (! (> x 0) :named a)) (pop) (push) (assert (not a)) (check-sat) (assert (> x 0)) (check-sat)";
+    assert_eq!(solve(&[], outlived).stdout, "sat\nunsat\n");
+}
