@@ -89,6 +89,13 @@ def test_a_solver_that_takes_definitions_out_is_refused():
         Problem(solver)
 
 
+def test_a_solver_for_finite_domains_is_refused_and_still_works():
+    solver = holding(z3.Xor(p, q), z3.BitVec("b", 4) > 1, kind=lambda: z3.SolverFor("QF_FD"))
+    with pytest.raises(UnsupportedError):
+        Problem(solver)
+    assert (solver.num_scopes(), solver.check()) == (0, z3.sat)
+
+
 def test_a_solver_with_a_propagator_is_refused():
     solver = holding(p, kind=z3.SimpleSolver)
     z3.UserPropagateBase(solver)

@@ -41,4 +41,4 @@ def test_a_translation_means_what_its_library_means(library):
             faults.append(f"seed {seed}: {kind}: {fault:.300}\n  {draw.constraints!s:.1000}")
     print(dict(counts))
     assert not faults, "\n".join([str(dict(counts)), *faults[:10]])
-    assert counts["refused"] <= DRAWS // 3 + 3
+    assert counts["refused"] <= DRAWS // 2 + 3

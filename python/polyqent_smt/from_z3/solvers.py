@@ -53,14 +53,15 @@ def _trackers(
     if solver in _verbatim and not _premises(assertions):
         return []
     try:
-        # z3 may crash as it copies a simplifier that has worked for another kind of solver.
-        if has_worked and not is_default and not _lists_at_once(solver):
+        # Another kind is tried itself: its copy preprocesses otherwise, and z3 may crash as it
+        # copies a simplifier that has worked.
+        if has_worked and not is_default and not _keeps_definitions(solver):
             raise UnsupportedError(_INCOMPLETE)
         copy = solver.translate(solver.ctx)
         tracking = copy.translate(copy.ctx) if _copies_needed() == 2 else copy
         if _keeps_verbatim(copy):
             _verbatim.add(solver)
-        elif not _keeps_definitions(copy):
+        elif not _lists_definition(copy):
             raise UnsupportedError(_INCOMPLETE)
         if _copies_needed() and _tells_trackers(tracking):
             candidates = [*flags, z3.BoolVal(False, solver.ctx)]
@@ -102,19 +103,15 @@ def _keeps_verbatim(copy: z3.Solver) -> bool:
     return len(listed) > 0 and bool(listed[len(listed) - 1].eq(definition))
 
 
-def _keeps_definitions(copy: z3.Solver) -> bool:
-    """Whether it lists the definition at once, and after preprocessing, as a SimpleSolver does."""
-    if not _lists_definition(copy):
-        return False
-    copy.push()
-    copy.pop()
-    return _lists_definition(copy)
-
-
-def _lists_at_once(solver: z3.Solver) -> bool:
+def _keeps_definitions(solver: z3.Solver) -> bool:
+    """Whether it lists a definition at once, and after preprocessing, as a SimpleSolver does."""
     solver.push()
     try:
         solver.add(_definition(solver.ctx))
+        if not _lists_definition(solver):
+            return False
+        solver.push()
+        solver.pop()
         return _lists_definition(solver)
     finally:
         solver.pop()

@@ -1,5 +1,6 @@
 """z3py solvers whose constants are pinned to a point. z3 itself checks them."""
 
+import contextlib
 import operator
 
 import sympy
@@ -32,8 +33,7 @@ def draw(random):
     pool = Pool(random, list(point))
     for _ in range(random.randint(2, 9)):
         pool.grow()
-    is_quantified = random.random() < 0.4
-    formula = pool.quantify() if is_quantified else pool.formulas[-1]
+    formula = pool.quantify() if random.random() < 0.4 else pool.formulas[-1]
     value = z3.Const("the value", pool.terms[-1].sort())
     flag = z3.Bool(random.choice(NAMES))
     formulas = [it == at for it, at in point] + [value == pool.terms[-1]]
@@ -47,7 +47,7 @@ def draw(random):
     random.shuffle(formulas)
 
     # z3 is slow to copy its default solver, so that kind is not the most frequent.
-    kind = random.choices(list(SOLVERS), weights=[4, 16, 1, 6, 2, 1, 6])[0]
+    kind = random.choices(list(SOLVERS), weights=[5, 20, 1, 4, 1, 1, 4])[0]
     solver, tracks = SOLVERS[kind](), random.random() < 0.4
     if random.random() < 0.2:
         solver.push()
@@ -61,17 +61,15 @@ def draw(random):
         if random.random() < 0.1:
             solver.push()
     if random.random() < 0.3:
-        solver.check()
-
-    has_worked = kind == "simple" and "mk bool var" in set(solver.statistics().keys())
+        # With a simplifier, z3 itself may stumble over its trackers.
+        with contextlib.suppress(z3.Z3Exception):
+            solver.check()
 
     oracle = z3.Solver()
     oracle.add(formulas)
     values = [(it, rational(at)) for it, at in [*point, (value, pool.value(pool.terms[-1]))]]
     hides_trackers = kind in ("tactic", "optimize") and (tracks or has_premise)
-    # Once it has met a quantifier, a SimpleSolver may take definitions out of its assertions.
-    may_eliminate = "simplifier" in kind or (kind == "simple" and is_quantified and has_worked)
-    return Draw([solver], str(oracle.check()), values, may_eliminate or hides_trackers)
+    return Draw([solver], str(oracle.check()), values, "simplifier" in kind or hides_trackers)
 
 
 def choose_value(random, constant):
