@@ -98,7 +98,7 @@ fn yices_gets_only_the_flags_that_it_takes() {
 fn an_irrational_value_is_not_sent_back_as_cvc5_prints_it() {
     let mock = r#""$REAL" -in | sed -u 's|(root-obj (+ (^ x 2) (- 2)) [12])|(_ real_algebraic_number <1*x^2 + (-2), (5/4, 3/2)>)|'"#;
     // The second finds the model in another process, so the first is held to its value.
-    for strategy in ["--strategy=pass-through", "--strategy=linear"] {
+    for strategy in ["--strategy=pass-through", "--strategy=nonlinear"] {
         let script = case("cvc5-irrational-model") + "(eval (* x x))";
         let reply = with_mock("cvc5", "z3", mock, &[strategy], &script).stdout;
         assert!(
