@@ -38,6 +38,11 @@ pub fn selector(number: impl std::fmt::Display) -> String {
     format!("{PREFIX}%ts{number}")
 }
 
+/// The same for a variable of a `let`.
+pub fn bound(number: usize) -> String {
+    format!("{PREFIX}%tl{number}")
+}
+
 pub fn is_auxiliary(name: &str) -> bool {
     name.strip_prefix(PREFIX).is_some_and(|rest| rest.starts_with("%t"))
 }

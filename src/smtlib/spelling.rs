@@ -4,6 +4,7 @@
 //!
 //! - Loose spellings of numbers and operators, `divisible`, `min` and `max` are spelled out.
 //! - A [power](super::power) of a known sort goes with our meaning, an open one as an uninterpreted function.
+//! - The names of a `let` with several bindings are made unique.
 //! - A symbol of the user's gets an [alias] if a backend may have its own use for the name.
 //!
 //! Each symbol in a term is first resolved to a binder, a declaration or the backend's own meaning.
@@ -52,6 +53,8 @@ struct Binder<'a> {
     name: &'a str,
     /// z3 applies an array as a function, so a bound one hides every function of its name.
     may_be_array: bool,
+    /// The number by which a backend knows it, if not by its name.
+    number: Option<usize>,
 }
 
 struct Resolver<'s, 'a> {
@@ -243,6 +246,28 @@ impl<'s, 'a> Resolver<'s, 'a> {
         self.within(parameters.map_or(Vec::new(), binders), body);
     }
 
+    /// Yices 2.6 leaves all but the last name of a `let` bound for ever, so those must hide nothing.
+    fn let_binders(&mut self, bindings: Sexp<'a>) -> Vec<Binder<'a>> {
+        let mut binders = binders(bindings);
+        let names = bindings
+            .items()
+            .filter_map(|it| it.items().next().filter(|name| name.symbol().is_some()));
+        let leaking = binders.len().saturating_sub(1);
+        for (binder, name) in binders.iter_mut().zip(names).take(leaking) {
+            binder.number = Some(name.id());
+            self.replace(name, alias::bound(name.id()));
+        }
+        binders
+    }
+
+    fn rename_bound(&mut self, symbol: Sexp) {
+        if let Some(number) =
+            self.bound.get(symbol.text()).and_then(|binders| binders.last()?.number)
+        {
+            self.replace(symbol, alias::bound(number));
+        }
+    }
+
     fn is_bound(&self, name: &str) -> bool {
         self.bound.get(name).is_some_and(|binders| !binders.is_empty())
     }
@@ -270,8 +295,9 @@ impl<'s, 'a> Resolver<'s, 'a> {
             if let Ok((value, sort)) = parse_number(text) {
                 self.replace(atom, print::Value(&value, sort).to_string());
             }
-        } else if atom.symbol().is_some() && !self.is_bound(text) {
+        } else if atom.symbol().is_some() {
             match self.taken(text) {
+                _ if self.is_bound(text) => self.rename_bound(atom),
                 Some(_) => self.rename(atom),
                 None => self.built_in(text),
             }
@@ -307,7 +333,8 @@ impl<'s, 'a> Resolver<'s, 'a> {
     fn list(&mut self, list: Sexp<'a>) {
         match (list.head(), list.exactly()) {
             (Some("let"), Some([_, bindings, body])) => {
-                self.within(binders(bindings), body);
+                let binders = self.let_binders(bindings);
+                self.within(binders, body);
                 let values = bindings.items().filter_map(|binding| binding.items().nth(1));
                 self.steps.extend(values.map(Step::Term));
             }
@@ -341,7 +368,9 @@ impl<'s, 'a> Resolver<'s, 'a> {
                 if let [.., pattern, body] = case.items().collect::<Vec<_>>()[..] {
                     let names = pattern.items().skip(1).chain([pattern]).filter_map(Sexp::symbol);
                     self.within(
-                        names.map(|name| Binder { name, may_be_array: true }).collect(),
+                        names
+                            .map(|name| Binder { name, may_be_array: true, number: None })
+                            .collect(),
                         body,
                     );
                 }
@@ -363,7 +392,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
         let name = function.text();
         let may_be_unseen = self.spelling.has_unseen_names && !matches!(name, "^" | "to_real");
         match (self.taken(name), name) {
-            _ if self.may_read_array(list, name) => {}
+            _ if self.may_read_array(list, name) => self.rename_bound(function),
             (Some(Taken::Function), _) => self.rename(function),
             (Some(Taken::Foreign), _) => {}
             _ if may_be_unseen && is_operator(name) => {}
@@ -378,6 +407,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
             (_, "iff") => self.replace(function, "="),
             _ if is_operator(name) || is_exact_operator(name) => {}
             (Some(Taken::Constant | Taken::Label), _) if is_analytic(name) => self.built_in(name),
+            _ if self.is_bound(name) => {}
             // An array may be applied as a function, and a list of terms may look like an application.
             _ => self.atom(function),
         }
@@ -429,7 +459,7 @@ fn binders(list: Sexp<'_>) -> Vec<Binder<'_>> {
     let binder = |entry| {
         let mut parts = Sexp::items(entry);
         let name = parts.next()?.symbol()?;
-        Some(Binder { name, may_be_array: !parts.next().is_some_and(is_plain) })
+        Some(Binder { name, may_be_array: !parts.next().is_some_and(is_plain), number: None })
     };
     list.items().filter_map(binder).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::one_meaning::replies;
 use crate::evidence::certificates::check;
+use crate::transcript::expect;
 
 const PAIR: &str = "(declare-datatype P ((mk (fst Int)))) (declare-const a P)";
 const LAMBDA: &str = "(= (select (lambda ((i Int)) i) 0) 0)";
@@ -250,4 +251,28 @@ fn the_same_root_obj_is_the_same_number() {
         );
         assert_eq!(check(certificate, &script).code, Some(code), "{script}");
     }
+}
+
+#[test]
+fn a_let_with_several_bindings_hides_no_name_after_its_end() {
+    for claim in [
+        "(assert (let ((b a) (n 1)) (= b n))) (assert (= b 2))",
+        "(assert (let ((k 1)) (and (let ((k 2) (n a)) (> k n)) (= k a))))",
+        "(assert (let ((k a) (n 1)) (= k n))) (declare-const k Int) (assert (= k 5))",
+    ] {
+        let script =
+            format!("(declare-const a Int) (declare-const b Int) (assert (= a 1)) {claim}");
+        for flags in
+            [&["--backend=yices", "--strategy=pass-through"][..], &["--strategy=second-backend"]]
+        {
+            expect(flags, &format!("{script} (check-sat)\n> sat"));
+        }
+        expect(&[], &format!("(push) {script} (check-sat) (eval a)\n> sat\n> 1"));
+    }
+    expect(
+        &[],
+        "(declare-const m (Array Int Int)) (declare-fun f (Int) Int) (push)
+        (assert (let ((k m) (f 3) (n 1)) (= (select k n) f))) (assert (distinct (m 1) 3)) (check-sat)
+        > unsat",
+    );
 }
