@@ -53,7 +53,10 @@ impl Solver {
                     .core(self.portfolio.engine.related_problem(query.system()), &limits)
                     .ok();
             }
-            blamed = blamed.or_else(|| self.proxy.core_of_a_new_check(question, names, &limits));
+            if blamed.as_ref().is_none_or(|blamed| blamed.len() > FEW) {
+                let other = self.proxy.core_of_a_new_check(question, names, &limits);
+                blamed = blamed.into_iter().chain(other).min_by_key(Vec::len);
+            }
         }
         if let Some(blamed) = &blamed {
             suspects.retain(|position| blamed.binary_search(position).is_ok());

@@ -46,7 +46,7 @@ fn every_spelling_of_a_goal_has_the_same_models() {
              (check-sat-assuming ((<= t 2))) (get-value (t)) (get-info :all-statistics) (pop)"
         ));
         assert!(replies.starts_with("unsat\nsat\n((t 2.0))"), "{goal}: {replies}");
-        assert!(!replies.contains("pass-through"), "{goal}");
+        assert!(replies.contains(":trusted-steps 0 "), "{goal}: {replies}");
     }
 }
 
