@@ -101,6 +101,11 @@ impl VarSupply {
         Var::new(role, sort, self.next - 1)
     }
 
+    /// What [`fresh`](Self::fresh) will give after so many others.
+    pub fn ahead(&self, others: usize, role: Role, sort: Sort) -> Var {
+        Var::new(role, sort, self.next + others)
+    }
+
     pub fn has_given(&self, var: Var) -> bool {
         var.index() < self.next
     }

@@ -1,8 +1,8 @@
 //! Our own solver for quantifier-free formulas: the exact simplex method under case distinctions,
 //! with branching on integers. Its `unsat` comes with an argument for the checker.
 //!
-//! The search is a tree, as arguments are, so it learns no clauses. It jumps back over a case that a
-//! refutation did not use, and splits first where refutations have been found. Anything hard is for a
+//! The search is a tree, as arguments are, so it learns no clauses. It propagates Bools, jumps back over
+//! a case that a refutation did not use, and splits first where refutations have been found. Anything hard is for a
 //! backend.
 
 use std::collections::BTreeSet;
@@ -74,6 +74,8 @@ enum Tree {
     Leaf(Argument),
     Cases(Disjunction, Vec<Tree>),
     Branch(Poly, Box<[Tree; 2]>),
+    Decide(Var, Box<[Tree; 2]>),
+    Propagate(Box<Tree>),
 }
 
 /// A refuted case.
@@ -91,11 +93,23 @@ struct Mark {
     disjunctions: usize,
 }
 
+impl Mark {
+    fn of(facts: &Facts) -> Mark {
+        Mark {
+            constraints: facts.constraints.len(),
+            literals: facts.literals.len(),
+            disjunctions: facts.disjunctions.len(),
+        }
+    }
+}
+
 struct Search<'a> {
     work_left: usize,
     cancellation: &'a Cancellation,
-    /// One for each case that is open, outermost first.
+    /// One for each case that is open or has been propagated, outermost first.
     marks: Vec<Mark>,
+    /// How many of those are open.
+    nesting: usize,
     /// The numbers of the disjunctions that have a case open.
     splits: Vec<usize>,
     /// How often all cases of a disjunction have been refuted.
@@ -111,6 +125,7 @@ impl<'a> Search<'a> {
             work_left,
             cancellation,
             marks: Vec::new(),
+            nesting: 0,
             splits: Vec::new(),
             activity: FxHashMap::default(),
             nonlinear: None,
@@ -119,24 +134,65 @@ impl<'a> Search<'a> {
     }
 
     fn run(&mut self, formulas: &[Formula]) -> Decision<Closed> {
-        self.decide(&Facts::of(formulas), Simplex::new(self.work_left))
+        self.propagate(Facts::of(formulas), Simplex::new(self.work_left))
     }
 
     /// `simplex` has the constraints of `facts` up to the last mark.
-    fn decide(&mut self, facts: &Facts, mut simplex: Simplex) -> Decision<Closed> {
+    fn propagate(&mut self, mut facts: Facts, simplex: Simplex) -> Decision<Closed> {
+        let (outer, known) = (self.marks.len(), self.marks.last().map_or(0, |it| it.constraints));
+        // For each case that is propagated, the depths from which it follows.
+        let mut reasons = Vec::new();
+        facts.propagate(|facts, number| {
+            let mut depths = BTreeSet::from([self.depth_of(number, |mark| mark.disjunctions)]);
+            for case in facts.disjunctions[number].iter().filter(|case| facts.exclude(case)) {
+                self.blame(facts, case, &mut depths);
+            }
+            reasons.push(depths);
+            self.marks.push(Mark::of(facts));
+        });
+        let decision = self.decide(&facts, simplex, known);
+        self.marks.truncate(outer);
+        match decision {
+            Decision::Unsat(Closed { tree, mut depths }) if depths.last() > Some(&outer) => {
+                while let Some(&depth) = depths.last().filter(|depth| **depth > outer) {
+                    depths.remove(&depth);
+                    depths.extend(&reasons[depth - outer - 1]);
+                }
+                Decision::Unsat(Closed { tree: Tree::Propagate(tree.into()), depths })
+            }
+            decision => decision,
+        }
+    }
+
+    /// Adds the depths of the literals that exclude `formula`.
+    fn blame(&self, facts: &Facts, formula: &Formula, depths: &mut BTreeSet<usize>) {
+        match formula {
+            Formula::Literal(var, _) => depths
+                .extend(facts.position(*var).map(|at| self.depth_of(at, |mark| mark.literals))),
+            Formula::And(parts) => {
+                if let Some(part) = parts.iter().find(|part| facts.exclude(part)) {
+                    self.blame(facts, part, depths);
+                }
+            }
+            Formula::Or(parts) => parts.iter().for_each(|part| self.blame(facts, part, depths)),
+            Formula::Atom(_) | Formula::Entailment(_) => {}
+        }
+    }
+
+    /// `simplex` has so many of the constraints of `facts` as are `known`.
+    fn decide(&mut self, facts: &Facts, mut simplex: Simplex, known: usize) -> Decision<Closed> {
         if facts.is_absurd {
             return Decision::Unsat(self.evident(facts));
         }
         let size = facts.constraints.len() + facts.disjunctions.len();
-        if self.marks.len() > MAX_DEPTH
+        if self.nesting > MAX_DEPTH
             || size > MAX_FACTS
             || self.work_left <= size
             || self.cancellation.checkpoint().is_err()
         {
             return Decision::Undecided;
         }
-        let (known, work_before) =
-            (self.marks.last().map_or(0, |it| it.constraints), simplex.work_left());
+        let work_before = simplex.work_left();
         for constraint in &facts.constraints[known..] {
             simplex.assert(constraint);
         }
@@ -152,7 +208,14 @@ impl<'a> Search<'a> {
             values.set(*var, (*truth).into());
         }
         if let Some(index) = self.broken_disjunction(facts, &values) {
-            return self.by_cases(facts, &simplex, index);
+            let open_literal = facts.disjunctions[index].iter().find_map(|case| match case {
+                Formula::Literal(var, truth) if facts.truth(*var).is_none() => Some((*var, *truth)),
+                _ => None,
+            });
+            return match open_literal {
+                Some(literal) => self.by_truth(facts, &simplex, index, literal),
+                None => self.by_cases(facts, &simplex, index),
+            };
         }
         // The simplex method took products for variables of their own.
         let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
@@ -174,11 +237,12 @@ impl<'a> Search<'a> {
     fn decide_nonlinear(&mut self, facts: &Facts, simplex: &Simplex) -> Decision<Closed> {
         let nonlinear = facts.constraints.iter().filter(|it| it.poly.degree() > 1);
         let vars: BTreeSet<Var> = nonlinear.flat_map(|it| it.poly.vars()).collect();
-        let is_met = |case: &Formula| matches!(case, Formula::Literal(var, truth) if facts.literals.contains(&(*var, *truth)));
+        let is_met = |case: &Formula| matches!(case, Formula::Literal(var, truth) if facts.truth(*var) == Some(*truth));
         let unsplit = |is_wanted: &dyn Fn(&Constraint) -> bool| {
             (0..facts.disjunctions.len()).rev().find(|index| {
                 let cases = facts.disjunctions[*index];
                 !self.splits.contains(index)
+                    && !facts.is_propagated(*index)
                     && !cases.iter().any(is_met)
                     && cases.iter().flat_map(Formula::atoms).any(is_wanted)
             })
@@ -214,6 +278,7 @@ impl<'a> Search<'a> {
             let activity = self.activity.get(&cases.as_ptr()).copied().unwrap_or(0);
             // A case makes its disjunction true, once the disjunctions within it are.
             if best.is_none_or(|(_, most)| activity > most)
+                && !facts.is_propagated(index)
                 && !self.splits.contains(&index)
                 && !cases.iter().any(|case| case.holds_outright(values))
             {
@@ -238,6 +303,27 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Tries a literal of the disjunction with this number, and then its negation.
+    fn by_truth(
+        &mut self,
+        facts: &Facts,
+        simplex: &Simplex,
+        index: usize,
+        (var, truth): (Var, bool),
+    ) -> Decision<Closed> {
+        let cases = [truth, !truth].map(|truth| Formula::Literal(var, truth));
+        match self.refute_each(facts, simplex, &cases) {
+            Ok((mut trees, depths)) => {
+                *self.activity.entry(facts.disjunctions[index].as_ptr()).or_default() += 1;
+                trees.rotate_left(usize::from(!truth));
+                trees.try_into().map_or(Decision::Undecided, |sides| {
+                    Decision::Unsat(Closed { tree: Tree::Decide(var, sides), depths })
+                })
+            }
+            Err(decision) => decision,
+        }
+    }
+
     fn branch(&mut self, facts: &Facts, simplex: &Simplex, poly: Poly) -> Decision<Closed> {
         match self.refute_each(facts, simplex, &Argument::sides(&poly)) {
             Ok((trees, depths)) => match trees.try_into() {
@@ -257,15 +343,12 @@ impl<'a> Search<'a> {
         cases: &[Formula],
     ) -> Result<(Vec<Tree>, BTreeSet<usize>), Decision<Closed>> {
         let (mut trees, mut depths) = (Vec::new(), BTreeSet::new());
-        let (depth, Facts { constraints, literals, disjunctions, .. }) =
-            (self.marks.len() + 1, facts);
+        let depth = self.marks.len() + 1;
         for case in cases {
-            self.marks.push(Mark {
-                constraints: constraints.len(),
-                literals: literals.len(),
-                disjunctions: disjunctions.len(),
-            });
-            let decision = self.decide(&facts.with(case), simplex.clone());
+            self.marks.push(Mark::of(facts));
+            self.nesting += 1;
+            let decision = self.propagate(facts.with(case), simplex.clone());
+            self.nesting -= 1;
             self.marks.pop();
             match decision {
                 Decision::Unsat(closed) if closed.depths.contains(&depth) => {
@@ -306,6 +389,7 @@ impl<'a> Search<'a> {
 impl Tree {
     fn into_argument(self, facts: &Facts) -> Argument {
         match self {
+            _ if facts.is_absurd => Argument::Evident,
             Tree::Leaf(argument) => argument,
             Tree::Cases(disjunction, trees) => {
                 let index = facts.disjunctions.iter().position(|it| it.as_ptr() == disjunction);
@@ -313,6 +397,15 @@ impl Tree {
                 let cases = trees.into_iter().zip(facts.disjunctions[index]);
                 let arguments = cases.map(|(tree, case)| tree.into_argument(&facts.with(case)));
                 Argument::Cases(index, arguments.collect())
+            }
+            Tree::Decide(var, sides) => {
+                let ([then, otherwise], literal) = (*sides, |truth| Formula::Literal(var, truth));
+                let then = then.into_argument(&facts.with(&literal(true)));
+                let otherwise = otherwise.into_argument(&facts.with(&literal(false)));
+                Argument::Decide(var, [then, otherwise].into())
+            }
+            Tree::Propagate(rest) => {
+                Argument::Propagate(rest.into_argument(&facts.propagated()).into())
             }
             // The sides of a branch add no disjunction.
             Tree::Branch(poly, sides) => {

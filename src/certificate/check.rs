@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
 use crate::algebra::{Sort, Valuation};
-use crate::problem::{Assertion, Formula, Instantiation, System, UnknownFunction};
-use crate::smtlib::{Interpretation, Proviso, ScriptError};
+use crate::problem::{Assertion, Consequences, Formula, System, UnknownFunction};
+use crate::smtlib::{Interpretation, Proviso, ScriptError, Term};
 
 const FALSE: &str = "it is false under the values";
 
@@ -14,7 +14,7 @@ const FALSE: &str = "it is false under the values";
 #[derive(Clone, Debug)]
 pub struct Checked {
     certificate: Certificate,
-    /// With the certificate's definitions or instantiations put in.
+    /// With the certificate's definitions or consequences put in.
     system: Arc<System>,
     trusted: Vec<String>,
 }
@@ -46,11 +46,11 @@ impl Checked {
         self.model().map_or(&[], |model| &model.definitions)
     }
 
-    /// Whether the certificate has definitions or instantiations.
+    /// Whether the certificate has definitions or consequences.
     pub fn is_about_functions(&self) -> bool {
         match &self.certificate {
             Certificate::Sat(model) => !model.definitions.is_empty(),
-            Certificate::Unsat(refutation) => !refutation.instantiations.is_empty(),
+            Certificate::Unsat(refutation) => !refutation.consequences.is_empty(),
         }
     }
 
@@ -113,7 +113,7 @@ impl Checked {
 #[error("{0}")]
 pub struct Invalid(pub String);
 
-/// `system` is the original one. The certificate's definitions or instantiations are put in here.
+/// `system` is the original one. The certificate's definitions or consequences are put in here.
 pub fn check(certificate: Certificate, system: &Arc<System>) -> Result<Checked, Invalid> {
     check_since(None, certificate, system)
 }
@@ -127,12 +127,15 @@ pub fn check_since(
     let mut trusted = Vec::new();
     let system = match &certificate {
         Certificate::Sat(model) => {
-            let system = with_definitions(system, &model.definitions)?;
+            let is_negated = |position, _: &Term| {
+                matches!(model.support.get(position), Some(Support::Negation(_)))
+            };
+            let system = with_definitions(system, &model.definitions, &is_negated)?;
             check_model(model, &system.assertions, earlier, &mut trusted)?;
             system
         }
         Certificate::Unsat(refutation) => {
-            let system = with_instantiations(system, &refutation.instantiations)?;
+            let system = with_consequences(system, &refutation.consequences)?;
             let formulas = refutation.ground_formulas(&system.assertions)?;
             check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)
                 .map_err(|flaw| Invalid(format!("the refutation fails: {flaw}")))?;
@@ -147,6 +150,7 @@ pub fn check_since(
 pub fn with_definitions(
     system: &Arc<System>,
     definitions: &[Arc<Interpretation>],
+    is_negated: &dyn Fn(usize, &Term) -> bool,
 ) -> Result<Arc<System>, Invalid> {
     if definitions.is_empty() {
         return Ok(system.clone());
@@ -162,17 +166,17 @@ pub fn with_definitions(
         Some(definition) if !definition.is_closed() => Err("has a constant or a quantifier".into()),
         Some(definition) => Ok(definition.clone()),
     };
-    Ok(system.interpret(&mut define)?.into())
+    Ok(system.interpret(&mut define, is_negated)?.into())
 }
 
-pub fn with_instantiations(
+pub fn with_consequences(
     system: &Arc<System>,
-    instantiations: &[Instantiation],
+    consequences: &Consequences,
 ) -> Result<Arc<System>, Invalid> {
-    Ok(if instantiations.is_empty() {
+    Ok(if consequences.is_empty() {
         system.clone()
     } else {
-        system.instantiate(instantiations)?.into()
+        system.instantiate(consequences)?.into()
     })
 }
 
@@ -237,6 +241,9 @@ fn check_assertion(
 ) -> Result<(), String> {
     let is_irrational = !model.irrational.is_empty()
         && (assertion.unknowns()).any(|var| model.irrational.contains_key(&var));
+    if let Support::Negation(argument) = support {
+        return check_negation(assertion, model, argument, trust);
+    }
     let Support::Entailments(evidence) = support else {
         // Trust is no excuse for what is plainly false. A backend gives no values for witnesses.
         let has_values =
@@ -271,7 +278,8 @@ fn check_assertion(
                 .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
             Evidence::Argument(argument) => {
                 let hypotheses = entailment.instantiate(&model.values).hypotheses;
-                let facts = Facts { constraints: hypotheses.iter().collect(), ..Facts::default() };
+                let mut facts = Facts::default();
+                facts.constraints.extend(&hypotheses);
                 let mut trusted = Vec::new();
                 check_argument(argument, &facts, &mut trusted)
                     .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?;
@@ -292,6 +300,25 @@ fn check_assertion(
         Some(index) if holds(&|_| true) => format!("entailment {} has no proof", index + 1),
         _ => FALSE.into(),
     })
+}
+
+fn check_negation(
+    assertion: &Assertion,
+    model: &Model,
+    argument: &Argument,
+    trust: &mut dyn FnMut(&str),
+) -> Result<(), String> {
+    let negation = assertion.negation.as_ref().ok_or("it has no unknown function to put in")?;
+    if !model.irrational.is_empty() {
+        return Err("it cannot be checked on an irrational value".into());
+    }
+    let mut trusted = Vec::new();
+    check_argument(argument, &Facts::of([&negation.formula(&model.values)]), &mut trusted)
+        .map_err(|flaw| format!("the refutation of its negation fails: {flaw}"))?;
+    if !trusted.is_empty() {
+        trust("");
+    }
+    Ok(())
 }
 
 impl Refutation {
@@ -346,6 +373,13 @@ fn check_argument(
             Some(cases) => each(cases, arguments),
             None => Err("its cases are not those of a known disjunction".into()),
         },
+        Argument::Decide(var, _) if var.sort() != Sort::Bool => {
+            Err("it decides a variable that is no Bool".into())
+        }
+        Argument::Decide(var, arguments) => {
+            each(&[true, false].map(|truth| Formula::Literal(*var, truth)), &arguments[..])
+        }
+        Argument::Propagate(rest) => check_argument(rest, &facts.propagated(), trusted),
         Argument::Branch(poly, _) if !poly.is_integral() => {
             Err("it branches on a term that need not be whole".into())
         }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::{Instance, Lemma, Step};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
-use crate::problem::{Formula, Instantiation};
+use crate::problem::{Consequences, Formula};
 use crate::smtlib::Interpretation;
 
 /// The latest version of the text format. Each version reads all earlier ones.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// The evidence for an answer about a system.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub struct Model {
 pub enum Support {
     /// Evidence for as many of its entailments as the formula needs, by their numbers.
     Entailments(Arc<BTreeMap<usize, Evidence>>),
+    /// An argument against the negation of the assertion, with the definitions put in.
+    Negation(Arc<Argument>),
     /// A backend said that the whole assertion holds.
     Trusted,
 }
@@ -49,8 +51,8 @@ pub enum Evidence {
 /// The assertions, with each entailment weakened to its instances, are contradictory.
 #[derive(Clone, Debug)]
 pub struct Refutation {
-    /// If there are any, the rest is about the system with a consequence added for each.
-    pub instantiations: Vec<Instantiation>,
+    /// If there are any, the rest is about the system with these added.
+    pub consequences: Consequences,
     pub instances: Vec<Instance>,
     pub argument: Argument,
 }
@@ -63,6 +65,10 @@ pub enum Argument {
     Lemma(Lemma),
     /// An argument for each part of the disjunction with this number.
     Cases(usize, Vec<Argument>),
+    /// Arguments for a Bool being true, and being false.
+    Decide(Var, Box<[Argument; 2]>),
+    /// The argument follows after [unit propagation](super::Facts::propagate).
+    Propagate(Box<Argument>),
     /// Arguments for `poly <= 0` and for `poly >= 1`, where `poly` only takes whole values.
     Branch(Poly, Box<[Argument; 2]>),
     /// An argument for where the constraint holds, and then one for each way in which it fails.
@@ -92,7 +98,10 @@ impl Argument {
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
                 cases.iter().flat_map(Argument::hypotheses).collect()
             }
-            Argument::Branch(_, sides) => sides.iter().flat_map(Argument::hypotheses).collect(),
+            Argument::Branch(_, sides) | Argument::Decide(_, sides) => {
+                sides.iter().flat_map(Argument::hypotheses).collect()
+            }
+            Argument::Propagate(rest) => rest.hypotheses(),
             Argument::Derive(steps, rest) => steps
                 .iter()
                 .flat_map(|step| &step.lemma.hypotheses)
@@ -109,8 +118,10 @@ impl Argument {
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
                 cases.iter_mut().for_each(|it| it.for_each_lemma(visit))
             }
-            Argument::Branch(_, sides) => sides.iter_mut().for_each(|it| it.for_each_lemma(visit)),
-            Argument::Derive(_, rest) => rest.for_each_lemma(visit),
+            Argument::Branch(_, sides) | Argument::Decide(_, sides) => {
+                sides.iter_mut().for_each(|it| it.for_each_lemma(visit))
+            }
+            Argument::Derive(_, rest) | Argument::Propagate(rest) => rest.for_each_lemma(visit),
         }
     }
 
@@ -120,6 +131,8 @@ impl Argument {
             Argument::Evident | Argument::Trusted(_) => {}
             Argument::Lemma(lemma) => lemma.rewrite(change),
             Argument::Cases(_, cases) => cases.iter_mut().for_each(|case| case.rewrite(change)),
+            Argument::Decide(_, sides) => sides.iter_mut().for_each(|side| side.rewrite(change)),
+            Argument::Propagate(rest) => rest.rewrite(change),
             Argument::Branch(poly, sides) => {
                 *poly = change(poly);
                 sides.iter_mut().for_each(|side| side.rewrite(change));
@@ -141,7 +154,7 @@ impl Refutation {
     pub(super) const SCRIPT: &str = "the script";
 
     pub fn new(instances: Vec<Instance>, argument: Argument) -> Self {
-        Refutation { instantiations: Vec::new(), instances, argument }
+        Refutation { consequences: Consequences::default(), instances, argument }
     }
 
     /// The word of a backend on `subject`, and nothing else.

@@ -11,16 +11,20 @@ use super::{
     Point, Summand, Support,
 };
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
-use crate::problem::{Assertion, Entailment};
+use crate::problem::{Assertion, Entailment, Induction};
 
 pub fn explain(checked: &Checked, names: &Names) -> String {
     let (assertions, mut lines) = (checked.assertions(), Vec::new());
     match checked.certificate() {
         Certificate::Sat(model) => explain_model(model, assertions, names, &mut lines),
         Certificate::Unsat(refutation) => {
-            for (position, values) in &refutation.instantiations {
+            let counters = assertions.iter().filter_map(|assertion| assertion.counter);
+            let inductions = refutation.consequences.inductions.iter().zip(counters);
+            lines.extend(inductions.map(|(it, counter)| induction(it, counter, names)));
+            for (position, values) in &refutation.consequences.instantiations {
+                let values = values.iter().map(|value| infix(value, names));
                 let title = describe(*position, &assertions[*position]);
-                lines.push(format!("{title} holds at ({}).", values.iter().format(", ")));
+                lines.push(format!("{title} holds at ({}).", values.format(", ")));
             }
             lines.push(match refutation.instances.is_empty() {
                 true => "No values satisfy the assertions.".into(),
@@ -32,6 +36,16 @@ pub fn explain(checked: &Checked, names: &Names) -> String {
     }
     explain_terms(assertions, names, &mut lines);
     lines.join("\n")
+}
+
+fn induction(Induction { claim, end }: &Induction, counter: Var, names: &Names) -> String {
+    let text = |term| claim.text(term, &|var| names.symbol(var));
+    let (parameter, counter) = (claim.parameters().map(text).join(" "), names.symbol(counter));
+    format!(
+        "By induction, {} holds at {parameter} = {}, unless it fails at 0 or just after some {counter}.",
+        text(claim.root()),
+        infix(end, names)
+    )
 }
 
 /// Says what the variables stand for that `lines` have in place of terms.
@@ -77,6 +91,11 @@ fn explain_model(
     }
     for (position, (assertion, support)) in assertions.iter().zip(&model.support).enumerate() {
         let title = describe(position, assertion);
+        if let (Support::Negation(argument), Some(negation)) = (support, &assertion.negation) {
+            lines.push(format!("{title}: its negation is contradictory:"));
+            explain_argument(argument, &names.within_negation(negation), "  ", lines);
+            continue;
+        }
         let Support::Entailments(all) = support else {
             lines.push(format!("{title}: trusted, on the word of a backend"));
             continue;
@@ -183,6 +202,13 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
                 explain_argument(case, names, &format!("{indent}  "), lines);
             }
         }
+        Argument::Decide(var, sides) => {
+            for (truth, side) in [true, false].iter().zip(sides.iter()) {
+                lines.push(format!("{indent}If {} is {truth}:", names.symbol(*var)));
+                explain_argument(side, names, &format!("{indent}  "), lines);
+            }
+        }
+        Argument::Propagate(rest) => explain_argument(rest, names, indent, lines),
         Argument::Branch(poly, sides) => {
             for (relation, side) in ["<= 0", ">= 1"].iter().zip(sides.iter()) {
                 lines.push(format!("{indent}If {} {relation}:", infix(poly, names)));

@@ -18,7 +18,7 @@ mod tests;
 mod write;
 
 pub use audit::{Audit, audit};
-pub use check::{Checked, Invalid, check, check_since, with_definitions, with_instantiations};
+pub use check::{Checked, Invalid, check, check_since, with_consequences, with_definitions};
 pub use evidence::{Argument, Certificate, Evidence, Model, Refutation, Support};
 pub use explain::explain;
 pub use facts::Facts;

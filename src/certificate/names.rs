@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::{Role, Var};
-use crate::problem::{Assertion, Entailment};
+use crate::problem::{Assertion, Entailment, Negation};
 use crate::smtlib::print;
 
 /// A one-to-one naming of the unknowns, or of those and one assertion's bound variables.
@@ -30,6 +30,7 @@ impl<'a> Names<'a> {
         for (var, written) in constants {
             names.add(var, written.trim_matches('|').to_owned());
         }
+        names.add_counters(assertions.iter().filter_map(|assertion| assertion.counter));
         for (position, assertion) in assertions.iter().enumerate() {
             for (index, witness) in assertion.witnesses.iter().enumerate() {
                 names.add(*witness, format!("witness!{}!{}", position + 1, index + 1));
@@ -51,6 +52,22 @@ impl<'a> Names<'a> {
             names.add(var, assertion.bound_names[var.index()].to_string());
         }
         names
+    }
+
+    /// Adds the variables of a negation.
+    pub fn within_negation(&'a self, negation: &Negation) -> Names<'a> {
+        let mut names = Names { outer: Some(self), ..Names::default() };
+        for (var, name) in &negation.variables {
+            names.add(*var, name.to_string());
+        }
+        names
+    }
+
+    /// The counter of the second induction is `counter!2`.
+    pub(super) fn add_counters(&mut self, counters: impl Iterator<Item = Var>) {
+        for (index, counter) in counters.enumerate() {
+            self.add(counter, format!("counter!{}", index + 1));
+        }
     }
 
     /// A name that is taken gets exclamation marks until it is not.

@@ -4,16 +4,19 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_rational::BigRational;
+use rustc_hash::FxHashSet;
 
 use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Crossing, Evidence, Instance, Invalid, Lemma, Location, Model,
-    Multiplier, Names, Point, Proof, Refutation, Step, Summand, Support, with_definitions,
-    with_instantiations,
+    Multiplier, Names, Point, Proof, Refutation, Step, Summand, Support, with_consequences,
+    with_definitions,
 };
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
-use crate::problem::{Assertion, Entailment, Instantiation, Outside, System};
-use crate::smtlib::{Interpretation, Kind, Place, ScriptError, Sexp, Signature};
+use crate::problem::{
+    Assertion, Consequences, Entailment, Induction, Instantiation, Outside, System,
+};
+use crate::smtlib::{Interpretation, Kind, Place, ScriptError, Sexp, Signature, Term};
 
 const MAX_CASE_DEPTH: usize = 500;
 const MAX_NUMBER_BYTES: usize = 100_000;
@@ -43,26 +46,28 @@ impl<'a> Stored<'a> {
     ) -> Result<Certificate, Invalid> {
         let is_preface = |part: &Sexp| match self.answer.text() {
             "sat" => matches!(part.head(), Some("define-fun" | "define-witness")),
-            _ => part.head() == Some("instantiate"),
+            _ => matches!(part.head(), Some("induction" | "instantiate")),
         };
         let (preface, body): (Vec<_>, Vec<_>) = self.body.iter().copied().partition(is_preface);
         match (self.answer.text(), &body[..]) {
             ("sat", _) => {
                 let definitions = preface.iter().map(|part| definition(*part, signature));
                 let definitions = definitions.collect::<Result<Vec<_>, _>>()?;
-                let assertions = &with_definitions(system, &definitions)?.assertions;
+                let negated: FxHashSet<usize> = body.iter().filter_map(negated_position).collect();
+                let is_negated = |position, _: &Term| negated.contains(&position);
+                let assertions = &with_definitions(system, &definitions, &is_negated)?.assertions;
                 let names = Names::of_unknowns(signature.constants(), assertions);
                 let model = model(&body, assertions, &names).map_err(unreadable)?;
                 Ok(Certificate::Sat(Model { definitions, ..model }))
             }
             ("unsat", [instances @ .., last]) => {
-                let instantiations = all(&preface, instantiation).map_err(unreadable)?;
-                let assertions = &with_instantiations(system, &instantiations)?.assertions;
+                let consequences = consequences(&preface, system, signature).map_err(unreadable)?;
+                let assertions = &with_consequences(system, &consequences)?.assertions;
                 let names = Names::of_unknowns(signature.constants(), assertions);
                 let instances =
                     all(instances, |it| instance(it, assertions, &names)).map_err(unreadable)?;
                 let argument = argument(*last, &names, 0).map_err(unreadable)?;
-                Ok(Certificate::Unsat(Refutation { instantiations, instances, argument }))
+                Ok(Certificate::Unsat(Refutation { consequences, instances, argument }))
             }
             _ => Err(unreadable(expected(self.answer, "sat, or unsat with an argument"))),
         }
@@ -83,9 +88,37 @@ fn definition(text: Sexp, signature: &mut Signature) -> Result<Arc<Interpretatio
     })
 }
 
-fn instantiation(text: Sexp) -> Parsed<Instantiation> {
+/// The position in `(assertion N (negation ...))`.
+fn negated_position(text: &Sexp) -> Option<usize> {
+    let [_, number, support] = text.exactly().filter(|_| text.head() == Some("assertion"))?;
+    position(number).ok().filter(|_| support.head() == Some("negation"))
+}
+
+fn consequences(
+    parts: &[Sexp],
+    system: &System,
+    signature: &mut Signature,
+) -> Parsed<Consequences> {
+    let (inductions, instantiations): (Vec<_>, Vec<_>) =
+        parts.iter().partition(|part| part.head() == Some("induction"));
+    let mut names = Names::of_unknowns(signature.constants(), &[]);
+    names.add_counters((0..inductions.len()).map(|number| system.counter(number)));
+    let induction = |text: Sexp| match text.exactly() {
+        Some([_, parameters, sort, claim, end]) => Ok(Induction {
+            claim: signature.claim(parameters, sort, claim)?,
+            end: poly(end, &names)?,
+        }),
+        None => Err(expected(text, "an induction with a parameter, a sort, a claim and an end")),
+    };
+    Ok(Consequences {
+        inductions: inductions.into_iter().map(induction).collect::<Parsed<_>>()?,
+        instantiations: all(&instantiations, |text| instantiation(text, &names))?,
+    })
+}
+
+fn instantiation(text: Sexp, names: &Names) -> Parsed<Instantiation> {
     match &tagged(text).1[..] {
-        [assertion, values @ ..] => Ok((position(*assertion)?, all(values, number)?)),
+        [assertion, values @ ..] => Ok((position(*assertion)?, all(values, |it| poly(it, names))?)),
         [] => Err(expected(text, "the number of an assertion")),
     }
 }
@@ -156,6 +189,13 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
 fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Support> {
     if matches!(parts, [only] if only.head() == Some("trusted")) {
         return Ok(Support::Trusted);
+    }
+    if let ([only], Some(negation)) = (parts, &assertion.negation)
+        && let Some([_, refutation]) = only.exactly()
+    {
+        return Ok(Support::Negation(
+            argument(refutation, &names.within_negation(negation), 0)?.into(),
+        ));
     }
     let evidence = |part: Sexp| {
         let (Some("entailment"), Some([_, number, evidence])) = (part.head(), part.exactly())
@@ -228,6 +268,11 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
             position(*number)?,
             all(cases, |case| argument(case, names, depth + 1))?,
         ),
+        ("decide", &[name, then, otherwise]) => {
+            let sides = [argument(then, names, depth + 1)?, argument(otherwise, names, depth + 1)?];
+            Argument::Decide(variable(name, names)?, sides.into())
+        }
+        ("propagate", &[rest]) => Argument::Propagate(argument(rest, names, depth + 1)?.into()),
         ("branch", &[term, below, above]) => {
             let sides = [argument(below, names, depth + 1)?, argument(above, names, depth + 1)?];
             Argument::Branch(poly(term, names)?, sides.into())

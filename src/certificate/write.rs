@@ -10,7 +10,7 @@ use super::{
     Point, Support,
 };
 use crate::algebra::{Monomial, Poly, Rational, Sort};
-use crate::problem::{Assertion, Outside};
+use crate::problem::{Assertion, Induction, Outside};
 use crate::smtlib::print;
 
 /// The certificate for the `check`-th `check-sat` of a script, counted from 1.
@@ -19,12 +19,16 @@ pub fn write(checked: &Checked, check: u64, names: &Names) -> String {
     let (answer, lines) = match checked.certificate() {
         Certificate::Sat(model) => ("sat", model_lines(model, assertions, names)),
         Certificate::Unsat(refutation) => {
-            let instantiations = refutation.instantiations.iter().map(|(position, values)| {
-                format!("(instantiate {} {})", position + 1, values.iter().format(" "))
-            });
+            let inductions =
+                refutation.consequences.inductions.iter().map(|it| induction(it, names));
+            let instantiations =
+                refutation.consequences.instantiations.iter().map(|(position, values)| {
+                    let values = values.iter().map(|value| format!(" {}", poly(value, names)));
+                    format!("(instantiate {}{})", position + 1, values.format(""))
+                });
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
             let last = argument(&refutation.argument, names, 1);
-            ("unsat", instantiations.chain(instances).chain([last]).collect())
+            ("unsat", inductions.chain(instantiations).chain(instances).chain([last]).collect())
         }
     };
     let body: String = lines.iter().map(|line| format!("\n  {line}")).collect();
@@ -54,11 +58,21 @@ fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> V
         };
         let support = match support {
             Support::Entailments(all) => all.iter().map(entailment).collect(),
+            Support::Negation(it) => {
+                let names = assertion.negation.as_ref().map(|it| names.within_negation(it));
+                format!("\n    (negation {})", argument(it, &names.unwrap_or_default(), 2))
+            }
             Support::Trusted => " (trusted)".to_owned(),
         };
         lines.push(format!("(assertion {}{support})", position + 1));
     }
     lines
+}
+
+fn induction(Induction { claim, end }: &Induction, names: &Names) -> String {
+    let text = |term| claim.text(term, &|var| names.symbol(var));
+    let parameters = claim.parameters().map(|it| format!("({} Int)", text(it))).format(" ");
+    format!("(induction ({parameters}) Bool {} {})", text(claim.root()), poly(end, names))
 }
 
 fn instance(instance: &Instance, assertions: &[Arc<Assertion>], names: &Names) -> String {
@@ -98,6 +112,10 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
         Argument::Evident => "(evident)".into(),
         Argument::Lemma(it) => lemma(it, names, depth + 1),
         Argument::Cases(index, cases) => format!("(cases {}{})", index + 1, each(cases)),
+        Argument::Decide(var, sides) => {
+            format!("(decide {}{})", names.symbol(*var), each(&sides[..]))
+        }
+        Argument::Propagate(rest) => format!("(propagate {})", argument(rest, names, depth)),
         Argument::Branch(term, sides) => {
             format!("(branch {}{})", poly(term, names), each(&sides[..]))
         }

@@ -29,6 +29,9 @@ pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
         Certificate::Unsat(refutation) => refutation.argument.for_each_lemma(&mut visit),
         Certificate::Sat(model) => {
             for support in &mut model.support {
+                if let Support::Negation(argument) = support {
+                    Arc::make_mut(argument).for_each_lemma(&mut visit);
+                }
                 let Support::Entailments(all) = support else {
                     continue;
                 };

@@ -130,7 +130,10 @@ impl<'a> Inference<'a> {
     fn counterexample(&self) -> Option<Inferred> {
         let step = |firing: &Firing| {
             let clause = &self.horn.clauses[firing.clause];
-            (clause.origin, clause.universals.iter().map(|var| firing.values.get(*var)).collect())
+            (
+                clause.origin,
+                clause.universals.iter().map(|var| firing.values.get(*var).into()).collect(),
+            )
         };
         Some(Inferred::Counterexample(
             self.execution.counterexample()?.into_iter().map(step).collect(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Definition, Entailment, Formula, Origin, Outside};
+use super::{Definition, Entailment, Formula, Negation, Origin, Outside};
 use crate::algebra::{Constraint, Poly, Sort, Valuation, Var};
 use crate::smtlib::{Place, Proviso};
 
@@ -26,6 +26,10 @@ pub struct Assertion {
     pub provisos: BTreeSet<Proviso>,
     /// Missing if we cannot read the term, or have made the assertion ourselves.
     pub origin: Option<Arc<Origin>>,
+    /// If set, the assertion has been translated in this way alone, and is outside.
+    pub negation: Option<Arc<Negation>>,
+    /// For the axiom of an induction, its counter.
+    pub counter: Option<Var>,
 }
 
 impl Assertion {
@@ -50,6 +54,8 @@ impl Assertion {
             outside: None,
             provisos: BTreeSet::new(),
             origin: None,
+            negation: None,
+            counter: None,
         }
     }
 

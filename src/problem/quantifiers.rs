@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::{Outside, polarity};
-use crate::algebra::{Rational, Sort};
+use crate::algebra::{Poly, Sort};
 use crate::smtlib::{Op, Term, TermId, Terms};
 
 /// A variable of an `exists` inside a `forall`, and the variables bound outside on which it may depend.
@@ -64,16 +64,17 @@ pub fn universals(terms: &Term) -> Result<Vec<TermId>, Outside> {
 }
 
 /// A consequence of `root`, if there is a value of the right sort for each of its `universals`.
-pub fn instantiate(root: &Term, universals: &[TermId], values: &[Rational]) -> Option<Term> {
+pub fn instantiate(root: &Term, universals: &[TermId], values: &[Poly]) -> Option<Term> {
     (universals.len() == values.len()).then_some(())?;
     let value = |term: &TermId| Some(&values[universals.binary_search(term).ok()?]);
     let instance = root.rewritten(|terms, term, image| {
         Ok(match (value(&term), terms.op(term), terms.sort(term)) {
-            (Some(value), Op::Variable(_), Sort::Bool) => {
+            (Some(value), Op::Variable(_), Sort::Bool) if value.degree() == 0 => {
                 Some(terms.connect(if value.is_zero() { Op::Or } else { Op::And }, &[]))
             }
-            (Some(value), Op::Variable(_), sort) if sort == Sort::Real || value.is_integer() => {
-                Some(terms.add(Op::Number(value.clone()), sort, &[]))
+            (Some(value), Op::Variable(_), Sort::Real) => Some(terms.polynomial(value, Sort::Real)),
+            (Some(value), Op::Variable(_), Sort::Int) if value.is_integral() => {
+                Some(terms.polynomial(value, Sort::Int))
             }
             (Some(_), ..) => return Err(()),
             (None, Op::Forall, _) => match terms.arguments(term) {

@@ -6,8 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::quantifiers;
-use super::{Assertion, Glossary, Objective, Outside, UnknownFunction, translate};
-use crate::algebra::{Rational, Sort, VarSupply};
+use super::{
+    Assertion, Glossary, Induction, Negation, Objective, Outside, UnknownFunction, translate,
+};
+use crate::algebra::{Poly, Role, Sort, Var, VarSupply};
 use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId};
 
 #[derive(Clone, Debug, Default)]
@@ -23,8 +25,29 @@ pub struct System {
     pub supply: VarSupply,
 }
 
-/// The position of an assertion, and a value for each of its universal variables.
-pub type Instantiation = (usize, Vec<Rational>);
+/// The position of an assertion, and a value for each of its universal variables: a polynomial in the
+/// numeric constants and the counters.
+pub type Instantiation = (usize, Vec<Poly>);
+
+/// What a refutation adds to a system with unknown functions.
+#[derive(Clone, Debug, Default)]
+pub struct Consequences {
+    /// Each has its [counter](System::counter).
+    pub inductions: Vec<Induction>,
+    pub instantiations: Vec<Instantiation>,
+}
+
+impl Consequences {
+    pub fn is_empty(&self) -> bool {
+        self.inductions.is_empty() && self.instantiations.is_empty()
+    }
+}
+
+impl From<Vec<Instantiation>> for Consequences {
+    fn from(instantiations: Vec<Instantiation>) -> Self {
+        Consequences { inductions: Vec::new(), instantiations }
+    }
+}
 
 impl System {
     /// The scope of what holds for one check only. It is above all that `push` makes.
@@ -70,10 +93,13 @@ impl System {
     }
 
     /// A system whose models are this one's, with the definitions that `define` gives for its declared
-    /// functions and then for its witnesses. The error of `define` says what is wrong with one.
+    /// functions and then for its witnesses. The error of `define` says what is wrong with one. Where
+    /// `is_negated` accepts the position and the term of an assertion, that gets a [`Negation`] instead
+    /// of a formula.
     pub fn interpret(
         &self,
         define: &mut dyn FnMut(&UnknownFunction) -> Result<Arc<Interpretation>, String>,
+        is_negated: &dyn Fn(usize, &Term) -> bool,
     ) -> Result<System, ScriptError> {
         let mut define = |function: UnknownFunction, place: Place| {
             let fault =
@@ -116,6 +142,15 @@ impl System {
                 quantifiers::skolemize(&term, &choices, &bodies)
             };
 
+            if origin.objective.is_none() && is_negated(position, &term) {
+                let negation = Negation::of(term, self.supply.clone()).map_err(|reason| {
+                    place.error(format!("its negation fails, because {reason}"))
+                })?;
+                let negation = Some(negation.into());
+                system.assertions[position] =
+                    Assertion { negation, ..Assertion::outside(Outside::Cases, place) }.into();
+                continue;
+            }
             let mut translated = translate(&term, &mut system.supply, Some(&mut glossary), place);
             translated.witnesses.extend(origin.objective);
             system.assertions[position] = translated.into();
@@ -123,16 +158,33 @@ impl System {
         Ok(system)
     }
 
+    /// The constant that the induction with this number adds.
+    pub fn counter(&self, number: usize) -> Var {
+        self.supply.ahead(number, Role::Unknown, Sort::Int)
+    }
+
     /// A system that has all of this one's models: its assertions but for the objectives, and after them
-    /// a consequence for each instantiation.
-    pub fn instantiate(&self, instantiations: &[Instantiation]) -> Result<System, ScriptError> {
+    /// an assertion for each induction, and then for each instantiation.
+    pub fn instantiate(&self, consequences: &Consequences) -> Result<System, ScriptError> {
         let (mut assertions, mut supply, mut glossary) =
             (self.assertions.clone(), self.supply.clone(), self.glossary());
         for assertion in assertions.iter_mut().filter(|it| self.is_objective(it)) {
             *assertion = Assertion::unread(assertion.place).into();
         }
+        let fresh = |_| supply.fresh(Role::Unknown, Sort::Int);
+        let counters: Vec<Var> = consequences.inductions.iter().map(fresh).collect();
+        let is_constant = |var: Var| {
+            (var.role() == Role::Unknown && var.sort() != Sort::Bool && self.supply.has_given(var))
+                || counters.binary_search(&var).is_ok()
+        };
+        for (induction, counter) in consequences.inductions.iter().zip(&counters) {
+            let axiom =
+                induction.axiom(*counter, &self.supply).map_err(|it| Place::START.error(it))?;
+            let axiom = translate(&axiom.loose(), &mut supply, Some(&mut glossary), Place::START);
+            assertions.push(Assertion { counter: Some(*counter), ..axiom }.into());
+        }
         let mut quantified = FxHashMap::default();
-        for (position, values) in instantiations {
+        for (position, values) in &consequences.instantiations {
             let missing = || Place::START.error("an instance is of an assertion that is not there");
             let assertion = self.assertions.get(*position).ok_or_else(missing)?;
             let place = assertion.place;
@@ -143,6 +195,7 @@ impl System {
             let (term, universals) =
                 known.as_ref().ok_or_else(|| place.error("this assertion has no instances"))?;
             let instance = quantifiers::instantiate(term, universals, values)
+                .filter(|_| values.iter().flat_map(Poly::vars).all(is_constant))
                 .ok_or_else(|| place.error("an instance does not fit the variables here"))?;
             let consequence = translate(&instance, &mut supply, Some(&mut glossary), place);
             assertions

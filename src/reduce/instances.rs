@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use super::Reduction;
 use crate::certificate::{self, Refutation};
-use crate::problem::{Instantiation, System};
+use crate::problem::{Consequences, System};
 
 pub struct Instances {
-    pub instantiations: Vec<Instantiation>,
+    pub consequences: Consequences,
     reduced: Arc<System>,
 }
 
 impl Instances {
-    pub fn new(system: &Arc<System>, instantiations: Vec<Instantiation>) -> Option<Self> {
-        let reduced = certificate::with_instantiations(system, &instantiations).ok()?;
-        Some(Instances { instantiations, reduced })
+    pub fn new(system: &Arc<System>, consequences: Consequences) -> Option<Self> {
+        let reduced = certificate::with_consequences(system, &consequences).ok()?;
+        Some(Instances { consequences, reduced })
     }
 }
 
@@ -25,6 +25,6 @@ impl Reduction for Instances {
     }
 
     fn refutation(&self, refutation: Refutation) -> Option<Refutation> {
-        Some(Refutation { instantiations: self.instantiations.clone(), ..refutation })
+        Some(Refutation { consequences: self.consequences.clone(), ..refutation })
     }
 }

@@ -193,6 +193,21 @@ impl Signature {
             && !self.is_version_1
     }
 
+    /// Reads a term with `parameters` and of this `sort`, which may have declared constants and functions,
+    /// and introduces no name.
+    pub fn claim(&mut self, parameters: Sexp, sort: Sexp, body: Sexp) -> Result<Term, ScriptError> {
+        let mark = self.mark();
+        let elaborated = Elaborator::new(self).definition(Some(parameters), sort, body);
+        let term = elaborated.and_then(|Elaborated { value, .. }| match value {
+            Some(Meaning::Macro(it)) => {
+                Ok(self.terms.extract(&Vec::from_iter(it.variables()), it.body))
+            }
+            _ => Err(body.error("expected a term with a parameter")),
+        });
+        self.restore(mark);
+        term
+    }
+
     /// Reads `(define-fun name parameters sort body)`, or the same with `define-witness`, and
     /// introduces no name.
     pub fn interpretation(&mut self, command: Sexp) -> Result<Interpretation, ScriptError> {

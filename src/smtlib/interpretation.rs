@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Function, Op, Term, TermId, Terms, print};
-use crate::algebra::Sort;
+use crate::algebra::{Sort, Var};
 
 /// The definition of a declared function, or of the witness for an `exists` inside a `forall`. It
 /// displays as its command.
@@ -41,21 +41,34 @@ impl Interpretation {
         self.text(self.body.root())
     }
 
-    /// Text that elaborates to the same term. Shared parts are written out, and a body has none.
     fn text(&self, term: TermId) -> String {
-        let body = &self.body;
-        let (name, arguments) = match (body.op(term), body.arguments(term)) {
-            (Op::Number(value), _) => return print::Value(value, body.sort(term)).to_string(),
+        self.body.text(term, &|var| var.to_string())
+    }
+}
+
+impl Terms {
+    /// Text that elaborates to the same term, if `constant` gives the names of the constants. Shared
+    /// parts are written out, so it is for terms that have none, and no quantifier or other theory.
+    pub fn text(&self, term: TermId, constant: &dyn Fn(Var) -> String) -> String {
+        let (name, arguments) = match (self.op(term), self.arguments(term)) {
+            (Op::Number(value), _) => return print::Value(value, self.sort(term)).to_string(),
             (Op::Variable(name), _) => return print::symbol(name),
+            (Op::Constant(var), _) => return constant(*var),
+            (Op::Repeat, &[inner]) => return self.text(inner, constant),
             (Op::And, []) => return "true".into(),
             (Op::Or, []) => return "false".into(),
-            (Op::Not, &[inner]) if *body.op(inner) == Op::AtLeast => {
-                (">", body.arguments(inner).iter().rev().copied().collect())
+            (Op::Apply(function), []) => return print::symbol(&function.name),
+            (Op::Apply(function), arguments) => (print::symbol(&function.name), arguments.to_vec()),
+            (Op::Not, &[inner]) if *self.op(inner) == Op::AtLeast => {
+                (">".into(), self.arguments(inner).iter().rev().copied().collect())
             }
-            (Op::Add, &[inner]) if body.sort(inner) != body.sort(term) => ("to_real", vec![inner]),
-            (op, arguments) => (op.symbol(), arguments.to_vec()),
+            (Op::Add, &[inner]) if self.sort(inner) != self.sort(term) => {
+                ("to_real".into(), vec![inner])
+            }
+            (op, arguments) => (op.symbol().into(), arguments.to_vec()),
         };
-        format!("({name} {})", arguments.into_iter().map(|part| self.text(part)).format(" "))
+        let arguments = arguments.into_iter().map(|part| self.text(part, constant));
+        format!("({name} {})", arguments.format(" "))
     }
 }
 

@@ -53,6 +53,8 @@ pub struct Circuit<'a> {
     gates: Vec<(Gate, bool)>,
     supply: &'a mut VarSupply,
     pub witnesses: Vec<Var>,
+    /// Those that stand for quantified variables, with their names.
+    pub quantified_witnesses: Vec<(Var, Arc<str>)>,
     pub bound: Vec<Var>,
     pub bound_names: Vec<Arc<str>>,
     /// What gives witnesses their meaning; it is asserted along with the root.
@@ -75,6 +77,7 @@ impl<'a> Circuit<'a> {
             gates: vec![(Gate::And(Vec::new()), false)],
             supply,
             witnesses: Vec::new(),
+            quantified_witnesses: Vec::new(),
             bound: Vec::new(),
             bound_names: Vec::new(),
             side_conditions: Vec::new(),

@@ -201,7 +201,13 @@ impl Translator<'_, '_> {
             Op::Variable(name) if self.usages[term].is_universal => {
                 self.circuit.bound_variable(name.clone(), sort)
             }
-            _ => self.circuit.witness(sort),
+            op => {
+                let witness = self.circuit.witness(sort);
+                if let Op::Variable(name) = op {
+                    self.circuit.quantified_witnesses.push((witness, name.clone()));
+                }
+                witness
+            }
         }
     }
 

@@ -38,7 +38,12 @@ impl Strategy for HornClauses {
             }
             Inferred::Counterexample(steps) => refute(
                 task,
-                steps.into_iter().filter(|(_, values)| !values.is_empty()).unique().collect(),
+                steps
+                    .into_iter()
+                    .filter(|(_, values)| !values.is_empty())
+                    .unique()
+                    .collect_vec()
+                    .into(),
             ),
         }
     }

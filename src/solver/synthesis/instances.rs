@@ -3,12 +3,12 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Rational, Sort};
+use crate::algebra::{Poly, Rational, Sort};
 use crate::backend::embedded::{self, Decision};
 use crate::backend::{Block, Failure, Oracle, Outcome};
 use crate::certificate::{Argument, Certificate, Refutation};
 use crate::engine::{Strategy, Task, Verdict, irreducible_subset, prove};
-use crate::problem::{Formula, Instantiation};
+use crate::problem::{Consequences, Formula};
 use crate::reduce::{Instances, Reduction};
 use crate::smtlib::Op;
 
@@ -50,7 +50,7 @@ impl Strategy for Grids {
         });
         for instances in rounds.into_iter().dedup().filter(|all| !all.is_empty()) {
             task.report(format!("{} instances", instances.len()));
-            match refute(task, instances) {
+            match refute(task, instances.into()) {
                 Err(Failure::Exhausted) => {}
                 outcome => return outcome,
             }
@@ -64,11 +64,15 @@ fn grid(
     sorts: &[Sort],
     numbers: &[Rational],
     most: usize,
-) -> impl Iterator<Item = Vec<Rational>> + use<> {
+) -> impl Iterator<Item = Vec<Poly>> + use<> {
     let side = ((most as f64 + 0.5).powf(1.0 / sorts.len().max(1) as f64) as usize).max(1);
     let axis = |sort: &Sort| {
         let fitting = numbers.iter().filter(|it| *sort == Sort::Real || it.is_integer());
-        fitting.take(if *sort == Sort::Bool { side.min(2) } else { side }).cloned().collect_vec()
+        fitting
+            .take(if *sort == Sort::Bool { side.min(2) } else { side })
+            .cloned()
+            .map(Poly::from)
+            .collect_vec()
     };
     sorts
         .iter()
@@ -79,10 +83,13 @@ fn grid(
         .filter(|it| !it.is_empty())
 }
 
-/// `unsat` from as few of the `instances` as will do.
-pub fn refute(task: &Task, instances: Vec<Instantiation>) -> Result<Verdict, Failure> {
-    let relax =
-        |instances| Instances::new(&task.problem.system, instances).ok_or(Failure::Exhausted);
+/// `unsat` from the inductions, and as few of the instantiations as will do.
+pub fn refute(task: &Task, consequences: Consequences) -> Result<Verdict, Failure> {
+    let Consequences { inductions, instantiations } = consequences;
+    let relax = |instantiations| {
+        let consequences = Consequences { inductions: inductions.clone(), instantiations };
+        Instances::new(&task.problem.system, consequences).ok_or(Failure::Exhausted)
+    };
     let mut oracle = Oracle::new(&task.backends);
     let mut is_refuted = |formulas: Vec<Formula>| match embedded::decide(
         &formulas,
@@ -96,12 +103,12 @@ pub fn refute(task: &Task, instances: Vec<Instantiation>) -> Result<Verdict, Fai
         }
         decision => matches!(decision, Decision::Unsat(_)),
     };
-    let all = relax(instances)?;
+    let all = relax(instantiations.clone())?;
     let formulas = ground_parts(&all);
     if !is_refuted(formulas.clone()) {
         return task.checkpoint().and(Err(Failure::Exhausted));
     }
-    let (own, consequences) = formulas.split_at(formulas.len() - all.instantiations.len());
+    let (own, consequences) = formulas.split_at(formulas.len() - instantiations.len());
     let mut work_left = MAX_SHRINKING;
     let kept = irreducible_subset((0..consequences.len()).collect(), |kept| {
         work_left = work_left.checked_sub(own.len() + kept.len())?;
@@ -110,7 +117,7 @@ pub fn refute(task: &Task, instances: Vec<Instantiation>) -> Result<Verdict, Fai
             own.iter().chain(kept.iter().map(|at| &consequences[*at])).cloned().collect(),
         ))
     });
-    let few = relax(kept.into_iter().map(|at| all.instantiations[at].clone()).collect())?;
+    let few = relax(kept.into_iter().map(|at| instantiations[at].clone()).collect())?;
     let argument = match prove::by_cases(task, &ground_parts(&few), 3) {
         Decision::Unsat(argument) => argument,
         _ => Argument::Trusted("the quantifier-free part with these instances".into()),

@@ -5,6 +5,7 @@
 //! the functions left opaque. A template that fails proves nothing, so only instances give `unsat`.
 
 mod body;
+mod clause_count;
 mod growth;
 mod hints;
 mod horn;

@@ -5,15 +5,22 @@ use std::sync::{Arc, Mutex};
 use itertools::Itertools;
 
 use super::body::Body;
+use super::clause_count::clause_count;
 use crate::algebra::{Valuation, VarSupply};
 use crate::backend::Failure;
+use crate::backend::embedded::Decision;
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Limits, Task, Verdict, certify, lock};
 use crate::plan::{Name, Purpose, Settings};
-use crate::problem::{System, UnknownFunction};
+use crate::problem::{Negation, System, UnknownFunction};
+use crate::prover::Prover;
 use crate::reduce::{Definitions, Reduction, Strengthening};
-use crate::smtlib::{Op, Term, TermId};
+use crate::smtlib::{Interpretation, Op, Term, TermId};
 use crate::strategy::{Extras, Portfolio};
+
+/// An assertion with more entailments than this is proved by refuting its negation. Few of them make a
+/// proof that is easier to read, and can use sums of squares.
+const FEW_CLAUSES: f64 = 24.0;
 
 /// For the checks that a search for functions poses.
 #[derive(Clone)]
@@ -51,8 +58,39 @@ impl Subsolver {
     ) -> Result<Verdict, Failure> {
         let definitions =
             functions.iter().zip(bodies).map(|(function, body)| body.definition(function));
-        let definitions = Definitions::new(&task.problem.system, definitions.collect())
-            .ok_or(Failure::Rejected)?;
+        self.conclude_with(task, definitions.collect(), values, effort)
+    }
+
+    /// The same for definitions, whose terms have no shared parts.
+    pub(super) fn conclude_with(
+        &self,
+        task: &Task,
+        definitions: Vec<Arc<Interpretation>>,
+        values: &Valuation,
+        effort: Effort,
+    ) -> Result<Verdict, Failure> {
+        let mut is_false = false;
+        let mut refute = |negation: &Negation| match prove::by_cases(
+            task,
+            &[negation.formula(values)],
+            Prover::EFFORTS,
+        ) {
+            Decision::Unsat(argument) => Some(argument),
+            decision => {
+                is_false = matches!(decision, Decision::Sat(_));
+                None
+            }
+        };
+        let system = &task.problem.system;
+        let is_large = |term: &Term| clause_count(term) > FEW_CLAUSES;
+        let definitions = match Definitions::new(system, definitions.clone(), is_large, &mut refute)
+        {
+            None if !is_false && task.checkpoint().is_ok() => {
+                Definitions::new(system, definitions, |_| false, |_| None)
+            }
+            found => found,
+        };
+        let definitions = definitions.ok_or(Failure::Rejected)?;
         let reduced = task.about(definitions.reduced());
         let proved = certify::with_evidence(&reduced, values, |key| {
             prove::entailment(&reduced, key, values, effort)
@@ -89,8 +127,9 @@ pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>,
         functions.push(function.clone());
         Ok(function.zero().into())
     };
-    if !system.interpret(&mut record).is_ok_and(|reduced| reduced.is_native())
-        || functions.is_empty()
+    if !system.interpret(&mut record, &|_, term| clause_count(term) > FEW_CLAUSES).is_ok_and(
+        |reduced| reduced.assertions.iter().all(|it| it.outside.is_none() || it.negation.is_some()),
+    ) || functions.is_empty()
     {
         return Err(Failure::Exhausted);
     }
@@ -135,6 +174,6 @@ pub(super) fn with_templates(
         let position = functions.iter().position(is_it).ok_or("is missing")?;
         Ok(bodies[position].definition(&functions[position]))
     };
-    let reduced = system.interpret(&mut define).ok().filter(System::is_native)?;
+    let reduced = system.interpret(&mut define, &|_, _| false).ok().filter(System::is_native)?;
     Some(task.about(&reduced.into()))
 }

@@ -60,14 +60,11 @@ fn certificates_of_format_version_1_are_accepted() {
 }
 
 #[test]
-fn a_refutation_branches_on_integers_in_version_2() {
+fn a_refutation_branches_on_integers() {
     let script = "(declare-const n Int) (declare-const r Real) (assert (< 0 r 1))
         (assert (forall ((x Real)) (=> (= x 1) (<= n (* x r) n)))) (check-sat)";
     let certificate = certify(script);
-    assert!(
-        certificate.contains("(version 2)") && certificate.contains("(branch "),
-        "{certificate}"
-    );
+    assert!(certificate.contains("(branch "), "{certificate}");
     assert_verdict(check(&certificate, script), "proved: the check-sat on line 2 is unsat", 0);
 }
 
@@ -83,10 +80,7 @@ fn a_refutation_by_farkas_lemma_gets_a_crossing() {
         (assert (forall ((x Real) (y Real)) (=> (and (inv x y) (<= x y)) (and (inv (+ x 1) y) (>= (rank x y) 0)))))
         (check-sat)";
     let certificate = certify(&script);
-    assert!(
-        certificate.contains("(version 2)") && certificate.contains("(crossing "),
-        "{certificate}"
-    );
+    assert!(certificate.contains("(crossing "), "{certificate}");
     assert_verdict(check(&certificate, &script), "proved: the check-sat on line 6 is unsat", 0);
 }
 
@@ -123,9 +117,9 @@ fn the_exit_code_tells_proved_from_invalid_and_trusted() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let run = check(&certify(BOUND).replace("(version 2)", "(version 99)"), BOUND);
+    let run = check(&certify(BOUND).replace("(version 3)", "(version 99)"), BOUND);
     assert_eq!(run.code, Some(1));
-    assert!(run.stdout.contains("reads format versions 1 to 2, not 99"), "{run:?}");
+    assert!(run.stdout.contains("reads format versions 1 to 3, not 99"), "{run:?}");
 }
 
 #[test]
