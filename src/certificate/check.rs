@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
 use crate::algebra::{Sort, Valuation};
 use crate::problem::{Assertion, Consequences, Formula, System, UnknownFunction};
@@ -155,10 +157,9 @@ pub fn with_definitions(
     if definitions.is_empty() {
         return Ok(system.clone());
     }
-    let mut define = |function: &UnknownFunction| match definitions
-        .iter()
-        .find(|it| function.is_defined_by(it))
-    {
+    // Of two for one function, the first counts.
+    let by_name: FxHashMap<_, _> = definitions.iter().rev().map(|it| ((&*it.name, it.is_witness), it)).collect();
+    let mut define = |function: &UnknownFunction| match by_name.get(&(&*function.name, function.is_witness)).copied() {
         None => Err("is missing".into()),
         Some(definition) if definition.result() != function.result => {
             Err("has the wrong sorts".into())

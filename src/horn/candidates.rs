@@ -2,9 +2,11 @@
 
 use itertools::FoldWhile::{Continue, Done};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
+use super::clause::Application;
 use super::equations::vanishing;
-use super::execution::State;
+use super::runs::State;
 use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 
 /// A bound follows the states so many times, and then as many thresholds, before it is given up.
@@ -20,11 +22,49 @@ pub enum Conjunct {
     Multiple(Poly, Rational),
 }
 
+impl Conjunct {
+    pub fn poly(&self) -> &Poly {
+        match self {
+            Conjunct::Holds(Constraint { poly, .. }) | Conjunct::Multiple(poly, _) => poly,
+        }
+    }
+
+    pub fn constraint(&self) -> Option<&Constraint> {
+        match self {
+            Conjunct::Holds(constraint) => Some(constraint),
+            Conjunct::Multiple(..) => None,
+        }
+    }
+
+    /// It holds at the arguments if this does, for some value of the new Int `factor`.
+    pub(super) fn at(&self, application: &Application, factor: Var) -> Constraint {
+        match self {
+            Conjunct::Holds(it) => it.map(|poly| application.of(poly)),
+            Conjunct::Multiple(it, period) => {
+                Constraint::equal(&application.of(it) - &Poly::from(factor).scaled(period))
+            }
+        }
+    }
+}
+
+/// Which terms get bounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bounds {
+    None,
+    /// The parameters, and the terms that are promising.
+    Single,
+    /// And the sums and differences of two parameters.
+    Pairs,
+}
+
 /// How rich the candidates are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Domain {
     pub degree: usize,
+    pub bounds: Bounds,
     pub has_congruences: bool,
+    /// Those of the prover.
+    pub efforts: usize,
 }
 
 /// `term >= least`
@@ -46,16 +86,19 @@ pub struct Candidates {
     /// The terms that may have a constant remainder.
     periodic: Vec<Poly>,
     /// What could be neither proved nor refuted.
-    pub abandoned: Vec<Conjunct>,
+    abandoned: Vec<Conjunct>,
+    /// The equations and the congruences.
+    pub exact: Vec<Conjunct>,
 }
 
 impl Candidates {
-    /// Bounds are sought for the `promising` terms, for the parameters, and for sums and differences of two.
     pub fn new(parameters: &[Var], domain: Domain, promising: &[Poly], states: Vec<State>) -> Self {
-        const MAX_PAIRED: usize = 8;
-        let singles = parameters.iter().map(|var| Poly::from(*var)).collect_vec();
+        const MAX_PAIRED: usize = 10;
+        let bounded = parameters.iter().filter(|_| domain.bounds != Bounds::None);
+        let singles = bounded.map(|var| Poly::from(*var)).collect_vec();
+        let paired = if domain.bounds == Bounds::Pairs { MAX_PAIRED } else { 0 };
         let pairs =
-            singles.iter().take(MAX_PAIRED).tuple_combinations().flat_map(|(a, b)| [b - a, a + b]);
+            singles.iter().take(paired).tuple_combinations().flat_map(|(a, b)| [b - a, a + b]);
         let terms = singles
             .iter()
             .chain(promising)
@@ -89,6 +132,7 @@ impl Candidates {
             bounds,
             periodic,
             abandoned: Vec::new(),
+            exact: Vec::new(),
         };
         let points = candidates.states.iter().map(|it| candidates.point(it)).collect_vec();
         for bound in &mut candidates.bounds {
@@ -101,6 +145,7 @@ impl Candidates {
             points.len() < 2 || (domain.degree == 1 && it.term.degree() == 1) || varies(it)
         });
         candidates.find_equations();
+        candidates.exact = candidates.exact_conjuncts();
         candidates
     }
 
@@ -140,6 +185,37 @@ impl Candidates {
         {
             self.find_equations();
         }
+        self.exact = self.exact_conjuncts();
+    }
+
+    pub fn abandon(&mut self, conjunct: Conjunct) {
+        self.exact.retain(|it| *it != conjunct);
+        self.abandoned.push(conjunct);
+    }
+
+    /// Leaves nothing but that some state may be reached.
+    pub fn abandon_all(&mut self) {
+        self.abandoned.append(&mut self.exact);
+        self.bounds.clear();
+    }
+
+    pub fn is_nonlinear(&self) -> bool {
+        self.domain.degree > 1 || self.bounds.iter().any(|bound| bound.term.degree() > 1)
+    }
+
+    /// The bounds, but for each that is the sum of the bounds on its own monomials.
+    pub fn bounds_in_force(&self) -> impl Iterator<Item = Conjunct> {
+        let singles = self.bounds.iter().filter_map(|bound| match (bound.term.terms(), &bound.least) {
+            ([(monomial, factor)], Some(least)) => Some(((monomial, factor.is_positive()), least / factor)),
+            _ => None,
+        });
+        let extremes: FxHashMap<_, _> = singles.collect();
+        let is_implied = move |bound: &Bound| {
+            let terms = bound.term.terms().iter();
+            let parts = terms.map(|(it, factor)| Some(extremes.get(&(it, factor.is_positive()))? * factor));
+            bound.term.terms().len() > 1 && parts.sum::<Option<Rational>>() >= bound.least
+        };
+        self.bounds.iter().filter(move |bound| !is_implied(bound)).filter_map(Bound::conjunct)
     }
 
     /// Lowers a bound to `value` at least, or takes it away.
@@ -151,7 +227,7 @@ impl Candidates {
         bound.moves += 1;
         bound.least = match bound.moves / (MAX_MOVES + 1) {
             0 => value,
-            1 => value.and_then(|value| thresholds.iter().rev().find(|it| **it <= value).cloned()),
+            1 => value.and_then(|value| thresholds[..thresholds.partition_point(|it| *it <= value)].last().cloned()),
             _ => None,
         };
         if bound.least.is_none() {
@@ -159,8 +235,7 @@ impl Candidates {
         }
     }
 
-    /// The equations and the congruences.
-    pub fn exact_conjuncts(&self) -> Vec<Conjunct> {
+    fn exact_conjuncts(&self) -> Vec<Conjunct> {
         let mut conjuncts = self
             .equations
             .iter()

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::execution::State;
+use super::runs::State;
 use crate::algebra::{Monomial, Poly, Rational, Var};
 
 const MAX_MONOMIALS: usize = 90;

@@ -1,20 +1,32 @@
-//! Invariants for Horn clauses, by guessing from reachable states and keeping what is inductive.
+//! Horn clauses: invariants that rule out their queries, or the steps that lead to one.
 //!
-//! The [`clauses`] come from declared predicates, or from [`templates`] that are written out. Their
-//! [`execution`] gives states, which suggest [`equations`] and other [`candidates`]. Those are weakened
-//! until each [`obligation`] holds, in the [`fixpoint`] loop, and [`inference`] tries ever richer
-//! candidates. The result is only a proposal: the caller has it checked.
+//! Each [`clause`] is [`read`] from the assertions, or from [`templates`] that are written out. We
+//! [`reduce`] them until few predicates are left, mostly the heads of loops. Their [`runs`] give
+//! counterexamples, and states, which suggest [`equations`] and other [`candidates`]. Those are weakened
+//! until each [`obligation`] holds, in the [`fixpoint`] loop, and [`inference`] keeps what the queries
+//! need. The [`search`] tries ever richer candidates, and [`spacer`] hands the reduced clauses to z3.
+//! Every result is only a proposal: the caller has it checked.
 
 mod candidates;
-mod clauses;
+mod clause;
+mod conditions;
 mod equations;
-mod execution;
 mod fixpoint;
 mod inference;
+mod invariant;
 mod obligation;
+mod of_term;
+mod read;
+mod reduce;
+mod runs;
+mod search;
+mod simplify;
+mod spacer;
 mod templates;
 
 pub use candidates::Conjunct;
-pub use clauses::{Horn, parameter};
-pub use inference::{Inferred, Invariant, infer};
+pub use clause::{Horn, parameter};
+pub use read::{Program, Symbol, is_about_predicates};
+pub use search::{Solution, conjunctions, reachable, solve};
+pub use spacer::ask_spacer;
 pub use templates::{Parameters, Template, clauses_of_templates};

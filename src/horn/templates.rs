@@ -9,9 +9,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::clauses::{Horn, MAX_CLAUSES, parameter};
+use super::clause::{Application, Clause, Horn, Predicate, parameter};
 use crate::algebra::{Constraint, Monomial, Poly, Rational, Var};
-use crate::problem::{Application, Assertion, Entailment, Formula, HornClause};
+use crate::problem::{Assertion, Entailment, Formula};
+
+/// For the conjunctive normal form of one assertion.
+const MAX_CLAUSES: usize = 2000;
 
 /// `sum of unknown * monomial`, compared with zero. It has the constant monomial, and each parameter alone.
 pub struct Template {
@@ -26,9 +29,9 @@ pub struct Template {
 pub fn clauses_of_templates(assertions: &[Arc<Assertion>]) -> Option<(Horn, Vec<Template>)> {
     let (predicates, templates) = templates(assertions);
     let mut all = Vec::new();
-    for (origin, assertion) in assertions.iter().enumerate() {
+    for assertion in assertions {
         for literals in clauses(&assertion.formula)? {
-            let mut clause = HornClause { origin, ..HornClause::default() };
+            let mut clause = Clause { body: Vec::new(), guard: Formula::TRUE, head: None, instances: Vec::new() };
             let entailments = literals.iter().filter(|it| matches!(it, Formula::Entailment(_)));
             (entailments.count() <= 1).then_some(())?;
             for literal in literals {
@@ -44,17 +47,18 @@ pub fn clauses_of_templates(assertions: &[Arc<Assertion>]) -> Option<(Horn, Vec<
             all.push(clause);
         }
     }
-    Some((Horn::new(predicates, all)?, templates))
+    let predicates = predicates.into_iter().enumerate().map(|(at, all)| Predicate::declared(at, all));
+    Some((Horn { predicates: predicates.collect(), clauses: all }.simplified(), templates))
 }
 
 fn add(
-    clause: &mut HornClause,
+    clause: &mut Clause,
     hypothesis: Constraint,
     predicates: &[Vec<Var>],
     templates: &[Template],
 ) -> Option<()> {
     let Some(unknown) = hypothesis.poly.vars().find(|var| !var.is_bound()) else {
-        clause.guard.push(hypothesis);
+        clause.guard = Formula::and([clause.guard.clone(), Formula::atom(hypothesis)]);
         return Some(());
     };
     let template = templates.iter().find(|it| it.terms.contains_key(&unknown))?;

@@ -301,6 +301,7 @@ impl Planner<'_> {
     fn on_functions(&self) -> impl Iterator<Item = Slot> {
         let slots = [
             Slot::new(Name::Horn, Start::Early, 64),
+            Slot::new(Name::Spacer, Start::Normal, 48),
             Slot::new(Name::Templates, Start::Early, 32),
             Slot::new(Name::Instances, Start::Normal, 8),
         ];

@@ -7,6 +7,7 @@ pub enum Name {
     SecondBackend,
     PassThrough,
     Horn,
+    Spacer,
     Templates,
     Instances,
     /// It replaces the trusted steps of another's answer by proofs.
@@ -54,7 +55,7 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 3] = [Name::Horn, Name::Templates, Name::Instances];
+    pub const ON_FUNCTIONS: [Name; 4] = [Name::Horn, Name::Spacer, Name::Templates, Name::Instances];
     /// Those that run under `--quick`.
     pub const CHEAP: [Name; 5] =
         [Name::LastModel, Name::Simplex, Name::FirstInstances, Name::Linear, Name::Products];
@@ -69,6 +70,7 @@ impl Name {
             Name::SecondBackend => "second-backend",
             Name::PassThrough => "pass-through",
             Name::Horn => "horn",
+            Name::Spacer => "spacer",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Certifier => "certifier",

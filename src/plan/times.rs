@@ -106,6 +106,11 @@ pub fn for_a_backends_functions(left: Duration) -> Duration {
     (left / 4).min(seconds(1))
 }
 
+// Horn clauses.
+
+/// For the invariants that Spacer is given.
+pub const FOR_SPACERS_INVARIANTS: Duration = millis(100);
+
 // Templates for unknown functions.
 
 pub(super) const FOR_DEFINITIONS: Duration = seconds(5);

@@ -35,6 +35,17 @@ impl Formula {
         Formula::or(constraint.violations().map(|way| Formula::atom(way.tightened())))
     }
 
+    /// The formula that holds where this one, which has no entailment, does not.
+    pub fn negated(&self) -> Formula {
+        match self {
+            Formula::Atom(constraint) => Formula::violated(constraint),
+            Formula::Literal(var, truth) => Formula::Literal(*var, !truth),
+            Formula::Entailment(_) => unreachable!("an entailment has no negation"),
+            Formula::And(parts) => Formula::or(parts.iter().map(Formula::negated)),
+            Formula::Or(parts) => Formula::and(parts.iter().map(Formula::negated)),
+        }
+    }
+
     pub fn and(parts: impl IntoIterator<Item = Formula>) -> Formula {
         Formula::join(parts, true)
     }

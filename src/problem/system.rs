@@ -87,6 +87,14 @@ impl System {
         self.assertions.iter().filter_map(|assertion| assertion.outside.as_ref())
     }
 
+    pub fn declared_functions(&self) -> impl Iterator<Item = &Arc<Function>> {
+        self.functions.iter()
+    }
+
+    pub fn with_functions<'a>(&self, origin: &'a super::Origin) -> Option<std::borrow::Cow<'a, Term>> {
+        origin.exact().map(std::borrow::Cow::Borrowed)
+    }
+
     /// The terms of the assertions, as far as we can read them.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.assertions.iter().filter_map(|assertion| Some(&assertion.origin.as_ref()?.term))

@@ -68,7 +68,7 @@ impl Terms {
         }
         self.truncate(start);
         // Only the parts that depend on the variable are here.
-        let mut slopes = FxHashMap::from_iter([(variable, self.number(Rational::ONE))]);
+        let mut slopes = FxHashMap::from_iter([(variable, self.real(Rational::ONE))]);
         for part in self.parts(term, |_| true) {
             let arguments = self.arguments(self.application(part));
             if arguments.iter().any(|it| slopes.contains_key(it)) && !self.is_overfull() {
@@ -76,7 +76,7 @@ impl Terms {
                 slopes.insert(part, slope);
             }
         }
-        Ok(slopes.get(&term).copied().unwrap_or_else(|| self.number(Rational::ZERO)))
+        Ok(slopes.get(&term).copied().unwrap_or_else(|| self.real(Rational::ZERO)))
     }
 
     /// The chain rule.
@@ -95,10 +95,10 @@ impl Terms {
 
     /// The derivative of an operator by its argument at `position`.
     pub(super) fn partial(&mut self, term: TermId, position: usize) -> Option<TermId> {
-        let (mut arguments, one) = (self.arguments(term).to_vec(), self.number(Rational::ONE));
+        let (mut arguments, one) = (self.arguments(term).to_vec(), self.real(Rational::ONE));
         Some(match (self.op(term).clone(), position) {
             (Op::Add, _) => one,
-            (Op::Negate, _) => self.number(-Rational::ONE),
+            (Op::Negate, _) => self.real(-Rational::ONE),
             // A quotient by zero may be any function of the dividend.
             (Op::Divide, _) if !arguments[1..].iter().all(|it| self.is_nonzero_number(*it)) => {
                 return None;
@@ -108,7 +108,7 @@ impl Terms {
                 self.add(self.op(term).clone(), Sort::Real, &arguments)
             }
             (Op::Ite, 1 | 2) if self.sort(term) != Sort::Bool => {
-                arguments[1..].fill(self.number(Rational::ZERO));
+                arguments[1..].fill(self.real(Rational::ZERO));
                 arguments[position] = one;
                 self.add(Op::Ite, Sort::Real, &arguments)
             }
@@ -117,7 +117,7 @@ impl Terms {
                     return None;
                 };
                 (exponent.is_integer() && !exponent.is_negative()).then_some(())?;
-                let lower = self.number((&exponent - Rational::ONE).max(Rational::ZERO));
+                let lower = self.real((&exponent - Rational::ONE).max(Rational::ZERO));
                 let power = self.add(Op::Power, Sort::Real, &[arguments[0], lower]);
                 self.add(Op::Multiply, Sort::Real, &[arguments[1], power])
             }
@@ -145,7 +145,7 @@ impl Terms {
         })
     }
 
-    fn number(&mut self, value: Rational) -> TermId {
+    fn real(&mut self, value: Rational) -> TermId {
         self.add(Op::Number(value), Sort::Real, &[])
     }
 }

@@ -3,6 +3,7 @@
 //! Nothing here recurses on its input, so nesting is limited by memory alone.
 
 pub mod alias;
+mod build;
 mod declare;
 mod derivative;
 mod elaborate;

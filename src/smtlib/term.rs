@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ForeignSort;
-use crate::algebra::{Poly, Rational, Sort, Var};
+use crate::algebra::{Rational, Sort, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
@@ -120,19 +120,6 @@ impl Terms {
 
     pub fn not(&mut self, term: TermId) -> TermId {
         self.connect(Op::Not, &[term])
-    }
-
-    /// A polynomial in declared constants. For an Int it must be integral.
-    pub fn polynomial(&mut self, poly: &Poly, sort: Sort) -> TermId {
-        let mut summands = vec![self.add(Op::Number(poly.constant_term()), sort, &[])];
-        for (monomial, factor) in poly.variable_terms() {
-            let mut factors = vec![self.add(Op::Number(factor.clone()), sort, &[])];
-            for var in monomial.vars() {
-                factors.push(self.add(Op::Constant(*var), var.sort(), &[]));
-            }
-            summands.push(self.add(Op::Multiply, sort, &factors));
-        }
-        if summands.len() == 1 { summands[0] } else { self.add(Op::Add, sort, &summands) }
     }
 
     pub fn op(&self, term: TermId) -> &Op {

@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex};
 use super::{Query, Solver};
 use crate::backend::Need;
 use crate::engine::{Limits, Problem, Shared, shared};
+use crate::horn::is_about_predicates;
 use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
-use crate::solver::synthesis::{Grids, Growth, HornClauses, Subsolver};
+use crate::solver::synthesis::{Grids, Growth, HornClauses, Spacer, Subsolver};
 use crate::strategy::{Extras, Portfolio};
 
 impl Solver {
@@ -100,11 +101,16 @@ impl Solver {
         });
         let limits = Limits { deadline: limits.budget.or(limits.deadline), ..limits.clone() };
         let subsolver = Subsolver { portfolio: portfolio.clone(), limits };
-        vec![
-            (Name::Horn, shared(HornClauses(subsolver.clone()))),
+        let mut offers = Vec::new();
+        if is_about_predicates(query.system()) {
+            offers.push((Name::Horn, shared(HornClauses(subsolver.clone()))));
+            offers.push((Name::Spacer, shared(Spacer(subsolver.clone()))));
+        }
+        offers.extend([
             (Name::Templates, shared(Growth(subsolver))),
             (Name::Instances, shared(Grids)),
-        ]
+        ]);
+        offers
     }
 }
 

@@ -7,7 +7,7 @@ use crate::algebra::{Constraint, Monomial, Rational, Valuation};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Strategy, Task, Verdict, certify};
-use crate::horn::{Conjunct, Inferred, Invariant, Template, clauses_of_templates, infer};
+use crate::horn::{Conjunct, Template, clauses_of_templates, conjunctions};
 
 pub struct Invariants;
 
@@ -16,11 +16,7 @@ impl Strategy for Invariants {
         let (horn, templates) =
             clauses_of_templates(task.problem.assertions()).ok_or(Failure::Exhausted)?;
         let degree = templates.iter().flat_map(|it| it.terms.values()).map(Monomial::degree).max();
-        let Inferred::Invariants(invariants) =
-            infer(task, &horn, Some(degree.ok_or(Failure::Exhausted)?), false)?
-        else {
-            return Err(Failure::Exhausted);
-        };
+        let invariants = conjunctions(task, &horn, degree.ok_or(Failure::Exhausted)?)?;
         let mut values = Valuation::default();
         for (predicate, invariant) in invariants.into_iter().enumerate() {
             let slots = templates.iter().filter(|it| it.predicate == predicate).collect();
@@ -33,12 +29,9 @@ impl Strategy for Invariants {
 }
 
 /// Each conjunct takes the smallest template that has room for it. An equation may take two inequalities.
-fn fit(invariant: Invariant, mut slots: Vec<&Template>, values: &mut Valuation) -> Option<()> {
-    let mut pending = match invariant {
-        Invariant::False => vec![Conjunct::Holds(Constraint::equal((-Rational::ONE).into()))],
-        Invariant::All(conjuncts) => conjuncts,
-        Invariant::Split(..) => return None,
-    };
+fn fit(invariant: Option<Vec<Conjunct>>, mut slots: Vec<&Template>, values: &mut Valuation) -> Option<()> {
+    let falsity = || vec![Conjunct::Holds(Constraint::equal((-Rational::ONE).into()))];
+    let mut pending = invariant.unwrap_or_else(falsity);
     slots.sort_by_key(|it| it.terms.len());
     while let Some(conjunct) = pending.pop() {
         let Conjunct::Holds(constraint) = conjunct else {

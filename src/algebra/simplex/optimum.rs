@@ -36,6 +36,15 @@ impl Simplex {
         Optimum::Finite { value, attained: best.delta.is_zero() }
     }
 
+    /// The same, and the objective is forgotten, so that many in a row cost no more than the first.
+    pub fn maximize_in_passing(&mut self, objective: &Poly) -> Optimum {
+        let optimum = self.maximize(objective);
+        // Its column has no bound, so that is still basic in the last row.
+        self.rows.pop();
+        self.columns.pop();
+        optimum
+    }
+
     /// How fast `column` changes as `moving` grows.
     fn rate(&self, column: usize, moving: usize) -> Rational {
         match self.columns[column].row.map(|row| &self.rows[row]) {

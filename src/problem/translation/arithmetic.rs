@@ -88,7 +88,7 @@ impl Circuit<'_> {
     }
 
     /// Each way that the cases of some arguments can go: its guard, and their values.
-    pub fn ways(&mut self, arguments: &[(Cases, Sort)]) -> Result<Vec<Way>, Outside> {
+    fn ways(&mut self, arguments: &[(Cases, Sort)]) -> Result<Vec<Way>, Outside> {
         let mut ways = vec![(Wire::TRUE, Vec::new())];
         for (cases, sort) in arguments {
             self.spend_on_structure(ways.len() * cases.len() * arguments.len())?;

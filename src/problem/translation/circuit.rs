@@ -39,8 +39,6 @@ impl Not for Wire {
 pub enum Gate {
     Atom(Constraint),
     Bool(Var),
-    /// A declared predicate, by its name, at these arguments. Only Horn clauses are read with these.
-    Predicate(Arc<str>, Vec<Poly>),
     And(Vec<Wire>),
     /// Pairs of a guard and an outcome. Exactly one guard holds.
     Cases(Vec<(Wire, Wire)>),
@@ -162,8 +160,6 @@ impl<'a> Circuit<'a> {
         let has_bound = match &gate {
             Gate::Atom(constraint) => constraint.poly.vars().any(Var::is_bound),
             Gate::Bool(var) => var.is_bound(),
-            // It must be a literal of its own in each clause.
-            Gate::Predicate(..) => true,
             Gate::And(inputs) => inputs.iter().any(|input| self.has_bound(*input)),
             Gate::Cases(cases) => {
                 cases.iter().any(|(a, b)| self.has_bound(*a) || self.has_bound(*b))

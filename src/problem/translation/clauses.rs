@@ -32,7 +32,7 @@ impl Circuit<'_> {
                 let sides = sides.map(|side| self.atom(Constraint::weak(side)));
                 self.and(sides)
             }
-            Gate::Bool(_) | Gate::Predicate(..) => return Ok(vec![vec![wire]]),
+            Gate::Bool(_) => return Ok(vec![vec![wire]]),
         };
         self.clauses(equivalent, depth + 1)
     }
@@ -41,7 +41,7 @@ impl Circuit<'_> {
         match self.gate(wire) {
             _ if !self.has_bound(wire) => true,
             Gate::Atom(atom) => !(atom.is_equality() && wire.positive),
-            gate => matches!(gate, Gate::Bool(_) | Gate::Predicate(..)),
+            gate => matches!(gate, Gate::Bool(_)),
         }
     }
 

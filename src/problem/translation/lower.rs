@@ -75,7 +75,6 @@ impl Lowering<'_> {
     fn spell_out(&mut self, wire: Wire, depth: usize) -> Result<Formula, Outside> {
         Ok(match self.circuit.gate(wire) {
             Gate::Bool(var) => Formula::Literal(*var, wire.positive),
-            Gate::Predicate(name, _) => return Err(Outside::Theory(name.to_string())),
             Gate::Atom(atom) => {
                 let atom = atom.clone();
                 self.grow(weight(&atom.poly))?;
@@ -151,7 +150,7 @@ impl Lowering<'_> {
 }
 
 /// What holds where a literal of a clause is false. A positive one is never an equality.
-pub fn negation(atom: &Constraint, literal: Wire) -> Constraint {
+fn negation(atom: &Constraint, literal: Wire) -> Constraint {
     match literal.positive {
         true => Constraint::strict(-&atom.poly).tightened(),
         false => atom.clone().tightened(),
@@ -161,7 +160,7 @@ pub fn negation(atom: &Constraint, literal: Wire) -> Constraint {
 impl Circuit<'_> {
     /// The premises for each way that the cases of the terms in a clause can go, and whether that
     /// leaves a value open. `others` are the polynomials of the clause beside its premises.
-    pub fn with_definitions<'a>(
+    fn with_definitions<'a>(
         &mut self,
         premises: Vec<Constraint>,
         others: impl Iterator<Item = &'a Poly>,

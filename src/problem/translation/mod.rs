@@ -5,12 +5,10 @@
 mod arithmetic;
 mod circuit;
 mod clauses;
-mod horn;
 mod lower;
 mod negation;
 mod translate;
 mod weaken;
 
-pub use horn::{Application, HornClause, horn_clauses};
 pub use negation::Negation;
 pub use translate::{translate, translate_origin};

@@ -117,18 +117,7 @@ impl Translator<'_, '_> {
                 self.circuit.cases(cases)
             }
             (Op::Repeat | Op::Named(_), [inner]) => wires[inner],
-            (Op::Apply(predicate), _) => {
-                let arguments = self.arguments(term)?;
-                let mut cases = Vec::new();
-                for (guard, values) in self.circuit.ways(&arguments)? {
-                    let values = values.into_iter().map(|(value, _)| value).collect();
-                    cases.push((
-                        guard,
-                        self.circuit.add(Gate::Predicate(predicate.name.clone(), values)),
-                    ));
-                }
-                self.circuit.cases(cases)
-            }
+            (Op::Apply(predicate), _) => return Err(Outside::Theory(predicate.name.to_string())),
             _ => {
                 let var = self.variable(term);
                 self.circuit.add(Gate::Bool(var))

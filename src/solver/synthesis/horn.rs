@@ -1,62 +1,64 @@
 //! Scripts whose unknowns are all predicates, in Horn clauses.
 
-use itertools::Itertools;
-
-use super::body::{Body, parameters};
 use super::instances::refute;
-use super::search::{Subsolver, unknown_functions};
-use crate::algebra::{Sort, Valuation};
+use super::search::{Subsolver, with_parameter_names};
+use crate::algebra::Valuation;
 use crate::backend::Failure;
 use crate::engine::prove::Effort;
 use crate::engine::{Strategy, Task, Verdict};
-use crate::horn::{Conjunct, Horn, Inferred, Invariant, infer};
-use crate::problem::horn_clauses;
+use crate::horn::{self, Horn, Program, Solution, Symbol};
+use crate::problem::UnknownFunction;
 
+/// Our own search for invariants and counterexamples.
 pub struct HornClauses(pub Subsolver);
+
+/// z3's search, on the clauses as we have reduced them.
+pub struct Spacer(pub Subsolver);
 
 impl Strategy for HornClauses {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let (system, settings) = (&task.problem.system, &task.settings);
-        if !system.objectives.is_empty()
-            || system.functions.iter().any(|function| function.result != Sort::Bool)
-            || settings.max_template_degree == Some(0)
-        {
-            return Err(Failure::Exhausted);
-        }
-        let clauses = horn_clauses(system).ok_or(Failure::Exhausted)?;
-        let predicates = unknown_functions(system)?;
-        let horn = Horn::new(predicates.iter().map(parameters).collect(), clauses)
-            .ok_or(Failure::Exhausted)?;
-        match infer(task, &horn, settings.max_template_degree, true)? {
-            Inferred::Invariants(invariants) => {
-                let bodies = invariants.into_iter().map(body).collect_vec();
-                let most = settings.max_template_pieces.unwrap_or(usize::MAX);
-                if bodies.iter().any(|body| body.pieces() > most) {
-                    return Err(Failure::Exhausted);
-                }
-                self.0.conclude(task, &predicates, &bodies, &Valuation::default(), Effort::Utmost)
-            }
-            Inferred::Counterexample(steps) => refute(
-                task,
-                steps
-                    .into_iter()
-                    .filter(|(_, values)| !values.is_empty())
-                    .unique()
-                    .collect_vec()
-                    .into(),
-            ),
-        }
+        (task.settings.max_template_degree != Some(0)).then_some(()).ok_or(Failure::Exhausted)?;
+        decide(&self.0, task, horn::solve)
     }
 }
 
-fn body(invariant: Invariant) -> Body {
-    let conjunct = |it| match it {
-        Conjunct::Holds(constraint) => Body::Holds(constraint),
-        Conjunct::Multiple(poly, period) => Body::Multiple(poly, period),
-    };
-    match invariant {
-        Invariant::False => Body::Or(Vec::new()),
-        Invariant::All(conjuncts) => Body::And(conjuncts.into_iter().map(conjunct).collect()),
-        Invariant::Split(condition, sides) => Body::Ite(condition, sides.map(body).into()),
+impl Strategy for Spacer {
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        // Its models keep to no limit on their shape.
+        let is_free = task.settings.max_template_degree != Some(0) && task.settings.max_template_pieces.is_none();
+        is_free.then_some(()).ok_or(Failure::Exhausted)?;
+        decide(&self.0, task, horn::ask_spacer)
     }
+}
+
+fn decide(
+    subsolver: &Subsolver,
+    task: &Task,
+    solve: fn(&Task, Horn) -> Result<Solution, Failure>,
+) -> Result<Verdict, Failure> {
+    let system = &task.problem.system;
+    let Program { symbols, horn } = Program::read(system).map_err(Failure::Refused)?;
+    let invariants = match solve(task, horn)? {
+        Solution::Model(invariants) => invariants,
+        Solution::Counterexample(steps) => {
+            task.report("checking a counterexample".into());
+            return refute(task, steps.consequences(system, &symbols));
+        }
+    };
+    task.report("checking a model".into());
+    let (mut functions, mut bodies, mut values) = (Vec::new(), Vec::new(), Valuation::default());
+    for (symbol, invariant) in symbols.iter().zip(invariants) {
+        match symbol {
+            Symbol::Constant(var) => {
+                values.set(*var, invariant.formula.holds_outright(&Valuation::default()).into())
+            }
+            Symbol::Function(function) => {
+                functions.push(UnknownFunction::declared(function));
+                bodies.push(invariant);
+            }
+        }
+    }
+    let functions = with_parameter_names(system, functions).into_iter().zip(bodies);
+    let definitions = functions.map(|(function, body)| function.define(|terms, all| body.term(terms, all)).into());
+    subsolver.conclude_with(task, definitions.collect(), &values, Effort::Utmost)
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::clause_count::clause_count;
@@ -119,8 +120,7 @@ impl Subsolver {
     }
 }
 
-/// The unknown functions, if definitions for them bring the whole system into our fragment. Their
-/// parameters are named after the first application to distinct variables.
+/// The unknown functions, if definitions for them bring the whole system into our fragment.
 pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>, Failure> {
     let mut functions = Vec::new();
     let mut record = |function: &UnknownFunction| {
@@ -133,22 +133,30 @@ pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>,
     {
         return Err(Failure::Exhausted);
     }
-    for function in functions.iter_mut().filter(|it| !it.is_witness) {
-        let variables = |(term, application): (&Term, TermId)| {
-            let name = |argument: &TermId| match term.op(*argument) {
-                Op::Variable(name) => Some(name.clone()),
-                _ => None,
-            };
-            term.arguments(application).iter().map(name).collect::<Option<Vec<_>>>()
+    Ok(with_parameter_names(system, functions))
+}
+
+/// The parameters of each are named after its first application to distinct variables.
+pub(super) fn with_parameter_names(system: &System, mut functions: Vec<UnknownFunction>) -> Vec<UnknownFunction> {
+    let mut names = FxHashMap::<&str, Vec<Arc<str>>>::default();
+    for (term, part) in system.terms().flat_map(|term| term.ids().map(move |part| (term, part))) {
+        let name = |argument: &TermId| match term.op(*argument) {
+            Op::Variable(name) => Some(name.clone()),
+            _ => None,
         };
-        let names = applications(system, &function.name)
-            .filter_map(variables)
-            .find(|all| all.iter().all_unique());
-        for ((slot, _), name) in function.parameters.iter_mut().zip(names.unwrap_or_default()) {
-            *slot = Some(name);
+        if let Op::Apply(function) = term.op(part)
+            && !names.contains_key(&*function.name)
+            && let Some(all) = term.arguments(part).iter().map(name).collect::<Option<Vec<_>>>()
+            && all.iter().all_unique()
+        {
+            names.insert(&function.name, all);
         }
     }
-    Ok(functions)
+    for function in functions.iter_mut().filter(|it| !it.is_witness) {
+        let given = names.remove(&*function.name).unwrap_or_default();
+        function.parameters.iter_mut().zip(given).for_each(|((slot, _), name)| *slot = Some(name));
+    }
+    functions
 }
 
 pub(super) fn applications<'a>(

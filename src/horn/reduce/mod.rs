@@ -1,0 +1,17 @@
+//! Changes of the clauses, each with its way back.
+//!
+//! A counterexample needs none: each clause keeps the instances from which it follows. Only [`slicing`]
+//! loses those. A model goes back through each [`Reduction`], and then to the checker.
+
+mod cone;
+mod edge;
+mod inlining;
+mod locations;
+mod paths;
+mod phases;
+mod reduced;
+mod slicing;
+
+pub use phases::Phases;
+pub use reduced::Reduced;
+use reduced::Reduction;
