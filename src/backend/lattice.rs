@@ -1,8 +1,9 @@
 //! What to branch on. Between `2x - 2y >= 1` and `2x - 2y <= 1` no branching on variables ever ends.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use crate::algebra::{Constraint, Monomial, Poly, Sort, Valuation};
+use crate::algebra::{Constraint, Monomial, Poly, Sort, Valuation, Var};
 
 const MAX_CONSTRAINTS: usize = 200;
 
@@ -16,6 +17,18 @@ pub fn fractional_form(constraints: &[&Constraint], values: &Valuation) -> Optio
         over_ints.map(|it| (it.poly.variable_part().primitive(), it.is_equality())).collect();
     if forms.len() > MAX_CONSTRAINTS {
         return None;
+    }
+    // A remainder has few values, and so has a term that is bounded on both sides as it is.
+    let is_confined = |(form, is_equality): &&(Poly, bool)| {
+        *is_equality
+            || (form.terms().len() > 1 && forms.iter().any(|(other, _)| other.is_opposite(form)))
+    };
+    let confined = forms.iter().filter(is_confined).sorted_by_key(|(_, is_equality)| !is_equality);
+    let confined = confined.map(|(form, _)| form.clone()).collect_vec();
+    if confined.iter().flat_map(Poly::terms).any(|(_, factor)| !factor.abs().is_one())
+        && let Some(form) = fractional_combination(confined, values.clone())
+    {
+        return Some(form);
     }
     for index in 0..forms.len() {
         let (form, is_equality) = forms[index].clone();
@@ -36,6 +49,43 @@ pub fn fractional_form(constraints: &[&Constraint], values: &Valuation) -> Optio
     fractional
         .max_by_key(|(form, is_equality)| (*is_equality, form.terms().len() > 1))
         .map(|(form, _)| form)
+}
+
+/// A rational combination of `forms` with whole coefficients and a fractional value. There is one unless
+/// the forms have their values at a whole point too. Euclid's algorithm changes the variables until each
+/// form can be solved for one.
+fn fractional_combination(mut forms: Vec<Poly>, mut values: Valuation) -> Option<Poly> {
+    const MAX_BITS: u64 = 40;
+    // What each changed variable stands for.
+    let mut meanings = FxHashMap::<Var, Poly>::default();
+    for index in 0..forms.len() {
+        forms[index] = forms[index].primitive();
+        while let Some((pivot, least)) =
+            forms[index].terms().iter().min_by_key(|(_, it)| it.abs()).cloned()
+        {
+            let (form, var) = (forms[index].clone(), pivot.vars()[0]);
+            if !form.evaluate(&values).is_integer() {
+                let form = form.substitute(|var| meanings.get(&var));
+                return form.terms().iter().all(|(_, it)| it.bits() <= MAX_BITS).then_some(form);
+            }
+            if least.abs().is_one() {
+                forms[index..].iter_mut().for_each(|other| *other = other.cancelled(&pivot, &form));
+                break;
+            }
+            let changed: Poly = form
+                .terms()
+                .iter()
+                .map(|(it, factor)| (it.clone(), (factor / &least).floor()))
+                .collect();
+            meanings.insert(var, changed.substitute(|var| meanings.get(&var)));
+            values.set(var, changed.evaluate(&values));
+            let old = &Poly::from(var).scaled(&2.into()) - &changed;
+            forms[index..]
+                .iter_mut()
+                .for_each(|other| *other = other.substitute(|it| (it == var).then_some(&old)));
+        }
+    }
+    None
 }
 
 /// A difference `x - y` of two Ints that both multiply the same monomial, whose sign has not been branched on.

@@ -158,8 +158,12 @@ pub fn with_definitions(
         return Ok(system.clone());
     }
     // Of two for one function, the first counts.
-    let by_name: FxHashMap<_, _> = definitions.iter().rev().map(|it| ((&*it.name, it.is_witness), it)).collect();
-    let mut define = |function: &UnknownFunction| match by_name.get(&(&*function.name, function.is_witness)).copied() {
+    let by_name: FxHashMap<_, _> =
+        definitions.iter().rev().map(|it| ((&*it.name, it.is_witness), it)).collect();
+    let mut define = |function: &UnknownFunction| match by_name
+        .get(&(&*function.name, function.is_witness))
+        .copied()
+    {
         None => Err("is missing".into()),
         Some(definition) if definition.result() != function.result => {
             Err("has the wrong sorts".into())

@@ -13,6 +13,7 @@ use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 const MAX_MOVES: usize = 3;
 /// Nonlinear equations are sought on so many of the smallest states.
 const MAX_STATES: usize = 110;
+const MAX_SAMPLES: usize = 3;
 
 /// A part of an invariant, over the parameters of its predicate.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -160,18 +161,32 @@ impl Candidates {
 
     fn find_equations(&mut self) {
         let size = |state: &&State| state.iter().map(Rational::abs).max();
-        let mut states = self.states.iter().collect_vec();
-        if self.domain.degree > 1 {
-            states = states.into_iter().sorted_by_cached_key(size).take(MAX_STATES).collect();
+        let mut sample = self.states.iter().collect_vec();
+        if self.domain.degree == 1 {
+            self.equations = vanishing(&self.parameters, &sample, 0, 1);
+            return;
         }
-        self.equations = vanishing(&self.parameters, &states, 0, self.domain.degree);
-        let points = self
-            .states
-            .iter()
-            .filter(|_| self.domain.degree > 1)
-            .map(|it| self.point(it))
-            .collect_vec();
-        self.equations.retain(|it| points.iter().all(|point| it.evaluate(point).is_zero()));
+        sample.sort_by_cached_key(size);
+        let others = sample.split_off(sample.len().min(MAX_STATES));
+        let others = others.into_iter().map(|state| (state, self.point(state))).collect_vec();
+        // An accident of the small states may hide a true equation, until some that refute it are added.
+        let mut equations = Vec::new();
+        for _ in 0..MAX_SAMPLES {
+            let (found, size) =
+                (vanishing(&self.parameters, &sample, 0, self.domain.degree), sample.len());
+            equations.clear();
+            for equation in found {
+                let refuting =
+                    others.iter().filter(|(_, point)| !equation.evaluate(point).is_zero());
+                let before = sample.len();
+                sample.extend(refuting.map(|(state, _)| *state).step_by(5).take(4));
+                equations.extend((sample.len() == before).then_some(equation));
+            }
+            if sample.len() == size {
+                break;
+            }
+        }
+        self.equations = equations;
     }
 
     /// Weakens all so that it holds at `state`. `thresholds` are sorted.
@@ -205,14 +220,18 @@ impl Candidates {
 
     /// The bounds, but for each that is the sum of the bounds on its own monomials.
     pub fn bounds_in_force(&self) -> impl Iterator<Item = Conjunct> {
-        let singles = self.bounds.iter().filter_map(|bound| match (bound.term.terms(), &bound.least) {
-            ([(monomial, factor)], Some(least)) => Some(((monomial, factor.is_positive()), least / factor)),
-            _ => None,
-        });
+        let singles =
+            self.bounds.iter().filter_map(|bound| match (bound.term.terms(), &bound.least) {
+                ([(monomial, factor)], Some(least)) => {
+                    Some(((monomial, factor.is_positive()), least / factor))
+                }
+                _ => None,
+            });
         let extremes: FxHashMap<_, _> = singles.collect();
         let is_implied = move |bound: &Bound| {
             let terms = bound.term.terms().iter();
-            let parts = terms.map(|(it, factor)| Some(extremes.get(&(it, factor.is_positive()))? * factor));
+            let parts =
+                terms.map(|(it, factor)| Some(extremes.get(&(it, factor.is_positive()))? * factor));
             bound.term.terms().len() > 1 && parts.sum::<Option<Rational>>() >= bound.least
         };
         self.bounds.iter().filter(move |bound| !is_implied(bound)).filter_map(Bound::conjunct)
@@ -227,7 +246,9 @@ impl Candidates {
         bound.moves += 1;
         bound.least = match bound.moves / (MAX_MOVES + 1) {
             0 => value,
-            1 => value.and_then(|value| thresholds[..thresholds.partition_point(|it| *it <= value)].last().cloned()),
+            1 => value.and_then(|value| {
+                thresholds[..thresholds.partition_point(|it| *it <= value)].last().cloned()
+            }),
             _ => None,
         };
         if bound.least.is_none() {

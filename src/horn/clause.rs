@@ -1,6 +1,7 @@
 //! Horn clauses over numbered predicates.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use itertools::Itertools;
 
@@ -58,7 +59,10 @@ impl Application {
     }
 
     pub fn map(&self, change: impl FnMut(&Poly) -> Poly) -> Application {
-        Application { predicate: self.predicate, arguments: self.arguments.iter().map(change).collect() }
+        Application {
+            predicate: self.predicate,
+            arguments: self.arguments.iter().map(change).collect(),
+        }
     }
 }
 
@@ -87,7 +91,8 @@ impl Clause {
 
     /// An index that no variable has, nor any higher one.
     pub fn free_index(&self) -> usize {
-        let in_instances = self.instances.iter().flat_map(|(_, values)| values).flat_map(Poly::vars);
+        let in_instances =
+            self.instances.iter().flat_map(|(_, values)| values).flat_map(Poly::vars);
         self.vars().chain(in_instances).map(|var| var.index() + 1).max().unwrap_or(0)
     }
 
@@ -105,7 +110,9 @@ impl Clause {
     pub fn constraints(&self) -> impl Iterator<Item = Cow<'_, Constraint>> {
         self.guard.conjuncts().iter().filter_map(|part| match part {
             Formula::Atom(atom) => Some(Cow::Borrowed(atom)),
-            Formula::Literal(var, truth) => Some(Cow::Owned(equation(*var, Rational::from(*truth)))),
+            Formula::Literal(var, truth) => {
+                Some(Cow::Owned(equation(*var, Rational::from(*truth))))
+            }
             _ => None,
         })
     }
@@ -123,6 +130,15 @@ impl Clause {
             head: self.head.as_ref().map(|head| head.map(poly)),
             instances: self.instances.iter().map(instance).collect(),
         }
+    }
+}
+
+/// For the log.
+impl fmt::Display for Clause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = |it: &Application| format!("p{}{:?}", it.predicate, it.arguments);
+        let head = self.head.as_ref().map_or("false".into(), text);
+        write!(f, "{} {} => {head}", self.body.iter().map(text).format(" "), self.guard)
     }
 }
 
@@ -151,7 +167,8 @@ impl Horn {
     /// The numbers in the guards, with their neighbours and their negations, sorted.
     pub fn numbers(&self) -> Vec<Rational> {
         let atoms = self.clauses.iter().flat_map(|clause| clause.guard.atoms());
-        let constants = atoms.map(|atom| atom.poly.constant_term()).chain([Rational::ZERO]).unique();
+        let constants =
+            atoms.map(|atom| atom.poly.constant_term()).chain([Rational::ZERO]).unique();
         let near = constants.flat_map(|it| [-1, 0, 1].map(|shift| &it + Rational::from(shift)));
         near.flat_map(|it| [-&it, it]).sorted().dedup().collect()
     }
@@ -168,7 +185,8 @@ impl Horn {
         let (mut is_loop_head, mut finished) = (vec![false; count], Vec::new());
         let facts = self.clauses.iter().filter(|clause| clause.body.is_empty());
         // A predicate, and whether its successors have been visited.
-        let mut pending = facts.filter_map(Clause::head_predicate).map(|it| (it, false)).collect_vec();
+        let mut pending =
+            facts.filter_map(Clause::head_predicate).map(|it| (it, false)).collect_vec();
         while let Some((predicate, is_done)) = pending.pop() {
             if is_done {
                 is_open[predicate] = false;
@@ -202,7 +220,9 @@ pub fn has_value(var: Var, value: &Poly) -> Formula {
 /// The variable, if `poly` is nothing else.
 pub fn as_variable(poly: &Poly) -> Option<Var> {
     match poly.terms() {
-        [(monomial, factor)] if factor.is_one() && monomial.degree() == 1 => Some(monomial.vars()[0]),
+        [(monomial, factor)] if factor.is_one() && monomial.degree() == 1 => {
+            Some(monomial.vars()[0])
+        }
         _ => None,
     }
 }

@@ -25,7 +25,12 @@ impl Horn {
 
     /// The conditions that `clause` has on the predicates in its body.
     pub fn tests(&self, clause: &Clause) -> Vec<(usize, Constraint)> {
-        let on = |it: &Application| self.project(clause, it, Vec::new()).into_iter().map(|test| (it.predicate, test)).collect_vec();
+        let on = |it: &Application| {
+            self.project(clause, it, Vec::new())
+                .into_iter()
+                .map(|test| (it.predicate, test))
+                .collect_vec()
+        };
         clause.body.iter().flat_map(on).collect()
     }
 
@@ -45,7 +50,9 @@ impl Horn {
                 theirs.map(|it| weakened(it).map(|poly| other.of(poly))).collect_vec()
             };
             let theirs = others.flat_map(at).collect_vec();
-            for own in clause.applications().filter(|it| it.predicate == predicate && !theirs.is_empty()) {
+            for own in
+                clause.applications().filter(|it| it.predicate == predicate && !theirs.is_empty())
+            {
                 found.extend(self.project(clause, own, theirs.clone()));
             }
         }
@@ -54,7 +61,12 @@ impl Horn {
 
     /// What is left over the parameters of the guard and of `more`, once linear equations have taken the
     /// other variables away.
-    fn project(&self, clause: &Clause, application: &Application, more: Vec<Constraint>) -> Vec<Constraint> {
+    fn project(
+        &self,
+        clause: &Clause,
+        application: &Application,
+        more: Vec<Constraint>,
+    ) -> Vec<Constraint> {
         let parameters = &self.predicates[application.predicate].parameters;
         let outer = |var: Var| Var::new(Role::Auxiliary, var.sort(), var.index());
         let pairs = application.arguments.iter().zip(parameters);
@@ -116,7 +128,8 @@ pub fn as_quotient(
 ) -> Option<(Poly, Rational)> {
     let split = |constraint: &Constraint| {
         let (factor, rest) = constraint.poly.divide_by(var);
-        let is_plain = !constraint.is_strict() && constraint.poly.is_integral() && rest.vars().all(&is_known);
+        let is_plain =
+            !constraint.is_strict() && constraint.poly.is_integral() && rest.vars().all(&is_known);
         Some((factor.as_constant().filter(|it| is_plain && !it.is_zero())?, rest))
     };
     // Each says `factor * var + rest >= 0`.

@@ -34,7 +34,10 @@ pub struct Fixpoint<'a> {
 
 impl Fixpoint<'_> {
     /// What is known, and what else is inductive. `checkpoint` may end the search.
-    pub fn reach(mut self, checkpoint: &dyn Fn() -> Result<(), Failure>) -> Result<Conjunctions, Failure> {
+    pub fn reach(
+        mut self,
+        checkpoint: &dyn Fn() -> Result<(), Failure>,
+    ) -> Result<Conjunctions, Failure> {
         let (clauses, graph) = (&self.horn.clauses, self.graph);
         // A loop is done before what follows it.
         let mut ranks = vec![usize::MAX; self.candidates.len()];
@@ -48,12 +51,15 @@ impl Fixpoint<'_> {
             if let Some(head) = &clauses[number].head
                 && self.weaken(&clauses[number], head)
             {
-                let affected = graph.outgoing[head.predicate].iter().chain(&graph.incoming[head.predicate]);
+                let affected =
+                    graph.outgoing[head.predicate].iter().chain(&graph.incoming[head.predicate]);
                 pending.extend(affected.copied().filter_map(ranked));
             }
         }
         checkpoint()?;
-        Ok((0..self.candidates.len()).map(|it| (!self.is_false(it)).then(|| self.conjuncts(it))).collect())
+        Ok((0..self.candidates.len())
+            .map(|it| (!self.is_false(it)).then(|| self.conjuncts(it)))
+            .collect())
     }
 
     fn is_false(&self, predicate: usize) -> bool {
@@ -61,13 +67,20 @@ impl Fixpoint<'_> {
     }
 
     fn conjuncts(&self, predicate: usize) -> Vec<Conjunct> {
-        let (known, candidates) = (self.known[predicate].iter().flatten().cloned(), &self.candidates[predicate]);
-        known.chain(candidates.exact.iter().cloned()).chain(candidates.bounds_in_force()).unique().collect()
+        let (known, candidates) =
+            (self.known[predicate].iter().flatten().cloned(), &self.candidates[predicate]);
+        known
+            .chain(candidates.exact.iter().cloned())
+            .chain(candidates.bounds_in_force())
+            .unique()
+            .collect()
     }
 
     /// Gives up some of what `clause` does not preserve, and tells whether there was any.
     fn weaken(&mut self, clause: &Clause, head: &Application) -> bool {
-        if self.known[head.predicate].is_none() || clause.body.iter().any(|it| self.is_false(it.predicate)) {
+        if self.known[head.predicate].is_none()
+            || clause.body.iter().any(|it| self.is_false(it.predicate))
+        {
             return false;
         }
         let premises = Premises::new(clause, |predicate| self.conjuncts(predicate));
@@ -89,13 +102,18 @@ impl Fixpoint<'_> {
         if premises.has_cases() && clause.is_linear() && !candidates.is_nonlinear() {
             return self.weaken_all(&premises, head);
         }
-        self.weaken_exact(&premises, head) || self.weaken_bounds(&premises, head, is_solved.then_some(simplex))
+        self.weaken_exact(&premises, head)
+            || self.weaken_bounds(&premises, head, is_solved.then_some(simplex))
     }
 
     /// One search through the cases serves for all conjuncts.
     fn weaken_all(&mut self, premises: &Premises, head: &Application) -> bool {
         let known = self.known[head.predicate].as_deref().unwrap_or_default();
-        let goals = self.conjuncts(head.predicate).into_iter().filter(|it| !known.contains(it)).collect_vec();
+        let goals = self
+            .conjuncts(head.predicate)
+            .into_iter()
+            .filter(|it| !known.contains(it))
+            .collect_vec();
         let candidates = &mut self.candidates[head.predicate];
         match premises.decide(self.task, Some((head, &goals)), 1) {
             Decision::Unsat(_) => return false,
@@ -123,7 +141,12 @@ impl Fixpoint<'_> {
     }
 
     /// `simplex` has solved the premises.
-    fn weaken_bounds(&mut self, premises: &Premises, head: &Application, mut simplex: Option<Simplex>) -> bool {
+    fn weaken_bounds(
+        &mut self,
+        premises: &Premises,
+        head: &Application,
+        mut simplex: Option<Simplex>,
+    ) -> bool {
         let known = self.known[head.predicate].as_deref().unwrap_or_default();
         let (candidates, mut has_changed) = (&mut self.candidates[head.predicate], false);
         // Most terms are only shifted by a clause, if it touches them at all.
@@ -136,7 +159,9 @@ impl Fixpoint<'_> {
         for index in (0..candidates.bounds.len()).rev() {
             let bound = &candidates.bounds[index];
             let term = head.of(&bound.term);
-            if given.get(&term.variable_part()).map(|least| least + term.constant_term()) >= bound.least {
+            if given.get(&term.variable_part()).map(|least| least + term.constant_term())
+                >= bound.least
+            {
                 continue;
             }
             let Some(conjunct) = bound.conjunct().filter(|it| !known.contains(it)) else {
@@ -152,7 +177,9 @@ impl Fixpoint<'_> {
                 false => (bound.is_promising, self.efforts),
             };
             let goal = Some((head, std::slice::from_ref(&conjunct)));
-            if !is_worth_a_proof || !matches!(premises.decide(self.task, goal, efforts), Decision::Unsat(_)) {
+            if !is_worth_a_proof
+                || !matches!(premises.decide(self.task, goal, efforts), Decision::Unsat(_))
+            {
                 candidates.relax(index, least, self.thresholds);
                 has_changed = true;
             }

@@ -9,6 +9,7 @@ use super::candidates::{Bounds, Candidates, Conjunct, Domain};
 use super::clause::{Application, Clause, Graph, Horn};
 use super::equations::vanishing;
 use super::fixpoint::{Conjunctions, Fixpoint};
+use super::images::images;
 use super::obligation::Premises;
 use super::runs::Execution;
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex};
@@ -43,7 +44,8 @@ impl<'a> Inference<'a> {
         let predicates = 0..horn.predicates.len();
         let own = predicates.clone().map(|it| horn.conditions(&graph, it)).collect_vec();
         let few = own.iter().map(|all| all.iter().take(MAX_TERMS).cloned().collect()).collect_vec();
-        let both = |it: usize| [own[it].clone(), horn.conditions_of_neighbours(&graph, it, &few)].concat();
+        let both =
+            |it: usize| [own[it].clone(), horn.conditions_of_neighbours(&graph, it, &few)].concat();
         Inference {
             task,
             horn,
@@ -71,21 +73,43 @@ impl<'a> Inference<'a> {
         sides.filter(is_inhabited).count() > 1
     }
 
-    /// What rules out the queries, after the first of the `domains` that has it.
+    /// What rules out the queries, after the first of the `domains` that has it. Each with new equations
+    /// of a higher degree is followed by the bounds that those may give.
     pub fn try_domains(&mut self, domains: &[Domain]) -> Result<Option<Conjunctions>, Failure> {
         let mut has_products = false;
         for &domain in domains {
             if self.execution.has_failed() {
                 return Ok(None);
             }
-            if self.strengthen(domain)? {
-                has_products |= domain.degree > 1;
-                if let Some(needed) = self.needed(domain.efforts) {
-                    return Ok(Some(needed));
-                }
+            if !self.strengthen(domain)? {
+                continue;
+            }
+            let mut needed = self.needed(domain.efforts);
+            has_products |= domain.degree > 1;
+            if needed.is_none()
+                && domain.degree > 1
+                && self.strengthen(Domain { bounds: Bounds::Pairs, ..domain })?
+            {
+                needed = self.needed(domain.efforts);
+            }
+            if needed.is_some() {
+                return Ok(needed);
             }
         }
         Ok(has_products.then(|| self.needed(EFFORTS)).flatten())
+    }
+
+    /// Makes the [`images`] of earlier loops the first terms to get bounds. Tells whether any is new.
+    pub fn add_images(&mut self) -> bool {
+        let mut is_any_new = false;
+        for (own, mut images) in
+            self.conditions.iter_mut().zip(images(self.horn, &self.graph, &self.execution))
+        {
+            images.retain(|it| !it.is_equality() && it.poly.variable_terms().len() > 1);
+            is_any_new |= images.iter().any(|it| !own.contains(it));
+            own.splice(0..0, images);
+        }
+        is_any_new
     }
 
     /// Adds what is inductive in `domain`, and tells whether that had anything new to try.
@@ -98,7 +122,8 @@ impl<'a> Inference<'a> {
             return Ok(false);
         }
         let Inference { task, horn, graph, known, thresholds, .. } = &*self;
-        let fixpoint = Fixpoint { task, horn, graph, known, candidates, thresholds, efforts: domain.efforts };
+        let fixpoint =
+            Fixpoint { task, horn, graph, known, candidates, thresholds, efforts: domain.efforts };
         self.known = fixpoint.reach(&|| self.checkpoint())?;
         log::trace!("inductive: {:?}", self.known);
         Ok(true)
@@ -116,7 +141,8 @@ impl<'a> Inference<'a> {
         if domain.bounds != Bounds::None {
             let strides = self.execution.strides(predicate);
             let conserved = vanishing(parameters, &strides.iter().collect_vec(), 1, 1);
-            let guarded = self.conditions[predicate].iter().map(|it| it.poly.variable_part().primitive());
+            let guarded =
+                self.conditions[predicate].iter().map(|it| it.poly.variable_part().primitive());
             let most = self.task.settings.max_template_degree.unwrap_or(usize::MAX);
             let all = conserved.into_iter().chain(guarded.filter(|it| it.degree() <= most));
             let compound = all.filter(|it| it.terms().len() > 1 || it.degree() > 1);
@@ -132,10 +158,12 @@ impl<'a> Inference<'a> {
         clause.body.iter().all(|it| self.known[it.predicate].is_some())
     }
 
-    /// The queries that what is known does not rule out.
+    /// The queries that what is known does not plainly rule out.
     pub fn open_queries(&self) -> Vec<&'a Clause> {
         let queries = self.horn.clauses.iter().filter(|it| it.head.is_none() && self.applies(it));
-        queries.filter(|query| self.support(query, None, &self.known, 1).is_none()).collect()
+        queries
+            .filter(|it| !it.is_linear() || self.support(it, None, &self.known, 1).is_none())
+            .collect()
     }
 
     /// Those of the `conjuncts` with which `clause` leads to `goal`, or else does not apply.
@@ -147,7 +175,11 @@ impl<'a> Inference<'a> {
         efforts: usize,
     ) -> Option<Vec<(usize, Conjunct)>> {
         let premises = Premises::new(clause, |it| conjuncts[it].clone().unwrap_or_default());
-        match premises.decide(self.task, clause.head.as_ref().zip(goal.map(std::slice::from_ref)), efforts) {
+        match premises.decide(
+            self.task,
+            clause.head.as_ref().zip(goal.map(std::slice::from_ref)),
+            efforts,
+        ) {
             Decision::Unsat(argument) => Some(premises.used_by(&argument)),
             _ => None,
         }
@@ -155,23 +187,31 @@ impl<'a> Inference<'a> {
 
     /// If what is known rules out the queries: the part of it that they need, and that this needs in turn.
     pub fn needed(&self, efforts: usize) -> Option<Conjunctions> {
-        let mut needed: Conjunctions = self.known.iter().map(|it| it.as_ref().map(|_| Vec::new())).collect();
+        let mut needed: Conjunctions =
+            self.known.iter().map(|it| it.as_ref().map(|_| Vec::new())).collect();
         let clauses = self.horn.clauses.iter().filter(|clause| self.applies(clause));
-        let dead_ends = clauses.filter(|it| it.head_predicate().is_none_or(|head| self.known[head].is_none()));
+        let dead_ends =
+            clauses.filter(|it| it.head_predicate().is_none_or(|head| self.known[head].is_none()));
         let queries_first = dead_ends.sorted_by_key(|clause| clause.head.is_some());
-        let mut pending: VecDeque<(&Clause, Option<Conjunct>)> = queries_first.map(|it| (it, None)).collect();
+        let mut pending: VecDeque<(&Clause, Option<Conjunct>)> =
+            queries_first.map(|it| (it, None)).collect();
         while let Some((clause, goal)) = pending.pop_front() {
             let support = self.support(clause, goal.as_ref(), &needed, 1);
-            let support = support.or_else(|| self.support(clause, goal.as_ref(), &self.known, efforts));
+            let support =
+                support.or_else(|| self.support(clause, goal.as_ref(), &self.known, efforts));
             let support = match (support, &clause.head) {
                 (Some(support), _) => support,
                 (None, None) => return None,
                 // The fixpoint has shown it in another way, from all that is known.
-                (None, Some(_)) => clause.body.iter().flat_map(|it| self.all_of(it.predicate)).collect(),
+                (None, Some(_)) => {
+                    clause.body.iter().flat_map(|it| self.all_of(it.predicate)).collect()
+                }
             };
             for (predicate, conjunct) in support {
-                if let Some(all) = needed[predicate].as_mut().filter(|all| !all.contains(&conjunct)) {
-                    let entries = self.graph.incoming[predicate].iter().map(|it| &self.horn.clauses[*it]);
+                if let Some(all) = needed[predicate].as_mut().filter(|all| !all.contains(&conjunct))
+                {
+                    let entries =
+                        self.graph.incoming[predicate].iter().map(|it| &self.horn.clauses[*it]);
                     let entries = entries.filter(|entry| self.applies(entry));
                     pending.extend(entries.map(|entry| (entry, Some(conjunct.clone()))));
                     all.push(conjunct);
@@ -187,10 +227,21 @@ impl<'a> Inference<'a> {
 
     /// Without each conjunct that the others imply.
     pub fn thinned(&self, mut conjunctions: Conjunctions) -> Conjunctions {
-        for (predicate, all) in conjunctions.iter_mut().enumerate().filter_map(|(at, it)| Some((at, it.as_mut()?))) {
-            let arguments = self.horn.predicates[predicate].parameters.iter().map(|var| Poly::from(*var)).collect();
+        for (predicate, all) in
+            conjunctions.iter_mut().enumerate().filter_map(|(at, it)| Some((at, it.as_mut()?)))
+        {
+            let arguments = self.horn.predicates[predicate]
+                .parameters
+                .iter()
+                .map(|var| Poly::from(*var))
+                .collect();
             let itself = Application { predicate, arguments };
-            let clause = Clause { body: vec![itself.clone()], guard: Formula::TRUE, head: None, instances: Vec::new() };
+            let clause = Clause {
+                body: vec![itself.clone()],
+                guard: Formula::TRUE,
+                head: None,
+                instances: Vec::new(),
+            };
             // Inequalities and long equations go first.
             all.sort_by_key(|it| match it {
                 Conjunct::Holds(it) => (!it.is_equality(), it.poly.degree(), it.poly.terms().len()),
@@ -199,7 +250,10 @@ impl<'a> Inference<'a> {
             for index in (0..all.len()).rev() {
                 let others = [&all[..index], &all[index + 1..]].concat();
                 let premises = Premises::new(&clause, |_| others.clone());
-                if matches!(premises.decide(self.task, Some((&itself, &all[index..=index])), 1), Decision::Unsat(_)) {
+                if matches!(
+                    premises.decide(self.task, Some((&itself, &all[index..=index])), 1),
+                    Decision::Unsat(_)
+                ) {
                     *all = others;
                 }
             }

@@ -89,7 +89,9 @@ impl Invariant {
 
     pub fn and(&self, other: &Invariant, parameters: &[Var]) -> Invariant {
         let arguments = parameters.iter().copied().map(Poly::from).collect_vec();
-        Invariant::build(|quotients| Formula::and([self, other].map(|it| it.at(&arguments, quotients))))
+        Invariant::build(|quotients| {
+            Formula::and([self, other].map(|it| it.at(&arguments, quotients)))
+        })
     }
 
     /// Its term, in which no part is shared.

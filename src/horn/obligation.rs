@@ -31,7 +31,8 @@ pub struct Premises {
 
 impl Premises {
     pub fn new(clause: &Clause, conjuncts: impl Fn(usize) -> Vec<Conjunct>) -> Self {
-        let (mut constraints, mut sources) = (clause.constraints().map(Cow::into_owned).collect_vec(), Vec::new());
+        let (mut constraints, mut sources) =
+            (clause.constraints().map(Cow::into_owned).collect_vec(), Vec::new());
         for application in &clause.body {
             for conjunct in conjuncts(application.predicate) {
                 constraints.push(conjunct.at(application, fresh(1 + sources.len())));
@@ -41,7 +42,11 @@ impl Premises {
         let others = clause.guard.conjuncts().iter().filter(|it| !matches!(it, Formula::Atom(_)));
         let arguments = clause.applications().flat_map(|it| &it.arguments).flat_map(Poly::vars);
         let bools = arguments.filter(|var| var.sort() == Sort::Bool).unique();
-        Premises { constraints, sources, cases: others.cloned().chain(bools.map(as_number)).collect() }
+        Premises {
+            constraints,
+            sources,
+            cases: others.cloned().chain(bools.map(as_number)).collect(),
+        }
     }
 
     pub fn is_linear(&self) -> bool {
@@ -68,14 +73,22 @@ impl Premises {
 
     /// Whether they have a solution, at which one of the `goals` fails if there are any. `efforts` are
     /// those of the prover.
-    pub fn decide(&self, task: &Task, goals: Option<(&Application, &[Conjunct])>, efforts: usize) -> Decision<Argument> {
-        let negation = goals.map_or(Formula::TRUE, |(head, all)| Formula::or(all.iter().map(|it| violation(head, it))));
+    pub fn decide(
+        &self,
+        task: &Task,
+        goals: Option<(&Application, &[Conjunct])>,
+        efforts: usize,
+    ) -> Decision<Argument> {
+        let negation = goals.map_or(Formula::TRUE, |(head, all)| {
+            Formula::or(all.iter().map(|it| violation(head, it)))
+        });
         let stop = || task.checkpoint().is_err();
         let mut prover = Prover::new(&stop);
         let work = if self.has_cases() { MAX_WORK_WITH_CASES } else { MAX_WORK * efforts.pow(4) };
         let mut decide = |constraints: Vec<&Constraint>, efforts: usize| {
             let atoms = constraints.into_iter().cloned().map(Formula::Atom);
-            let formulas = atoms.chain(self.cases.iter().cloned()).chain([negation.clone()]).collect_vec();
+            let formulas =
+                atoms.chain(self.cases.iter().cloned()).chain([negation.clone()]).collect_vec();
             // After a failure the search splits further and asks again, but most goals that fail are false.
             let mut failures = 0;
             let mut nonlinear = |facts: &[&Constraint]| {
@@ -126,7 +139,9 @@ fn violation(head: &Application, conjunct: &Conjunct) -> Formula {
 }
 
 fn as_number(bool: Var) -> Formula {
-    let case = |truth: bool| Formula::and([Formula::Literal(bool, truth), Formula::Atom(equation(bool, truth.into()))]);
+    let case = |truth: bool| {
+        Formula::and([Formula::Literal(bool, truth), Formula::Atom(equation(bool, truth.into()))])
+    };
     Formula::or([case(false), case(true)])
 }
 

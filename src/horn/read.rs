@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::clause::{Application, Clause, Horn, Predicate, parameter};
 use crate::algebra::{Poly, Rational, Role, Sort, Var, VarSupply};
-use crate::problem::{Formula, Glossary, System, translate, universals};
+use crate::problem::{Formula, Glossary, System, by_symbol, translate, universals};
 use crate::smtlib::{Function, Op, Place, Term, TermId, Terms};
 
 /// For the connectives above the predicates of one assertion.
@@ -53,11 +53,15 @@ impl Program {
             reader.functions.insert(function.name.clone(), reader.symbols.len());
             reader.declare(Symbol::Function(function.clone()), &function.parameters);
         }
+        let foreign = by_symbol(system.foreign_predicates.iter());
         for (position, assertion) in system.assertions.iter().enumerate() {
             let line = assertion.place.line;
-            let term = assertion.origin.as_ref().and_then(|origin| system.with_functions(origin));
+            let term =
+                assertion.origin.as_ref().and_then(|origin| origin.with_predicates(&foreign));
             let read = term.ok_or("it cannot be read").and_then(|term| reader.add(position, &term));
-            read.map_err(|cause| format!("the assertion on line {line} is no Horn clause: {cause}"))?;
+            read.map_err(|cause| {
+                format!("the assertion on line {line} is no Horn clause: {cause}")
+            })?;
         }
         Ok(Program { symbols: reader.symbols, horn: reader.horn.simplified() })
     }
@@ -98,7 +102,8 @@ impl Reader {
 
     fn add(&mut self, position: usize, term: &Term) -> Result<(), &'static str> {
         const EXISTS: &str = "it has an exists outside its premises";
-        let (universals, mut supply) = (universals(term).map_err(|_| EXISTS)?, VarSupply::default());
+        let (universals, mut supply) =
+            (universals(term).map_err(|_| EXISTS)?, VarSupply::default());
         let mut fresh = |it: &TermId| (*it, supply.fresh(Role::Unknown, term.sort(*it)));
         let variables: FxHashMap<TermId, Var> = universals.iter().map(&mut fresh).collect();
         let values = universals.iter().map(|it| Poly::from(variables[it])).collect_vec();
@@ -117,7 +122,8 @@ impl Reader {
         }
         let mut form = NormalForm { term, has_predicate, work_left: MAX_WORK };
         for literals in form.clauses((term.root(), true), 0)? {
-            let mut builder = Builder { term, variables: &variables, supply: supply.clone(), links: Vec::new() };
+            let mut builder =
+                Builder { term, variables: &variables, supply: supply.clone(), links: Vec::new() };
             let (mut body, mut head, mut guard) = (Vec::new(), None, Vec::new());
             for (part, is_positive) in literals {
                 let Some(predicate) = self.predicate(term.op(part)) else {
@@ -125,7 +131,8 @@ impl Reader {
                     continue;
                 };
                 let parameters = &self.horn.predicates[predicate].parameters;
-                let application = Application { predicate, arguments: builder.arguments(part, parameters) };
+                let application =
+                    Application { predicate, arguments: builder.arguments(part, parameters) };
                 if !is_positive {
                     body.push(application);
                 } else if head.replace(application).is_some() {
@@ -133,7 +140,8 @@ impl Reader {
                 }
             }
             let guard = builder.guard(&guard)?;
-            let instances = Vec::from_iter((!values.is_empty()).then(|| (position, values.clone())));
+            let instances =
+                Vec::from_iter((!values.is_empty()).then(|| (position, values.clone())));
             self.horn.clauses.push(Clause { body, guard, head, instances });
         }
         Ok(())
@@ -158,7 +166,9 @@ impl NormalForm<'_> {
             _ if !self.has_predicate[part.index()] => return Ok(vec![vec![(part, sign)]]),
             (Op::Apply(_) | Op::Constant(_), _) => return Ok(vec![vec![(part, sign)]]),
             (Op::Not, &[inner]) => return self.clauses((inner, !sign), depth),
-            (Op::Forall | Op::Repeat | Op::Named(_), &[.., inner]) => return self.clauses((inner, sign), depth),
+            (Op::Forall | Op::Repeat | Op::Named(_), &[.., inner]) => {
+                return self.clauses((inner, sign), depth);
+            }
             (op @ (Op::And | Op::Or), parts) if (*op == Op::Or) == sign => vec![signed(parts)],
             (Op::And | Op::Or, parts) => {
                 signed(parts).into_iter().map(|literal| vec![literal]).collect()
@@ -194,7 +204,8 @@ impl NormalForm<'_> {
     }
 
     fn spend(&mut self, work: usize) -> Result<(), &'static str> {
-        self.work_left = self.work_left.checked_sub(work).ok_or("its predicates make too many cases")?;
+        self.work_left =
+            self.work_left.checked_sub(work).ok_or("its predicates make too many cases")?;
         Ok(())
     }
 }
@@ -211,7 +222,10 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn arguments(&mut self, application: TermId, parameters: &[Var]) -> Vec<Poly> {
         let term = self.term;
-        let argument = |(argument, own): (&TermId, &Var)| match (term.op(*argument), term.arguments(*argument)) {
+        let argument = |(argument, own): (&TermId, &Var)| match (
+            term.op(*argument),
+            term.arguments(*argument),
+        ) {
             (op @ (Op::And | Op::Or), []) => Rational::from(*op == Op::And).into(),
             _ if self.variables.contains_key(argument) => self.variables[argument].into(),
             _ => {
@@ -243,6 +257,10 @@ impl Builder<'_> {
         });
         let (guard, mut glossary) = (terms.extract(&[], root), Glossary::default());
         let guard = translate(&guard, &mut self.supply, Some(&mut glossary), Place::START);
-        guard.outside.is_none().then_some(guard.formula).ok_or("a term in it is beyond our arithmetic")
+        guard
+            .outside
+            .is_none()
+            .then_some(guard.formula)
+            .ok_or("a term in it is beyond our arithmetic")
     }
 }

@@ -23,7 +23,8 @@ const MAX_DEGREE: usize = 5;
 /// So many conditions are tried as the only one between two phases.
 const MAX_SPLITS: usize = 16;
 
-const EQUATIONS: Domain = Domain { degree: 1, bounds: Bounds::None, has_congruences: false, efforts: 1 };
+const EQUATIONS: Domain =
+    Domain { degree: 1, bounds: Bounds::None, has_congruences: false, efforts: 1 };
 const INTERVALS: Domain = Domain { bounds: Bounds::Single, ..EQUATIONS };
 const OCTAGONS: Domain = Domain { bounds: Bounds::Pairs, ..EQUATIONS };
 const CONGRUENCES: Domain = Domain { has_congruences: true, ..OCTAGONS };
@@ -44,10 +45,12 @@ pub fn solve(task: &Task, horn: Horn) -> Result<Solution, Failure> {
         false => Reduced::of(horn).to_loop_heads(task)?,
     };
     let sliced = if keeps_predicates { exact.clone() } else { exact.sliced(task)? };
-    log::trace!("reduced: {:#?}", sliced.horn.clauses);
+    log::trace!("reduced:\n{}", sliced.horn.clauses.iter().format("\n"));
 
     let mut inference = Inference::new(task, &sliced.horn);
-    if let Some(needed) = inference.try_domains(&LINEAR)?.filter(|it| are_few(task, it.iter())) {
+    // With products, each attempt on the queries takes long.
+    let domains = if sliced.horn.is_linear() { &LINEAR[..] } else { &[CONGRUENCES] };
+    if let Some(needed) = inference.try_domains(domains)?.filter(|it| are_few(task, it.iter())) {
         return Ok(Solution::Model(sliced.model(invariants(&needed))));
     }
     task.report("runs".into());
@@ -79,7 +82,11 @@ pub fn conjunctions(task: &Task, horn: &Horn, degree: usize) -> Result<Conjuncti
 
 /// Linear conjuncts that hold wherever each predicate is reached, whatever the queries are. By the
 /// `deadline`, they may be fewer.
-pub fn reachable(task: &Task, horn: Horn, deadline: Option<Instant>) -> Result<Conjunctions, Failure> {
+pub fn reachable(
+    task: &Task,
+    horn: Horn,
+    deadline: Option<Instant>,
+) -> Result<Conjunctions, Failure> {
     let clauses = horn.clauses.iter().filter(|clause| clause.head.is_some()).cloned();
     let horn = Reduced::of(horn.with(clauses)).by_paths(task)?.horn;
     let mut inference = Inference::new(task, &horn);
@@ -94,7 +101,7 @@ pub fn reachable(task: &Task, horn: Horn, deadline: Option<Instant>) -> Result<C
 }
 
 fn polynomial(degrees: impl Iterator<Item = usize>) -> impl Iterator<Item = Domain> {
-    degrees.map(|degree| Domain { degree, ..OCTAGONS })
+    degrees.map(|degree| Domain { degree, ..EQUATIONS })
 }
 
 fn invariants(conjunctions: &Conjunctions) -> Vec<Invariant> {
@@ -102,7 +109,10 @@ fn invariants(conjunctions: &Conjunctions) -> Vec<Invariant> {
 }
 
 /// Whether the user's limit on pieces allows each of these.
-fn are_few<'a>(task: &Task, mut conjunctions: impl Iterator<Item = &'a Option<Vec<Conjunct>>>) -> bool {
+fn are_few<'a>(
+    task: &Task,
+    mut conjunctions: impl Iterator<Item = &'a Option<Vec<Conjunct>>>,
+) -> bool {
     let most = task.settings.max_template_pieces.unwrap_or(usize::MAX);
     conjunctions.all(|conjuncts| conjuncts.as_ref().map_or(0, Vec::len) <= most)
 }
@@ -114,7 +124,9 @@ fn parts(horn: &Horn, open: Vec<&Clause>) -> Vec<Horn> {
         is_open.then(|| query.body.iter().map(|it| it.predicate).sorted().collect_vec())
     };
     let groups = horn.clauses.iter().filter(|clause| clause.head.is_none()).map(group).unique();
-    let part = |own| horn.with(horn.clauses.iter().filter(|it| it.head.is_some() || group(it) == own).cloned());
+    let part = |own| {
+        horn.with(horn.clauses.iter().filter(|it| it.head.is_some() || group(it) == own).cloned())
+    };
     groups.map(part).collect()
 }
 
@@ -142,8 +154,16 @@ impl Part<'_> {
             let needed = inference.try_domains(&domains)?.filter(|it| are_few(task, it.iter()));
             Ok::<_, Failure>(needed.as_ref().map(invariants))
         };
-        if let Some(needed) = inference.needed(1).filter(|it| are_few(task, it.iter())) {
+        if inference.open_queries().is_empty()
+            && let Some(needed) = inference.needed(1).filter(|it| are_few(task, it.iter()))
+        {
             return Ok(invariants(&needed));
+        }
+        if horn.is_linear()
+            && inference.add_images()
+            && let Some(model) = conjunctive(&mut inference, vec![INTERVALS])?
+        {
+            return Ok(model);
         }
         if let Some(model) = conjunctive(&mut inference, polynomial(2..=early).collect())? {
             return Ok(model);
@@ -167,7 +187,8 @@ impl Part<'_> {
                 return Ok(model);
             }
         }
-        if let Some(model) = conjunctive(&mut inference, polynomial(early + 1..=highest).collect())? {
+        if let Some(model) = conjunctive(&mut inference, polynomial(early + 1..=highest).collect())?
+        {
             return Ok(model);
         }
         let domains = [INTERVALS].into_iter().chain(polynomial(2..=highest.min(3))).collect_vec();
@@ -193,20 +214,24 @@ impl Part<'_> {
         };
 
         let (mut phases, mut broad) = (undivided.clone(), Vec::new());
-        tests(false).for_each(|(predicate, test)| phases.divide_by_condition(task, predicate, &test));
+        tests(false)
+            .for_each(|(predicate, test)| phases.divide_by_condition(task, predicate, &test));
         broad.push(phases.clone());
         for (predicate, term, period) in horn.clauses.iter().flat_map(Clause::remainders).unique() {
             phases.divide_by_remainder(task, predicate, &term, period);
         }
         broad.push(phases.clone());
-        tests(true).for_each(|(predicate, test)| phases.divide_by_condition(task, predicate, &test));
+        tests(true)
+            .for_each(|(predicate, test)| phases.divide_by_condition(task, predicate, &test));
         broad.push(phases);
         broad.dedup();
         broad.retain(|phases| *phases != undivided);
 
-        let conditions = (0..horn.predicates.len())
-            .flat_map(|it| horn.conditions(&graph, it).into_iter().map(move |condition| (it, condition)));
-        let conditions = conditions.filter(|(_, it)| !it.is_equality()).unique_by(side).filter(divides);
+        let conditions = (0..horn.predicates.len()).flat_map(|it| {
+            horn.conditions(&graph, it).into_iter().map(move |condition| (it, condition))
+        });
+        let conditions =
+            conditions.filter(|(_, it)| !it.is_equality()).unique_by(side).filter(divides);
         let single = conditions.take(MAX_SPLITS).map(|(predicate, condition)| {
             let mut phases = undivided.clone();
             phases.divide_by_condition(task, predicate, &condition);
@@ -217,9 +242,15 @@ impl Part<'_> {
     }
 
     /// What is `known` of a predicate holds in each of its phases.
-    fn by_phases(&self, phases: &Phases, known: &Conjunctions, domains: &[Domain]) -> Result<Option<Vec<Invariant>>, Failure> {
+    fn by_phases(
+        &self,
+        phases: &Phases,
+        known: &Conjunctions,
+        domains: &[Domain],
+    ) -> Result<Option<Vec<Invariant>>, Failure> {
         self.task.report(format!("{} phases", phases.cells().count()));
-        let Some(split) = Reduced::of(self.horn.clone()).by_phases(self.task, phases.clone())? else {
+        let Some(split) = Reduced::of(self.horn.clone()).by_phases(self.task, phases.clone())?
+        else {
             return Ok(None);
         };
         let mut inference = Inference::new(self.task, &split.horn);
@@ -237,7 +268,8 @@ impl Part<'_> {
     fn by_unrolling(&self) -> Result<Option<Vec<Invariant>>, Failure> {
         self.task.report("unrolling".into());
         let unrolled = Reduced::of(self.horn.clone()).unrolled(self.task)?;
-        let Some(unrolled) = unrolled.filter(|_| self.task.settings.max_template_pieces.is_none()) else {
+        let Some(unrolled) = unrolled.filter(|_| self.task.settings.max_template_pieces.is_none())
+        else {
             return Ok(None);
         };
         let needed = Inference::new(self.task, &unrolled.horn).try_domains(&LINEAR)?;
@@ -247,6 +279,7 @@ impl Part<'_> {
 
 /// The same for a condition and its negation.
 fn side((predicate, condition): &(usize, Constraint)) -> (usize, Option<Constraint>) {
-    let negation = condition.violations().map(Constraint::tightened).filter(|_| !condition.is_equality());
+    let negation =
+        condition.violations().map(Constraint::tightened).filter(|_| !condition.is_equality());
     (*predicate, negation.chain([condition.clone()]).min())
 }

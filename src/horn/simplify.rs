@@ -83,7 +83,8 @@ fn definitions(guard: &Formula, inputs: &FxHashSet<Var>) -> FxHashMap<Var, Poly>
         let poly = poly.substitute(|var| values.get(&var)).primitive();
         let is_single = poly.vars().count() == 1;
         let solution = solve_for(&poly, |var| is_single || !inputs.contains(&var));
-        let Some((var, value)) = solution.filter(|(var, value)| is_moderate(guard, *var, value)) else {
+        let Some((var, value)) = solution.filter(|(var, value)| is_moderate(guard, *var, value))
+        else {
             continue;
         };
         for other in values.values_mut().filter(|other| other.has_var(var)) {

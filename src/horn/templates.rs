@@ -31,7 +31,12 @@ pub fn clauses_of_templates(assertions: &[Arc<Assertion>]) -> Option<(Horn, Vec<
     let mut all = Vec::new();
     for assertion in assertions {
         for literals in clauses(&assertion.formula)? {
-            let mut clause = Clause { body: Vec::new(), guard: Formula::TRUE, head: None, instances: Vec::new() };
+            let mut clause = Clause {
+                body: Vec::new(),
+                guard: Formula::TRUE,
+                head: None,
+                instances: Vec::new(),
+            };
             let entailments = literals.iter().filter(|it| matches!(it, Formula::Entailment(_)));
             (entailments.count() <= 1).then_some(())?;
             for literal in literals {
@@ -47,7 +52,8 @@ pub fn clauses_of_templates(assertions: &[Arc<Assertion>]) -> Option<(Horn, Vec<
             all.push(clause);
         }
     }
-    let predicates = predicates.into_iter().enumerate().map(|(at, all)| Predicate::declared(at, all));
+    let predicates =
+        predicates.into_iter().enumerate().map(|(at, all)| Predicate::declared(at, all));
     Some((Horn { predicates: predicates.collect(), clauses: all }.simplified(), templates))
 }
 

@@ -12,6 +12,9 @@ const MANY_VARIABLES: usize = 40;
 /// More than all the strategies have that look for coefficients of a template.
 const LARGE_SHARE: u32 = 48;
 
+/// As much as all have that work on Horn clauses: of two processors, z3 keeps one.
+const HORN_SHARE: u32 = 112;
+
 pub struct Plan {
     /// In the order of their first turns.
     pub slots: Vec<Slot>,
@@ -145,7 +148,11 @@ impl Planner<'_> {
             Purpose::BetterFunctions => self.on_functions().collect(),
             Purpose::ProofByFunctions { is_sat } => {
                 let useless = if is_sat { Name::Instances } else { Name::Templates };
-                self.on_functions().filter(|slot| slot.name != useless).collect()
+                let has_evidence = self.features.offered.contains(Name::SpacersEvidence)
+                    && self.settings.allows(Name::Spacer);
+                let evidence = has_evidence
+                    .then(|| Slot::new(Name::SpacersEvidence, Start::Early, HORN_SHARE));
+                self.on_functions().filter(|slot| slot.name != useless).chain(evidence).collect()
             }
         }
     }
@@ -259,6 +266,7 @@ impl Planner<'_> {
         };
         (is_welcome && features.offered.contains(Name::PassThrough)).then_some(())?;
         let (start, share) = match features.shape {
+            _ if !is_ours && self.is_horn() => (Start::First, HORN_SHARE),
             _ if !is_ours => (Start::First, LARGE_SHARE),
             // A backend's model is an arbitrary one, where ours is the best of its neighbourhood.
             Shape::Lemma if features.has_objectives && !features.has_terms => (Start::Last, 1),
@@ -298,12 +306,21 @@ impl Planner<'_> {
         suits.then(|| Slot::new(Name::SecondBackend, start, LARGE_SHARE))
     }
 
+    fn is_horn(&self) -> bool {
+        self.features.offered.contains(Name::Spacer)
+    }
+
     fn on_functions(&self) -> impl Iterator<Item = Slot> {
+        // Templates and grids seldom decide Horn clauses that the others do not.
+        let (start, templates, instances) = match self.is_horn() {
+            true => (Start::Normal, 12, 2),
+            false => (Start::Early, 32, 8),
+        };
         let slots = [
             Slot::new(Name::Horn, Start::Early, 64),
-            Slot::new(Name::Spacer, Start::Normal, 48),
-            Slot::new(Name::Templates, Start::Early, 32),
-            Slot::new(Name::Instances, Start::Normal, 8),
+            Slot::new(Name::Spacer, Start::Normal, 32),
+            Slot::new(Name::Templates, start, templates),
+            Slot::new(Name::Instances, Start::Normal, instances),
         ];
         slots.into_iter().filter(|slot| {
             self.features.offered.contains(slot.name) && self.settings.selects(slot.name)

@@ -12,6 +12,8 @@ pub enum Name {
     Instances,
     /// It replaces the trusted steps of another's answer by proofs.
     Certifier,
+    /// It has Spacer give the model or the counterexample behind its answer.
+    SpacersEvidence,
     /// An assertion that is `false` needs no race.
     Evaluation,
     LastModel,
@@ -55,7 +57,8 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 4] = [Name::Horn, Name::Spacer, Name::Templates, Name::Instances];
+    pub const ON_FUNCTIONS: [Name; 4] =
+        [Name::Horn, Name::Spacer, Name::Templates, Name::Instances];
     /// Those that run under `--quick`.
     pub const CHEAP: [Name; 5] =
         [Name::LastModel, Name::Simplex, Name::FirstInstances, Name::Linear, Name::Products];
@@ -71,6 +74,7 @@ impl Name {
             Name::PassThrough => "pass-through",
             Name::Horn => "horn",
             Name::Spacer => "spacer",
+            Name::SpacersEvidence => "spacer",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Certifier => "certifier",

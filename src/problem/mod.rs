@@ -29,6 +29,6 @@ pub use origin::Origin;
 pub use outside::Outside;
 pub use quantifiers::universals;
 pub use stack::{Stack, StackMark};
-pub use system::{Consequences, Instantiation, System};
+pub use system::{Consequences, Instantiation, System, by_symbol};
 pub use translation::{Negation, translate};
 pub use unknown_function::UnknownFunction;

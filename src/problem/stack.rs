@@ -214,7 +214,19 @@ impl Stack {
                 Statement::Declaration if entry.is_recursive_definition() => {
                     recursive.push(Assertion::outside(Outside::Recursion, place()));
                 }
-                Statement::Declaration | Statement::Unsupported => system.has_other_symbols = true,
+                Statement::Declaration | Statement::Unsupported => {
+                    let command = entry.source.root();
+                    let predicate = self.signature.foreign_predicate(command);
+                    let is_sort = matches!(
+                        command.head(),
+                        Some("declare-sort" | "declare-datatype" | "declare-datatypes")
+                    );
+                    system.has_only_predicates = (system.has_only_predicates
+                        || !system.has_other_symbols)
+                        && (is_sort || predicate.is_some());
+                    system.has_other_symbols = true;
+                    system.foreign_predicates.extend(predicate.map(Arc::new));
+                }
                 _ => {}
             }
             if let Some(assertion) = entry.assertion() {

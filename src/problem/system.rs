@@ -10,7 +10,7 @@ use super::{
     Assertion, Glossary, Induction, Negation, Objective, Outside, UnknownFunction, translate,
 };
 use crate::algebra::{Poly, Role, Sort, Var, VarSupply};
-use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId};
+use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId, print};
 
 #[derive(Clone, Debug, Default)]
 pub struct System {
@@ -20,6 +20,10 @@ pub struct System {
     pub functions: Vec<Arc<Function>>,
     /// Whether it declares more than constants and functions of our sorts.
     pub has_other_symbols: bool,
+    /// Whether those are all sorts, or among the foreign predicates.
+    pub has_only_predicates: bool,
+    /// The declared predicates with parameters of other sorts, as ones that ignore those.
+    pub foreign_predicates: Vec<Arc<Function>>,
     pub objectives: Vec<Objective>,
     /// It gives variables that the assertions do not have.
     pub supply: VarSupply,
@@ -88,11 +92,7 @@ impl System {
     }
 
     pub fn declared_functions(&self) -> impl Iterator<Item = &Arc<Function>> {
-        self.functions.iter()
-    }
-
-    pub fn with_functions<'a>(&self, origin: &'a super::Origin) -> Option<std::borrow::Cow<'a, Term>> {
-        origin.exact().map(std::borrow::Cow::Borrowed)
+        self.functions.iter().chain(&self.foreign_predicates)
     }
 
     /// The terms of the assertions, as far as we can read them.
@@ -113,7 +113,8 @@ impl System {
             let fault =
                 |cause: &str| place.error(format!("the definition of {} {cause}", function.name));
             let definition = define(&function).map_err(|cause| fault(&cause))?;
-            match definition.parameters().eq(function.parameters.iter().map(|(_, sort)| *sort)) {
+            let sorts = function.parameters.iter().map(|(_, sort)| *sort);
+            match definition.parameters().eq(sorts) && definition.ignored == function.ignored {
                 true => Ok(definition),
                 false => Err(fault("has the wrong sorts")),
             }
@@ -123,6 +124,15 @@ impl System {
             definitions
                 .insert(&function.name, define(UnknownFunction::declared(function), Place::START)?);
         }
+        // A foreign predicate without a definition stays an opaque term.
+        let mut defined = Vec::new();
+        for predicate in &self.foreign_predicates {
+            if let Ok(definition) = define(UnknownFunction::declared(predicate), Place::START) {
+                definitions.insert(&predicate.name, definition);
+                defined.push(predicate);
+            }
+        }
+        let defined = by_symbol(defined.into_iter());
         let mut system =
             System { functions: Vec::new(), scopes: vec![0; self.scopes.len()], ..self.clone() };
         let mut glossary = self.glossary();
@@ -133,7 +143,7 @@ impl System {
             let unreadable =
                 || place.error(format!("definitions do not help here, because {reason}"));
             let origin = assertion.origin.as_ref().ok_or_else(unreadable)?;
-            let term = origin.exact().ok_or_else(unreadable)?;
+            let term = origin.with_predicates(&defined).ok_or_else(unreadable)?;
             let term = term.interpreted(|function| Some(&definitions.get(&function.name)?.body));
             let term = term.map_err(|cause| place.error(cause))?;
 
@@ -159,6 +169,7 @@ impl System {
                     Assertion { negation, ..Assertion::outside(Outside::Cases, place) }.into();
                 continue;
             }
+            origin.exact().ok_or_else(unreadable)?;
             let mut translated = translate(&term, &mut system.supply, Some(&mut glossary), place);
             translated.witnesses.extend(origin.objective);
             system.assertions[position] = translated.into();
@@ -228,6 +239,13 @@ impl System {
     fn glossary(&self) -> Glossary {
         Glossary::of(self.assertions.iter().flat_map(|assertion| assertion.defined_unknowns()))
     }
+}
+
+/// Each function by its name, as a foreign term has it.
+pub fn by_symbol<'a>(
+    functions: impl Iterator<Item = &'a Arc<Function>>,
+) -> FxHashMap<String, Arc<Function>> {
+    functions.map(|function| (print::symbol(&function.name), function.clone())).collect()
 }
 
 /// The loose reading of an assertion, and its universal variables.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::quantifiers::Choice;
 use crate::algebra::{Rational, Sort};
-use crate::smtlib::{Function, Interpretation, Op, Term, TermId, Terms, is_reserved};
+use crate::smtlib::{Function, Ignored, Interpretation, Op, Term, TermId, Terms, is_reserved};
 
 #[derive(Clone)]
 pub struct UnknownFunction {
@@ -16,6 +16,7 @@ pub struct UnknownFunction {
     /// Only those of a witness have names from the start.
     pub parameters: Vec<(Option<Arc<str>>, Sort)>,
     pub result: Sort,
+    pub ignored: Ignored,
 }
 
 impl UnknownFunction {
@@ -25,6 +26,7 @@ impl UnknownFunction {
             is_witness: false,
             parameters: function.parameters.iter().map(|sort| (None, *sort)).collect(),
             result: function.result,
+            ignored: function.ignored.clone(),
         }
     }
 
@@ -44,6 +46,7 @@ impl UnknownFunction {
             is_witness: true,
             parameters: choice.parameters.iter().map(|it| (name(*it), term.sort(*it))).collect(),
             result: term.sort(choice.variable),
+            ignored: Vec::new(),
         }
     }
 
@@ -69,6 +72,7 @@ impl UnknownFunction {
             name: self.name.clone(),
             is_witness: self.is_witness,
             body: terms.extract(&parameters, root),
+            ignored: self.ignored.clone(),
         }
     }
 

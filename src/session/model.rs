@@ -29,10 +29,12 @@ impl Session {
     pub fn functions(&self) -> Vec<Arc<Interpretation>> {
         let definitions = self.definitions();
         let definition = |entry: &Entry| {
-            let Statement::Function(function) = &entry.statement else {
-                return None;
+            let function = match &entry.statement {
+                Statement::Function(function) => UnknownFunction::declared(function),
+                _ => UnknownFunction::declared(
+                    &self.script.stack.signature.foreign_predicate(entry.source.root())?,
+                ),
             };
-            let function = UnknownFunction::declared(function);
             let found = definitions.iter().find(|it| function.is_defined_by(it));
             Some(found.cloned().unwrap_or_else(|| function.zero().into()))
         };

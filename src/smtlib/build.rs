@@ -12,7 +12,9 @@ pub type Variables<'a> = &'a dyn Fn(&mut Terms, Var) -> TermId;
 impl Terms {
     /// A polynomial in declared constants. For an Int it must be integral.
     pub fn polynomial(&mut self, poly: &Poly, sort: Sort) -> TermId {
-        self.sum_of_products(poly, sort, &|terms, var| terms.add(Op::Constant(var), var.sort(), &[]))
+        self.sum_of_products(poly, sort, &|terms, var| {
+            terms.add(Op::Constant(var), var.sort(), &[])
+        })
     }
 
     pub fn sum_of_products(&mut self, poly: &Poly, sort: Sort, variables: Variables) -> TermId {
@@ -28,7 +30,11 @@ impl Terms {
         }
     }
 
-    pub fn comparison(&mut self, Constraint { poly, relation }: &Constraint, variables: Variables) -> TermId {
+    pub fn comparison(
+        &mut self,
+        Constraint { poly, relation }: &Constraint,
+        variables: Variables,
+    ) -> TermId {
         let left = match poly.degree() > 0 && poly.vars().all(|var| var.sort() != Sort::Real) {
             true if poly.is_integral() => self.sum_of_products(poly, Sort::Int, variables),
             true => self.sum_of_products(&poly.primitive(), Sort::Int, variables),

@@ -1,12 +1,12 @@
 //! Declarations and named terms, as changes to the signature.
 
 use super::derivative::DERIVATIVE;
-use super::elaborate::Elaborator;
+use super::elaborate::{Elaborator, may_be_overloaded};
 use super::power::Computed;
-use super::theories::ForeignNames;
+use super::theories::{ForeignNames, is_standard_operator};
 use super::{
-    Declaration, Elaborated, ForeignSort, Function, Interpretation, Meaning, Proviso, Reading,
-    ScriptError, Sexp, Signature, Term, TermId, Traits, annotated_names,
+    Declaration, Elaborated, ForeignSort, Function, Ignored, Interpretation, Meaning, Proviso,
+    Reader, Reading, ScriptError, Sexp, Signature, Term, TermId, Traits, Tree, annotated_names,
 };
 use crate::algebra::{Sort, Var};
 
@@ -81,13 +81,37 @@ impl Signature {
         let ours: Option<Vec<Sort>> = parameters.iter().map(ForeignSort::ours).collect();
         self.introduce_function(name, Meaning::Foreign, arguments.is_some() && ours.is_some())?;
         let reading = match (ours, result.ours()) {
-            (Some(parameters), Some(result)) => {
-                Reading::Function(Function { name: name.text().into(), parameters, result }.into())
-            }
+            (Some(parameters), Some(result)) => Reading::Function(
+                Function { name: name.text().into(), parameters, result, ignored: Vec::new() }
+                    .into(),
+            ),
             _ => Reading::Declared { parameters, result },
         };
         self.readings.insert(name.text().into(), reading);
         Ok(())
+    }
+
+    /// The predicate that `command` declares, if it has parameters of other sorts, as one that ignores those.
+    /// Its name must mean nothing else, in this assertion or any other.
+    pub fn foreign_predicate(&self, command: Sexp) -> Option<Function> {
+        let [_, name, sorts, _] =
+            command.exactly().filter(|_| command.head() == Some("declare-fun"))?;
+        let Some(Reading::Declared { parameters, result: ForeignSort::Ours(Sort::Bool) }) =
+            self.reading(name.text())
+        else {
+            return None;
+        };
+        (!may_be_overloaded(name.text()) && !is_standard_operator(name.text())).then_some(())?;
+        let foreign = sorts
+            .items()
+            .enumerate()
+            .filter(|(at, _)| parameters.get(*at).is_some_and(|it| it.ours().is_none()));
+        Some(Function {
+            name: name.text().into(),
+            parameters: parameters.iter().filter_map(ForeignSort::ours).collect(),
+            result: Sort::Bool,
+            ignored: foreign.map(|(position, sort)| (position, sort.to_string())).collect(),
+        })
     }
 
     fn define(
@@ -214,6 +238,8 @@ impl Signature {
         let Some([head, name, parameters, sort, body]) = command.exactly() else {
             return Err(command.error("expected a name, a list of parameters, a sort and a term"));
         };
+        let (own, ignored) = self.without_other_sorts(parameters, body)?;
+        let parameters = own.as_ref().map_or(parameters, Tree::root);
         let mark = self.mark();
         let elaborated = Elaborator::new(self).definition(Some(parameters), sort, body);
         let term =
@@ -229,6 +255,30 @@ impl Signature {
             });
         self.restore(mark);
         let is_witness = head.text() == "define-witness";
-        Ok(Interpretation { name: name.expect_symbol()?.into(), is_witness, body: term? })
+        Ok(Interpretation { name: name.expect_symbol()?.into(), is_witness, body: term?, ignored })
+    }
+
+    /// If some `parameters` are of other sorts: the list of the rest, and those. `body` may not use them.
+    fn without_other_sorts(
+        &self,
+        parameters: Sexp,
+        body: Sexp,
+    ) -> Result<(Option<Tree>, Ignored), ScriptError> {
+        let (mut own, mut ignored) = (String::new(), Vec::new());
+        for (position, pair) in parameters.items().enumerate() {
+            match pair.exactly() {
+                Some([name, sort]) if !matches!(self.sort(sort), Ok(Some(_))) => {
+                    if body.descendants().any(|part| part.symbol() == Some(name.text())) {
+                        return Err(
+                            name.error("a definition may not use a parameter of another sort")
+                        );
+                    }
+                    ignored.push((position, sort.to_string()));
+                }
+                _ => own += &pair.to_string(),
+            }
+        }
+        let own = (!ignored.is_empty()).then(|| Reader::new(format!("({own})").as_bytes()).next());
+        Ok((own.flatten().transpose()?, ignored))
     }
 }

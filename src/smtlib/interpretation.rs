@@ -1,11 +1,12 @@
 //! Definitions for unknown functions, as a model gives them.
 
 use std::fmt;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Function, Op, Term, TermId, Terms, print};
+use super::{Function, Ignored, Op, Term, TermId, Terms, print};
 use crate::algebra::{Sort, Var};
 
 /// The definition of a declared function, or of the witness for an `exists` inside a `forall`. It
@@ -15,6 +16,7 @@ pub struct Interpretation {
     pub name: String,
     pub is_witness: bool,
     pub body: Term,
+    pub ignored: Ignored,
 }
 
 impl Interpretation {
@@ -34,7 +36,15 @@ impl Interpretation {
     /// `((name sort) ...)`
     pub fn parameters_text(&self) -> String {
         let sorted = |term| format!("({} {})", self.text(term), self.body.sort(term));
-        format!("({})", self.body.parameters().map(sorted).format(" "))
+        let mut all = self.body.parameters().map(sorted).collect_vec();
+        for (position, sort) in &self.ignored {
+            let mut name = format!("ignored!{position}");
+            while self.body.parameters().any(|parameter| self.text(parameter) == name) {
+                name.push('!');
+            }
+            all.insert(*position, format!("({name} {sort})"));
+        }
+        format!("({})", all.join(" "))
     }
 
     pub fn body_text(&self) -> String {
@@ -103,6 +113,37 @@ impl Op {
 }
 
 impl Term {
+    /// The term in which each of these `predicates`, by their names as symbols, is applied to its own
+    /// arguments alone. `None` if some do not fit.
+    pub fn ignoring_arguments(
+        &self,
+        predicates: &FxHashMap<String, Arc<Function>>,
+    ) -> Option<Term> {
+        let ignoring = self.map(|terms, term, arguments| {
+            let Op::Foreign(name, _) = self.op(term) else {
+                return Ok(None);
+            };
+            let Some(predicate) = predicates.get(&**name) else {
+                return Ok(None);
+            };
+            if arguments.len() != predicate.parameters.len() + predicate.ignored.len() {
+                return Err(());
+            }
+            let is_own =
+                |position: &usize| predicate.ignored.iter().all(|(other, _)| other != position);
+            let mut own = Vec::new();
+            for (position, sort) in (0..arguments.len()).filter(is_own).zip(&predicate.parameters) {
+                let argument = terms.coerce(arguments[position], *sort);
+                if (terms.sort(argument) == Sort::Bool) != (*sort == Sort::Bool) {
+                    return Err(());
+                }
+                own.push(argument);
+            }
+            Ok(Some(terms.connect(Op::Apply(predicate.clone()), &own)))
+        });
+        ignoring.ok()
+    }
+
     /// The term with the `body` of each declared function put in, and its derivatives then taken.
     pub fn interpreted<'a>(
         &self,

@@ -29,7 +29,7 @@ pub use power::Computed;
 pub use respell::respell;
 pub use signature::{Meaning, Reading, Signature, SignatureMark};
 pub use spelling::{Spelled, Spelling};
-pub use term::{Function, Op, Term, TermId, Terms};
+pub use term::{Function, Ignored, Op, Term, TermId, Terms};
 pub use text::{
     Check, Command, Declaration, Direction, Kind, MAX_BITS, Place, Reader, ScriptError, Sexp, Tree,
     annotated_names, decode_all, is_blank, parse_number, print, read_constant,

@@ -60,12 +60,17 @@ pub enum Op {
     ForeignVariable(ForeignSort),
 }
 
+/// The parameters of other sorts beside those of a function, on which it does not depend: the position
+/// of each among all, and its sort as the script has it.
+pub type Ignored = Vec<(usize, String)>;
+
 /// A declared function whose parameters and result are of our sorts.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Function {
     pub name: Arc<str>,
     pub parameters: Vec<Sort>,
     pub result: Sort,
+    pub ignored: Ignored,
 }
 
 #[derive(Clone, Debug)]

@@ -7,9 +7,10 @@ use super::{Query, Solver};
 use crate::algebra::Sort;
 use crate::backend::{Cancellation, Solution};
 use crate::certificate::Model;
-use crate::engine::{Decided, GaveUp, Limits, arbitrate};
+use crate::engine::{Decided, GaveUp, Limits, arbitrate, shared};
 use crate::plan::{Name, Purpose, times};
 use crate::proxy::vouched_for;
+use crate::solver::synthesis::SpacersEvidence;
 use crate::strategy::Extras;
 
 impl Solver {
@@ -24,7 +25,11 @@ impl Solver {
             return Ok(decided);
         }
         let purpose = Purpose::ProofByFunctions { is_sat: decided.is_sat() };
-        let strategies = self.on_functions(query, limits);
+        let mut strategies = self.on_functions(query, limits);
+        if strategies.iter().any(|(name, _)| *name == Name::Spacer) {
+            let evidence = SpacersEvidence(self.subsolver(limits), decided.is_sat());
+            strategies.push((Name::SpacersEvidence, shared(evidence)));
+        }
         self.follow_up(
             query,
             purpose,

@@ -95,22 +95,28 @@ impl Solver {
         {
             return Vec::new();
         }
-        let portfolio = self.inner_portfolio.get_or_insert_with(|| {
-            let settings = Subsolver::settings(&self.portfolio.engine.settings);
-            Arc::new(Mutex::new(Portfolio::new(settings, self.statistics.clone())))
-        });
-        let limits = Limits { deadline: limits.budget.or(limits.deadline), ..limits.clone() };
-        let subsolver = Subsolver { portfolio: portfolio.clone(), limits };
-        let mut offers = Vec::new();
+        let (subsolver, mut offers) = (self.subsolver(limits), Vec::new());
         if is_about_predicates(query.system()) {
             offers.push((Name::Horn, shared(HornClauses(subsolver.clone()))));
             offers.push((Name::Spacer, shared(Spacer(subsolver.clone()))));
+        }
+        if query.system().has_other_symbols {
+            return offers;
         }
         offers.extend([
             (Name::Templates, shared(Growth(subsolver))),
             (Name::Instances, shared(Grids)),
         ]);
         offers
+    }
+
+    pub(super) fn subsolver(&mut self, limits: &Limits) -> Subsolver {
+        let portfolio = self.inner_portfolio.get_or_insert_with(|| {
+            let settings = Subsolver::settings(&self.portfolio.engine.settings);
+            Arc::new(Mutex::new(Portfolio::new(settings, self.statistics.clone())))
+        });
+        let limits = Limits { deadline: limits.budget.or(limits.deadline), ..limits.clone() };
+        Subsolver { portfolio: portfolio.clone(), limits }
     }
 }
 
@@ -125,7 +131,8 @@ fn has_unknown_functions(query: Query) -> bool {
         Outside::Theory(_) | Outside::Fragment(_) => false,
     };
     (question.has(Content::Quantifier) || question.has(Content::Derivative))
-        && !system.has_other_symbols
+        && (!system.has_other_symbols
+            || (system.has_only_predicates && is_about_predicates(system)))
         && !question.transcript.is_left_to_backend
         && !system.is_native()
         && !system.outside().any(is_hopeless)

@@ -29,7 +29,11 @@ impl Strategy for Invariants {
 }
 
 /// Each conjunct takes the smallest template that has room for it. An equation may take two inequalities.
-fn fit(invariant: Option<Vec<Conjunct>>, mut slots: Vec<&Template>, values: &mut Valuation) -> Option<()> {
+fn fit(
+    invariant: Option<Vec<Conjunct>>,
+    mut slots: Vec<&Template>,
+    values: &mut Valuation,
+) -> Option<()> {
     let falsity = || vec![Conjunct::Holds(Constraint::equal((-Rational::ONE).into()))];
     let mut pending = invariant.unwrap_or_else(falsity);
     slots.sort_by_key(|it| it.terms.len());

@@ -13,7 +13,9 @@ pub struct Cone(Vec<Result<usize, bool>>);
 pub fn restrict(horn: &Horn) -> (Horn, Cone) {
     let (graph, count) = (horn.graph(), horn.predicates.len());
     let mut is_reached = vec![false; count];
-    let applies = |clause: &Clause, is_reached: &[bool]| clause.body.iter().all(|it| is_reached[it.predicate]);
+    let applies = |clause: &Clause, is_reached: &[bool]| {
+        clause.body.iter().all(|it| is_reached[it.predicate])
+    };
     let mut pending = horn.clauses.iter().positions(|clause| clause.body.is_empty()).collect_vec();
     while let Some(clause) = pending.pop().map(|number| &horn.clauses[number]) {
         if let Some(head) = clause.head_predicate().filter(|head| !is_reached[*head])
@@ -38,7 +40,11 @@ pub fn restrict(horn: &Horn) -> (Horn, Cone) {
 
     let (mut restricted, mut numbers) = (Horn::default(), Vec::new());
     for (old, predicate) in horn.predicates.iter().enumerate() {
-        numbers.push(if matters[old] { Ok(restricted.predicates.len()) } else { Err(is_reached[old]) });
+        numbers.push(if matters[old] {
+            Ok(restricted.predicates.len())
+        } else {
+            Err(is_reached[old])
+        });
         restricted.predicates.extend(matters[old].then(|| predicate.clone()));
     }
     for (clause, _) in horn.clauses.iter().zip(is_kept).filter(|(_, is_kept)| *is_kept) {
@@ -60,7 +66,9 @@ impl Cone {
 
 impl Reduction for Cone {
     fn model(&self, reduced: Vec<Invariant>) -> Vec<Invariant> {
-        let invariant = |it: &Result<usize, bool>| it.map_or_else(Invariant::constant, |at| reduced[at].clone());
+        let invariant = |it: &Result<usize, bool>| {
+            it.map_or_else(Invariant::constant, |at| reduced[at].clone())
+        };
         self.0.iter().map(invariant).collect()
     }
 }

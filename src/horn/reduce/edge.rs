@@ -20,7 +20,12 @@ pub struct Edge {
 impl Edge {
     /// `None` unless the arguments of `own` determine all variables of the clause, so that no quantifier
     /// is needed.
-    pub fn new(clause: &Clause, own: &Application, parameters: &[Var], others: &[Application]) -> Option<Edge> {
+    pub fn new(
+        clause: &Clause,
+        own: &Application,
+        parameters: &[Var],
+        others: &[Application],
+    ) -> Option<Edge> {
         // The variables of the clause become unknowns, to make room for the parameters.
         let unknown = |var: Var| (var, Var::new(Role::Unknown, var.sort(), var.index()).into());
         let renaming: FxHashMap<Var, Poly> = clause.vars().map(unknown).collect();
@@ -28,7 +33,9 @@ impl Edge {
         let (mut values, mut links) = (FxHashMap::default(), Vec::new());
         for (argument, parameter) in own.arguments.iter().map(rename).zip(parameters) {
             match as_variable(&argument).filter(|var| var.sort() == parameter.sort()) {
-                Some(var) if !values.contains_key(&var) => drop(values.insert(var, Poly::from(*parameter))),
+                Some(var) if !values.contains_key(&var) => {
+                    drop(values.insert(var, Poly::from(*parameter)))
+                }
                 _ => links.push(has_value(*parameter, &argument)),
             }
         }
@@ -44,7 +51,11 @@ impl Edge {
                 *application = application.map(|poly| poly.substitute(|var| values.get(&var)));
             }
             let arguments = edge.others.iter().flat_map(|it| &it.arguments).flat_map(Poly::vars);
-            let open = arguments.chain(edge.guard.vars()).filter(|var| is_open(*var)).unique().collect_vec();
+            let open = arguments
+                .chain(edge.guard.vars())
+                .filter(|var| is_open(*var))
+                .unique()
+                .collect_vec();
             if open.is_empty() {
                 return Some(edge);
             }
@@ -74,7 +85,12 @@ impl Edge {
     }
 
     /// The guard, and the invariant of each other application, over `quotients`.
-    pub fn under(&self, model: &[Invariant], parameters: &[Poly], quotients: &mut Quotients) -> (Formula, Vec<Formula>) {
+    pub fn under(
+        &self,
+        model: &[Invariant],
+        parameters: &[Poly],
+        quotients: &mut Quotients,
+    ) -> (Formula, Vec<Formula>) {
         let images = quotients.import(&self.quotients, parameters);
         let image = |var| image(var, parameters, &images);
         let holds = |application: &Application| {

@@ -12,6 +12,7 @@ mod phases;
 mod reduced;
 mod slicing;
 
+pub use inlining::inline_for_counterexamples;
 pub use phases::Phases;
 pub use reduced::Reduced;
 use reduced::Reduction;

@@ -25,7 +25,12 @@ pub fn split(task: &Task, horn: &Horn) -> Result<Horn, Failure> {
             clauses.push(clause.clone());
             continue;
         };
-        let along = |guard| Clause { guard, body: clause.body.clone(), head: clause.head.clone(), instances: clause.instances.clone() };
+        let along = |guard| Clause {
+            guard,
+            body: clause.body.clone(),
+            head: clause.head.clone(),
+            instances: clause.instances.clone(),
+        };
         clauses.extend(paths.into_iter().filter_map(|it| along(it).simplified(&horn.predicates)));
     }
     Ok(horn.with(clauses))
@@ -47,7 +52,14 @@ struct Search {
 
 impl Search {
     /// `simplex` has the `known` first constraints, and the `settled` first disjunctions hold.
-    fn visit(&mut self, mut facts: Facts, mut simplex: Simplex, known: usize, settled: usize, depth: usize) -> Option<()> {
+    fn visit(
+        &mut self,
+        mut facts: Facts,
+        mut simplex: Simplex,
+        known: usize,
+        settled: usize,
+        depth: usize,
+    ) -> Option<()> {
         self.cases_left = self.cases_left.checked_sub(1).filter(|_| depth < MAX_DEPTH)?;
         facts.propagate(|_, _| {});
         facts.constraints[known..].iter().for_each(|constraint| simplex.assert(constraint));

@@ -43,18 +43,24 @@ impl Phases {
     }
 
     pub fn divide_by_remainder(&mut self, task: &Task, predicate: usize, term: &Poly, period: i64) {
-        let remainder = |rest| Conjunct::Multiple(term - &Rational::from(rest).into(), period.into());
+        let remainder =
+            |rest| Conjunct::Multiple(term - &Rational::from(rest).into(), period.into());
         self.divide(task, predicate, (0..period).map(remainder).collect());
     }
 
     /// Nothing changes if the phases would be too many.
     fn divide(&mut self, task: &Task, predicate: usize, sides: Vec<Conjunct>) {
         let (parameters, cells) = &mut self.0[predicate];
-        let itself = Application { predicate, arguments: parameters.iter().copied().map(Poly::from).collect() };
+        let itself = Application {
+            predicate,
+            arguments: parameters.iter().copied().map(Poly::from).collect(),
+        };
         let mut finer = Vec::new();
         for cell in cells.iter() {
             let parts = sides.iter().map(|side| [&cell[..], std::slice::from_ref(side)].concat());
-            let parts = parts.filter(|it| may_hold(task, &formulas(it, &itself, parameters.len()))).collect_vec();
+            let parts = parts
+                .filter(|it| may_hold(task, &formulas(it, &itself, parameters.len())))
+                .collect_vec();
             finer.extend(if parts.len() == 1 { vec![cell.clone()] } else { parts });
         }
         if finer.len() <= MAX_PHASES {
@@ -64,7 +70,8 @@ impl Phases {
 
     /// `None` if the clauses would be too many.
     pub(super) fn split(&self, task: &Task, horn: &Horn) -> Result<Option<Horn>, Failure> {
-        let predicates = self.cells().map(|(predicate, _)| horn.predicates[predicate].clone()).collect_vec();
+        let predicates =
+            self.cells().map(|(predicate, _)| horn.predicates[predicate].clone()).collect_vec();
         let (mut clauses, firsts) = (Vec::new(), self.firsts());
         let most = GROWTH.0 * horn.clauses.len() + GROWTH.1;
         // A clause, and how many of its applications have their phase.
@@ -80,10 +87,12 @@ impl Phases {
             };
             let cells = &self.0[application.predicate].1;
             for (index, cell) in cells.iter().enumerate().rev() {
-                let mut narrowed: Clause = clause.with_guard(formulas(cell, application, clause.free_index()));
+                let mut narrowed: Clause =
+                    clause.with_guard(formulas(cell, application, clause.free_index()));
                 if cells.len() == 1 || may_hold(task, std::slice::from_ref(&narrowed.guard)) {
                     let own = narrowed.body.iter_mut().chain(&mut narrowed.head).nth(done);
-                    own.into_iter().for_each(|own| own.predicate = firsts[application.predicate] + index);
+                    own.into_iter()
+                        .for_each(|own| own.predicate = firsts[application.predicate] + index);
                     pending.push((narrowed, done + 1));
                 }
             }
@@ -119,7 +128,9 @@ impl Reduction for Phases {
                 Formula::and([cell, invariant.at(&arguments, quotients)])
             };
             let phases = cells.iter().zip(&reduced[first..]);
-            Invariant::build(|quotients| Formula::or(phases.map(|(cell, it)| phase(cell, it, quotients))))
+            Invariant::build(|quotients| {
+                Formula::or(phases.map(|(cell, it)| phase(cell, it, quotients)))
+            })
         };
         self.0.iter().zip(self.firsts()).map(invariant).collect()
     }

@@ -14,13 +14,18 @@ pub struct Slicing(Vec<Vec<Var>>);
 
 /// `None` if every argument matters.
 pub fn slice(horn: &Horn) -> Option<(Horn, Slicing)> {
-    let mut matters = horn.predicates.iter().map(|it| vec![false; it.parameters.len()]).collect_vec();
+    let mut matters =
+        horn.predicates.iter().map(|it| vec![false; it.parameters.len()]).collect_vec();
     let (graph, mut pending) = (horn.graph(), (0..horn.clauses.len()).collect_vec());
     while let Some(clause) = pending.pop().map(|number| &horn.clauses[number]) {
         let (_, read) = needed(clause, &matters);
         for Application { predicate, arguments } in &clause.body {
             let is_read = |argument: &Poly| argument.vars().any(|var| read.contains(&var));
-            let new = arguments.iter().positions(is_read).filter(|at| !matters[*predicate][*at]).collect_vec();
+            let new = arguments
+                .iter()
+                .positions(is_read)
+                .filter(|at| !matters[*predicate][*at])
+                .collect_vec();
             new.iter().for_each(|at| matters[*predicate][*at] = true);
             if !new.is_empty() {
                 pending.extend(&graph.incoming[*predicate]);
@@ -54,12 +59,16 @@ pub fn slice(horn: &Horn) -> Option<(Horn, Slicing)> {
 /// The guard without the bounds on a variable that is bounded on one side only and has no other use, and
 /// the variables that it and the head then need.
 fn needed(clause: &Clause, matters: &[Vec<bool>]) -> (Formula, FxHashSet<Var>) {
-    let outputs = clause.head.iter().flat_map(|head| head.arguments.iter().zip(&matters[head.predicate]));
-    let outputs = outputs.filter(|(_, matters)| **matters).flat_map(|(argument, _)| argument.vars());
+    let outputs =
+        clause.head.iter().flat_map(|head| head.arguments.iter().zip(&matters[head.predicate]));
+    let outputs =
+        outputs.filter(|(_, matters)| **matters).flat_map(|(argument, _)| argument.vars());
     let mut read: FxHashSet<Var> = outputs.collect();
     let inputs: usize = clause.body.iter().map(|application| application.arguments.len()).sum();
     let mut conjuncts = clause.guard.conjuncts().iter().collect_vec();
-    for var in clause.guard.vars().unique().filter(|var| var.index() >= inputs && !read.contains(var)) {
+    for var in
+        clause.guard.vars().unique().filter(|var| var.index() >= inputs && !read.contains(var))
+    {
         let has_it = |conjunct: &Formula| conjunct.vars().any(|other| other == var);
         let direction = |conjunct: &&Formula| match conjunct {
             Formula::Atom(atom) if !atom.is_equality() => {
@@ -68,7 +77,12 @@ fn needed(clause: &Clause, matters: &[Vec<bool>]) -> (Formula, FxHashSet<Var>) {
             }
             _ => None,
         };
-        if clause.is_path() && matches!(conjuncts.iter().filter(|it| has_it(it)).map(direction).all_equal_value(), Ok(Some(_))) {
+        if clause.is_path()
+            && matches!(
+                conjuncts.iter().filter(|it| has_it(it)).map(direction).all_equal_value(),
+                Ok(Some(_))
+            )
+        {
             conjuncts.retain(|conjunct| !has_it(conjunct));
         }
     }

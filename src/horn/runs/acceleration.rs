@@ -30,10 +30,20 @@ pub struct Cycle {
 impl Cycle {
     /// The continuation of `steps`, if they end in two like rounds. It goes as far as the guards allow, or
     /// to where another clause can take over.
-    pub fn find(task: &Task, horn: &Horn, graph: &Graph, steps: &[(usize, &Valuation)], rng: &mut Rng) -> Option<Cycle> {
+    pub fn find(
+        task: &Task,
+        horn: &Horn,
+        graph: &Graph,
+        steps: &[(usize, &Valuation)],
+        rng: &mut Rng,
+    ) -> Option<Cycle> {
         let clauses = (1..=steps.len() / 2).find_map(|period| {
             let (first, second) = steps[steps.len() - 2 * period..].split_at(period);
-            first.iter().zip(second).all(|(a, b)| a.0 == b.0).then(|| extrapolate(horn, first, second))?
+            first
+                .iter()
+                .zip(second)
+                .all(|(a, b)| a.0 == b.0)
+                .then(|| extrapolate(horn, first, second))?
         })?;
         let mut ends = Vec::new();
         for atom in clauses.iter().flat_map(|clause| clause.guard.atoms()) {
@@ -54,7 +64,8 @@ impl Cycle {
         exits.retain(|(_, exit)| exit.body.len() == 1 && (may_leave || exit.head.is_none()));
         rng.shuffle(&mut exits);
         exits.sort_by_key(|(_, exit)| exit.head.is_some());
-        let exit = exits.into_iter().find_map(|(start, exit)| enabled_at(task, exit, start, end.as_ref()));
+        let exit =
+            exits.into_iter().find_map(|(start, exit)| enabled_at(task, exit, start, end.as_ref()));
         Some(Cycle { clauses, count: exit.or(end)? })
     }
 
@@ -74,15 +85,23 @@ impl Cycle {
 }
 
 /// The clauses of the rounds after these two, if each of them leads to the next.
-fn extrapolate(horn: &Horn, first: &[(usize, &Valuation)], second: &[(usize, &Valuation)]) -> Option<Vec<Clause>> {
+fn extrapolate(
+    horn: &Horn,
+    first: &[(usize, &Valuation)],
+    second: &[(usize, &Valuation)],
+) -> Option<Vec<Clause>> {
     let mut clauses = Vec::<Clause>::new();
     for ((number, before), (_, after)) in first.iter().zip(second) {
-        let clause = Some(&horn.clauses[*number]).filter(|it| it.body.len() == 1 && it.is_path())?;
+        let clause =
+            Some(&horn.clauses[*number]).filter(|it| it.body.len() == 1 && it.is_path())?;
         let mut lines = FxHashMap::default();
         for var in clause.vars().unique() {
             let stride = after.get(var) - before.get(var);
             (stride.is_zero() || var.sort() != Sort::Bool).then_some(())?;
-            lines.insert(var, &Poly::from(round()).scaled(&stride) + &(after.get(var) + stride).into());
+            lines.insert(
+                var,
+                &Poly::from(round()).scaled(&stride) + &(after.get(var) + stride).into(),
+            );
         }
         clauses.push(clause.substitute(&|var| lines.get(&var)));
     }
@@ -90,8 +109,12 @@ fn extrapolate(horn: &Horn, first: &[(usize, &Valuation)], second: &[(usize, &Va
     let at = |value: Poly| start.map(|poly| poly.with_value(round(), &value));
     let (number, values) = second.last()?;
     let reached = horn.clauses[*number].head.as_ref()?.map(|poly| poly.evaluate(values).into());
-    let next_starts = clauses[1..].iter().map(|it| it.body[0].clone()).chain([at(&Poly::from(round()) + &Poly::one())]);
-    let are_linked = clauses.iter().zip(next_starts).all(|(clause, next)| clause.head == Some(next));
+    let next_starts = clauses[1..]
+        .iter()
+        .map(|it| it.body[0].clone())
+        .chain([at(&Poly::from(round()) + &Poly::one())]);
+    let are_linked =
+        clauses.iter().zip(next_starts).all(|(clause, next)| clause.head == Some(next));
     let may_hold = clauses.iter().all(|clause| clause.guard != Formula::FALSE);
     (are_linked && may_hold && reached == at(Poly::zero())).then_some(clauses)
 }
@@ -109,13 +132,22 @@ fn first_failure(atom: &Constraint) -> Option<Option<Rational>> {
 }
 
 /// A round up to `end`, and not one of the first, in which `exit` applies to `start`.
-fn enabled_at(task: &Task, exit: &Clause, start: &Application, end: Option<&Rational>) -> Option<Rational> {
+fn enabled_at(
+    task: &Task,
+    exit: &Clause,
+    start: &Application,
+    end: Option<&Rational>,
+) -> Option<Rational> {
     let guard = substitute(&exit.guard, &|var| start.arguments.get(var.index()));
     let round = Poly::from(round());
     let mut formulas = vec![guard, Formula::atom(Constraint::weak(&round - &Poly::one()))];
-    formulas.extend(end.map(|end| Formula::atom(Constraint::strict(&Poly::from(end.clone()) - &round))));
+    formulas.extend(
+        end.map(|end| Formula::atom(Constraint::strict(&Poly::from(end.clone()) - &round))),
+    );
     match embedded::decide(&formulas, MAX_WORK, None, &task.cancellation) {
-        Decision::Sat(values) => Some(round.evaluate(&values)).filter(|it| *it >= FEW_ROUNDS.into()),
+        Decision::Sat(values) => {
+            Some(round.evaluate(&values)).filter(|it| *it >= FEW_ROUNDS.into())
+        }
         _ => None,
     }
 }

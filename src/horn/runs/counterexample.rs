@@ -51,7 +51,10 @@ impl Counterexample {
     pub fn consequences(&self, system: &System, symbols: &[Symbol]) -> Consequences {
         let instantiation = |(number, (position, values)): &(usize, Instantiation)| {
             let counter = Poly::from(system.counter(*number));
-            (*position, values.iter().map(|value| value.with_value(round(), &counter)).collect_vec())
+            (
+                *position,
+                values.iter().map(|value| value.with_value(round(), &counter)).collect_vec(),
+            )
         };
         let induction = |(start, count): &(Application, Rational)| {
             let mut terms = Terms::default();
@@ -60,10 +63,17 @@ impl Counterexample {
                 Symbol::Constant(var) => terms.add(Op::Constant(*var), Sort::Bool, &[]),
                 Symbol::Function(function) => {
                     let argument = |(poly, sort): (&Poly, &Sort)| match sort {
-                        Sort::Bool => terms.connect(if poly.is_zero() { Op::Or } else { Op::And }, &[]),
+                        Sort::Bool => {
+                            terms.connect(if poly.is_zero() { Op::Or } else { Op::And }, &[])
+                        }
                         _ => terms.sum_of_products(poly, *sort, &|_, _| round),
                     };
-                    let arguments = start.arguments.iter().zip(&function.parameters).map(argument).collect_vec();
+                    let arguments = start
+                        .arguments
+                        .iter()
+                        .zip(&function.parameters)
+                        .map(argument)
+                        .collect_vec();
                     terms.connect(Op::Apply(function.clone()), &arguments)
                 }
             };

@@ -112,7 +112,8 @@ impl<'a> Execution<'a> {
                 let inputs = Inputs { size: 6, numbers: &[] };
                 if self.reached[predicate].len() < FEW_STATES && !self.is_over() {
                     let start = entry.and_then(|clause| self.fire(clause, None, inputs));
-                    let start = start.or_else(|| self.rng.choice(&self.reached[predicate]).copied());
+                    let start =
+                        start.or_else(|| self.rng.choice(&self.reached[predicate]).copied());
                     start.into_iter().for_each(|start| self.run(Some(start), 16, inputs));
                 }
             }
@@ -125,7 +126,8 @@ impl<'a> Execution<'a> {
         for _ in 0..60 {
             self.run(None, 40, Inputs { size: 6, numbers: &numbers });
         }
-        for (steps, size) in [(2500, 8), (300, 200), (300, 2000)].into_iter().chain([(30, 100); 30]) {
+        for (steps, size) in [(2500, 8), (300, 200), (300, 2000)].into_iter().chain([(30, 100); 30])
+        {
             self.run(None, steps + 8 * self.horn.predicates.len(), Inputs { size, numbers: &[] });
         }
     }
@@ -136,7 +138,8 @@ impl<'a> Execution<'a> {
             let count = states.len();
             states.retain(|state| {
                 let clauses = self.graph.incoming[state.0].clone();
-                !self.seen.contains_key(state) && !clauses.iter().any(|it| self.derive(*it, &state.1).is_some())
+                !self.seen.contains_key(state)
+                    && !clauses.iter().any(|it| self.derive(*it, &state.1).is_some())
             });
             if states.len() == count {
                 break;
@@ -163,7 +166,9 @@ impl<'a> Execution<'a> {
             self.rng.shuffle(&mut order);
             // A loop that may be left at any time is left now and then.
             let stays = leaving == 0 && self.rng.usize(..8) > 0;
-            let is_late = |head: usize| if stays { Some(head) != at } else { leaving > 0 && Some(head) == at };
+            let is_late = |head: usize| {
+                if stays { Some(head) != at } else { leaving > 0 && Some(head) == at }
+            };
             order.sort_by_key(|it| self.horn.clauses[*it].head_predicate().map(is_late));
             leaving = leaving.saturating_sub(1);
             last = order.into_iter().find_map(|clause| self.fire(clause, last, inputs));
@@ -172,10 +177,17 @@ impl<'a> Execution<'a> {
             };
             stretch.push(firing);
             let is_due = stretch.len().is_power_of_two() || stretch.len() % LONGEST_STRETCH == 0;
-            if let Some(cycle) = (is_due && stretch.len() > 2).then(|| self.cycle(&stretch)).flatten() {
+            if let Some(cycle) =
+                (is_due && stretch.len() > 2).then(|| self.cycle(&stretch)).flatten()
+            {
                 (stretch, leaving) = (Vec::new(), cycle.period());
                 let (predicate, state) = (self.firings[firing].predicate, cycle.last_state());
-                last = self.record(Firing { step: Step::Cycle(cycle), premises: vec![firing], predicate, state });
+                last = self.record(Firing {
+                    step: Step::Cycle(cycle),
+                    premises: vec![firing],
+                    predicate,
+                    state,
+                });
             }
         }
     }
@@ -195,12 +207,18 @@ impl<'a> Execution<'a> {
         let (clause, mut premises) = (&self.horn.clauses[number], Vec::new());
         for application in &clause.body {
             let own = from.take_if(|it| self.firings[*it].predicate == Some(application.predicate));
-            premises.push(own.or_else(|| self.rng.choice(&self.reached[application.predicate]).copied())?);
+            premises.push(
+                own.or_else(|| self.rng.choice(&self.reached[application.predicate]).copied())?,
+            );
         }
         let inputs_given = clause.body.iter().flat_map(|it| &it.arguments).flat_map(Poly::vars);
-        let given = inputs_given.zip(premises.iter().flat_map(|it| &self.firings[*it].state).cloned());
+        let given =
+            inputs_given.zip(premises.iter().flat_map(|it| &self.firings[*it].state).cloned());
         let values = if clause.is_path() {
-            let (links, guard) = (given.map(|(var, it)| equation(var, it)).collect_vec(), clause.constraints().collect_vec());
+            let (links, guard) = (
+                given.map(|(var, it)| equation(var, it)).collect_vec(),
+                clause.constraints().collect_vec(),
+            );
             let constraints = links.iter().chain(guard.iter().map(AsRef::as_ref)).collect_vec();
             let outputs = clause.head.iter().flat_map(|head| &head.arguments).flat_map(Poly::vars);
             drawing::solve(&constraints, outputs, inputs, &mut self.rng)?
@@ -225,10 +243,13 @@ impl<'a> Execution<'a> {
         formulas.extend([clause.guard.clone()]);
         for application in &clause.body {
             let newest_first = self.reached[application.predicate].iter().rev();
-            formulas.push(Formula::or(newest_first.map(|it| is_at(application, &self.firings[*it].state))));
+            formulas.push(Formula::or(
+                newest_first.map(|it| is_at(application, &self.firings[*it].state)),
+            ));
         }
         let values = self.solve(&formulas, MAX_WORK_TO_FOLLOW)?;
-        let premise = |it: &Application| self.seen.get(&(it.predicate, evaluate(it, &values))).copied();
+        let premise =
+            |it: &Application| self.seen.get(&(it.predicate, evaluate(it, &values))).copied();
         let premises = clause.body.iter().map(premise).collect::<Option<_>>()?;
         self.record_clause(number, values, premises)
     }
@@ -240,7 +261,12 @@ impl<'a> Execution<'a> {
         }
     }
 
-    fn record_clause(&mut self, number: usize, values: Valuation, premises: Vec<usize>) -> Option<usize> {
+    fn record_clause(
+        &mut self,
+        number: usize,
+        values: Valuation,
+        premises: Vec<usize>,
+    ) -> Option<usize> {
         let clause: &Clause = &self.horn.clauses[number];
         let state = clause.head.as_ref().map_or(Vec::new(), |head| evaluate(head, &values));
         let predicate = clause.head_predicate();

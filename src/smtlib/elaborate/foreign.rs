@@ -156,6 +156,6 @@ impl<'a> Elaborator<'_, 'a> {
 }
 
 /// Whether a name that the script has declared may still mean a built-in function, on other sorts.
-fn may_be_overloaded(name: &str) -> bool {
+pub fn may_be_overloaded(name: &str) -> bool {
     is_operator(name) || is_foreign_function(name)
 }

@@ -5,4 +5,5 @@ mod foreign;
 mod state;
 mod walk;
 
+pub use foreign::may_be_overloaded;
 pub use state::Elaborator;

@@ -15,6 +15,19 @@ pub struct HornClauses(pub Subsolver);
 /// z3's search, on the clauses as we have reduced them.
 pub struct Spacer(pub Subsolver);
 
+/// The evidence for an answer that z3 has given on the script. It tells whether that is `sat`.
+pub struct SpacersEvidence(pub Subsolver, pub bool);
+
+impl Strategy for SpacersEvidence {
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        decide(
+            &self.0,
+            task,
+            if self.1 { horn::spacers_model } else { horn::spacers_counterexample },
+        )
+    }
+}
+
 impl Strategy for HornClauses {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         (task.settings.max_template_degree != Some(0)).then_some(()).ok_or(Failure::Exhausted)?;
@@ -25,7 +38,8 @@ impl Strategy for HornClauses {
 impl Strategy for Spacer {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         // Its models keep to no limit on their shape.
-        let is_free = task.settings.max_template_degree != Some(0) && task.settings.max_template_pieces.is_none();
+        let is_free = task.settings.max_template_degree != Some(0)
+            && task.settings.max_template_pieces.is_none();
         is_free.then_some(()).ok_or(Failure::Exhausted)?;
         decide(&self.0, task, horn::ask_spacer)
     }
@@ -59,6 +73,7 @@ fn decide(
         }
     }
     let functions = with_parameter_names(system, functions).into_iter().zip(bodies);
-    let definitions = functions.map(|(function, body)| function.define(|terms, all| body.term(terms, all)).into());
+    let definitions = functions
+        .map(|(function, body)| function.define(|terms, all| body.term(terms, all)).into());
     subsolver.conclude_with(task, definitions.collect(), &values, Effort::Utmost)
 }

@@ -14,6 +14,6 @@ mod search;
 mod shape;
 
 pub use growth::Growth;
-pub use horn::{HornClauses, Spacer};
+pub use horn::{HornClauses, Spacer, SpacersEvidence};
 pub use instances::Grids;
 pub use search::Subsolver;

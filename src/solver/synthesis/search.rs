@@ -83,7 +83,7 @@ impl Subsolver {
             }
         };
         let system = &task.problem.system;
-        let is_large = |term: &Term| clause_count(term) > FEW_CLAUSES;
+        let is_large = |term: &Term| system.has_other_symbols || clause_count(term) > FEW_CLAUSES;
         let definitions = match Definitions::new(system, definitions.clone(), is_large, &mut refute)
         {
             None if !is_false && task.checkpoint().is_ok() => {
@@ -137,7 +137,10 @@ pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>,
 }
 
 /// The parameters of each are named after its first application to distinct variables.
-pub(super) fn with_parameter_names(system: &System, mut functions: Vec<UnknownFunction>) -> Vec<UnknownFunction> {
+pub(super) fn with_parameter_names(
+    system: &System,
+    mut functions: Vec<UnknownFunction>,
+) -> Vec<UnknownFunction> {
     let mut names = FxHashMap::<&str, Vec<Arc<str>>>::default();
     for (term, part) in system.terms().flat_map(|term| term.ids().map(move |part| (term, part))) {
         let name = |argument: &TermId| match term.op(*argument) {
@@ -157,14 +160,6 @@ pub(super) fn with_parameter_names(system: &System, mut functions: Vec<UnknownFu
         function.parameters.iter_mut().zip(given).for_each(|((slot, _), name)| *slot = Some(name));
     }
     functions
-}
-
-pub(super) fn applications<'a>(
-    system: &'a System,
-    name: &str,
-) -> impl Iterator<Item = (&'a Term, TermId)> {
-    let parts = system.terms().flat_map(|term| term.ids().map(move |part| (term, part)));
-    parts.filter(move |(term, part)| matches!(term.op(*part), Op::Apply(function) if *function.name == *name))
 }
 
 /// The task with a template for each function. `supply` has given the coefficients in the `bodies`.

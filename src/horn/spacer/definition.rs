@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::clause::parameter;
-use super::invariant::{Invariant, Quotients};
 use crate::algebra::{Constraint, Poly, Relation, Sort};
+use crate::horn::clause::parameter;
+use crate::horn::invariant::{Invariant, Quotients};
 use crate::problem::Formula;
 use crate::smtlib::{Op, Term, TermId};
 
@@ -15,7 +15,8 @@ const MAX_DEPTH: usize = 100;
 impl Invariant {
     /// `None` if `body` has a quantifier, or more than linear arithmetic with divisions by numbers.
     pub fn of_term(body: &Term) -> Option<Invariant> {
-        let mut reader = TermReader { body, quotients: Quotients::default(), parts_left: MAX_PARTS };
+        let mut reader =
+            TermReader { body, quotients: Quotients::default(), parts_left: MAX_PARTS };
         Some(Invariant { formula: reader.formula(body.root(), 0)?, quotients: reader.quotients })
     }
 }
@@ -39,12 +40,19 @@ impl TermReader<'_> {
             && body.sort(a) != Sort::Bool
         {
             let relation = if *op == Op::Equal { Relation::Equal } else { Relation::Weak };
-            let difference = &self.poly(a, depth)? - &self.poly(b, depth)?;
-            return Some(Formula::atom(Constraint::new(difference, relation).tightened()));
+            let compare = |(guard, sides): (Formula, Vec<Poly>)| {
+                let atom = Constraint::new(&sides[0] - &sides[1], relation);
+                Formula::and([guard, Formula::atom(atom.tightened())])
+            };
+            return Some(Formula::or(self.ways(&[a, b], depth)?.into_iter().map(compare)));
         }
-        let parts: Vec<Formula> = arguments.iter().map(|it| self.formula(*it, depth)).collect::<Option<_>>()?;
+        let parts: Vec<Formula> =
+            arguments.iter().map(|it| self.formula(*it, depth)).collect::<Option<_>>()?;
         let choose = |condition: &Formula, a: Formula, b: Formula| {
-            Formula::or([Formula::and([condition.clone(), a]), Formula::and([condition.negated(), b])])
+            Formula::or([
+                Formula::and([condition.clone(), a]),
+                Formula::and([condition.negated(), b]),
+            ])
         };
         Some(match (op, &parts[..]) {
             (Op::Variable(_), _) => Formula::Literal(parameter(term.index(), Sort::Bool), true),
@@ -57,10 +65,42 @@ impl TermReader<'_> {
         })
     }
 
-    fn poly(&mut self, term: TermId, depth: usize) -> Option<Poly> {
+    /// Each way that the `ite`s in some numeric terms can go: its guard, and their values.
+    fn ways(&mut self, terms: &[TermId], depth: usize) -> Option<Vec<(Formula, Vec<Poly>)>> {
+        let mut ways = vec![(Formula::TRUE, Vec::new())];
+        for term in terms {
+            let cases = self.cases(*term, depth)?;
+            self.parts_left = self.parts_left.checked_sub(ways.len() * cases.len())?;
+            let extend =
+                |((guard, values), (other, value)): (&(Formula, Vec<Poly>), &(Formula, Poly))| {
+                    (
+                        Formula::and([guard.clone(), other.clone()]),
+                        [&values[..], std::slice::from_ref(value)].concat(),
+                    )
+                };
+            ways = itertools::iproduct!(&ways, &cases).map(extend).collect();
+        }
+        Some(ways)
+    }
+
+    fn cases(&mut self, term: TermId, depth: usize) -> Option<Vec<(Formula, Poly)>> {
         let (body, depth) = (self.body, self.enter(depth)?);
-        let operands = body.arguments(term).iter().map(|it| (body.sort(*it) != Sort::Bool).then(|| self.poly(*it, depth))?);
-        let operands: Vec<Poly> = operands.collect::<Option<_>>()?;
+        let (Op::Ite, &[condition, a, b]) = (body.op(term), body.arguments(term)) else {
+            let ways = self.ways(body.arguments(term), depth)?.into_iter();
+            return ways
+                .map(|(guard, operands)| Some((guard, self.poly(term, operands)?)))
+                .collect();
+        };
+        let (condition, mut cases) = (self.formula(condition, depth)?, Vec::new());
+        for (side, branch) in [(condition.clone(), a), (condition.negated(), b)] {
+            let within = |(guard, value)| (Formula::and([side.clone(), guard]), value);
+            cases.extend(self.cases(branch, depth)?.into_iter().map(within));
+        }
+        Some(cases)
+    }
+
+    fn poly(&mut self, term: TermId, operands: Vec<Poly>) -> Option<Poly> {
+        let body = self.body;
         let divisor = |poly: &Poly| poly.as_constant().filter(|it| it.is_positive());
         Some(match (body.op(term), &operands[..]) {
             (Op::Number(value), _) => value.clone().into(),
