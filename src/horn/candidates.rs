@@ -13,7 +13,9 @@ use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 const MAX_MOVES: usize = 3;
 /// Nonlinear equations are sought on so many of the smallest states.
 const MAX_STATES: usize = 110;
+/// The sample grows so many times, by so many states for each equation that is an accident of it.
 const MAX_SAMPLES: usize = 3;
+const REFUTING_STATES: usize = 8;
 
 /// A part of an invariant, over the parameters of its predicate.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -176,11 +178,17 @@ impl Candidates {
                 (vanishing(&self.parameters, &sample, 0, self.domain.degree), sample.len());
             equations.clear();
             for equation in found {
-                let refuting =
-                    others.iter().filter(|(_, point)| !equation.evaluate(point).is_zero());
-                let before = sample.len();
-                sample.extend(refuting.map(|(state, _)| *state).step_by(5).take(4));
-                equations.extend((sample.len() == before).then_some(equation));
+                let refuting = others
+                    .iter()
+                    .filter(|(_, point)| !equation.evaluate(point).is_zero())
+                    .collect_vec();
+                sample.extend(
+                    refuting
+                        .iter()
+                        .step_by(1 + refuting.len() / REFUTING_STATES)
+                        .map(|(state, _)| *state),
+                );
+                equations.extend(refuting.is_empty().then_some(equation));
             }
             if sample.len() == size {
                 break;

@@ -11,16 +11,16 @@ const MAX_DEGREE: usize = 4;
 const MAX_DIVISOR: i64 = 16;
 /// Of a guard with disjunctions, so many atoms are looked at.
 const MAX_ATOMS: usize = 40;
+const MAX_CLAUSES: usize = 24;
 
 impl Horn {
-    /// Over the parameters of `predicate`, from the clauses that leave it and then from those that lead to it.
+    /// Over the parameters of `predicate`, from the clauses that have it.
     pub fn conditions(&self, graph: &Graph, predicate: usize) -> Vec<Constraint> {
-        let numbers = graph.outgoing[predicate].iter().chain(&graph.incoming[predicate]).unique();
         let of_clause = |clause: &Clause| {
             let own = clause.applications().filter(|it| it.predicate == predicate);
             own.flat_map(|it| self.project(clause, it, Vec::new())).collect_vec()
         };
-        numbers.flat_map(|number| of_clause(&self.clauses[*number])).unique().collect()
+        self.around(graph, predicate).flat_map(of_clause).unique().collect()
     }
 
     /// The conditions that `clause` has on the predicates in its body.
@@ -42,8 +42,7 @@ impl Horn {
         conditions: &[Vec<Constraint>],
     ) -> Vec<Constraint> {
         let mut found = Vec::new();
-        for number in graph.outgoing[predicate].iter().chain(&graph.incoming[predicate]).unique() {
-            let clause = &self.clauses[*number];
+        for clause in self.around(graph, predicate) {
             let others = clause.applications().filter(|it| it.predicate != predicate);
             let at = |other: &Application| {
                 let theirs = conditions[other.predicate].iter();
@@ -57,6 +56,13 @@ impl Horn {
             }
         }
         found.into_iter().unique().collect()
+    }
+
+    /// The first clauses that have `predicate`, and the queries before all.
+    fn around(&self, graph: &Graph, predicate: usize) -> impl Iterator<Item = &Clause> {
+        let numbers = graph.outgoing[predicate].iter().chain(&graph.incoming[predicate]).unique();
+        let clauses = numbers.map(|number| &self.clauses[*number]);
+        clauses.sorted_by_key(|clause| clause.head.is_some()).take(MAX_CLAUSES)
     }
 
     /// What is left over the parameters of the guard and of `more`, once linear equations have taken the

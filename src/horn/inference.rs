@@ -32,6 +32,7 @@ pub struct Inference<'a> {
     pub known: Conjunctions,
     /// After this no further domain is finished.
     pub deadline: Option<Instant>,
+    has_tried: bool,
     thresholds: Vec<Rational>,
     /// For each predicate, what the guards say of it, and then what they say of its neighbours.
     conditions: Vec<Vec<Constraint>>,
@@ -54,6 +55,7 @@ impl<'a> Inference<'a> {
             execution,
             known: vec![Some(Vec::new()); horn.predicates.len()],
             deadline: None,
+            has_tried: false,
             thresholds: horn.numbers(),
         }
     }
@@ -76,27 +78,28 @@ impl<'a> Inference<'a> {
     /// What rules out the queries, after the first of the `domains` that has it. Each with new equations
     /// of a higher degree is followed by the bounds that those may give.
     pub fn try_domains(&mut self, domains: &[Domain]) -> Result<Option<Conjunctions>, Failure> {
-        let mut has_products = false;
         for &domain in domains {
             if self.execution.has_failed() {
-                return Ok(None);
+                break;
             }
             if !self.strengthen(domain)? {
                 continue;
             }
             let mut needed = self.needed(domain.efforts);
-            has_products |= domain.degree > 1;
+            if needed.is_none() && domain.degree > 1 {
+                needed = self.needed(EFFORTS);
+            }
             if needed.is_none()
                 && domain.degree > 1
                 && self.strengthen(Domain { bounds: Bounds::Pairs, ..domain })?
             {
-                needed = self.needed(domain.efforts);
+                needed = self.needed(EFFORTS);
             }
             if needed.is_some() {
                 return Ok(needed);
             }
         }
-        Ok(has_products.then(|| self.needed(EFFORTS)).flatten())
+        Ok(None)
     }
 
     /// Makes the [`images`] of earlier loops the first terms to get bounds. Tells whether any is new.
@@ -112,7 +115,7 @@ impl<'a> Inference<'a> {
         is_any_new
     }
 
-    /// Adds what is inductive in `domain`, and tells whether that had anything new to try.
+    /// Adds what is inductive in `domain`, and tells whether the queries are worth another attempt.
     pub fn strengthen(&mut self, domain: Domain) -> Result<bool, Failure> {
         self.task.report(format!("degree {}", domain.degree));
         let candidates = (0..self.horn.predicates.len()).map(|it| self.candidates(it, domain));
@@ -124,9 +127,11 @@ impl<'a> Inference<'a> {
         let Inference { task, horn, graph, known, thresholds, .. } = &*self;
         let fixpoint =
             Fixpoint { task, horn, graph, known, candidates, thresholds, efforts: domain.efforts };
-        self.known = fixpoint.reach(&|| self.checkpoint())?;
+        let stronger = fixpoint.reach(&|| self.checkpoint())?;
+        let is_stronger = stronger != self.known;
+        self.known = stronger;
         log::trace!("inductive: {:?}", self.known);
-        Ok(true)
+        Ok(!std::mem::replace(&mut self.has_tried, true) || is_stronger || domain.efforts > 1)
     }
 
     fn checkpoint(&self) -> Result<(), Failure> {

@@ -51,8 +51,11 @@ impl Quotients {
         Formula::atom(match conjunct {
             Conjunct::Holds(constraint) => constraint.clone(),
             Conjunct::Multiple(poly, period) => {
-                let quotient = self.of(poly.clone(), period.clone());
-                Constraint::equal(poly - &quotient.scaled(period))
+                // All remainders of one term speak of one quotient.
+                let (term, rest) = (poly.variable_part(), -poly.constant_term());
+                let rest = &rest - (&rest / period).floor() * period;
+                let quotient = self.of(term.clone(), period.clone());
+                Constraint::equal(&(&term - &quotient.scaled(period)) - &rest.into())
             }
         })
     }

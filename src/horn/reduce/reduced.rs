@@ -43,7 +43,7 @@ impl Reduced {
 
     /// With a location for each value of a small counter, if there is one.
     pub fn unrolled(&self, task: &Task) -> Result<Option<Reduced>, Failure> {
-        self.by_locations(task, Control::Computed)?.map(|it| it.inlined(task)).transpose()
+        Ok(self.by_locations(task, Control::Computed)?.map(Reduced::in_cone))
     }
 
     /// Without the arguments that do not matter. Its counterexamples are of no use.

@@ -90,10 +90,19 @@ fn extrapolate(
     first: &[(usize, &Valuation)],
     second: &[(usize, &Valuation)],
 ) -> Option<Vec<Clause>> {
+    let goes_on = |((number, before), (_, after)): (&(usize, &Valuation), &(usize, &Valuation))| {
+        let clause = &horn.clauses[*number];
+        let later = |var: Var| {
+            (var, after.get(var) + (after.get(var) - before.get(var)) * Rational::from(FEW_ROUNDS))
+        };
+        clause.body.len() == 1
+            && clause.is_path()
+            && clause.guard.holds_outright(&clause.guard.vars().map(later).collect())
+    };
+    first.iter().zip(second).all(goes_on).then_some(())?;
     let mut clauses = Vec::<Clause>::new();
     for ((number, before), (_, after)) in first.iter().zip(second) {
-        let clause =
-            Some(&horn.clauses[*number]).filter(|it| it.body.len() == 1 && it.is_path())?;
+        let clause = &horn.clauses[*number];
         let mut lines = FxHashMap::default();
         for var in clause.vars().unique() {
             let stride = after.get(var) - before.get(var);

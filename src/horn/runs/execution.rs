@@ -26,6 +26,8 @@ const MAX_WORK: usize = 100_000;
 const MAX_WORK_TO_FOLLOW: usize = 5_000_000;
 /// In a long run, a cycle is looked for after every so many steps.
 const LONGEST_STRETCH: usize = 64;
+/// What a jump costs.
+const STEPS_FOR_A_JUMP: usize = 8;
 
 /// A value for each parameter of a predicate.
 pub type State = Vec<Rational>;
@@ -154,13 +156,11 @@ impl<'a> Execution<'a> {
     }
 
     /// One run of up to `steps` steps, from the state of a firing or from a fact.
-    fn run(&mut self, mut last: Option<usize>, steps: usize, inputs: Inputs) {
+    fn run(&mut self, mut last: Option<usize>, mut steps: usize, inputs: Inputs) {
         // The firings since the last jump, and for how many steps more the run leaves a loop where it can.
         let (mut stretch, mut leaving) = (Vec::new(), 0usize);
-        for _ in 0..steps {
-            if self.is_over() {
-                return;
-            }
+        while steps > 0 && !self.is_over() {
+            steps -= 1;
             let at = last.and_then(|it| self.firings[it].predicate);
             let mut order = at.map_or(&self.facts, |at| &self.graph.outgoing[at]).clone();
             self.rng.shuffle(&mut order);
@@ -181,6 +181,7 @@ impl<'a> Execution<'a> {
                 (is_due && stretch.len() > 2).then(|| self.cycle(&stretch)).flatten()
             {
                 (stretch, leaving) = (Vec::new(), cycle.period());
+                steps = steps.saturating_sub(STEPS_FOR_A_JUMP);
                 let (predicate, state) = (self.firings[firing].predicate, cycle.last_state());
                 last = self.record(Firing {
                     step: Step::Cycle(cycle),
