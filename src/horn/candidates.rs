@@ -11,11 +11,11 @@ use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 
 /// A bound follows the states so many times, and then as many thresholds, before it is given up.
 const MAX_MOVES: usize = 3;
-/// Nonlinear equations are sought on so many of the smallest states.
-const MAX_STATES: usize = 110;
-/// The sample grows so many times, by so many states for each equation that is an accident of it.
-const MAX_SAMPLES: usize = 3;
-const REFUTING_STATES: usize = 8;
+/// Nonlinear equations are sought on so many of the smallest states. Those lie on curves by accident, so
+/// some larger ones are added, of up to so many bits.
+const SMALLEST_STATES: usize = 80;
+const LARGER_STATES: usize = 40;
+const MAX_BITS: u64 = 24;
 
 /// A part of an invariant, over the parameters of its predicate.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -169,32 +169,12 @@ impl Candidates {
             return;
         }
         sample.sort_by_cached_key(size);
-        let others = sample.split_off(sample.len().min(MAX_STATES));
-        let others = others.into_iter().map(|state| (state, self.point(state))).collect_vec();
-        // An accident of the small states may hide a true equation, until some that refute it are added.
-        let mut equations = Vec::new();
-        for _ in 0..MAX_SAMPLES {
-            let (found, size) =
-                (vanishing(&self.parameters, &sample, 0, self.domain.degree), sample.len());
-            equations.clear();
-            for equation in found {
-                let refuting = others
-                    .iter()
-                    .filter(|(_, point)| !equation.evaluate(point).is_zero())
-                    .collect_vec();
-                sample.extend(
-                    refuting
-                        .iter()
-                        .step_by(1 + refuting.len() / REFUTING_STATES)
-                        .map(|(state, _)| *state),
-                );
-                equations.extend(refuting.is_empty().then_some(equation));
-            }
-            if sample.len() == size {
-                break;
-            }
-        }
-        self.equations = equations;
+        let mut larger = sample.split_off(sample.len().min(SMALLEST_STATES));
+        larger.retain(|state| state.iter().all(|value| value.bits() <= MAX_BITS));
+        sample.extend(larger.iter().step_by(1 + larger.len() / LARGER_STATES));
+        self.equations = vanishing(&self.parameters, &sample, 0, self.domain.degree);
+        let points = self.states.iter().map(|it| self.point(it)).collect_vec();
+        self.equations.retain(|it| points.iter().all(|point| it.evaluate(point).is_zero()));
     }
 
     /// Weakens all so that it holds at `state`. `thresholds` are sorted.

@@ -26,7 +26,7 @@ mod templates;
 
 pub use candidates::Conjunct;
 pub use clause::{Horn, parameter};
-pub use read::{Program, Symbol, is_about_predicates};
+pub use read::{Program, Symbol, has_products, is_about_predicates};
 pub use search::{Solution, conjunctions, reachable, solve};
 pub use spacer::{ask_spacer, spacers_counterexample, spacers_model};
 pub use templates::{Parameters, Template, clauses_of_templates};

@@ -42,6 +42,26 @@ pub fn is_about_predicates(system: &System) -> bool {
         && !system.terms().any(|term| term.has(is_number))
 }
 
+/// Whether a term multiplies or divides by more than a number. Spacer seldom gets far with those.
+pub fn has_products(system: &System) -> bool {
+    system.terms().any(|term| {
+        let mut varies = Vec::<bool>::new();
+        term.ids().any(|part| {
+            let (op, arguments) = (term.op(part), term.arguments(part));
+            let count = |all: &[TermId]| all.iter().filter(|it| varies[it.index()]).count();
+            let (in_all, in_later) =
+                (count(arguments), count(arguments.get(1..).unwrap_or_default()));
+            varies.push(in_all > 0 || (arguments.is_empty() && !matches!(op, Op::Number(_))));
+            match op {
+                Op::Multiply => in_all > 1,
+                Op::Power => in_all > 0,
+                Op::Divide | Op::IntegerDivide | Op::Modulo => in_later > 0,
+                _ => false,
+            }
+        })
+    })
+}
+
 impl Program {
     /// The error says why the assertions are no Horn clauses.
     pub fn read(system: &System) -> Result<Program, String> {

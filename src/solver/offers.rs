@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::{Query, Solver};
 use crate::backend::Need;
 use crate::engine::{Limits, Problem, Shared, shared};
-use crate::horn::is_about_predicates;
+use crate::horn::{has_products, is_about_predicates};
 use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
@@ -98,7 +98,9 @@ impl Solver {
         let (subsolver, mut offers) = (self.subsolver(limits), Vec::new());
         if is_about_predicates(query.system()) {
             offers.push((Name::Horn, shared(HornClauses(subsolver.clone()))));
-            offers.push((Name::Spacer, shared(Spacer(subsolver.clone()))));
+            if !has_products(query.system()) {
+                offers.push((Name::Spacer, shared(Spacer(subsolver.clone()))));
+            }
         }
         if query.system().has_other_symbols {
             return offers;

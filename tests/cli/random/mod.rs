@@ -10,6 +10,7 @@ mod disguise;
 mod disjunctions;
 mod draw;
 mod formulas;
+mod front_ends;
 mod functions;
 mod judge;
 mod planted;
@@ -30,6 +31,7 @@ use crate::harness::{SOLVER, cases, run};
 use crate::live::Live;
 use audit::{Auditor, Fault};
 use disguise::disguise;
+use front_ends::{Language, Program};
 use sexp::{Sexp, lines, parse};
 
 /// Declarations and assertions, and their status if it is known by construction.
@@ -211,6 +213,38 @@ fn planted_functions_get_no_wrong_answer() {
     }
     println!("{count} problems with functions: {:?}", auditor.tally);
     assert!(auditor.confirmed() as u64 > count / 8);
+}
+
+/// z3 judges the models of plain clauses. A rule or a SyGuS problem has its planted answer.
+#[test]
+fn planted_programs_get_no_wrong_answer_in_any_form() {
+    let (first, count) = (setting("SEED", 0), setting("PROGRAMS", 60));
+    let (mut auditor, mut solver) =
+        (Auditor::new(setting("MILLISECONDS", 150)), start(&["--timeout=2"]));
+    let mut in_other_languages = 0;
+    for seed in first..first + count {
+        let rng = &mut Rng::with_seed(seed);
+        let (program, language) = (Program::draw(rng), draw::pick(rng, front_ends::LANGUAGES));
+        let text = program.write(rng, language);
+        if language == Language::Clauses {
+            let problem =
+                Problem { text, status: Some(if program.is_safe { "sat" } else { "unsat" }) };
+            solver.send("(reset) (set-logic HORN)");
+            let answers = auditor.follow(&mut solver, &problem.script(), problem.status);
+            answers.unwrap_or_else(|fault| panic!("{seed}: {fault:?}\n{}", problem.text));
+            continue;
+        }
+        let reply = run(&mut command(&["--timeout=2"]), text.as_bytes()).stdout;
+        if let Some(is_safe) = language.says_safe(&reply) {
+            assert_eq!(is_safe, program.is_safe, "{seed}: {reply}\n{text}");
+            in_other_languages += 1;
+        }
+    }
+    println!(
+        "{count} programs: {:?}, and {in_other_languages} right in other languages",
+        auditor.tally
+    );
+    assert!(auditor.confirmed() as u64 > count / 8 && in_other_languages > count / 30);
 }
 
 #[test]
