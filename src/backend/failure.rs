@@ -6,6 +6,9 @@ pub enum Failure {
     Stopped,
     #[error("it has nothing more to try")]
     Exhausted,
+    /// The same, with what it does not go beyond.
+    #[error("{0}")]
+    Limit(String),
     #[error("the checker refused what it found")]
     Rejected,
     #[error("its encoding would be too large")]

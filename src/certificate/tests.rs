@@ -402,3 +402,99 @@ fn branch_on_a_fraction_of_an_int() {
 fn branch_at_another_place_than_its_lemmas() {
     BRANCH.refuses_edit("(branch (* 1 n)", "(branch (+ 1 (* 1 n))", "hypothesis that is not there");
 }
+
+const EVEN: Example = Example(
+    "(declare-fun p (Int Bool) Bool)
+     (assert (forall ((x Int) (b Bool)) (=> (and (p x b) b) (p (+ x 2) b))))",
+    "(answer sat)
+     (define-fun p ((x Int) (b Bool)) Bool (and b (>= x 0)))
+     (assertion 1 (negation (propagate (lemma
+       (hypothesis >= (* 1 x)) (hypothesis >= (+ -3 (* -1 x)))
+       (squares (1) (1 1)) (squares (2) (1 1)) (squares () (3 1))))))",
+);
+
+#[test]
+fn a_negation_is_refuted_with_the_definitions_put_in() {
+    assert_eq!(verdict(EVEN.0, EVEN.1), Ok(Vec::new()));
+    EVEN.refuses_other_script("(+ x 2)", "(- x 2)", "its negation fails");
+    EVEN.refuses_edit("(and b (>= x 0))", "(and b (>= x 0) (<= x 9))", "its negation fails");
+}
+
+#[test]
+fn a_negation_has_the_values_of_the_constants() {
+    let script = "(declare-const c Int) (declare-fun p (Int) Bool) (assert (and (p 0) (> c 0)))";
+    let body = |value: i64| {
+        format!(
+            "(answer sat) (define-fun p ((x Int)) Bool true) (value c {value})
+             (assertion 1 (negation (evident)))"
+        )
+    };
+    assert_eq!(verdict(script, &body(1)), Ok(Vec::new()));
+    refuses(script, &body(0), "no contradiction is evident");
+}
+
+#[test]
+fn a_decision_needs_both_values_of_a_bool() {
+    let script = "(declare-const a Bool) (declare-const b Bool) (declare-const n Int)
+        (assert (or a b)) (assert (or a (not b))) (assert (or (not a) b)) (assert (or (not a) (not b)))";
+    let example =
+        Example(script, "(answer unsat) (decide a (propagate (evident)) (propagate (evident)))");
+    assert_eq!(verdict(example.0, example.1), Ok(Vec::new()));
+    example.refuses_other_script("(assert (or a b))", "", "no contradiction is evident");
+    example.refuses_other_script("(assert (or (not a) b))", "", "no contradiction is evident");
+    example.refuses_edit("decide a", "decide n", "no Bool");
+    refuses(script, "(answer unsat) (propagate (evident))", "no contradiction is evident");
+}
+
+const COUNTER: Example = Example(
+    "(declare-fun p (Int) Bool) (declare-const r Real)
+     (assert (p 0))
+     (assert (forall ((x Int)) (=> (p x) (p (+ x 1)))))
+     (assert (not (p 1000)))",
+    "(answer unsat)
+     (induction ((k Int)) Bool (p k) 1000)
+     (instantiate 2 (* 1 counter!1))
+     (propagate (evident))",
+);
+
+#[test]
+fn an_induction_needs_its_start_its_step_and_its_end() {
+    assert_eq!(verdict(COUNTER.0, COUNTER.1), Ok(Vec::new()));
+    let unproved = "no contradiction is evident";
+    COUNTER.refuses_other_script("(assert (p 0))", "(assert (p 2000))", unproved);
+    COUNTER.refuses_other_script("(+ x 1)", "(+ x 3)", unproved);
+    COUNTER.refuses_edit("(* 1 counter!1)", "0", unproved);
+    refuses(&replace(COUNTER.0, "1000", "(- 1)"), &replace(COUNTER.1, "1000", "-1"), unproved);
+}
+
+#[test]
+fn an_induction_is_over_whole_numbers_and_its_counter_is_new() {
+    COUNTER.refuses_edit("(p k) 1000", "(p k) 1/2", "must be whole");
+    COUNTER.refuses_edit("(p k) 1000", "(p k) (* 1 r)", "must be whole");
+    COUNTER.refuses_edit("(p k) 1000", "(p k) (* 1 counter!1)", "in the declared constants");
+    COUNTER.refuses_edit("((k Int)) Bool (p k)", "((k Real)) Bool (> k 0)", "one Int");
+    COUNTER.refuses_edit("(p k)", "(forall ((j Int)) (p (+ j k)))", "only arithmetic");
+    COUNTER.refuses_edit("(* 1 counter!1)", "(* 1/2 counter!1)", "does not fit");
+    COUNTER.refuses_edit("(* 1 counter!1)", "(* 1 r)", "does not fit");
+}
+
+const PASSENGER: Example = Example(
+    "(declare-fun p ((Array Int Int) Int) Bool)
+     (assert (forall ((m (Array Int Int))) (p m 0)))",
+    "(answer sat)
+     (define-fun p ((m (Array Int Int)) (x Int)) Bool (= x 0))
+     (assertion 1 (negation (evident)))",
+);
+
+#[test]
+fn a_definition_may_only_ignore_a_parameter_of_another_sort() {
+    assert_eq!(verdict(PASSENGER.0, PASSENGER.1), Ok(Vec::new()));
+    PASSENGER.refuses_other_script("(p m 0)", "(p m (select m 0))", "no contradiction");
+    PASSENGER.refuses_edit("(= x 0)", "(= x (select m 0))", "another sort");
+    PASSENGER.refuses_edit(
+        "(m (Array Int Int)) (x Int)",
+        "(x Int) (m (Array Int Int))",
+        "no contradiction",
+    );
+    PASSENGER.refuses_edit(" (negation (evident))", "", "definitions do not help");
+}

@@ -13,7 +13,7 @@ use super::clause::{Clause, Horn};
 use super::fixpoint::Conjunctions;
 use super::inference::{EFFORTS, Inference};
 use super::invariant::Invariant;
-use super::reduce::{Phases, Reduced};
+use super::reduce::{MAX_PHASES, Phases, Reduced};
 use super::runs::{Counterexample, Execution};
 use crate::algebra::Constraint;
 use crate::backend::Failure;
@@ -197,7 +197,9 @@ impl Part<'_> {
                 return Ok(model);
             }
         }
-        Err(Failure::Exhausted)
+        Err(Failure::Limit(format!(
+            "no run reaches a query, and no invariant up to degree {highest} with up to {MAX_PHASES} phases rules it out"
+        )))
     }
 
     /// Phases by all conditions of the loops, then by remainders too, and then by the queries too. And

@@ -13,6 +13,6 @@ mod reduced;
 mod slicing;
 
 pub use inlining::inline_for_counterexamples;
-pub use phases::Phases;
+pub use phases::{MAX_PHASES, Phases};
 pub use reduced::Reduced;
 use reduced::Reduction;

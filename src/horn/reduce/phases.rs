@@ -13,7 +13,7 @@ use crate::horn::invariant::{Invariant, Quotients};
 use crate::problem::Formula;
 
 /// The most phases of one predicate.
-const MAX_PHASES: usize = 48;
+pub const MAX_PHASES: usize = 48;
 /// The clauses may become so many times as many, and so many more.
 const GROWTH: (usize, usize) = (8, 600);
 const MAX_WORK: usize = 20_000;

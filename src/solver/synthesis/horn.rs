@@ -51,7 +51,7 @@ fn decide(
     solve: fn(&Task, Horn) -> Result<Solution, Failure>,
 ) -> Result<Verdict, Failure> {
     let system = &task.problem.system;
-    let Program { symbols, horn } = Program::read(system).map_err(Failure::Refused)?;
+    let Program { symbols, horn } = Program::read(system).map_err(Failure::Limit)?;
     let invariants = match solve(task, horn)? {
         Solution::Model(invariants) => invariants,
         Solution::Counterexample(steps) => {

@@ -1,4 +1,4 @@
-//! Stored certificates of format version 2. They pin how a script is numbered and named, so none may be written anew.
+//! Stored certificates of format versions 2 and 3. They pin how a script is numbered and named, so none may be written anew.
 //!
 //! `NAME.cert` and `NAME.CHECK.cert` belong to `NAME.smt2`, and open with the exit code of `--check`.
 
@@ -12,7 +12,11 @@ use crate::harness::solve;
 
 fn files(extension: &str) -> Vec<PathBuf> {
     let entries = |folder: PathBuf| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let all = entries("tests/fixtures/v2".into()).flat_map(entries);
+    let all = ["v2", "v3"]
+        .map(|it| Path::new("tests/fixtures").join(it))
+        .into_iter()
+        .flat_map(entries)
+        .flat_map(entries);
     all.filter(|path| path.extension().is_some_and(|it| it == extension)).sorted().collect()
 }
 
@@ -21,7 +25,7 @@ fn script_of(certificate: &Path) -> PathBuf {
 }
 
 #[test]
-fn certificates_of_format_version_2_keep_their_verdicts() {
+fn certificates_of_later_formats_keep_their_verdicts() {
     let certificates = files("cert");
     let scripts = certificates.iter().map(|path| script_of(path)).dedup().collect_vec();
     assert_eq!(scripts, files("smt2"), "each script has a certificate");
@@ -30,7 +34,8 @@ fn certificates_of_format_version_2_keep_their_verdicts() {
     for path in certificates {
         let text = read_to_string(&path).unwrap();
         let (comment, certificate) = text.split_once('\n').unwrap();
-        assert!(certificate.starts_with("(certificate (version 2) "), "{path:?}");
+        let version = if path.starts_with("tests/fixtures/v2") { 2 } else { 3 };
+        assert!(certificate.starts_with(&format!("(certificate (version {version}) ")), "{path:?}");
         let code: i32 = comment.strip_prefix("; exit code ").unwrap().parse().unwrap();
         let script = script_of(&path);
         let run = solve(&["--check", path.to_str().unwrap(), script.to_str().unwrap()], "");
@@ -80,6 +85,8 @@ fn each_keyword_of_the_format_is_in_a_fixture() {
         "(hypothesis = ",
         " witness!",
         " term!",
+        " counter!",
+        "(ignored!",
     ] {
         assert!(words.contains(phrase), "no fixture has {phrase}");
     }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod functions;
+mod horn;
 mod optima;
 mod optimisation;
 mod quotients;
