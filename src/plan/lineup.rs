@@ -147,12 +147,18 @@ impl Planner<'_> {
             }
             Purpose::BetterFunctions => self.on_functions().collect(),
             Purpose::ProofByFunctions { is_sat } => {
-                let useless = if is_sat { Name::Instances } else { Name::Templates };
+                let useless: &[Name] = match is_sat {
+                    true => &[Name::Instances, Name::Induction, Name::Quotients],
+                    false => &[Name::Rankings, Name::Templates],
+                };
                 let has_evidence = self.features.offered.contains(Name::SpacersEvidence)
                     && self.settings.allows(Name::Spacer);
                 let evidence = has_evidence
                     .then(|| Slot::new(Name::SpacersEvidence, Start::Early, HORN_SHARE));
-                self.on_functions().filter(|slot| slot.name != useless).chain(evidence).collect()
+                self.on_functions()
+                    .filter(|slot| !useless.contains(&slot.name))
+                    .chain(evidence)
+                    .collect()
             }
         }
     }
@@ -319,11 +325,16 @@ impl Planner<'_> {
         let slots = [
             Slot::new(Name::Horn, Start::Early, 64),
             Slot::new(Name::Spacer, Start::Normal, 32),
+            Slot::new(Name::Rankings, Start::Early, 64),
             Slot::new(Name::Templates, start, templates),
             Slot::new(Name::Instances, Start::Normal, instances),
+            Slot::new(Name::Induction, Start::Normal, 8),
+            Slot::new(Name::Quotients, Start::Normal, 8),
         ];
         slots.into_iter().filter(|slot| {
-            self.features.offered.contains(slot.name) && self.settings.selects(slot.name)
+            // The coefficients of a template are no divisors.
+            let suits = slot.name != Name::Quotients || self.features.shape == Shape::Lemma;
+            suits && self.features.offered.contains(slot.name) && self.settings.selects(slot.name)
         })
     }
 

@@ -8,8 +8,11 @@ pub enum Name {
     PassThrough,
     Horn,
     Spacer,
+    Rankings,
     Templates,
     Instances,
+    Induction,
+    Quotients,
     /// It replaces the trusted steps of another's answer by proofs.
     Certifier,
     /// It has Spacer give the model or the counterexample behind its answer.
@@ -57,8 +60,15 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 4] =
-        [Name::Horn, Name::Spacer, Name::Templates, Name::Instances];
+    pub const ON_FUNCTIONS: [Name; 7] = [
+        Name::Horn,
+        Name::Spacer,
+        Name::Rankings,
+        Name::Templates,
+        Name::Instances,
+        Name::Induction,
+        Name::Quotients,
+    ];
     /// Those that run under `--quick`.
     pub const CHEAP: [Name; 5] =
         [Name::LastModel, Name::Simplex, Name::FirstInstances, Name::Linear, Name::Products];
@@ -75,8 +85,11 @@ impl Name {
             Name::Horn => "horn",
             Name::Spacer => "spacer",
             Name::SpacersEvidence => "spacer",
+            Name::Rankings => "rankings",
             Name::Templates => "templates",
             Name::Instances => "instances",
+            Name::Induction => "induction",
+            Name::Quotients => "quotients",
             Name::Certifier => "certifier",
             Name::Evaluation => "evaluation",
             Name::LastModel => "last-model",

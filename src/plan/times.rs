@@ -115,6 +115,9 @@ pub const FOR_SPACERS_INVARIANTS: Duration = millis(100);
 
 pub(super) const FOR_DEFINITIONS: Duration = seconds(5);
 
+/// For the invariants that the shapes may take, while those wait.
+pub const FOR_INVARIANTS: Duration = seconds(2);
+
 /// For the first model of a shape, after so many `attempts` at it.
 pub fn for_a_shape(attempts: u32, has_objectives: bool) -> Duration {
     millis(120) * 3u32.pow(attempts + u32::from(has_objectives))
@@ -123,6 +126,11 @@ pub fn for_a_shape(attempts: u32, has_objectives: bool) -> Duration {
 /// For other shapes to do better than a model that was found `after` this long.
 pub fn for_other_shapes(after: Duration) -> Duration {
     (after * 2).max(seconds(1))
+}
+
+/// For the shapes to find a model at all, where linear programs have found one `after` this long.
+pub fn for_a_first_shape(after: Duration) -> Duration {
+    (after * 2).max(seconds(2))
 }
 
 /// With objectives, the best model so far must be handed in before the time that is `left` is up.

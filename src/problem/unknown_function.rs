@@ -50,6 +50,11 @@ impl UnknownFunction {
         }
     }
 
+    /// Whether it is a declared function to `Bool`.
+    pub fn is_predicate(&self) -> bool {
+        self.result == Sort::Bool && !self.is_witness
+    }
+
     pub fn is_defined_by(&self, interpretation: &Interpretation) -> bool {
         interpretation.name == self.name && interpretation.is_witness == self.is_witness
     }

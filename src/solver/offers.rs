@@ -9,7 +9,9 @@ use crate::horn::is_about_predicates;
 use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
-use crate::solver::synthesis::{Grids, Growth, HornClauses, Spacer, Subsolver};
+use crate::solver::synthesis::{
+    Grids, Growth, HornClauses, Quotients, Rankings, Recurrences, Spacer, Subsolver,
+};
 use crate::strategy::{Extras, Portfolio};
 
 impl Solver {
@@ -85,6 +87,9 @@ impl Solver {
     }
 
     pub(super) fn on_functions(&mut self, query: Query, limits: &Limits) -> Vec<(Name, Shared)> {
+        if query.question().has(Content::Quantifier) && query.system().is_native() {
+            return vec![(Name::Quotients, shared(Quotients))];
+        }
         // Only z3 can print a model in its older formats, on which a client that asks for one relies.
         let is_for_z3 = query.question().transcript.preamble.has_other_model_format()
             && self.proxy.has_z3_extensions();
@@ -99,6 +104,9 @@ impl Solver {
         if is_about_predicates(query.system()) {
             offers.push((Name::Horn, shared(HornClauses(subsolver.clone()))));
             offers.push((Name::Spacer, shared(Spacer(subsolver.clone()))));
+        } else if !query.system().has_other_symbols {
+            offers.push((Name::Rankings, shared(Rankings(subsolver.clone()))));
+            offers.push((Name::Induction, shared(Recurrences)));
         }
         if query.system().has_other_symbols {
             return offers;

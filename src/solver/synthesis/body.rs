@@ -18,6 +18,10 @@ pub enum Body {
     And(Vec<Body>),
     Or(Vec<Body>),
     Ite(Constraint, Box<[Body; 2]>),
+    Sum(Vec<Body>),
+    /// `div`, or the floor of the quotient for a dividend that need not be whole.
+    Quotient(Box<Body>, Poly),
+    Remainder(Box<Body>, Poly),
 }
 
 /// A Bool counts as 0 or 1.
@@ -30,6 +34,13 @@ pub fn parameters(function: &UnknownFunction) -> Vec<Var> {
 }
 
 impl Body {
+    /// A polynomial plus others, each of which counts only where its condition holds.
+    pub fn guarded_sum(plain: Poly, parts: Vec<(Constraint, Poly)>) -> Body {
+        let part =
+            |(condition, poly)| Body::Ite(condition, [poly, Poly::zero()].map(Body::Number).into());
+        Body::Sum([Body::Number(plain)].into_iter().chain(parts.into_iter().map(part)).collect())
+    }
+
     /// With values for the coefficients, and without what they make idle.
     pub fn instantiate(&self, values: &Valuation) -> Body {
         let constraint =
@@ -40,7 +51,13 @@ impl Body {
             Body::Holds(it) => constraint(it)
                 .truth()
                 .map_or(Body::Holds(constraint(it)), |it| if it { truth } else { falsity }),
-            Body::Multiple(..) => self.clone(),
+            Body::Multiple(..) | Body::Quotient(..) | Body::Remainder(..) => self.clone(),
+            Body::Sum(parts) => {
+                let zero = Body::Number(Poly::zero());
+                let parts = parts.iter().map(|it| it.instantiate(values));
+                let parts = parts.filter(|it| *it != zero).collect_vec();
+                if parts.is_empty() { zero } else { Body::Sum(parts) }
+            }
             Body::And(parts) | Body::Or(parts) => {
                 let is_and = matches!(self, Body::And(_));
                 let parts = parts.iter().map(|it| it.instantiate(values)).unique();
@@ -59,10 +76,30 @@ impl Body {
         }
     }
 
+    /// The same with another polynomial in the place of each.
+    pub fn map(&self, change: &impl Fn(&Poly) -> Poly) -> Body {
+        let all = |parts: &[Body]| parts.iter().map(|it| it.map(change)).collect();
+        match self {
+            Body::Number(poly) => Body::Number(change(poly)),
+            Body::Holds(constraint) => Body::Holds(constraint.map(change)),
+            Body::Multiple(poly, period) => Body::Multiple(change(poly), period.clone()),
+            Body::And(parts) => Body::And(all(parts)),
+            Body::Or(parts) => Body::Or(all(parts)),
+            Body::Sum(parts) => Body::Sum(all(parts)),
+            Body::Quotient(it, divisor) => Body::Quotient(it.map(change).into(), change(divisor)),
+            Body::Remainder(it, divisor) => Body::Remainder(it.map(change).into(), change(divisor)),
+            Body::Ite(condition, sides) => {
+                Body::Ite(condition.map(change), sides.each_ref().map(|it| it.map(change)).into())
+            }
+        }
+    }
+
     /// How many polynomials it has, but for conditions.
     pub fn pieces(&self) -> usize {
         match self {
-            Body::And(parts) | Body::Or(parts) => parts.iter().map(Body::pieces).sum(),
+            Body::And(parts) | Body::Or(parts) | Body::Sum(parts) => {
+                parts.iter().map(Body::pieces).sum()
+            }
             Body::Ite(_, sides) => sides.iter().map(Body::pieces).sum(),
             _ => 1,
         }
@@ -104,6 +141,32 @@ impl Builder<'_> {
             Body::And(parts) | Body::Or(parts) => {
                 let parts = parts.iter().map(|part| self.body(part, sort)).collect_vec();
                 self.join(if matches!(body, Body::And(_)) { Op::And } else { Op::Or }, sort, &parts)
+            }
+            Body::Sum(parts) => {
+                let parts = parts.iter().map(|part| self.body(part, sort)).collect_vec();
+                self.join(Op::Add, sort, &parts)
+            }
+            Body::Quotient(dividend, divisor) => match (&**dividend, divisor.as_constant()) {
+                (Body::Number(poly), Some(divisor))
+                    if !poly.is_integral() && !divisor.is_zero() =>
+                {
+                    let quotient = self.poly(&poly.scaled(&divisor.abs().recip()), Sort::Real);
+                    let floor = self.terms.add(Op::Floor, sort, &[quotient]);
+                    if divisor.is_positive() {
+                        floor
+                    } else {
+                        self.terms.add(Op::Negate, sort, &[floor])
+                    }
+                }
+                (_, Some(divisor)) if divisor.is_one() => self.body(dividend, sort),
+                _ => {
+                    let operands = [self.body(dividend, sort), self.poly(divisor, sort)];
+                    self.terms.add(Op::IntegerDivide, sort, &operands)
+                }
+            },
+            Body::Remainder(dividend, divisor) => {
+                let operands = [self.body(dividend, sort), self.poly(divisor, sort)];
+                self.terms.add(Op::Modulo, sort, &operands)
             }
             Body::Ite(condition, sides) => {
                 let operands = [

@@ -1,20 +1,20 @@
 //! Growing templates. Each shape is a check of its own, with a time limit that grows from attempt to attempt.
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
-use super::body::Body;
-use super::hints::hints;
+use super::ranking;
 use super::search::{Subsolver, unknown_functions, with_templates};
-use super::shape::Shape;
-use crate::algebra::{Rational, Valuation, Var, VarSupply};
+use super::trials::{Trial, Trials};
+use super::witnesses::{fitted, with_all_parameters};
+use crate::algebra::{Rational, Valuation, Var};
 use crate::backend::Failure;
 use crate::engine::prove::{self, Effort};
 use crate::engine::{Limits, Reason, Strategy, Task, Verdict, certify, lock};
 use crate::plan::{Purpose, times};
-use crate::problem::UnknownFunction;
+use crate::problem::{System, UnknownFunction};
 use crate::solver::optimize::{Prober, gains, improve};
 use crate::strategy::Extras;
 
@@ -24,29 +24,41 @@ const MAX_TIDYING: usize = 4000;
 
 pub struct Growth(pub Subsolver);
 
-/// A shape that has been neither refuted nor exhausted.
-struct Trial {
-    shape: Shape,
-    bodies: Vec<Body>,
-    coefficients: Vec<Var>,
-    /// It has given the coefficients.
-    supply: VarSupply,
-    /// The task with the templates put in. It keeps what has been learned from one attempt to the next.
-    reduced: Option<Task>,
-    attempts: u32,
-}
-
 impl Strategy for Growth {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let (start, objectives) = (Instant::now(), &task.problem.system.objectives);
-        let functions = unknown_functions(&task.problem.system)?;
-        let (mut trials, mut best) = (self.trials(task, &functions), None);
+        let system = &task.problem.system;
+        let functions = with_all_parameters(system, unknown_functions(system)?);
         let deadline = self.0.limits.deadline.filter(|_| !objectives.is_empty());
         let mut end =
             deadline.map(|end| start + times::for_all_shapes(end.saturating_duration_since(start)));
+        let merit = |it: &Verdict| gains(&it.checked, objectives);
+        let mut best: Option<Verdict> = None;
+        let mut offer = |verdict: Verdict| {
+            best = best.take().filter(|old| merit(old) >= merit(&verdict)).or(Some(verdict));
+            *lock(&task.interim) = best.as_ref().map(|it| it.checked.clone());
+        };
+        // Without objectives these linear programs race as a strategy of their own.
+        if objectives.len() == 1 {
+            let mut is_found = false;
+            let _ = ranking::search(&self.0, task, &mut |verdict| {
+                offer(verdict);
+                is_found = true;
+                ControlFlow::Continue(())
+            });
+            let soon = Instant::now() + times::for_a_first_shape(start.elapsed());
+            end = end.into_iter().chain(is_found.then_some(soon)).min();
+        }
+        let (mut untried, mut trials) = (Trials::new(task, &functions), Vec::<Trial>::new());
         // A shape's share of the time falls with its rank among those that are left.
         let price = |(rank, trial): &(usize, &Trial)| (2 + *rank as u32) * 3u32.pow(trial.attempts);
-        while let Some((rank, _)) = trials.iter().enumerate().min_by_key(price) {
+        loop {
+            if trials.last().is_none_or(|last| last.attempts > 0) {
+                trials.extend(untried.next());
+            }
+            let Some((rank, _)) = trials.iter().enumerate().min_by_key(price) else {
+                break;
+            };
             task.checkpoint()?;
             let left =
                 end.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
@@ -54,12 +66,13 @@ impl Strategy for Growth {
                 break;
             }
             let mut trial = trials.remove(rank);
+            task.report(
+                [Some(trial.shape.to_string()), untried.omissions()].iter().flatten().join("; "),
+            );
             match self.attempt(task, &functions, &mut trial, self.0.limits(task).at_most(left)) {
                 Ok(verdict) if objectives.is_empty() => return Ok(verdict),
                 Ok(verdict) => {
-                    let merit = |it: &Verdict| gains(&it.checked, objectives);
-                    best = best.filter(|old| merit(old) >= merit(&verdict)).or(Some(verdict));
-                    *lock(&task.interim) = best.as_ref().map(|it| it.checked.clone());
+                    offer(verdict);
                     end = end
                         .into_iter()
                         .chain([Instant::now() + times::for_other_shapes(start.elapsed())])
@@ -71,32 +84,14 @@ impl Strategy for Growth {
                 Err(_) => {}
             }
         }
+        if let Some(omissions) = untried.omissions() {
+            task.report(omissions);
+        }
         best.ok_or(Failure::Exhausted)
     }
 }
 
 impl Growth {
-    /// One for each shape that gives bodies of its own.
-    fn trials(&self, task: &Task, functions: &[UnknownFunction]) -> Vec<Trial> {
-        let (hints, mut seen) = (hints(task, functions), FxHashSet::default());
-        let is_allowed = |body: &Body| {
-            task.settings.max_template_pieces.is_none_or(|most| body.pieces() <= most)
-        };
-        let trial = |shape: Shape| {
-            let mut supply = task.problem.system.supply.clone();
-            let (bodies, coefficients) = shape.bodies(functions, &hints, &mut supply)?;
-            (bodies.iter().all(is_allowed) && seen.insert(bodies.clone())).then_some(Trial {
-                shape,
-                supply,
-                bodies,
-                coefficients,
-                reduced: None,
-                attempts: 0,
-            })
-        };
-        Shape::all(&task.settings).into_iter().filter_map(trial).collect()
-    }
-
     /// Fails as stopped if more time may help.
     fn attempt(
         &self,
@@ -111,11 +106,10 @@ impl Growth {
         if limits.reached().is_some() {
             return Err(Failure::Stopped);
         }
-        task.report(
-            format!("degree {}, {:?}", trial.shape.degree, trial.shape.form).to_lowercase(),
-        );
         if trial.reduced.is_none() {
-            trial.reduced = with_templates(task, functions, &trial.bodies, trial.supply.clone());
+            let system = System { supply: trial.supply.clone(), ..System::clone(system) };
+            let (functions, bodies) = fitted(&system, functions, &trial.bodies);
+            trial.reduced = with_templates(task, &functions, &bodies, system.supply);
         }
         let reduced = trial.reduced.as_ref().ok_or(Failure::Exhausted)?;
 
@@ -147,7 +141,8 @@ impl Growth {
         // Any newer unknown has another meaning, or none, once the definitions take the place of the templates.
         let constants = values.iter().filter(|(var, _)| system.supply.has_given(*var));
         let constants = constants.map(|(var, value)| (var, value.clone())).collect();
-        self.0.conclude(task, functions, &bodies, &constants, Effort::Light)
+        let (functions, bodies) = fitted(system, functions, &bodies);
+        self.0.conclude(task, &functions, &bodies, &constants, Effort::Light)
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::body::{Body, parameters};
 use super::search::with_templates;
-use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
+use crate::algebra::{Constraint, Poly, Radix, Rational, Role, Sort, Var};
 use crate::engine::Task;
 use crate::problem::{Assertion, System, UnknownFunction};
 use crate::smtlib::Op;
@@ -18,6 +18,8 @@ pub struct Hints {
     pub conditions: Vec<Constraint>,
     /// For a witness: the values at which a hypothesis is zero, or stationary.
     pub solutions: Vec<Poly>,
+    /// For an Int function: the quotients and remainders that a goal asks for.
+    pub digits: Vec<Body>,
 }
 
 pub fn hints(task: &Task, functions: &[UnknownFunction]) -> Vec<Hints> {
@@ -39,10 +41,17 @@ pub fn hints(task: &Task, functions: &[UnknownFunction]) -> Vec<Hints> {
     let assertions = reduced.as_ref().map_or(&[][..], |task| task.problem.assertions());
 
     let inner = inner_functions(system);
+    let values: FxHashSet<Var> =
+        constants.iter().copied().filter(|it| it.sort() == Sort::Int).collect();
+    let radices = assertions.iter().map(|assertion| radices(assertion, &values)).collect_vec();
     let of = |(function, constant): (&UnknownFunction, &Var)| {
         let is_inner = function.is_witness || inner.contains(&*function.name);
         let mut hints = Hints { is_inner, ..Hints::default() };
-        for assertion in assertions {
+        let is_wanted = task.checkpoint().is_ok();
+        for (assertion, radices) in assertions.iter().zip(&radices).take_while(|_| is_wanted) {
+            let digits = radices.iter().filter_map(|radix| digit(radix, *constant));
+            let over_parameters = |poly: &Poly| over_parameters(poly, function, assertion);
+            hints.digits.extend(digits.map(|body| body.map(&over_parameters)));
             for hypothesis in assertion.entailments.iter().flat_map(|it| &it.hypotheses).rev() {
                 hints.learn(function, *constant, assertion, hypothesis);
             }
@@ -86,6 +95,40 @@ fn inner_functions(system: &System) -> FxHashSet<&str> {
     names
 }
 
+/// The parameter that has the name of a bound variable.
+fn parameter(var: Var, function: &UnknownFunction, assertion: &Assertion) -> Option<Var> {
+    let name = assertion.bound_names.get(var.index()).filter(|_| var.is_bound())?;
+    let position = function.parameters.iter().position(|(it, _)| it.as_ref() == Some(name))?;
+    parameters(function).get(position).copied()
+}
+
+/// The other variables count as zero.
+fn over_parameters(poly: &Poly, function: &UnknownFunction, assertion: &Assertion) -> Poly {
+    let parameter = |var: Var| parameter(var, function, assertion);
+    poly.assign(|var| parameter(var).is_none().then_some(Rational::ZERO))
+        .renamed(|var| parameter(var).unwrap_or(var))
+}
+
+/// The ways in which the goals of an assertion ask for these `values` of functions as digits.
+fn radices(assertion: &Assertion, values: &FxHashSet<Var>) -> Vec<Radix> {
+    let hypotheses = assertion.entailments.iter().flat_map(|it| &it.hypotheses);
+    let failures = hypotheses.filter(|it| it.poly.vars().any(|var| values.contains(&var)));
+    let wanted = failures.unique().flat_map(Constraint::violations).map(Constraint::tightened);
+    Radix::all(&wanted.collect_vec(), |var| values.contains(&var))
+}
+
+/// The value of one of the digits, with `div` and `mod`.
+fn digit(radix: &Radix, var: Var) -> Option<Body> {
+    let position = radix.digits.iter().position(|it| it.var == var)?;
+    let (heavier, own) = (&radix.digits[..position], &radix.digits[position]);
+    let total = Body::Number(radix.total.clone());
+    let rest =
+        heavier.iter().fold(total, |rest, it| Body::Remainder(rest.into(), it.weight.clone()));
+    let quotient = Body::Quotient(rest.into(), own.weight.scaled(&own.sign));
+    let offset = Body::Number((&own.least * &own.sign).into());
+    Some(if own.least.is_zero() { quotient } else { Body::Sum(vec![quotient, offset]) })
+}
+
 impl Hints {
     fn learn(
         &mut self,
@@ -94,17 +137,8 @@ impl Hints {
         assertion: &Assertion,
         hypothesis: &Constraint,
     ) {
-        let own = parameters(function);
-        let parameter = |var: Var| {
-            let name = assertion.bound_names.get(var.index()).filter(|_| var.is_bound())?;
-            own.get(function.parameters.iter().position(|(it, _)| it.as_ref() == Some(name))?)
-                .copied()
-        };
-        // The other variables count as zero.
-        let over_parameters = |poly: &Poly| {
-            poly.assign(|var| parameter(var).is_none().then_some(Rational::ZERO))
-                .renamed(|var| parameter(var).unwrap_or(var))
-        };
+        let parameter = |var: Var| parameter(var, function, assertion);
+        let over_parameters = |poly: &Poly| over_parameters(poly, function, assertion);
         if hypothesis.poly.degree() == 1
             && !hypothesis.is_equality()
             && hypothesis.poly.vars().all(|var| parameter(var).is_some())

@@ -1,5 +1,6 @@
 //! Templates, from small to large.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
@@ -10,7 +11,9 @@ use crate::algebra::{Constraint, Monomial, Poly, Rational, Role, Sort, Var, VarS
 use crate::plan::Settings;
 use crate::problem::UnknownFunction;
 
-const MAX_COEFFICIENTS: usize = 500;
+/// The most coefficients in a polynomial that is not linear, and in all templates together where they
+/// multiply each other or stand in premises.
+pub const MAX_COEFFICIENTS: usize = 500;
 /// The highest degree, unless an option asks for more.
 const USUAL_DEGREE: usize = 6;
 /// So many conditions, and so many solutions, are tried.
@@ -23,6 +26,15 @@ pub struct Shape {
     /// The degree of inner functions, and of predicates beside numeric functions.
     inner_degree: usize,
     pub form: Form,
+    pub predicates: Predicates,
+}
+
+/// Where the predicates come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Predicates {
+    Templates,
+    Invariants,
+    Preconditions,
 }
 
 /// A function for which the form is not made is plain.
@@ -38,6 +50,8 @@ pub enum Form {
     Solved(usize),
     /// The same plus a constant.
     Shifted(usize),
+    /// For an Int function: its quotient or remainder with this number.
+    Digits(usize),
     /// Two polynomials, split on the condition with this number.
     Piecewise(usize),
     Greatest,
@@ -45,6 +59,17 @@ pub enum Form {
     /// For a predicate: so many inequalities and equations.
     Conjunction(usize, usize),
     Disjunction,
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let beside = match self.predicates {
+            Predicates::Templates => "",
+            Predicates::Invariants => ", with inferred invariants",
+            Predicates::Preconditions => ", with preconditions",
+        };
+        write!(f, "degree {}, {}{beside}", self.degree, format!("{:?}", self.form).to_lowercase())
+    }
 }
 
 impl Shape {
@@ -68,8 +93,17 @@ impl Shape {
             (Form::Disjunction, 11),
         ]);
         forms.extend((0..MAX_HINTS).flat_map(|at| {
-            [(Form::Solved(at), at), (Form::Shifted(at), 2 + at), (Form::Piecewise(at), 5 + at)]
+            [
+                (Form::Solved(at), at),
+                (Form::Digits(at), 1 + at),
+                (Form::Shifted(at), 2 + at),
+                (Form::Piecewise(at), 5 + at),
+            ]
         }));
+        let mut sources = vec![(Predicates::Templates, 0)];
+        if highest > 0 {
+            sources.extend([(Predicates::Invariants, 2), (Predicates::Preconditions, 2)]);
+        }
         let mut shapes = Vec::new();
         for (degree, (form, cost)) in (lowest..=highest).cartesian_product(forms) {
             let inner_degrees = lowest..=degree.min(lowest.max(3));
@@ -77,28 +111,38 @@ impl Shape {
                 degree <= lowest + 1 || matches!(form, Form::Plain | Form::Centred | Form::Binomial)
             }) {
                 let weight = if cost > 1 { 8 } else { 4 };
-                shapes.push((
-                    weight * (degree - lowest) + 6 * (inner_degree - lowest) + cost,
-                    Shape { degree, inner_degree, form },
-                ));
+                let cost = weight * (degree - lowest) + 6 * (inner_degree - lowest) + cost;
+                for &(predicates, extra) in &sources {
+                    shapes.push((cost + extra, Shape { degree, inner_degree, form, predicates }));
+                }
             }
         }
         shapes.into_iter().sorted_by_key(|(cost, _)| *cost).map(|(_, shape)| shape).collect()
     }
 
-    /// A body for each function, and their coefficients. `None` if those are too many.
+    /// A body for each function, and their coefficients. `None` if those are too many. The declared
+    /// predicates have the conjuncts that are `given`, if any are.
     pub fn bodies(
         self,
         functions: &[UnknownFunction],
         hints: &[Hints],
+        given: Option<&[Vec<Body>]>,
         supply: &mut VarSupply,
     ) -> Option<(Vec<Body>, Vec<Var>)> {
-        let mut maker = TemplateMaker { supply, coefficients: Vec::new() };
+        let is_given = |function: &UnknownFunction| given.is_some() && function.is_predicate();
+        let is_linear = !matches!(self.form, Form::Greatest | Form::Least)
+            && functions.iter().zip(hints).all(|(function, hints)| {
+                is_given(function) || (function.result != Sort::Bool && !hints.is_inner)
+            });
+        let mut maker = TemplateMaker { supply, coefficients: Vec::new(), is_linear };
         let is_outer = |(function, hints): (&UnknownFunction, &Hints)| {
             function.result != Sort::Bool && !hints.is_inner
         };
         let has_outer = functions.iter().zip(hints).any(is_outer);
-        let body = |(function, hints)| {
+        let body = |(position, (function, hints)): (usize, _)| {
+            if is_given(function) {
+                return Some(Body::And(given?.get(position)?.clone()));
+            }
             let degree = if is_outer((function, hints)) || !has_outer {
                 self.degree
             } else {
@@ -106,7 +150,7 @@ impl Shape {
             };
             maker.body(function, hints, degree, self.form)
         };
-        let bodies = functions.iter().zip(hints).map(body).collect::<Option<_>>()?;
+        let bodies = functions.iter().zip(hints).enumerate().map(body).collect::<Option<_>>()?;
         Some((bodies, maker.coefficients))
     }
 }
@@ -114,6 +158,8 @@ impl Shape {
 struct TemplateMaker<'a> {
     supply: &'a mut VarSupply,
     coefficients: Vec<Var>,
+    /// Whether the coefficients occur linearly.
+    is_linear: bool,
 }
 
 impl TemplateMaker<'_> {
@@ -149,6 +195,9 @@ impl TemplateMaker<'_> {
                 let shift = if form == Form::Shifted(at) { poly(0)? } else { Poly::zero() };
                 Body::Number(&hints.solutions[at.min(hints.solutions.len() - 1)] + &shift)
             }
+            (_, Form::Digits(at)) if !hints.digits.is_empty() => {
+                hints.digits[at.min(hints.digits.len() - 1)].clone()
+            }
             (_, Form::Piecewise(at)) if at < hints.conditions.len() => Body::Ite(
                 hints.conditions[at].clone(),
                 [poly(degree)?, poly(degree)?].map(Body::Number).into(),
@@ -179,7 +228,11 @@ impl TemplateMaker<'_> {
                         .scaled(&Rational::new(1, k + 1))
             })
         };
-        let room = MAX_COEFFICIENTS.saturating_sub(self.coefficients.len());
+        let room = match self.is_linear {
+            true if *degrees.end() <= 1 => usize::MAX,
+            true => MAX_COEFFICIENTS,
+            false => MAX_COEFFICIENTS.saturating_sub(self.coefficients.len()),
+        };
         let monomials = Monomial::all_up_to(vars, *degrees.end(), room)?;
         let monomials = monomials.into_iter().filter(|it| degrees.contains(&it.degree()));
         let term = |monomial: Monomial| {

@@ -12,7 +12,7 @@ const LYAPUNOV: &str = "(declare-fun V (Real Real) Real)
     (assert (forall ((x Real) (y Real)) (<= (V (+ (* 0.5 x) y) (* 0.5 y)) (- (V x y) (* x x) (* y y)))))";
 
 /// Our own strategies, with no help from the user's script on a backend.
-fn prove(script: &str) -> (String, String) {
+pub fn prove(script: &str) -> (String, String) {
     let file = tempfile::NamedTempFile::new().unwrap();
     let path = file.path().to_str().unwrap();
     let run = solve(&["--backend=yices", "--timeout=120", "--certificate", path], script);

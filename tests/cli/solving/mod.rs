@@ -5,6 +5,7 @@ mod functions;
 mod optima;
 mod optimisation;
 mod quotients;
+mod rankings;
 mod search;
 mod sos;
 mod strategies;

@@ -1,0 +1,11 @@
+; Binary search ends, though its guard is a disequality.
+(set-info :status sat)
+(declare-fun inv (Int Int) Bool)
+(declare-fun rank (Int Int) Int)
+(assert (forall ((n Int)) (=> (>= n 0) (inv 0 n))))
+(assert (forall ((lo Int) (hi Int) (left Bool))
+  (let ((mid (div (+ lo hi) 2)))
+  (let ((lo2 (ite left lo (+ mid 1))) (hi2 (ite left mid hi)))
+    (=> (and (inv lo hi) (distinct lo hi))
+        (and (inv lo2 hi2) (> (rank lo hi) (rank lo2 hi2)) (>= (rank lo2 hi2) 0)))))))
+(check-sat)

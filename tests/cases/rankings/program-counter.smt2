@@ -1,0 +1,13 @@
+; Two loops in sequence as one transition system, with one invariant and one ranking function.
+(set-info :status sat)
+(declare-fun inv (Int Int Int) Bool)
+(declare-fun r (Int Int Int) Int)
+(assert (forall ((i Int) (n Int)) (=> (>= n 0) (inv 0 i n))))
+(assert (forall ((pc Int) (i Int) (n Int) (pc2 Int) (i2 Int))
+  (=> (and (inv pc i n)
+           (or (and (= pc 0) (= pc2 1) (= i2 0))
+               (and (= pc 1) (distinct i n) (= pc2 1) (= i2 (+ i 1)))
+               (and (= pc 1) (= i n) (= pc2 2) (= i2 i))
+               (and (= pc 2) (distinct i 0) (= pc2 2) (= i2 (- i 1)))))
+      (and (inv pc2 i2 n) (>= (r pc i n) 0) (< (r pc2 i2 n) (r pc i n))))))
+(check-sat)

@@ -1,0 +1,13 @@
+; Euclid's algorithm in basic blocks. The invariant of the body must say that a and b differ.
+(set-info :status sat)
+(declare-fun head (Int Int) Bool) (declare-fun body (Int Int) Bool)
+(declare-fun r_head (Int Int) Int) (declare-fun r_body (Int Int) Int)
+(define-fun falls ((old Int) (new Int)) Bool (and (>= old 0) (< new old)))
+(assert (forall ((a Int) (b Int)) (=> (and (> a 0) (> b 0)) (head a b))))
+(assert (forall ((a Int) (b Int))
+  (=> (and (head a b) (distinct a b)) (and (body a b) (falls (r_head a b) (r_body a b))))))
+(assert (forall ((a Int) (b Int))
+  (=> (and (body a b) (> a b)) (and (head (- a b) b) (falls (r_body a b) (r_head (- a b) b))))))
+(assert (forall ((a Int) (b Int))
+  (=> (and (body a b) (<= a b)) (and (head a (- b a)) (falls (r_body a b) (r_head a (- b a)))))))
+(check-sat)
