@@ -6,6 +6,7 @@ mod horn;
 mod optima;
 mod optimisation;
 mod quotients;
+mod rankings;
 mod search;
 mod sos;
 mod strategies;
