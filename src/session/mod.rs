@@ -15,13 +15,10 @@ mod info;
 mod interrupt;
 mod last_check;
 mod model;
-mod one_model;
 mod options;
-mod pins;
 mod reply;
 mod report;
 mod state;
-mod values;
 
 pub use config::apply_config;
 pub use interrupt::Interrupt;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::last_check::LastCheck;
 use super::one_model::GET_MODEL;
-use super::{Answer, Reply, Session, Value};
 use crate::algebra::Sort;
 use crate::problem::{Entry, Statement, UnknownFunction};
 use crate::proxy::{complaint, expressions};
+use crate::session::last_check::LastCheck;
+use crate::session::{Answer, Reply, Session, Value};
 use crate::smtlib::{Direction, Interpretation, Meaning, Reader, Sexp, alias, print};
 use crate::solver::optimize::Optimality;
 
@@ -43,7 +43,7 @@ impl Session {
     }
 
     /// The definitions in the last model, if they are ours.
-    pub(super) fn definitions(&self) -> &[Arc<Interpretation>] {
+    pub(in crate::session) fn definitions(&self) -> &[Arc<Interpretation>] {
         self.last.as_ref().and_then(LastCheck::checked).map_or(&[], |checked| checked.definitions())
     }
 
@@ -117,7 +117,7 @@ impl Session {
         entries.filter(is_foreign).map(alias::restore).collect()
     }
 
-    pub(super) fn get_assignment(&mut self) -> Result<Reply, String> {
+    pub(in crate::session) fn get_assignment(&mut self) -> Result<Reply, String> {
         self.offered()?;
         let is_sat = self.last_answer(Answer::Sat, "model").is_ok();
         let asserted = self.script.stack.entries().iter().filter_map(Entry::label);
@@ -142,7 +142,7 @@ impl Session {
         self.value_of_term(term.root()).map_err(|error| error.cause)
     }
 
-    pub(super) fn get_objectives(&mut self) -> Result<Reply, String> {
+    pub(in crate::session) fn get_objectives(&mut self) -> Result<Reply, String> {
         let verdicts = self.last_answer(Answer::Sat, "model")?.statuses.clone();
         if self.transcript().is_left_to_backend {
             let reply =
@@ -165,7 +165,7 @@ impl Session {
     }
 
     /// For each objective its term, its value, and a bound beyond which there is no model.
-    pub(super) fn objective_bounds(&mut self) -> Result<String, String> {
+    pub(in crate::session) fn objective_bounds(&mut self) -> Result<String, String> {
         let statuses = self.last_answer(Answer::Sat, "model")?.statuses.clone();
         let offered = self.offered()?;
         let objectives = self.objectives().map(|(entry, it)| (entry.term().to_string(), it));

@@ -1,11 +1,11 @@
 //! The value of a term in the model: `get-value`.
 
-use super::last_check::LastCheck;
-use super::{Persona, Session, Value};
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
 use crate::problem::{Assertion, Glossary, System, translate};
 use crate::proxy::{expressions, mark_if_rounded};
+use crate::session::last_check::LastCheck;
+use crate::session::{Persona, Session, Value};
 use crate::smtlib::{
     Computed, Elaborated, ForeignSort, Function, Op, Place, ScriptError, Sexp, Term, alias, print,
     read_constant,
@@ -25,7 +25,11 @@ impl Session {
     }
 
     /// z3's `eval` leaves a symbol as it is if its model does not assign it, and clients go by that.
-    pub(super) fn eval(&mut self, command: Sexp, term: Sexp) -> Result<String, ScriptError> {
+    pub(in crate::session) fn eval(
+        &mut self,
+        command: Sexp,
+        term: Sexp,
+    ) -> Result<String, ScriptError> {
         if self.options.persona == Persona::Z3
             && self.solver.proxy.has_z3_extensions()
             && !self.options.decimal
@@ -41,7 +45,7 @@ impl Session {
         Ok(self.get_value(command, term)?.to_string())
     }
 
-    pub(super) fn get_values(
+    pub(in crate::session) fn get_values(
         &mut self,
         command: Sexp,
         terms: Sexp,
@@ -53,7 +57,7 @@ impl Session {
         terms.items().map(pair).collect()
     }
 
-    pub(super) fn value_of_term(&mut self, sexp: Sexp) -> Result<Value, ScriptError> {
+    pub(in crate::session) fn value_of_term(&mut self, sexp: Sexp) -> Result<Value, ScriptError> {
         let mut doubt = None;
         let Elaborated { value: term, traits, computed } =
             match self.script.stack.term(sexp).map_err(|it| self.script.doubt(it)) {
@@ -179,7 +183,7 @@ impl Session {
         Some(self.present(&value?, self.sort_of(term)))
     }
 
-    pub(super) fn value_of(&mut self, var: Var, model: &Model) -> Value {
+    pub(in crate::session) fn value_of(&mut self, var: Var, model: &Model) -> Value {
         let Some(exact) = model.irrational.get(&var) else {
             return self.present(&model.values.get(var), var.sort());
         };
@@ -219,7 +223,7 @@ impl Session {
         })
     }
 
-    pub(super) fn present(&self, value: &Rational, sort: Sort) -> Value {
+    pub(in crate::session) fn present(&self, value: &Rational, sort: Sort) -> Value {
         match sort {
             Sort::Real if self.options.decimal => {
                 Value::Other(print::decimal(value, self.decimal_places()))

@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::last_check::NO_CHECK;
 use super::pins::pins;
-use super::{Answer, Persona, Session};
 use crate::backend::{Failure, Need, Solution, Status};
 use crate::certificate::Model;
 use crate::engine::Decided;
 use crate::plan::Name;
 use crate::proxy::{Content, Question, Transcript, attend, complaint, expressions};
+use crate::session::last_check::NO_CHECK;
+use crate::session::{Answer, Persona, Session};
 use crate::smtlib::{Sexp, annotated_names};
 
 /// The values that the last check has to offer.
@@ -28,7 +28,7 @@ pub struct Offered {
 
 impl Session {
     /// Fails unless the last check has values to offer.
-    pub(super) fn expect_model(&self) -> Result<(), String> {
+    pub(in crate::session) fn expect_model(&self) -> Result<(), String> {
         match &self.last {
             Some(last) if last.answer() == Answer::Unknown => Ok(()),
             _ => self.last_answer(Answer::Sat, "model").map(drop).map_err(|cause| {
@@ -41,7 +41,7 @@ impl Session {
     }
 
     /// After `unknown` these are the backend's candidate, or else zeros.
-    pub(super) fn offered(&mut self) -> Result<Offered, String> {
+    pub(in crate::session) fn offered(&mut self) -> Result<Offered, String> {
         self.settle_model();
         self.expect_model()?;
         if self.last.as_ref().is_some_and(|last| last.reported.model.is_none()) {
@@ -99,7 +99,11 @@ impl Session {
 
     /// The reply of the backend that has answered the last check, while all values are still with it.
     /// That spares us to fetch them. The second backend is asked only what `is_plain`.
-    pub(super) fn ask_finder(&mut self, request: &str, is_plain: bool) -> Option<String> {
+    pub(in crate::session) fn ask_finder(
+        &mut self,
+        request: &str,
+        is_plain: bool,
+    ) -> Option<String> {
         let last = self.last.as_ref().filter(|it| it.lacks_values() || it.outcome.is_err())?;
         let question = &last.request.question;
         let mirror = match last.outcome.as_ref().map(|decided| decided.strategy) {
@@ -119,7 +123,11 @@ impl Session {
     }
 
     /// The same, for a reply that the user gets.
-    pub(super) fn report_from_finder(&mut self, request: &str, is_plain: bool) -> Option<String> {
+    pub(in crate::session) fn report_from_finder(
+        &mut self,
+        request: &str,
+        is_plain: bool,
+    ) -> Option<String> {
         self.last.as_ref().filter(|last| last.reported.model.is_none())?;
         let reply = self.ask_finder(request, is_plain)?;
         self.last.as_mut()?.reported.replies.insert(request.into(), reply.clone());
@@ -127,7 +135,7 @@ impl Session {
     }
 
     /// The backend's reply to a request for values, which is the same each time.
-    pub(super) fn ask_about_model(&mut self, request: &str) -> Result<String, String> {
+    pub(in crate::session) fn ask_about_model(&mut self, request: &str) -> Result<String, String> {
         let is_whole = self.offered()?.is_whole;
         let known = self.last.as_ref().and_then(|last| last.reported.replies.get(request));
         if let Some(reply) = known.filter(|_| request != GET_MODEL) {
@@ -144,7 +152,10 @@ impl Session {
     }
 
     /// The same for a command that may be about the assertions too, such as `labels`.
-    pub(super) fn ask_about_whole_model(&mut self, command: &str) -> Result<String, Failure> {
+    pub(in crate::session) fn ask_about_whole_model(
+        &mut self,
+        command: &str,
+    ) -> Result<String, Failure> {
         let is_arbitrary = self.offered().is_err()
             || self.last.as_ref().is_some_and(|it| it.reported.is_arbitrary);
         if is_arbitrary { self.ask_backend(command) } else { self.ask_holder(command, true) }

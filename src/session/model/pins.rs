@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::Value;
-use super::last_check::Reported;
 use crate::proxy::{Transcript, expressions};
+use crate::session::Value;
+use crate::session::last_check::Reported;
 use crate::smtlib::{Sexp, Signature, alias};
 
 /// One for each value that a backend can read back.
