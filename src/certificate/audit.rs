@@ -6,16 +6,16 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::read::{Stored, unreadable};
-use super::{Invalid, check};
-use crate::problem::script::{Effect, Examiner, Response, Script};
+use super::{Checked, Invalid, check};
+use crate::algebra::Sort;
+use crate::problem::script::{Effect, Examiner, Grammar, Posed, Response, Script};
 use crate::problem::{Assumption, Dialect, Stack};
-use crate::smtlib::{Command, Proviso, Reader, ScriptError, Tree};
+use crate::smtlib::{Command, Extension, Op, Proviso, Reader, ScriptError, Terms, Tree};
 
 /// What a valid certificate says of a script.
 pub struct Audit {
-    pub is_sat: bool,
-    /// The line of the `check-sat`.
-    pub line: u32,
+    /// In words, such as "the check-sat on line 3 is sat".
+    pub claim: String,
     /// What rests on the word of a backend. With none, the answer is proved.
     pub trusted: Vec<String>,
 }
@@ -48,6 +48,15 @@ struct Replay {
     left_out: Vec<ScriptError>,
     /// The lines of commands that are left out here, and that the solver may have taken.
     doubtful: Vec<u32>,
+    /// Whether SyGuS and z3's rules are ours. For older certificates they were the backend's.
+    has_extensions: bool,
+}
+
+/// What a check asks.
+enum Asked {
+    CheckSat(Vec<Assumption>),
+    Query(Posed),
+    CheckSynth(Posed),
 }
 
 /// The script is replayed up to the check that the certificate answers. A command that fails is passed
@@ -73,6 +82,7 @@ pub fn audit(
             backend: Supposition { takes_all, is_used: false },
             left_out: Vec::new(),
             doubtful: Vec::new(),
+            has_extensions: true,
         };
         (replay.verify(&stored, &commands), replay.left_out)
     };
@@ -88,17 +98,31 @@ pub fn audit(
 
 impl Replay {
     fn verify(&mut self, stored: &Stored, commands: &Commands) -> Result<Audit, Invalid> {
-        let Some((assumptions, line)) = self.run_to(stored.check, commands) else {
+        let Some((asked, line)) = self.run_to(stored.check, commands) else {
             let (number, count) = (stored.check, self.script.checks);
             return Err(Invalid(format!(
                 "it answers check-sat number {number}, and the script has {count}"
             )));
         };
+        // The name of the check, and its words for a model and for a refutation.
+        let (name, answers) = match asked {
+            Asked::CheckSat(_) => ("check-sat", ["sat", "unsat"]),
+            Asked::Query(_) => ("query", ["unsat", "sat"]),
+            Asked::CheckSynth(_) => ("check-synth", ["solved", "infeasible"]),
+        };
+        let (assumptions, outer) = match &asked {
+            Asked::CheckSat(assumptions) => (&assumptions[..], None),
+            Asked::Query(posed) | Asked::CheckSynth(posed) => (&[][..], Some(self.enter(posed)?)),
+        };
         let stack = &mut self.script.stack;
-        let system = Arc::new(stack.system(&assumptions));
+        let system = Arc::new(stack.system(assumptions));
         let checked = check(stored.read(&system, &mut stack.signature)?, &system)?;
 
         let (mut trusted, is_sat) = (checked.trusted_steps().to_vec(), checked.model().is_some());
+        if let (Asked::CheckSynth(_), Some(outer), true) = (&asked, &outer, is_sat) {
+            trusted.extend(beyond_grammars(outer, &self.script, &checked));
+        }
+        let stack = &self.script.stack;
         trusted.extend(
             self.doubtful.iter().map(|line| format!("that the command on line {line} is an error")),
         );
@@ -119,15 +143,27 @@ impl Replay {
                 trusted.push(format!("{claim} (line{plural} {})", lines.iter().format(", ")));
             }
         }
-        Ok(Audit { is_sat, line, trusted })
+        let claim = format!("the {name} on line {line} is {}", answers[usize::from(!is_sat)]);
+        Ok(Audit { claim, trusted })
     }
 
-    /// Builds the stack that the check with this number saw, and gives its assumptions and its line.
+    /// Goes on with the script that a check poses, and gives the one that has the check.
+    fn enter(&mut self, posed: &Posed) -> Result<Script, Invalid> {
+        let fresh = Script::new(self.script.stack.dialect, false);
+        let outer = std::mem::replace(&mut self.script, fresh);
+        for source in &posed.commands {
+            let outcome = Command::parse(source.root()).and_then(|it| self.execute(source, it));
+            outcome.map_err(|error| Invalid(format!("the check poses no problem: {error}")))?;
+        }
+        Ok(outer)
+    }
+
+    /// Builds the stack that the check with this number saw, and gives what it asks and its line.
     ///
     /// The solver has a backend look over what is of another theory, and drops what that refuses.
     /// From the first such command on, we may know other names than the solver did. So a command that
     /// fails here need not have failed there.
-    fn run_to(&mut self, number: u64, commands: &Commands) -> Option<(Vec<Assumption>, u32)> {
+    fn run_to(&mut self, number: u64, commands: &Commands) -> Option<(Asked, u32)> {
         for source in commands {
             let parsed = source
                 .as_ref()
@@ -143,9 +179,7 @@ impl Replay {
             };
             let line = source.root().place().line;
             match self.execute(source, command) {
-                Ok(Some(assumptions)) if self.script.checks == number => {
-                    return Some((assumptions, line));
-                }
+                Ok(Some(asked)) if self.script.checks == number => return Some((asked, line)),
                 Ok(_) => {}
                 Err(error) => {
                     self.doubtful.extend(self.backend.is_used.then_some(line));
@@ -156,16 +190,34 @@ impl Replay {
         None
     }
 
-    /// For a check, its assumptions.
+    /// For a check, what it asks.
     fn execute(
         &mut self,
         source: &Arc<Tree>,
         command: Command,
-    ) -> Result<Option<Vec<Assumption>>, ScriptError> {
+    ) -> Result<Option<Asked>, ScriptError> {
         let Replay { script, backend, .. } = self;
         let name = source.root().head().unwrap_or_default();
+        let is_theirs = matches!(command, Command::Extension(_)) && !self.has_extensions;
+        let command = if is_theirs { Command::Other } else { command };
         match command {
-            Command::CheckSat(check) => return script.assume(check, backend).map(Some),
+            Command::CheckSat(check) => {
+                return Ok(Some(Asked::CheckSat(script.assume(check, backend)?)));
+            }
+            Command::Extension(Extension::Query { goal, .. }) => {
+                script.checks += 1;
+                return match script.pose_query(goal, backend) {
+                    // It was left to z3, and has changed nothing.
+                    Err(error) if error.is_doubtful => Ok(None),
+                    outcome => Ok(Some(Asked::Query(outcome?))),
+                };
+            }
+            Command::Extension(Extension::CheckSynth) => {
+                script.checks += 1;
+                return Ok(Some(Asked::CheckSynth(script.pose_synthesis()?)));
+            }
+            Command::Extension(Extension::Symbol(it)) => script.add_symbol(source, it, backend)?,
+            Command::Extension(Extension::Clause(it)) => script.add_clause(source, it, backend)?,
             Command::SetLogic(logic) => script.set_logic(logic, source.root())?,
             Command::SetOption { key, value } => script.set_option(key, value)?,
             Command::Declare(_) | Command::Assert(_) | Command::Optimize(..) => {
@@ -185,4 +237,36 @@ impl Replay {
         }
         Ok(None)
     }
+}
+
+/// What is left unproved of the grammars in a `script`, by a model of the script that it has `posed`.
+fn beyond_grammars(script: &Script, posed: &Script, checked: &Checked) -> Vec<String> {
+    let (signature, mut claims) = (&script.stack.signature, Vec::new());
+    for sought in script.sought() {
+        let Ok(Some(grammar)) = Grammar::of(sought, signature) else {
+            continue;
+        };
+        let name = sought.name.text();
+        let mut constants = posed.stack.signature.constants();
+        let constant = constants.find(|(_, written)| written.trim_matches('|') == name);
+        let body = match (constant, checked.model()) {
+            (Some((var, _)), Some(model)) if !model.irrational.contains_key(&var) => {
+                let mut terms = Terms::default();
+                let root = match (var.sort(), model.values.get(var)) {
+                    (Sort::Bool, value) if value.is_zero() => terms.connect(Op::Or, &[]),
+                    (Sort::Bool, _) => terms.connect(Op::And, &[]),
+                    (sort, value) => terms.add(Op::Number(value), sort, &[]),
+                };
+                Some(terms.extract(&[], root))
+            }
+            _ => {
+                let mut definitions = checked.definitions().iter();
+                definitions.find(|it| it.name == name && !it.is_witness).map(|it| it.body.clone())
+            }
+        };
+        if body.and_then(|body| grammar.derive(&body, signature)).is_none() {
+            claims.push(format!("that the grammar of {name} has a term for its definition"));
+        }
+    }
+    claims
 }

@@ -33,8 +33,9 @@ fn converse(
             reply(session, Ok(Reply::Success), is_clean)?;
         }
         for command in additions.drain(taken..).map(Ok).chain(next.map(|it| it.map(Arc::new))) {
+            let is_query = command.as_ref().is_ok_and(|it| it.root().head() == Some("query"));
             let outcome = command.and_then(|command| session.execute(command));
-            let is_sat = outcome == Ok(Reply::Answer(Answer::Sat));
+            let is_sat = !is_query && outcome == Ok(Reply::Answer(Answer::Sat));
             reply(session, outcome, is_clean)?;
             if is_sat
                 && session.options.dumps_models()

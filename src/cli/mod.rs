@@ -99,18 +99,14 @@ fn check(certificate: File, script: impl Read, options: Options) -> u8 {
     }
     let (report, code) = match verdict {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
-        Ok(Audit { is_sat, line, trusted }) => {
-            let answer = if is_sat { "sat" } else { "unsat" };
-            let claim = format!("the check-sat on line {line} is {answer}");
-            match &trusted[..] {
-                [] => (format!("proved: {claim}"), 0),
-                steps => {
-                    let list = steps.join("\ntrusted: ");
-                    let report = format!("valid but for trusted steps: {claim}\ntrusted: {list}");
-                    (report, VALID_BUT_TRUSTED)
-                }
+        Ok(Audit { claim, trusted }) => match &trusted[..] {
+            [] => (format!("proved: {claim}"), 0),
+            steps => {
+                let list = steps.join("\ntrusted: ");
+                let report = format!("valid but for trusted steps: {claim}\ntrusted: {list}");
+                (report, VALID_BUT_TRUSTED)
             }
-        }
+        },
     };
     let _ = writeln!(io::stdout(), "{report}");
     code

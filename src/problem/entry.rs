@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Assertion;
 use crate::algebra::Var;
-use crate::smtlib::{Direction, Function, Sexp, Spelling, Tree, annotated_names};
+use crate::smtlib::{
+    Clause, Direction, Extension, Function, Sexp, Spelling, Symbol, Term, Tree, annotated_names,
+};
 
 /// A term to optimise. Its assertion says that `var` equals the term.
 #[derive(Clone, Copy, Debug)]
@@ -26,15 +28,26 @@ pub enum Statement {
     Declaration,
     Assertion(Arc<Assertion>),
     Objective(Arc<Assertion>, Objective),
+    /// A rule or a constraint. It has no bearing on `check-sat`.
+    Clause(Vec<Claim>),
     /// A command that only a backend understands. It may have added anything to the problem.
     Forwarded,
     /// A command that would have added to the problem, had there been a backend to take it.
     Unsupported,
 }
 
+/// A formula in which the variables of `declare-var` are free.
+pub struct Claim {
+    pub text: Tree,
+    /// It has those as constants. `None` if only a backend can read the text.
+    pub term: Option<Term>,
+}
+
 /// A command that is in force.
 pub struct Entry {
     pub source: Arc<Tree>,
+    /// The command of SyGuS or of z3's rules, if `source` is a declaration that stands for one.
+    pub written: Option<Arc<Tree>>,
     pub statement: Statement,
     /// How many groups of `push` levels lie below it.
     pub scope: usize,
@@ -58,6 +71,24 @@ pub struct Assumption {
 }
 
 impl Entry {
+    /// What it declares, if it was written in SyGuS or for z3's rules.
+    pub fn symbol(&self) -> Option<Symbol<'_>> {
+        match Extension::parse(self.written.as_ref()?.root()) {
+            Ok(Some(Extension::Symbol(symbol))) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    pub fn clause(&self) -> Option<(Clause<'_>, &[Claim])> {
+        let Statement::Clause(claims) = &self.statement else {
+            return None;
+        };
+        match Extension::parse(self.source.root()) {
+            Ok(Some(Extension::Clause(clause))) => Some((clause, claims)),
+            _ => None,
+        }
+    }
+
     pub fn is_recursive_definition(&self) -> bool {
         matches!(self.statement, Statement::Declaration)
             && matches!(self.source.root().head(), Some("define-fun-rec" | "define-funs-rec"))

@@ -22,7 +22,7 @@ pub use assertion::Assertion;
 pub use definition::{Definition, Glossary};
 pub use dialect::Dialect;
 pub use entailment::Entailment;
-pub use entry::{Assumption, Entry, Objective, Statement};
+pub use entry::{Assumption, Claim, Entry, Objective, Statement};
 pub use formula::Formula;
 pub use induction::Induction;
 pub use origin::Origin;

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::translation::translate_origin;
 use super::{
-    Assertion, Assumption, Dialect, Entry, Glossary, Objective, Origin, Outside, Statement, System,
+    Assertion, Assumption, Claim, Dialect, Entry, Glossary, Objective, Origin, Outside, Statement,
+    System,
 };
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
@@ -31,7 +32,8 @@ pub struct Stack {
     scopes: Vec<(StackMark, u64)>,
     /// The declarations that `reset-assertions` removed. The standard says they are gone, but z3
     /// keeps them and clients rely on it. So they come back when a command fails without them.
-    retired: Vec<Arc<Tree>>,
+    /// Each is an entry's `source`, and how that was `written`.
+    retired: Vec<(Arc<Tree>, Option<Arc<Tree>>)>,
 }
 
 impl Stack {
@@ -110,14 +112,15 @@ impl Stack {
             self.append(entry);
         }
         if !self.dialect.global_declarations {
-            let declarations = self.entries.drain(..).map(|entry| entry.source);
+            let declarations = self.entries.drain(..).map(|entry| (entry.source, entry.written));
             let older = std::mem::take(&mut self.retired);
             self.retired = declarations.chain(older).collect();
             self.signature.restore(Signature::default().mark());
             // Of the declarations of one name, only the latest could ever come back.
             let mark = self.mark();
             self.revive();
-            self.retired = self.entries.iter().map(|entry| entry.source.clone()).collect();
+            self.retired =
+                self.entries.iter().map(|it| (it.source.clone(), it.written.clone())).collect();
             self.restore(mark);
         }
     }
@@ -175,6 +178,27 @@ impl Stack {
 
     pub fn add_unsupported(&mut self, source: &Arc<Tree>) {
         self.record(source, Statement::Unsupported, Computed::default(), self.signature.mark());
+    }
+
+    /// Notes that the last entry stands for this command.
+    pub fn note_written(&mut self, command: &Arc<Tree>) {
+        if let Some(entry) = self.entries.last_mut() {
+            entry.written = Some(command.clone());
+        }
+    }
+
+    pub fn add_clause(&mut self, source: &Arc<Tree>, claims: Vec<Claim>) {
+        self.record(source, Statement::Clause(claims), Computed::default(), self.signature.mark());
+    }
+
+    /// Elaborates a term that should be a Bool, and keeps none of the names that it gives.
+    pub fn formula(&mut self, sexp: Sexp) -> Result<Elaborated<Term>, ScriptError> {
+        self.attempt(|stack| {
+            let mark = stack.signature.mark();
+            let elaborated = stack.signature.term(sexp, Sort::Bool);
+            stack.signature.restore(mark);
+            elaborated
+        })
     }
 
     /// Elaborates a term of any sort. The caller restores an earlier mark.
@@ -256,11 +280,13 @@ impl Stack {
     }
 
     fn revive(&mut self) {
-        for source in self.retired.clone() {
+        for (source, written) in self.retired.clone() {
             let mark = self.mark();
             let outcome = Command::parse(source.root()).and_then(|it| self.enter(&source, it));
-            if outcome.is_err() {
-                self.restore(mark);
+            match (outcome, written) {
+                (Err(_), _) => self.restore(mark),
+                (_, Some(written)) => self.note_written(&written),
+                (_, None) => {}
             }
         }
     }
@@ -295,6 +321,7 @@ impl Stack {
         let command = source.root();
         self.append(Entry {
             source: source.clone(),
+            written: None,
             statement,
             scope: self.scopes.len(),
             has_new_name: self.signature.has_functions_since(before),

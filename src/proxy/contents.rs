@@ -70,6 +70,7 @@ impl Contents {
                     .with(Content::NotPlain, !is_plain);
                 contents.with(Content::Outside, entry.is_recursive_definition())
             }
+            Statement::Clause(_) => return Contents::default(),
             Statement::Forwarded => Contents::of_assertion(&Assertion::unread(command.place())),
             Statement::Unsupported => {
                 Contents::default().with(Content::Omitted, true).with(Content::NotPlain, true)

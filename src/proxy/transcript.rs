@@ -19,7 +19,7 @@ pub enum Role {
     /// An objective as it was written.
     BackendsObjective,
     Other,
-    /// The backend has not taken it.
+    /// The backend has not taken it, or has no use for it.
     Omitted,
 }
 
@@ -45,7 +45,7 @@ impl Line {
             Statement::Assertion(_) => Role::Assertion,
             Statement::Objective(..) if leaves_objectives => Role::BackendsObjective,
             Statement::Objective(_, objective) => Role::Objective(objective.var),
-            Statement::Unsupported => Role::Omitted,
+            Statement::Unsupported | Statement::Clause(_) => Role::Omitted,
             _ if entry.is_declaration() => Role::Declaration,
             _ => Role::Other,
         };

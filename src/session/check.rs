@@ -26,7 +26,7 @@ impl Session {
     pub(super) fn decide(&mut self, check: Option<Check>, assumptions: Vec<Assumption>) -> Answer {
         let (start, limits) = (Instant::now(), self.limits());
         self.interrupt.set_checking(true);
-        self.last = None;
+        (self.last, self.posed) = (None, None);
         let stack = &self.script.stack;
         let question =
             Question::of_check(self.solver.proxy.transcript(stack), stack, check, &assumptions);

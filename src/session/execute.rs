@@ -7,13 +7,17 @@ use crate::engine::Phase;
 use crate::problem::script::Script;
 use crate::problem::{Entry, Statement};
 use crate::proxy::Vetting;
-use crate::smtlib::{Check, Command, ScriptError, Sexp, Tree};
+use crate::smtlib::{Check, Command, Extension, ScriptError, Sexp, Tree};
 
 impl Session {
     /// Carries out one command. After an error, everything is as it was.
     pub fn execute(&mut self, source: impl Into<Arc<Tree>>) -> Result<Reply, ScriptError> {
         let source = source.into();
-        let reply = self.dispatch(&source, Command::parse(source.root())?);
+        let command = Command::parse(source.root())?;
+        if let Some(reply) = self.ask_posed(&source, command) {
+            return reply;
+        }
+        let reply = self.dispatch(&source, command);
         self.warn_of_conflicts();
         reply
     }
@@ -22,6 +26,7 @@ impl Session {
     /// how many. That is much faster than one by one.
     pub fn add_all(&mut self, sources: &[Arc<Tree>]) -> usize {
         let start = self.script.stack.entries().len();
+        self.posed = None;
         let count = self.adding(|script, vetting| script.add_all(sources, vetting));
         self.last
             .take_if(|_| !self.script.stack.entries()[start..].iter().all(Entry::is_declaration));
@@ -58,6 +63,7 @@ impl Session {
                 let assumptions = self.assume(check)?;
                 return Ok(Reply::Answer(self.decide(Some(check), assumptions)));
             }
+            Command::Extension(extension) => return self.extend(source, extension),
             Command::Other => return Ok(self.forward(source)?.map_or(Reply::Success, Reply::Text)),
             Command::GetModel => return self.get_model().map_err(here),
             Command::GetValue(terms) => return self.get_values(sexp, terms).map(Reply::Values),
@@ -79,7 +85,22 @@ impl Session {
         Ok(Reply::Success)
     }
 
-    fn adding<T>(&mut self, add: impl FnOnce(&mut Script, &mut Vetting) -> T) -> T {
+    fn extend(&mut self, source: &Arc<Tree>, extension: Extension) -> Result<Reply, ScriptError> {
+        match extension {
+            Extension::Symbol(symbol) => {
+                self.adding(|script, vetting| script.add_symbol(source, symbol, vetting))?
+            }
+            Extension::Clause(clause) => {
+                self.adding(|script, vetting| script.add_clause(source, clause, vetting))?
+            }
+            Extension::Query { goal, is_plain } => return self.query(source, goal, is_plain),
+            Extension::CheckSynth => return self.check_synth(source.root()),
+            Extension::SetFeature => {}
+        }
+        Ok(Reply::Success)
+    }
+
+    pub(super) fn adding<T>(&mut self, add: impl FnOnce(&mut Script, &mut Vetting) -> T) -> T {
         let limits = self.limits_outside_a_check();
         let mut vetting = Vetting::new(&mut self.solver.proxy, limits);
         self.solver.statistics.time(Phase::Translate, || add(&mut self.script, &mut vetting))

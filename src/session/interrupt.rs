@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The flags that a signal handler shares with a session.
+#[derive(Clone)]
 pub struct Interrupt {
     /// Whether no check is running.
     pub is_idle: Arc<AtomicBool>,

@@ -16,6 +16,7 @@ mod interrupt;
 mod last_check;
 mod model;
 mod options;
+mod posed;
 mod reply;
 mod report;
 mod state;

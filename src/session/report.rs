@@ -59,7 +59,7 @@ impl Session {
     }
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
-    fn certify(&mut self, limits: &Limits) {
+    pub(super) fn certify(&mut self, limits: &Limits) {
         let Some(given) =
             self.last.as_ref().filter(|last| !last.is_certified).map(LastCheck::answer)
         else {
@@ -161,7 +161,7 @@ impl Session {
         Ok(certificate::write(&checked, self.script.checks, &names))
     }
 
-    fn write_certificate(&mut self, answer: Answer) {
+    pub(super) fn write_certificate(&mut self, answer: Answer) {
         match self.options.certificate.clone() {
             Some(path) if answer != Answer::Unknown => {
                 let text = self.certificate_text().map(|text| text + "\n");

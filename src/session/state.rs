@@ -24,9 +24,11 @@ pub struct Session {
     pub(super) solver: Solver,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
+    /// The session that has answered a `query` or a `check-synth`, until a command is not about that.
+    pub(super) posed: Option<Box<Session>>,
     pub(super) has_hinted: bool,
     pub(super) has_written_certificate: bool,
-    start: Instant,
+    pub(super) start: Instant,
 }
 
 impl Session {
@@ -40,6 +42,7 @@ impl Session {
             diagnostics: Vec::new(),
             has_failed_to_write: false,
             last: None,
+            posed: None,
             has_hinted: false,
             has_written_certificate: false,
             start: Instant::now(),

@@ -31,8 +31,9 @@ pub use signature::{Meaning, Reading, Signature, SignatureMark};
 pub use spelling::{Spelled, Spelling};
 pub use term::{Function, Ignored, Op, Term, TermId, Terms};
 pub use text::{
-    Check, Command, Declaration, Direction, Kind, MAX_BITS, Place, Reader, ScriptError, Sexp, Tree,
-    annotated_names, decode_all, is_blank, parse_number, print, read_constant,
+    Check, Clause, Command, Declaration, Direction, Extension, Kind, MAX_BITS, Place, Reader,
+    ScriptError, Sexp, Sought, Symbol, Tree, annotated_names, decode_all, free_symbols, is_blank,
+    parse_number, print, read_constant,
 };
 pub use theories::ForeignSort;
 pub use traits::{Elaborated, Proviso, Traits};

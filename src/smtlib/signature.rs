@@ -178,7 +178,7 @@ impl Signature {
     }
 
     /// One of our sorts, or `None` for a sort of another theory.
-    pub(super) fn sort(&self, sexp: Sexp) -> Result<Option<Sort>, ScriptError> {
+    pub fn sort(&self, sexp: Sexp) -> Result<Option<Sort>, ScriptError> {
         let name = sexp.items().next().unwrap_or(sexp);
         match (sexp.is_list(), name.symbol()) {
             (false, Some("Real")) => Ok(Some(Sort::Real)),

@@ -6,10 +6,16 @@
 
 mod add;
 mod assume;
+mod clauses;
 mod effect;
 mod examiner;
+mod grammar;
+mod horn_form;
+mod pose;
 mod state;
 
 pub use effect::Effect;
 pub use examiner::{Examiner, Response};
+pub use grammar::Grammar;
+pub use pose::Posed;
 pub use state::Script;

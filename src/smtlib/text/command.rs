@@ -1,6 +1,6 @@
 //! The shape of each command. Names and terms are resolved later.
 
-use super::{Kind, ScriptError, Sexp};
+use super::{Extension, Kind, ScriptError, Sexp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -61,6 +61,7 @@ pub enum Command<'a> {
     Reset,
     ResetAssertions,
     Exit,
+    Extension(Extension<'a>),
     /// One that only a backend may know.
     Other,
 }
@@ -112,6 +113,9 @@ impl<'a> Command<'a> {
             let found = sexp.brief();
             return Err(sexp.error(format!("expected a command in parentheses, found {found}")));
         };
+        if let Some(extension) = super::Extension::parse(sexp)? {
+            return Ok(Extension(extension));
+        }
         let arguments: Vec<_> = sexp.items().skip(1).collect();
         Ok(match (name, &arguments[..]) {
             ("assert", &[term]) => Assert(term),

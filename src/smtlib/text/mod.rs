@@ -3,6 +3,8 @@
 mod command;
 mod decode;
 mod error;
+mod extension;
+mod free;
 mod number;
 pub mod print;
 mod reader;
@@ -12,6 +14,8 @@ mod token;
 pub use command::{Check, Command, Declaration, Direction};
 pub use decode::decode_all;
 pub use error::{Place, ScriptError};
+pub use extension::{Clause, Extension, Sought, Symbol};
+pub use free::free_symbols;
 pub use number::{MAX_BITS, looks_numeric, parse_number, read_constant};
 pub use reader::Reader;
 pub use sexp::{Edit, Kind, Sexp, Tree, annotated_names};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::{Place, ScriptError};
+use super::{Place, ScriptError, print};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -57,6 +57,48 @@ impl Tree {
 
     pub fn close(&mut self, list: usize) {
         self.nodes[list].end = self.nodes.len() as u32;
+    }
+
+    /// A list that starts with the symbol `head`, and goes on as `build` has it.
+    pub fn form(head: &str, place: Place, build: impl FnOnce(&mut Tree)) -> Tree {
+        let mut tree = Tree::default();
+        tree.push_list(place, |tree| {
+            tree.push_atom(Kind::Symbol, head, place);
+            build(tree);
+        });
+        tree
+    }
+
+    pub fn symbol(name: &str, place: Place) -> Tree {
+        let mut tree = Tree::default();
+        tree.push_symbol(name, place);
+        tree
+    }
+
+    /// It gets bars if it needs them.
+    pub fn push_symbol(&mut self, name: &str, place: Place) {
+        let kind = if print::symbol(name) == name { Kind::Symbol } else { Kind::Quoted };
+        self.push_atom(kind, name, place);
+    }
+
+    pub fn push_list(&mut self, place: Place, build: impl FnOnce(&mut Tree)) {
+        let list = self.open(place);
+        build(self);
+        self.close(list);
+    }
+
+    /// Adds a copy of a part of another tree.
+    pub fn push(&mut self, sexp: Sexp) {
+        let start = self.nodes.len();
+        for part in sexp.descendants() {
+            match part.kind() {
+                Kind::List => {
+                    let end = (start + part.end() - sexp.index) as u32;
+                    self.nodes.push(Node { end, ..*part.node() })
+                }
+                kind => self.push_atom(kind, part.text(), part.place()),
+            }
+        }
     }
 }
 
@@ -150,14 +192,7 @@ impl<'a> Sexp<'a> {
     /// A copy that stands alone.
     pub fn to_tree(self) -> Tree {
         let mut tree = Tree::default();
-        for part in self.descendants() {
-            match part.kind() {
-                Kind::List => {
-                    tree.nodes.push(Node { end: (part.end() - self.index) as u32, ..*part.node() })
-                }
-                kind => tree.push_atom(kind, part.text(), part.place()),
-            }
-        }
+        tree.push(self);
         tree
     }
 

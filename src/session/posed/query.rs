@@ -1,0 +1,113 @@
+//! z3's `query`. Its `sat` means that the rules reach the goal, so that as Horn clauses they are `unsat`.
+
+use std::sync::Arc;
+
+use crate::engine::Limits;
+use crate::problem::script::Posed;
+use crate::problem::{Entry, Statement};
+use crate::session::forward::UNSUPPORTED;
+use crate::session::{Answer, Reply, Session};
+use crate::smtlib::{Clause, ScriptError, Sexp, Symbol, Tree};
+
+impl Session {
+    pub(in crate::session) fn query(
+        &mut self,
+        source: &Arc<Tree>,
+        goal: Sexp,
+        is_plain: bool,
+    ) -> Result<Reply, ScriptError> {
+        let limits = self.limits();
+        self.script.checks += 1;
+        let posed = match self.adding(|script, vetting| script.pose_query(goal, vetting)) {
+            Err(error) if !error.is_doubtful => return Err(error),
+            posed => posed,
+        };
+        let is_for_z3 = !is_plain || self.steers_z3() || self.has_finite_relation();
+        let posed = match posed {
+            Ok(posed) if !is_for_z3 => {
+                return match self.reaches(&posed, &limits) {
+                    Ok(answer) => Ok(Reply::Answer(answer)),
+                    Err(error) => self.ask_z3(source)?.map(Reply::Text).ok_or(error),
+                };
+            }
+            Ok(posed) => posed,
+            Err(error) => {
+                self.write_certificate(Answer::Unknown);
+                return self.ask_z3(source)?.map(Reply::Text).ok_or(error);
+            }
+        };
+        let theirs = self.ask_z3(source);
+        let text = theirs.as_ref().ok().and_then(Option::as_deref);
+        let verdict = text.and_then(|it| it.lines().find(|line| matches!(*line, "sat" | "unsat")));
+        let wants_evidence = self.options.certificate.is_some() || self.options.explain;
+        if verdict.is_none() || wants_evidence {
+            match self.reaches(&posed, &limits) {
+                Ok(Answer::Unknown) | Err(_) => {}
+                Ok(ours) if verdict == Some(&ours.to_string()) => {}
+                Ok(ours) => return Ok(Reply::Answer(ours)),
+            }
+        }
+        Ok(theirs?.map_or(Reply::Answer(Answer::Unknown), Reply::Text))
+    }
+
+    /// Whether an option chooses another engine of z3 than Spacer, or has it print more than its verdict.
+    fn steers_z3(&self) -> bool {
+        self.options.forwarded.iter().any(|(key, value)| {
+            match key.strip_prefix("fp.").or(key.strip_prefix("fixedpoint.")) {
+                Some("engine") => !matches!(value.as_str(), "spacer" | "auto-config"),
+                Some(key) => key.starts_with("print") && value != "false",
+                None => false,
+            }
+        })
+    }
+
+    /// Whether a relation has a sort for which z3 may take to Datalog, which it never does for assertions.
+    fn has_finite_relation(&self) -> bool {
+        let is_for_spacer = |sort: Sexp| {
+            let is_ours = matches!(self.script.stack.signature.sort(sort), Ok(Some(_)));
+            is_ours || sort.head() == Some("Array")
+        };
+        let mut symbols = self.script.stack.entries().iter().filter_map(Entry::symbol);
+        symbols.any(
+            |it| matches!(it, Symbol::Relation { sorts, .. } if !sorts.items().all(is_for_spacer)),
+        )
+    }
+
+    fn reaches(&mut self, posed: &Posed, limits: &Limits) -> Result<Answer, ScriptError> {
+        let mut inner = self.inner_for(posed)?;
+        let answer = match inner.check_within(limits) {
+            Answer::Sat => Answer::Unsat,
+            Answer::Unsat => Answer::Sat,
+            Answer::Unknown => Answer::Unknown,
+        };
+        if self.options.explain && answer != Answer::Unknown {
+            self.diagnostics.push(format!(
+                "The query is {answer}. As Horn clauses, the rules and its negation have the opposite answer."
+            ));
+        }
+        self.keep(inner);
+        Ok(answer)
+    }
+
+    /// What z3 prints for the query, after the commands in force as they were written. `None` if no backend
+    /// knows rules. It is a new process, since z3 takes no rule back at a `pop`.
+    fn ask_z3(&mut self, query: &Arc<Tree>) -> Result<Option<String>, ScriptError> {
+        if !self.solver.proxy.has_z3_extensions() {
+            return Ok(None);
+        }
+        let mut inner = self.inner(self.script.logic.as_deref());
+        for entry in self.script.stack.entries() {
+            match (&entry.written, entry.clause(), &entry.statement) {
+                (Some(written), ..) => drop(inner.forward(written)?),
+                (_, Some((Clause::Rule(_), _)), _) | (.., Statement::Forwarded) => {
+                    drop(inner.forward(&entry.source)?)
+                }
+                (_, Some(_), _) => {}
+                _ => drop(inner.execute(entry.source.clone())?),
+            }
+        }
+        let reply = inner.forward(query);
+        self.keep(inner);
+        Ok(reply?.filter(|text| text != UNSUPPORTED))
+    }
+}
