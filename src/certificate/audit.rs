@@ -74,7 +74,7 @@ pub fn audit(
         return Err(Invalid("the file must hold one certificate and nothing else".into()));
     };
     let stored = Stored::new(text.root())?;
-    let dialect = Dialect { is_version_1: stored.is_version_1, ..dialect };
+    let dialect = Dialect { is_version_1: stored.version == 1, ..dialect };
     let commands = Reader::new(script).map(|command| command.map(Arc::new)).collect_vec();
     let attempt = |takes_all| {
         let mut replay = Replay {
@@ -82,7 +82,7 @@ pub fn audit(
             backend: Supposition { takes_all, is_used: false },
             left_out: Vec::new(),
             doubtful: Vec::new(),
-            has_extensions: true,
+            has_extensions: stored.version >= 3,
         };
         (replay.verify(&stored, &commands), replay.left_out)
     };

@@ -27,8 +27,7 @@ type Parsed<T> = Result<T, ScriptError>;
 pub struct Stored<'a> {
     /// Which `check-sat` it is for, counted from 1.
     pub check: u64,
-    /// Whether assertions are translated as in version 1.
-    pub is_version_1: bool,
+    pub version: u32,
     answer: Sexp<'a>,
     body: Vec<Sexp<'a>>,
 }
@@ -140,7 +139,12 @@ fn heading(text: Sexp<'_>) -> Parsed<Stored<'_>> {
     }
     let answer = field(2, "answer")?;
     let check = position(field(1, "check")?)? as u64 + 1;
-    Ok(Stored { check, is_version_1: version.text() == "1", answer, body: parts[3..].to_vec() })
+    Ok(Stored {
+        check,
+        version: version.text().parse().unwrap_or_default(),
+        answer,
+        body: parts[3..].to_vec(),
+    })
 }
 
 fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<Model> {

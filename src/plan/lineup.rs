@@ -319,6 +319,7 @@ impl Planner<'_> {
         let slots = [
             Slot::new(Name::Horn, Start::Early, 64),
             Slot::new(Name::Spacer, Start::Normal, 32),
+            Slot::new(Name::Pieces, start, 96),
             Slot::new(Name::Templates, start, templates),
             Slot::new(Name::Instances, Start::Normal, instances),
         ];

@@ -8,6 +8,7 @@ pub enum Name {
     PassThrough,
     Horn,
     Spacer,
+    Pieces,
     Templates,
     Instances,
     /// It replaces the trusted steps of another's answer by proofs.
@@ -57,8 +58,8 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 4] =
-        [Name::Horn, Name::Spacer, Name::Templates, Name::Instances];
+    pub const ON_FUNCTIONS: [Name; 5] =
+        [Name::Horn, Name::Spacer, Name::Pieces, Name::Templates, Name::Instances];
     /// Those that run under `--quick`.
     pub const CHEAP: [Name; 5] =
         [Name::LastModel, Name::Simplex, Name::FirstInstances, Name::Linear, Name::Products];
@@ -75,6 +76,7 @@ impl Name {
             Name::Horn => "horn",
             Name::Spacer => "spacer",
             Name::SpacersEvidence => "spacer",
+            Name::Pieces => "pieces",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Certifier => "certifier",

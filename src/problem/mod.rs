@@ -27,7 +27,7 @@ pub use formula::Formula;
 pub use induction::Induction;
 pub use origin::Origin;
 pub use outside::Outside;
-pub use quantifiers::universals;
+pub use quantifiers::{choices, universals};
 pub use stack::{Stack, StackMark};
 pub use system::{Consequences, Instantiation, System, by_symbol};
 pub use translation::{Negation, translate};

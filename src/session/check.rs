@@ -47,6 +47,7 @@ impl Session {
             Err(gave_up) => (Err(gave_up), Vec::new()),
         };
         self.last = Some(LastCheck {
+            number: self.script.checks,
             request,
             outcome,
             statuses,

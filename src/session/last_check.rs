@@ -34,6 +34,8 @@ impl Reported {
 }
 
 pub struct LastCheck {
+    /// By which a certificate names it.
+    pub number: u64,
     pub request: Request,
     pub outcome: Result<Decided, GaveUp>,
     /// One for each objective, after `sat`.

@@ -158,7 +158,8 @@ impl Session {
 
     fn certificate_text(&self) -> Result<String, String> {
         let Evidence { checked, names } = self.evidence()?;
-        Ok(certificate::write(&checked, self.script.checks, &names))
+        let number = self.last.as_ref().ok_or(NO_CHECK)?.number;
+        Ok(certificate::write(&checked, number, &names))
     }
 
     pub(super) fn write_certificate(&mut self, answer: Answer) {

@@ -9,7 +9,7 @@ use crate::horn::{has_products, is_about_predicates};
 use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
-use crate::solver::synthesis::{Grids, Growth, HornClauses, Spacer, Subsolver};
+use crate::solver::synthesis::{Grids, Growth, HornClauses, Pieces, Spacer, Subsolver};
 use crate::strategy::{Extras, Portfolio};
 
 impl Solver {
@@ -106,6 +106,7 @@ impl Solver {
             return offers;
         }
         offers.extend([
+            (Name::Pieces, shared(Pieces(subsolver.clone()))),
             (Name::Templates, shared(Growth(subsolver))),
             (Name::Instances, shared(Grids)),
         ]);
