@@ -5,6 +5,7 @@
 //! into terms by [`projection`]. The [`search`] then gives each piece a short condition.
 
 mod projection;
+mod proof;
 mod search;
 mod specification;
 mod strategy;

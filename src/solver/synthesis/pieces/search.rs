@@ -56,9 +56,9 @@ impl<'a> Search<'a> {
         let most = self.task.settings.max_template_pieces.unwrap_or(MAX_PIECES);
         // Each piece with where it meets the specification.
         let mut pieces = Vec::<(Piece, Formula, Switch)>::new();
+        let mut unserved = Vec::new();
         loop {
             self.task.report(format!("{} pieces", pieces.len()));
-            let unserved = pieces.iter().map(|(.., switch)| switch.off).collect_vec();
             let Some(mut values) = self.solution(Formula::TRUE, &unserved)? else {
                 break;
             };
@@ -78,10 +78,28 @@ impl<'a> Search<'a> {
             }
             let region = piece.put_into(specification);
             let switch = self.switch(&region);
+            unserved.push(self.beyond(&region, switch, &unserved)?);
             pieces.push((piece, region, switch));
         }
         let pieces = self.with_conditions(pieces)?;
         if pieces.len() > most { Err(Failure::Exhausted) } else { Ok(Found::Pieces(pieces)) }
+    }
+
+    /// A Bool that denies the `region`, where all that is `assumed` holds. Without the literals that are
+    /// implied there, a backend sees much sooner that one of many terms is the greatest.
+    fn beyond(
+        &mut self,
+        region: &Formula,
+        switch: Switch,
+        assumed: &[Var],
+    ) -> Result<Var, Failure> {
+        let conjuncts = region.conjuncts();
+        if conjuncts.len() < 2 || conjuncts.iter().any(|it| matches!(it, Formula::Or(_))) {
+            return Ok(switch.off);
+        }
+        let shorter =
+            self.weakest(conjuncts.iter().collect(), &[assumed, &[switch.off]].concat())?;
+        Ok(self.switch(&shorter).off)
     }
 
     /// A piece must take the inputs that are left and that no later piece serves. One with none is dropped.
@@ -94,7 +112,8 @@ impl<'a> Search<'a> {
             let (piece, region, switch) = pieces.remove(0);
             let later = pieces.iter().map(|(.., switch)| switch.off);
             let needed = left.iter().copied().chain(later).chain([switch.on]).collect_vec();
-            let condition = self.condition(&region, switch, &needed)?;
+            let condition =
+                self.condition(&region, &needed, &[&left[..], &[switch.off]].concat())?;
             if condition != Formula::FALSE {
                 left.push(self.switch(&condition).off);
                 chosen.push((condition, piece));
@@ -104,12 +123,13 @@ impl<'a> Search<'a> {
         Ok(chosen)
     }
 
-    /// A short formula that implies the `region`, and holds wherever all that is `needed` does.
+    /// A short formula that holds wherever all that is `needed` does, and nowhere that all that is
+    /// `excluded` does. The `region` is one such.
     fn condition(
         &mut self,
         region: &Formula,
-        switch: Switch,
         needed: &[Var],
+        excluded: &[Var],
     ) -> Result<Formula, Failure> {
         let mut cases = Vec::new();
         while let Some(values) = self.solution(Formula::and(cases.iter().map(negation)), needed)? {
@@ -117,31 +137,25 @@ impl<'a> Search<'a> {
                 return Ok(region.clone());
             }
             let literals = implicant(region, &values);
-            cases.push(self.weakest(literals, region, switch)?);
+            cases.push(self.weakest(literals, excluded)?);
         }
         let is_short = |it: &Formula| it.leaves().count() <= region.leaves().count();
         Ok(Some(Formula::or(cases)).filter(is_short).unwrap_or_else(|| region.clone()))
     }
 
-    /// The conjunction of as few of the `literals` as still imply the `region`.
-    fn weakest(
-        &mut self,
-        literals: Vec<&Formula>,
-        region: &Formula,
-        switch: Switch,
-    ) -> Result<Formula, Failure> {
+    /// The conjunction of as few of the `literals` as still contradict what is `excluded`.
+    fn weakest(&mut self, literals: Vec<&Formula>, excluded: &[Var]) -> Result<Formula, Failure> {
         let mut kept =
             literals.into_iter().map(|it| (self.variables.fresh(Sort::Bool), it)).collect_vec();
         let guards =
             Block::of(Formula::and(kept.iter().map(|(var, it)| guarded(*var, (*it).clone()))));
-        let candidates = kept.iter().filter(|(_, it)| !region.conjuncts().contains(it));
-        for candidate in candidates.map(|(var, _)| *var).collect_vec() {
+        for candidate in kept.iter().map(|(var, _)| *var).collect_vec() {
             let mut assumed =
                 kept.iter().map(|(var, _)| *var).filter(|var| *var != candidate).collect_vec();
             if assumed.len() == kept.len() {
                 continue;
             }
-            assumed.push(switch.off);
+            assumed.extend(excluded);
             if let Outcome::Unsat(core) = self.check(guards.clone(), &assumed)? {
                 kept.retain(|(var, _)| core.contains(var));
             }

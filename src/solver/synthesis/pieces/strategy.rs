@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::proof;
 use super::search::{Found, Search};
 use super::specification::{Requirement, Specification};
 use super::text::definition;
@@ -15,6 +16,9 @@ use crate::engine::{Strategy, Task, Verdict};
 use crate::problem::{Formula, Instantiation};
 use crate::solver::synthesis::instances::refute;
 use crate::solver::synthesis::search::{Subsolver, unknown_functions};
+
+/// Up to so many pieces, a proof is sought with all means.
+const FEW_PIECES: usize = 4;
 
 pub struct Pieces(pub Subsolver);
 
@@ -47,7 +51,10 @@ impl Strategy for Pieces {
             };
             definitions.push(Arc::new(found.ok_or(Failure::Exhausted)?));
         }
-        self.0.conclude_with(task, definitions, &Valuation::default(), Effort::Utmost)
+        match solved.iter().all(|(_, pieces)| pieces.len() <= FEW_PIECES) {
+            true => self.0.conclude_with(task, definitions, &Valuation::default(), Effort::Utmost),
+            false => proof::conclude(task, definitions),
+        }
     }
 }
 
