@@ -33,6 +33,7 @@ _PEERS: dict[str, Callable[[], Solver]] = {
     "polyqent": lambda: PolyQEnt(installation.polyqent_python(), installation.backends()),
     "z3": lambda: SmtSolver([installation.backends() / "z3"]),
     "yices": lambda: SmtSolver([installation.backends() / "yices-smt2"]),
+    "cvc5": lambda: SmtSolver(["cvc5"]),
 }
 _FAMILY_SIZES = (5, 15, 50, 150, 500, 1_500)
 
@@ -92,7 +93,7 @@ def _choose_problems(options: argparse.Namespace) -> list[Problem]:
         folder = options.out.resolve() / "chain"
         chosen += [Problem(family.write(folder, size), "sat") for size in _FAMILY_SIZES]
     if not chosen:
-        raise SystemExit("bench: no .smt2 file to run; name a directory, or see --help")
+        raise SystemExit("bench: no .smt2 or .sl file to run; name a directory, or see --help")
     return chosen
 
 
@@ -143,7 +144,13 @@ def _lengths(text: str) -> list[int]:
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
-    add("paths", nargs="*", type=_existing_path, metavar="DIR", help="folders of .smt2, or files")
+    add(
+        "paths",
+        nargs="*",
+        type=_existing_path,
+        metavar="DIR",
+        help="folders of .smt2 and .sl, or files",
+    )
     add("--limit", type=float, default=5, metavar="SECONDS", help="for each run (default 5)")
     add("--sample", type=int, metavar="N", help="run N of the files, chosen at random")
     add("--seed", type=int, default=0, help="of the sample and the generated rounds (default 0)")
@@ -152,7 +159,7 @@ def _parse_arguments() -> argparse.Namespace:
         "--peers",
         type=_peer_names,
         default=["polyqent", "z3"],
-        help="none, or some of polyqent,z3,yices (default polyqent,z3)",
+        help="none, or some of polyqent,z3,yices,cvc5 (default polyqent,z3)",
     )
     add(
         "--confirm-limit",

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import smtlib
+from . import smtlib, sygus
 from .confirmation import Confirmation, confirm
 from .problems import Problem
 from .solvers import OURS, Answer, SmtSolver, Solver
@@ -50,6 +50,11 @@ class Comparison:
 
     def _confirm(self, problem: Problem, answer: Answer) -> Confirmation:
         script = problem.path.read_text()
+        # The `sat` of a query in z3's rules has no model.
+        if any(smtlib.parts(it)[:1] == ["query"] for it in smtlib.expressions(script)):
+            return Confirmation.UNCHECKED
+        if problem.is_sygus:
+            script = sygus.as_smtlib(script)
         model = smtlib.model(answer.output)
         if model is None:
             asking = smtlib.render([*smtlib.first_query(script), ["check-sat"], ["get-model"]])

@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import sygus
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -21,16 +23,21 @@ class Problem:
         return self.path.parent.name
 
     @property
+    def is_sygus(self) -> bool:
+        return self.path.suffix in sygus.SUFFIXES
+
+    @property
     def name(self) -> str:
         return f"{self.family}/{self.path.name}"
 
 
 def collect(paths: Iterable[Path]) -> list[Problem]:
-    """The given files, and every `.smt2` file under the given directories."""
+    """The given files, and every SMT-LIB and SyGuS file under the given directories."""
     files = {
         file.resolve()
         for path in paths
-        for file in (path.rglob("*.smt2") if path.is_dir() else [path])
+        for file in (path.rglob("*") if path.is_dir() else [path])
+        if file == path or file.suffix in (".smt2", *sygus.SUFFIXES)
     }
     return [Problem(file, _known_status(file)) for file in sorted(files)]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from . import process, smtlib
+from . import process, smtlib, sygus
 from .problems import Problem
 
 OURS = "polyqent-smt"
@@ -47,13 +47,14 @@ class Solver(Protocol):
 
 @dataclass(frozen=True)
 class SmtSolver:
-    """A solver that takes an SMT-LIB file as its last argument."""
+    """A solver that takes an SMT-LIB or SyGuS file as its last argument."""
 
     command: Sequence[str | Path]
 
     def solve(self, problem: Problem, limit: float, repeat: int) -> Answer:
         run = process.median_run([*self.command, problem.path], limit, repeat)
-        verdict = "timeout" if run.timed_out else smtlib.verdict(run.output)
+        read = sygus.verdict if problem.is_sygus else smtlib.verdict
+        verdict = "timeout" if run.timed_out else read(run.output)
         return Answer(verdict, run.seconds, run.output)
 
     def run_script(self, script: str, limit: float, repeat: int = 1) -> process.Run:

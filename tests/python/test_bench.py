@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from benchmark import installation, process, smtlib
+from benchmark import installation, process, smtlib, sygus
 from benchmark.confirmation import Confirmation, confirm
 
 SLOPE = """
@@ -41,6 +41,28 @@ def invariant(body):
 )
 def test_z3_judges_a_model(script, model, expected):
     assert confirm(script, model, installation.backends() / "z3", limit=60) is expected
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [("(>= n 0)", Confirmation.CONFIRMED), ("(= n 0)", Confirmation.REFUTED)],
+)
+def test_z3_judges_a_solution_of_sygus(body, expected):
+    problem = """
+        (synth-inv inv ((x Int)))
+        (define-fun pre ((x Int)) Bool (= x 0))
+        (define-fun step ((x Int) (y Int)) Bool (= y (+ x 1)))
+        (define-fun post ((x Int)) Bool (> x (- 5)))
+        (inv-constraint inv pre step post)
+        (declare-var z Int) (assume (< z 0)) (constraint (not (inv z)))
+        (check-synth)"""
+    z3 = installation.backends() / "z3"
+    assert confirm(sygus.as_smtlib(problem), invariant(body), z3, limit=60) is expected
+
+
+def test_the_replies_of_sygus_are_read_as_verdicts():
+    replies = ["(\n(define-fun f () Int 0)\n)", "infeasible", "fail", '(error "line 1")\n()']
+    assert [sygus.verdict(it) for it in replies] == ["sat", "unsat", "unknown", "error"]
 
 
 def test_an_answer_after_an_error_does_not_count():
