@@ -130,6 +130,11 @@ pub fn for_all_shapes(left: Duration) -> Duration {
     left.mul_f64(0.8)
 }
 
+/// For one search for another solution of SyGuS, where the first is not in its grammar.
+pub fn for_another_solution(left: Duration) -> Duration {
+    (left / 2).min(seconds(10))
+}
+
 // Waiting.
 
 /// For a backend to look over commands.

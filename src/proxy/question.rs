@@ -24,6 +24,8 @@ pub struct Question {
     pub tactic_limit: Option<u64>,
     /// Commands for this check only.
     pub extras: Vec<String>,
+    /// Whether a `query` or a `check-synth` has posed it.
+    pub is_posed: bool,
     /// Of the assumptions.
     contents: Contents,
 }
@@ -47,6 +49,7 @@ impl Question {
             tactic: None,
             tactic_limit: None,
             extras: Vec::new(),
+            is_posed: false,
             contents: Contents::default(),
         }
     }
@@ -119,6 +122,12 @@ impl Question {
 
     pub fn has(&self, content: Content) -> bool {
         (self.contents | self.transcript.contents()).has(content)
+    }
+
+    /// Whether we look for its unknown functions. A backend does better on those of an ordinary script
+    /// without a quantifier.
+    pub fn is_for_synthesis(&self) -> bool {
+        self.is_posed || self.has(Content::Quantifier)
     }
 
     /// Whether it is likely to be one of many.

@@ -28,8 +28,9 @@ impl Session {
         self.interrupt.set_checking(true);
         (self.last, self.posed) = (None, None);
         let stack = &self.script.stack;
-        let question =
+        let mut question =
             Question::of_check(self.solver.proxy.transcript(stack), stack, check, &assumptions);
+        question.is_posed = self.is_posed;
         let (request, declared) = (Request::new(question, assumptions), stack.signature.mark());
         self.emit(&request, &limits);
         let query = request.on(&self.script.stack);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Answer;
 use crate::backend::Failure;
 use crate::certificate::{Checked, Model};
-use crate::engine::{Decided, GaveUp};
+use crate::engine::{Decided, GaveUp, Reason};
 use crate::plan::Name;
 use crate::smtlib::SignatureMark;
 use crate::solver::Request;
@@ -59,6 +59,10 @@ impl LastCheck {
             Ok(None) => Answer::Unsat,
             Err(_) => Answer::Unknown,
         }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.outcome.as_ref().is_err_and(|gave_up| gave_up.reason == Reason::Interrupted)
     }
 
     pub fn checked(&self) -> Option<&Arc<Checked>> {

@@ -26,6 +26,8 @@ pub struct Session {
     pub(super) last: Option<LastCheck>,
     /// The session that has answered a `query` or a `check-synth`, until a command is not about that.
     pub(super) posed: Option<Box<Session>>,
+    /// Whether it is such a session itself.
+    pub(super) is_posed: bool,
     pub(super) has_hinted: bool,
     pub(super) has_written_certificate: bool,
     pub(super) start: Instant,
@@ -43,6 +45,7 @@ impl Session {
             has_failed_to_write: false,
             last: None,
             posed: None,
+            is_posed: false,
             has_hinted: false,
             has_written_certificate: false,
             start: Instant::now(),

@@ -56,8 +56,7 @@ impl Solver {
             (Name::PassThrough, has_backend),
             (Name::SecondBackend, self.proxy.second_takes(question)),
         ];
-        let may_have_functions =
-            question.has(Content::Quantifier) && !question.has(Content::OtherTheory);
+        let may_have_functions = question.is_for_synthesis() && !question.has(Content::OtherTheory);
         Outline {
             is_native: !question.has(Content::Outside),
             is_plain: !question.has(Content::NotPlain),

@@ -133,7 +133,7 @@ fn has_unknown_functions(query: Query) -> bool {
         Outside::Cases => system.functions.is_empty(),
         Outside::Theory(_) | Outside::Fragment(_) => false,
     };
-    (question.has(Content::Quantifier) || question.has(Content::Derivative))
+    (question.is_for_synthesis() || question.has(Content::Derivative))
         && (!system.has_other_symbols
             || (system.has_only_predicates && is_about_predicates(system)))
         && !question.transcript.is_left_to_backend

@@ -26,6 +26,7 @@ impl Session {
 
     pub(super) fn inner_for(&self, posed: &Posed) -> Result<Session, ScriptError> {
         let mut inner = self.inner(posed.is_horn.then_some("HORN"));
+        inner.is_posed = true;
         inner.load(&posed.commands)?;
         Ok(inner)
     }
@@ -40,7 +41,7 @@ impl Session {
         let timeout = self.options.timeout;
         // No time at all would be no limit.
         let left = limits.left().max(Duration::from_nanos(1));
-        self.options.timeout = timeout.map(|limit| limit.min(left));
+        self.options.timeout = limits.deadline.map(|_| left);
         self.configure();
         let answer = self.check_sat();
         self.options.timeout = timeout;

@@ -6,36 +6,76 @@ use itertools::Itertools;
 
 use super::solution::Solution;
 use crate::engine::{Decided, Limits};
+use crate::plan::{Name, times};
 use crate::problem::script::{Grammar, Posed};
+use crate::session::last_check::LastCheck;
 use crate::session::{Answer, Reply, Session};
 use crate::smtlib::{ScriptError, Sexp, Tree};
+
+/// Who looks for another solution where the first cannot be given, with at most so many pieces. A small
+/// one is the most likely to be in a grammar.
+const OTHER_SEARCHES: [(&[Name], Option<usize>); 3] = [
+    (&[Name::Horn, Name::Templates], Some(1)),
+    (&[Name::Horn, Name::Pieces], None),
+    (&[Name::Templates], None),
+];
 
 impl Session {
     pub(in crate::session) fn check_synth(&mut self, command: Sexp) -> Result<Reply, ScriptError> {
         let limits = self.limits();
         self.script.checks += 1;
         let posed = self.script.pose_synthesis()?;
-        let mut inner = self.inner_for(&posed)?;
+        let mut inner = self.inner_for_synthesis(&posed)?;
+        let outcome = match inner.check_within(&limits) {
+            Answer::Sat => self.solution(&mut inner, &posed, &limits),
+            Answer::Unsat => Ok("infeasible".into()),
+            Answer::Unknown => Ok("fail".into()),
+        };
+        self.keep(inner);
+        let cause = match outcome {
+            Ok(reply) => return Ok(Reply::Text(reply)),
+            Err(cause) => cause,
+        };
+        if let Some(reply) = self.other_solution(&posed, &limits) {
+            return Ok(Reply::Text(reply));
+        }
+        self.posed = None;
+        self.write_certificate(Answer::Unknown);
+        self.diagnostics.push(format!("warning: {}", command.error(cause)));
+        Ok(Reply::Text("fail".into()))
+    }
+
+    fn inner_for_synthesis(&self, posed: &Posed) -> Result<Session, ScriptError> {
+        let mut inner = self.inner_for(posed)?;
         // A solution is printed exactly, and as definitions.
         inner.options.decimal = false;
-        inner
-            .options
-            .forwarded
-            .retain(|(key, _)| !key.starts_with("model") && !key.starts_with("pp."));
+        let is_about_printing = |key: &str| key.starts_with("model") || key.starts_with("pp.");
+        inner.options.forwarded.retain(|(key, _)| !is_about_printing(key));
         if self.needs_linear_solution() {
             inner.options.search.max_template_degree.get_or_insert(1);
         }
-        let reply = match inner.check_within(&limits) {
-            Answer::Sat => self.solution(&mut inner, &posed, &limits).unwrap_or_else(|cause| {
-                inner.write_certificate(Answer::Unknown);
-                inner.diagnostics.push(format!("warning: {}", command.error(cause)));
-                "fail".into()
-            }),
-            Answer::Unsat => "infeasible".into(),
-            Answer::Unknown => "fail".into(),
-        };
-        self.keep(inner);
-        Ok(Reply::Text(reply))
+        Ok(inner)
+    }
+
+    fn other_solution(&mut self, posed: &Posed, limits: &Limits) -> Option<String> {
+        self.options.search.strategies.is_empty().then_some(())?;
+        for (strategies, pieces) in OTHER_SEARCHES {
+            let mut inner = self.inner_for_synthesis(posed).ok()?;
+            let search = &mut inner.options.search;
+            search.strategies = strategies.to_vec();
+            search.max_template_pieces = pieces.or(search.max_template_pieces);
+            let turn = limits.at_most(times::for_another_solution(limits.left()));
+            let is_sat = inner.check_within(&turn) == Answer::Sat;
+            if is_sat && let Ok(reply) = self.solution(&mut inner, posed, limits) {
+                self.keep(inner);
+                return Some(reply);
+            }
+            self.has_written_certificate |= inner.has_written_certificate;
+            if inner.last.as_ref().is_some_and(LastCheck::is_interrupted) {
+                break;
+            }
+        }
+        None
     }
 
     /// Whether the grammar of every function is linear. One that has none has that of the logic.
@@ -51,24 +91,8 @@ impl Session {
         ["LIA", "LRA", "LIRA"].iter().any(|end| logic.ends_with(end))
     }
 
-    /// The reply for the model of the `inner` session. If that cannot be given, our own strategies may
-    /// have another in place of a backend's.
+    /// The reply for the model of the `inner` session, or why that cannot be given.
     fn solution(
-        &self,
-        inner: &mut Session,
-        posed: &Posed,
-        limits: &Limits,
-    ) -> Result<String, String> {
-        let first = self.verified_solution(inner, posed, limits);
-        if first.is_ok() || inner.has_checked_model() {
-            return first;
-        }
-        inner.last.iter_mut().for_each(|last| last.reported = Default::default());
-        inner.interruptibly(|inner| inner.certify(limits));
-        self.verified_solution(inner, posed, limits)
-    }
-
-    fn verified_solution(
         &self,
         inner: &mut Session,
         posed: &Posed,
@@ -105,17 +129,13 @@ impl Session {
         options.search.strategies.clear();
         checker.load(&posed.commands.iter().map(defined).collect_vec()).map_err(|it| it.cause)?;
         checker.check_within(limits);
-        checker.interruptibly(|checker| checker.certify(limits));
-        match checker.last.as_ref().map(|last| last.answer()) {
+        checker.interrupt.set_checking(true);
+        checker.certify(limits);
+        checker.interrupt.set_checking(false);
+        match checker.last.as_ref().map(LastCheck::answer) {
             Some(Answer::Sat) => Ok(()),
             Some(Answer::Unsat) => Err("the solution that was proposed is wrong".into()),
             _ => Err("a solution was proposed, and could not be verified".into()),
         }
-    }
-
-    fn interruptibly(&mut self, work: impl FnOnce(&mut Session)) {
-        self.interrupt.set_checking(true);
-        work(self);
-        self.interrupt.set_checking(false);
     }
 }

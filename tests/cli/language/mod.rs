@@ -3,6 +3,8 @@
 mod backend_text;
 mod commands;
 mod one_meaning;
+mod rules;
 mod saved_files;
+mod sygus;
 mod symbols;
 mod terms;

@@ -4,6 +4,7 @@ mod cases;
 mod functions;
 mod optima;
 mod optimisation;
+mod pieces;
 mod quotients;
 mod search;
 mod sos;

@@ -44,11 +44,7 @@ impl Deriver<'_, '_> {
         let rules = &self.grammar.non_terminals[non_terminal];
         let sort = rules.sort.filter(|sort| self.is_of_sort(goal, *sort))?;
         self.derived.insert((non_terminal, goal), None);
-        let is_leaf =
-            |it: &&Sexp| !it.is_list() || matches!(it.head(), Some("Constant" | "Variable"));
-        // A negation is the last resort, since it fits every formula.
-        let mut productions =
-            rules.productions.iter().sorted_by_key(|it| (!is_leaf(it), it.head() == Some("not")));
+        let mut productions = rules.productions.iter().sorted_by_key(|it| rank(**it));
         let text = productions.find_map(|production| self.fit(*production, sort, goal));
         self.derived.insert((non_terminal, goal), text.clone());
         text
@@ -308,6 +304,16 @@ impl Deriver<'_, '_> {
             }
             _ => Vec::new(),
         }
+    }
+}
+
+/// Productions are tried by rising rank. The last ones fit almost any goal, at the cost of a longer term.
+fn rank(production: Sexp) -> usize {
+    match production.head() {
+        None | Some("Constant" | "Variable") => 0,
+        Some("+" | "and" | "or" | "=>") => 2,
+        Some("not") => 3,
+        Some(_) => 1,
     }
 }
 

@@ -1,5 +1,6 @@
 //! Terms by what they mean: polynomials, and formulas whose negations stand at the parameters.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
@@ -7,6 +8,7 @@ use crate::smtlib::{Op, Term};
 
 /// A product with more terms is not multiplied out.
 const MAX_TERMS: usize = 10_000;
+const MAX_SWITCHES: usize = 6;
 
 /// The position of a [`Node`].
 pub type Id = usize;
@@ -74,11 +76,14 @@ impl Nodes {
         Some((self.factors[var.index()].clone(), var.sort()))
     }
 
-    /// `And` or `Or` of some parts, but for a single one.
+    /// `And` or `Or` of some parts, without `true` and `false` among them.
     pub fn join(&mut self, connective: fn(Vec<Id>) -> Node, parts: &[Id]) -> Id {
-        match parts {
-            [only] => *only,
-            _ => self.add(connective(parts.to_vec())),
+        let neutral = self.add(connective(Vec::new()));
+        let is_constant = |part: &&Id| matches!(self.get(**part), Node::And(parts) | Node::Or(parts) if parts.is_empty());
+        let parts = parts.iter().copied().filter(|part| *part != neutral).collect_vec();
+        match (&parts[..], parts.iter().find(is_constant)) {
+            ([only], _) | (_, Some(only)) => *only,
+            _ => self.add(connective(parts)),
         }
     }
 
@@ -128,8 +133,8 @@ impl Nodes {
             (Op::Not, &[operand], _) => self.not(operand),
             (Op::And, ..) => self.join(Node::And, operands),
             (Op::Or, ..) => self.join(Node::Or, operands),
-            (Op::AtLeast, _, Some([a, b])) => self.add(Node::Holds(Constraint::weak(a - b))),
-            (Op::Equal, _, Some([a, b])) => self.add(Node::Holds(Constraint::equal(a - b))),
+            (Op::AtLeast, _, Some([a, b])) => self.comparison(Constraint::weak(a - b)),
+            (Op::Equal, _, Some([a, b])) => self.comparison(Constraint::equal(a - b)),
             (Op::Equal, &[a, b], None) => {
                 let not_b = self.not(b);
                 self.choice(a, b, not_b)
@@ -137,6 +142,32 @@ impl Nodes {
             (Op::Ite, &[condition, a, b], _) => self.choice(condition, a, b),
             _ => return None,
         })
+    }
+
+    /// A Bool that counts as 0 or 1 in it becomes a case distinction, if there are few such.
+    fn comparison(&mut self, constraint: Constraint) -> Id {
+        let switch = |var: Var| match &self.factors[var.index()] {
+            Factor::Ite([condition, sides @ ..]) => {
+                let values =
+                    self.polys(sides)?.iter().map(Poly::as_constant).collect::<Option<Vec<_>>>()?;
+                Some((var, *condition, values))
+            }
+            _ => None,
+        };
+        let mut switches = constraint.poly.vars().unique().filter_map(switch).collect_vec();
+        let is_few = switches.len() <= MAX_SWITCHES;
+        let Some((var, condition, values)) = switches.pop().filter(|_| is_few) else {
+            return self.add(match constraint.truth() {
+                Some(true) => Node::And(Vec::new()),
+                Some(false) => Node::Or(Vec::new()),
+                None => Node::Holds(constraint),
+            });
+        };
+        let [then, otherwise] = [0, 1].map(|side| {
+            let value = |other| (other == var).then(|| values[side].clone());
+            self.comparison(constraint.map(|poly| poly.assign(value)))
+        });
+        self.choice(condition, then, otherwise)
     }
 
     fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {

@@ -129,6 +129,11 @@ fn bound(
     let Some((bound, sign)) = sides.min_by_key(|(bound, _)| !bound.term.is_integral()) else {
         return Some(Poly::zero());
     };
+    let has_only_ints = bound.term.vars().all(|var| var.sort() == Sort::Int);
+    if sign.is_negative() && has_only_ints && !bound.is_strict {
+        let step = bound.term.terms().iter().fold(Rational::ONE, |gcd, (_, it)| gcd.gcd(it));
+        return floor(&bound.term + &(Rational::ONE - step).into(), values, variables);
+    }
     let limit = bound.term.scaled(&sign);
     let greatest = match bound.is_strict {
         true => &-&floor(-&limit, values, variables)? - &one,
