@@ -12,7 +12,7 @@ use super::{Examiner, Script};
 use crate::algebra::Var;
 use crate::problem::{Claim, Entry, Statement};
 use crate::smtlib::{
-    Clause, Command, Declaration, Op, ScriptError, Sexp, Symbol, Tree, free_symbols, print,
+    Clause, Command, Declaration, Kind, Op, ScriptError, Sexp, Symbol, Tree, free_symbols, print,
 };
 
 /// The declarations and assertions of a script. Each part has the place from which it comes.
@@ -83,7 +83,7 @@ impl Script {
         let never = |atom: Sexp| {
             Tree::form("=>", place, |tree| {
                 tree.push(atom);
-                tree.push_symbol("false", place);
+                tree.push_atom(Kind::Symbol, "false", place);
             })
         };
         let Some(name) = goal.symbol() else {

@@ -30,15 +30,19 @@ impl Solution {
             let sort = sought.sort.map_or("Bool".into(), |sort| sort.to_string());
             let is_it = |entry: &&Sexp| defined_name(**entry) == Some(name.text());
             let body = match entries.iter().find(is_it) {
-                Some(entry) => helpers.interpretation(*entry).ok().filter(|it| it.is_closed()),
+                Some(entry) => helpers
+                    .interpretation(*entry)
+                    .ok()
+                    .filter(|it| it.is_closed() && is_printable(&it.body)),
                 // A backend leaves out what no constraint mentions.
                 None => {
                     solution.is_reworded = true;
                     zero(sought, signature, &mut helpers)
                 }
             };
-            let unreadable =
-                || format!("the definition that was found for {name} is not arithmetic");
+            let unreadable = || {
+                format!("the definition that was found for {name} is not arithmetic, or too large")
+            };
             let definition = renamed(&body.ok_or_else(unreadable)?, sought);
             let text = match Grammar::of(sought, signature).map_err(|error| error.cause)? {
                 Some(grammar) => {
@@ -112,6 +116,21 @@ fn renamed(definition: &Interpretation, sought: Sought) -> Interpretation {
         .collect_vec();
     let root = terms.call(&definition.body, &parameters);
     Interpretation { body: terms.extract(&parameters, root), ..definition.clone() }
+}
+
+/// Shared parts are written out, by recursion.
+fn is_printable(term: &Term) -> bool {
+    const MAX_PARTS: usize = 1_000_000;
+    const MAX_DEPTH: usize = 2000;
+    let mut measures = Vec::<(usize, usize)>::new();
+    term.ids().all(|part| {
+        let operands = term.arguments(part).iter().map(|operand| measures[operand.index()]);
+        let (size, depth) = operands.fold((1, 1), |(size, depth), (its_size, its_depth)| {
+            (size + its_size, depth.max(its_depth + 1))
+        });
+        measures.push((size, depth));
+        size <= MAX_PARTS && depth <= MAX_DEPTH
+    })
 }
 
 fn is_linear_term(term: &Term) -> bool {

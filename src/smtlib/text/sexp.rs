@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::{Place, ScriptError, print};
+use super::{Place, ScriptError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -75,10 +75,9 @@ impl Tree {
         tree
     }
 
-    /// It gets bars if it needs them.
+    /// Between bars, so that any name will do.
     pub fn push_symbol(&mut self, name: &str, place: Place) {
-        let kind = if print::symbol(name) == name { Kind::Symbol } else { Kind::Quoted };
-        self.push_atom(kind, name, place);
+        self.push_atom(Kind::Quoted, name, place);
     }
 
     pub fn push_list(&mut self, place: Place, build: impl FnOnce(&mut Tree)) {

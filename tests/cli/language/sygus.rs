@@ -97,7 +97,7 @@ fn commands_are_answered_as_they_arrive_and_popped() {
     solver.send("(set-logic LIA) (synth-fun f ((x Int)) Int) (declare-var x Int)");
     solver.send("(constraint (> (f x) x)) (push 1) (constraint (< (f x) 0))");
     assert_eq!(solver.ask("(check-synth)"), "infeasible");
-    assert_eq!(solver.ask("(pop 1) (check-synth)"), "(");
+    assert!(solver.ask("(pop 1) (check-synth)").contains("(define-fun f ((x Int)) Int "));
 }
 
 /// The words of the body of the one definition in a solution.

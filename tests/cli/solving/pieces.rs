@@ -29,7 +29,7 @@ fn each_kind_of_specification_is_solved_with_a_proof() {
     for claim in [
         "(and (<= 0 (- x (* 3 (f x y))) 2) (= (g x y) (+ (f x y) (abs y))))",
         "(and (= (mod (f x y) 4) 1) (<= x (f x y) (+ x 3)))",
-        "(and (distinct (f x y) x y) (= (abs (g x y)) (abs x)) (<= (g x y) 0))",
+        "(and (distinct (f x y) x) (distinct (f x y) y) (= (abs (g x y)) (abs x)) (<= (g x y) 0))",
         "(and (= (f 0 y) 1) (= (f 1 1) 5) (=> (> x 1) (>= (f x y) (* x y))))",
         "(and (> (f x y) (div x 2)) (< (g y x) y))",
     ] {
