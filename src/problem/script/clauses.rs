@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{Examiner, Grammar, Response, Script};
 use crate::algebra::Sort;
 use crate::problem::Claim;
-use crate::smtlib::{Clause, Command, Kind, ScriptError, Sexp, Sought, Symbol, Tree};
+use crate::smtlib::{Clause, Command, Kind, Meaning, ScriptError, Sexp, Sought, Symbol, Tree};
 
 impl Script {
     /// After an error, everything is as it was.
@@ -126,6 +126,17 @@ impl Script {
         let sought = self.sought().find(is_it).ok_or_else(|| {
             invariant.error(format!("{invariant} is not declared by synth-inv or synth-fun"))
         })?;
+        let count = sought.parameters().count();
+        for (name, expected) in [(before, count), (step, 2 * count), (after, count)] {
+            if let Some(Meaning::Macro(definition)) = self.stack.signature.meaning(name.text())
+                && definition.parameters.len() != expected
+            {
+                let found = definition.parameters.len();
+                return Err(
+                    name.error(format!("{name} must have {expected} parameters, not {found}"))
+                );
+            }
+        }
         let mut taken = Vec::from(names.map(|name| name.text().to_owned()));
         let mut variable = |[name, sort]: [Sexp; 2]| {
             let mut name = name.text().to_owned();

@@ -58,6 +58,12 @@ fn an_invariant_is_found_or_infeasible() {
 }
 
 #[test]
+fn the_parts_of_an_invariant_constraint_must_fit_it() {
+    let run = solve(&[], format!("{COUNTER} (inv-constraint inv pre post step)"));
+    assert!(run.stdout.contains("post must have 4 parameters, not 2"), "{run:?}");
+}
+
+#[test]
 fn the_model_of_a_backend_is_given_as_a_solution() {
     let script = format!("{COUNTER} (inv-constraint inv pre step post) (check-synth)");
     let found = solution(&["--strategy=pass-through"], &script);
