@@ -12,6 +12,8 @@ const MAX_SWITCHES: usize = 6;
 
 /// The position of a [`Node`].
 pub type Id = usize;
+/// [`Node::And`] or [`Node::Or`].
+type Connective = fn(Vec<Id>) -> Node;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Node {
@@ -77,7 +79,7 @@ impl Nodes {
     }
 
     /// `And` or `Or` of some parts, without `true` and `false` among them.
-    pub fn join(&mut self, connective: fn(Vec<Id>) -> Node, parts: &[Id]) -> Id {
+    pub fn join(&mut self, connective: Connective, parts: &[Id]) -> Id {
         let neutral = self.add(connective(Vec::new()));
         let is_constant = |part: &&Id| matches!(self.get(**part), Node::And(parts) | Node::Or(parts) if parts.is_empty());
         let parts = parts.iter().copied().filter(|part| *part != neutral).collect_vec();
@@ -92,7 +94,7 @@ impl Nodes {
         if let Some(negation) = self.negations.get(&formula) {
             return *negation;
         }
-        let (connective, parts): (fn(Vec<Id>) -> Node, Vec<Id>) = match self.get(formula).clone() {
+        let (connective, parts): (Connective, Vec<Id>) = match self.get(formula).clone() {
             Node::Holds(it) => {
                 (Node::Or, it.violations().map(|way| self.add(Node::Holds(way))).collect())
             }
