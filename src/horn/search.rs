@@ -42,7 +42,7 @@ pub fn solve(task: &Task, horn: Horn) -> Result<Solution, Failure> {
     let keeps_predicates = task.settings.max_template_pieces.is_some();
     let exact = match keeps_predicates {
         true => Reduced::of(horn).by_paths(task)?,
-        false => Reduced::of(horn).to_loop_heads(task)?,
+        false => Reduced::of(horn).by_loop_heads(task)?,
     };
     let sliced = if keeps_predicates { exact.clone() } else { exact.sliced(task)? };
     log::trace!("reduced:\n{}", sliced.horn.clauses.iter().format("\n"));

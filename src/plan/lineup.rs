@@ -13,7 +13,7 @@ const MANY_VARIABLES: usize = 40;
 const LARGE_SHARE: u32 = 48;
 
 /// As much as all have that work on Horn clauses: of two processors, z3 keeps one.
-const HORN_SHARE: u32 = 112;
+const HORN_SHARE: u32 = 122;
 
 pub struct Plan {
     /// In the order of their first turns.
@@ -317,16 +317,15 @@ impl Planner<'_> {
     }
 
     fn on_functions(&self) -> impl Iterator<Item = Slot> {
-        // Templates and grids seldom decide Horn clauses that the others do not.
-        let (start, templates, instances) = match self.is_horn() {
-            true => (Start::Normal, 12, 2),
-            false => (Start::Early, 32, 8),
-        };
+        // On Horn clauses, the first two have the first turns.
+        let (start, instances) =
+            if self.is_horn() { (Start::Normal, 2) } else { (Start::Early, 8) };
         let slots = [
             Slot::new(Name::Horn, Start::Early, 64),
-            Slot::new(Name::Spacer, Start::Normal, 32),
+            Slot::new(Name::Spacer, Start::Normal, 24),
             Slot::new(Name::Rankings, Start::Early, 64),
-            Slot::new(Name::Templates, start, templates),
+            Slot::new(Name::Pieces, start, 96),
+            Slot::new(Name::Templates, start, 32),
             Slot::new(Name::Instances, Start::Normal, instances),
             Slot::new(Name::Induction, Start::Normal, 8),
             Slot::new(Name::Quotients, Start::Normal, 8),

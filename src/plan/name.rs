@@ -9,6 +9,7 @@ pub enum Name {
     Horn,
     Spacer,
     Rankings,
+    Pieces,
     Templates,
     Instances,
     Induction,
@@ -60,10 +61,11 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 7] = [
+    pub const ON_FUNCTIONS: [Name; 8] = [
         Name::Horn,
         Name::Spacer,
         Name::Rankings,
+        Name::Pieces,
         Name::Templates,
         Name::Instances,
         Name::Induction,
@@ -86,6 +88,7 @@ impl Name {
             Name::Spacer => "spacer",
             Name::SpacersEvidence => "spacer",
             Name::Rankings => "rankings",
+            Name::Pieces => "pieces",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Induction => "induction",

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::quantifiers;
 use super::{
-    Assertion, Glossary, Induction, Negation, Objective, Outside, UnknownFunction, translate,
+    Assertion, Glossary, Induction, Objective, Outside, UnknownFunction, negate, translate,
 };
 use crate::algebra::{Poly, Role, Sort, Var, VarSupply};
 use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId, print};
@@ -102,7 +102,7 @@ impl System {
 
     /// A system whose models are this one's, with the definitions that `define` gives for its declared
     /// functions and then for its witnesses. The error of `define` says what is wrong with one. Where
-    /// `is_negated` accepts the position and the term of an assertion, that gets a [`Negation`] instead
+    /// `is_negated` accepts the position and the term of an assertion, that gets a [`Negation`](super::Negation) instead
     /// of a formula.
     pub fn interpret(
         &self,
@@ -161,7 +161,7 @@ impl System {
             };
 
             if origin.objective.is_none() && is_negated(position, &term) {
-                let negation = Negation::of(term, self.supply.clone()).map_err(|reason| {
+                let negation = negate(term, self.supply.clone()).map_err(|reason| {
                     place.error(format!("its negation fails, because {reason}"))
                 })?;
                 let negation = Some(negation.into());

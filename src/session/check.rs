@@ -26,10 +26,11 @@ impl Session {
     pub(super) fn decide(&mut self, check: Option<Check>, assumptions: Vec<Assumption>) -> Answer {
         let (start, limits) = (Instant::now(), self.limits());
         self.interrupt.set_checking(true);
-        self.last = None;
+        (self.last, self.posed) = (None, None);
         let stack = &self.script.stack;
-        let question =
+        let mut question =
             Question::of_check(self.solver.proxy.transcript(stack), stack, check, &assumptions);
+        question.is_posed = self.is_posed;
         let (request, declared) = (Request::new(question, assumptions), stack.signature.mark());
         self.emit(&request, &limits);
         let query = request.on(&self.script.stack);
@@ -47,6 +48,7 @@ impl Session {
             Err(gave_up) => (Err(gave_up), Vec::new()),
         };
         self.last = Some(LastCheck {
+            number: self.script.checks,
             request,
             outcome,
             statuses,

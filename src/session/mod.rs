@@ -15,13 +15,11 @@ mod info;
 mod interrupt;
 mod last_check;
 mod model;
-mod one_model;
 mod options;
-mod pins;
+mod posed;
 mod reply;
 mod report;
 mod state;
-mod values;
 
 pub use config::apply_config;
 pub use interrupt::Interrupt;

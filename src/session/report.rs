@@ -59,7 +59,7 @@ impl Session {
     }
 
     /// Replaces trusted steps of the last answer by proofs, or else the answer by one that is proved.
-    fn certify(&mut self, limits: &Limits) {
+    pub(super) fn certify(&mut self, limits: &Limits) {
         let Some(given) =
             self.last.as_ref().filter(|last| !last.is_certified).map(LastCheck::answer)
         else {
@@ -158,10 +158,11 @@ impl Session {
 
     fn certificate_text(&self) -> Result<String, String> {
         let Evidence { checked, names } = self.evidence()?;
-        Ok(certificate::write(&checked, self.script.checks, &names))
+        let number = self.last.as_ref().ok_or(NO_CHECK)?.number;
+        Ok(certificate::write(&checked, number, &names))
     }
 
-    fn write_certificate(&mut self, answer: Answer) {
+    pub(super) fn write_certificate(&mut self, answer: Answer) {
         match self.options.certificate.clone() {
             Some(path) if answer != Answer::Unknown => {
                 let text = self.certificate_text().map(|text| text + "\n");

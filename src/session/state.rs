@@ -24,9 +24,13 @@ pub struct Session {
     pub(super) solver: Solver,
     /// The last check, for as long as the assertions stay as they were.
     pub(super) last: Option<LastCheck>,
+    /// The session that has answered a `query` or a `check-synth`, until a command is not about that.
+    pub(super) posed: Option<Box<Session>>,
+    /// Whether it is such a session itself.
+    pub(super) is_posed: bool,
     pub(super) has_hinted: bool,
     pub(super) has_written_certificate: bool,
-    start: Instant,
+    pub(super) start: Instant,
 }
 
 impl Session {
@@ -40,6 +44,8 @@ impl Session {
             diagnostics: Vec::new(),
             has_failed_to_write: false,
             last: None,
+            posed: None,
+            is_posed: false,
             has_hinted: false,
             has_written_certificate: false,
             start: Instant::now(),

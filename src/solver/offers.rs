@@ -10,7 +10,7 @@ use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
 use crate::solver::synthesis::{
-    Grids, Growth, HornClauses, Quotients, Rankings, Recurrences, Spacer, Subsolver,
+    Grids, Growth, HornClauses, Pieces, Quotients, Rankings, Recurrences, Spacer, Subsolver,
 };
 use crate::strategy::{Extras, Portfolio};
 
@@ -114,6 +114,7 @@ impl Solver {
             return offers;
         }
         offers.extend([
+            (Name::Pieces, shared(Pieces(subsolver.clone()))),
             (Name::Templates, shared(Growth(subsolver))),
             (Name::Instances, shared(Grids)),
         ]);
@@ -140,7 +141,7 @@ fn has_unknown_functions(query: Query) -> bool {
         Outside::Cases => system.functions.is_empty(),
         Outside::Theory(_) | Outside::Fragment(_) => false,
     };
-    (question.has(Content::Quantifier) || question.has(Content::Derivative))
+    (question.is_for_synthesis() || question.has(Content::Derivative))
         && (!system.has_other_symbols
             || (system.has_only_predicates && is_about_predicates(system)))
         && !question.transcript.is_left_to_backend

@@ -32,7 +32,7 @@ impl Reduced {
     }
 
     /// With locations for what serves as a program counter, and inlined down to the heads of loops.
-    pub fn to_loop_heads(self, task: &Task) -> Result<Reduced, Failure> {
+    pub fn by_loop_heads(self, task: &Task) -> Result<Reduced, Failure> {
         let reduced = self.in_cone().by_paths(task)?;
         match reduced.by_locations(task, Control::Assigned)? {
             Some(located) => located,

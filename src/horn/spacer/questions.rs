@@ -25,7 +25,7 @@ use crate::smtlib::{Reader, Sexp, Signature, Tree};
 
 /// The reduced clauses, with our invariants in their guards.
 pub fn ask_spacer(task: &Task, horn: Horn) -> Result<Solution, Failure> {
-    let reduced = Reduced::of(horn).to_loop_heads(task)?;
+    let reduced = Reduced::of(horn).by_loop_heads(task)?;
     let horn = Some(&reduced.horn).filter(|it| it.is_linear()).ok_or(Failure::Exhausted)?;
     let known =
         reachable(task, horn.clone(), Some(Instant::now() + times::FOR_SPACERS_INVARIANTS))?;

@@ -10,5 +10,5 @@ mod negation;
 mod translate;
 mod weaken;
 
-pub use negation::Negation;
+pub use negation::negate;
 pub use translate::{translate, translate_origin};

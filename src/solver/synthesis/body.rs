@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Valuation, Var};
+use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Valuation, Var};
 use crate::horn::parameter;
 use crate::problem::UnknownFunction;
 use crate::smtlib::{Interpretation, Op, TermId, Terms};
@@ -128,23 +128,28 @@ impl Builder<'_> {
                 let divisor =
                     poly.terms().iter().fold(Rational::ONE, |gcd, (_, it)| gcd.gcd(it)).recip();
                 let operands =
-                    [self.poly(&poly.scaled(&divisor), sort), self.number(divisor, sort)];
+                    [self.poly(&poly.scaled(&divisor), sort), self.terms.number(divisor, sort)];
                 self.terms.add(Op::IntegerDivide, sort, &operands)
             }
             Body::Number(poly) => self.poly(poly, sort),
             Body::Holds(constraint) => self.comparison(constraint),
             Body::Multiple(poly, period) => {
-                let operands = [self.poly(poly, Sort::Int), self.number(period.clone(), Sort::Int)];
+                let operands =
+                    [self.poly(poly, Sort::Int), self.terms.number(period.clone(), Sort::Int)];
                 let rest = self.terms.add(Op::Modulo, Sort::Int, &operands);
-                self.compare(rest, Relation::Equal)
+                self.terms.compare_with_zero(rest, Relation::Equal)
             }
             Body::And(parts) | Body::Or(parts) => {
                 let parts = parts.iter().map(|part| self.body(part, sort)).collect_vec();
-                self.join(if matches!(body, Body::And(_)) { Op::And } else { Op::Or }, sort, &parts)
+                self.terms.join(
+                    if matches!(body, Body::And(_)) { Op::And } else { Op::Or },
+                    sort,
+                    &parts,
+                )
             }
             Body::Sum(parts) => {
                 let parts = parts.iter().map(|part| self.body(part, sort)).collect_vec();
-                self.join(Op::Add, sort, &parts)
+                self.terms.join(Op::Add, sort, &parts)
             }
             Body::Quotient(dividend, divisor) => match (&**dividend, divisor.as_constant()) {
                 (Body::Number(poly), Some(divisor))
@@ -179,67 +184,19 @@ impl Builder<'_> {
         }
     }
 
-    fn comparison(&mut self, Constraint { poly, relation }: &Constraint) -> TermId {
-        let left = match poly.degree() > 0 && poly.vars().all(|var| var.sort() == Sort::Int) {
-            true if poly.is_integral() => self.poly(poly, Sort::Int),
-            true => self.poly(&poly.primitive(), Sort::Int),
-            false => self.poly(poly, Sort::Real),
-        };
-        self.compare(left, *relation)
-    }
-
-    fn compare(&mut self, left: TermId, relation: Relation) -> TermId {
-        let zero = self.number(Rational::ZERO, self.terms.sort(left));
-        match relation {
-            Relation::Equal => self.terms.connect(Op::Equal, &[left, zero]),
-            Relation::Weak => self.terms.connect(Op::AtLeast, &[left, zero]),
-            Relation::Strict => {
-                let at_most = self.terms.connect(Op::AtLeast, &[zero, left]);
-                self.terms.not(at_most)
-            }
-        }
+    fn comparison(&mut self, constraint: &Constraint) -> TermId {
+        self.terms.comparison(constraint, &|terms, var| variable(terms, self.parameters, var))
     }
 
     fn poly(&mut self, poly: &Poly, sort: Sort) -> TermId {
-        let summands = poly
-            .terms()
-            .iter()
-            .map(|(monomial, factor)| self.monomial(monomial, factor, sort))
-            .collect_vec();
-        if summands.is_empty() {
-            self.number(Rational::ZERO, sort)
-        } else {
-            self.join(Op::Add, sort, &summands)
-        }
+        self.terms.sum_of_products(poly, sort, &|terms, var| variable(terms, self.parameters, var))
     }
+}
 
-    fn monomial(&mut self, monomial: &Monomial, factor: &Rational, sort: Sort) -> TermId {
-        let is_shown = !factor.is_one() || monomial.degree() == 0;
-        let mut factors = Vec::from_iter(is_shown.then(|| self.number(factor.clone(), sort)));
-        factors.extend(monomial.vars().iter().map(|var| self.variable(*var, sort)));
-        self.join(Op::Multiply, sort, &factors)
-    }
-
-    fn variable(&mut self, var: Var, sort: Sort) -> TermId {
-        let mut term = match var.is_bound() {
-            true => self.parameters[var.index()],
-            false => self.terms.add(Op::Constant(var), var.sort(), &[]),
-        };
-        if self.terms.sort(term) == Sort::Bool {
-            let [one, zero] = [Rational::ONE, Rational::ZERO].map(|it| self.number(it, Sort::Int));
-            term = self.terms.add(Op::Ite, Sort::Int, &[term, one, zero]);
-        }
-        if var.sort() == sort { term } else { self.terms.add(Op::Add, sort, &[term]) }
-    }
-
-    fn number(&mut self, value: Rational, sort: Sort) -> TermId {
-        self.terms.add(Op::Number(value), sort, &[])
-    }
-
-    fn join(&mut self, op: Op, sort: Sort, parts: &[TermId]) -> TermId {
-        match parts {
-            [only] => *only,
-            _ => self.terms.add(op, sort, parts),
-        }
+/// A parameter, or a coefficient.
+fn variable(terms: &mut Terms, parameters: &[TermId], var: Var) -> TermId {
+    match var.is_bound() {
+        true => parameters[var.index()],
+        false => terms.add(Op::Constant(var), var.sort(), &[]),
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! These strategies take part in a check beside the backend. [`horn`] infers invariants for predicates.
 //! [`ranking`] finds numeric functions beside such [`invariants`] by linear programs.
+//! [`pieces`] reads functions off a specification that applies them to one list of arguments.
 //! [`growth`] tries templates of rising [`shape`], each as a check of its own. [`instances`] refutes, with
 //! the functions left opaque, and [`induction`] and [`quotients`] choose instances for it. A template that
 //! fails proves nothing, so only instances give `unsat`.
@@ -15,6 +16,7 @@ mod induction;
 mod instances;
 mod invariants;
 mod paths;
+mod pieces;
 mod preconditions;
 mod quotients;
 mod ranking;
@@ -27,6 +29,7 @@ pub use growth::Growth;
 pub use horn::{HornClauses, Spacer, SpacersEvidence};
 pub use induction::Recurrences;
 pub use instances::Grids;
+pub use pieces::Pieces;
 pub use quotients::Quotients;
 pub use ranking::Rankings;
 pub use search::Subsolver;

@@ -5,6 +5,7 @@ mod functions;
 mod horn;
 mod optima;
 mod optimisation;
+mod pieces;
 mod quotients;
 mod rankings;
 mod search;
