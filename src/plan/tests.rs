@@ -24,9 +24,21 @@ fn native(shape: Shape, degree: usize) -> Features {
     }
 }
 
-fn with_functions() -> Features {
-    let offered = Name::ON_FUNCTIONS.into_iter().chain([Name::PassThrough]).collect();
+fn offering(names: &[Name]) -> Features {
+    let offered = names
+        .iter()
+        .copied()
+        .chain([Name::PassThrough, Name::Templates, Name::Instances])
+        .collect();
     Features { is_native: false, offered, ..native(Shape::Goal, 0) }
+}
+
+fn with_functions() -> Features {
+    offering(&[Name::Rankings, Name::Pieces, Name::Induction])
+}
+
+fn horn_clauses() -> Features {
+    offering(&[Name::Horn, Name::Spacer, Name::SpacersEvidence])
 }
 
 /// The first few slots, each with its share.
@@ -52,9 +64,11 @@ fn who_starts_first() {
         (Features { is_conic: true, ..native(Shape::Lemma, 4) }, Purpose::Answer, "simplex:1 sums-of-squares:96 pass-through:48 linear:4"),
         (inequality.clone(), Purpose::Answer, "second-backend:48 simplex:1 first-instances:1 inequalities:32"),
         (inequality, Purpose::CoreTrial { after: SECOND }, "simplex:1 first-instances:1 inequalities:32 pass-through:48"),
-        (with_functions(), Purpose::Answer, "pass-through:48 horn:64 templates:32 instances:8"),
-        (with_functions(), Purpose::ProofByFunctions { is_sat: false }, "horn:64 instances:8"),
-        (with_functions(), Purpose::BetterFunctions, "horn:64 templates:32 instances:8"),
+        (with_functions(), Purpose::Answer, "pass-through:48 rankings:64 pieces:96 templates:32"),
+        (with_functions(), Purpose::ProofByFunctions { is_sat: false }, "pieces:96 instances:8 induction:8"),
+        (with_functions(), Purpose::BetterFunctions, "rankings:64 pieces:96 templates:32 instances:8"),
+        (horn_clauses(), Purpose::Answer, "pass-through:122 horn:64 spacer:24 templates:32"),
+        (horn_clauses(), Purpose::ProofByFunctions { is_sat: false }, "horn:64 spacer:122 spacer:24 instances:2"),
         (Features { script: forwarded, ..template.clone() }, Purpose::Answer, "pass-through:48"),
         (template.clone(), Purpose::Probe(Probe::Linear), "simplex:1 first-instances:1 linear:4"),
         (template.clone(), bound, "counterexamples:4"),

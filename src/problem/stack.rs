@@ -10,7 +10,7 @@ use super::{
 };
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
-    Command, Computed, Declaration, Elaborated, Meaning, Op, ScriptError, Sexp, Signature,
+    Clause, Command, Computed, Declaration, Elaborated, Meaning, Op, ScriptError, Sexp, Signature,
     SignatureMark, Term, Tree,
 };
 
@@ -34,6 +34,8 @@ pub struct Stack {
     /// keeps them and clients rely on it. So they come back when a command fails without them.
     /// Each is an entry's `source`, and how that was `written`.
     retired: Vec<(Arc<Tree>, Option<Arc<Tree>>)>,
+    /// z3 takes no `rule` back. For each time that some have left the stack, the commands that were in force.
+    pub kept_rules: Vec<Vec<Arc<Tree>>>,
 }
 
 impl Stack {
@@ -84,6 +86,7 @@ impl Stack {
         while levels > 0
             && let Some((mark, pushed)) = self.scopes.pop()
         {
+            self.keep_rules(mark.entries);
             if self.dialect.global_declarations {
                 let popped = self.entries.split_off(mark.entries);
                 let scope = self.scopes.len();
@@ -98,6 +101,25 @@ impl Stack {
         }
     }
 
+    /// The entries from `first` on are about to go.
+    fn keep_rules(&mut self, first: usize) {
+        let is_rule = |entry: &Entry| matches!(entry.clause(), Some((Clause::Rule(_), _)));
+        if self.entries[first..].iter().any(is_rule) {
+            self.kept_rules.push(self.for_rules());
+        }
+    }
+
+    /// The commands in force as they were written, but for the constraints of SyGuS.
+    pub fn for_rules(&self) -> Vec<Arc<Tree>> {
+        let has_bearing =
+            |entry: &&Entry| matches!(entry.clause(), None | Some((Clause::Rule(_), _)));
+        self.entries
+            .iter()
+            .filter(has_bearing)
+            .map(|it| it.written.as_ref().unwrap_or(&it.source).clone())
+            .collect()
+    }
+
     /// Forgets everything but which variables have been used.
     pub fn clear(&mut self) {
         let supply = self.signature.supply.clone();
@@ -107,6 +129,7 @@ impl Stack {
 
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth());
+        self.keep_rules(0);
         self.glossary.truncate(0);
         for entry in std::mem::take(&mut self.entries).into_iter().filter(Entry::is_declaration) {
             self.append(entry);

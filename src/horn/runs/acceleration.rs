@@ -4,7 +4,6 @@ use fastrand::Rng;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::State;
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Valuation, Var};
 use crate::backend::embedded::{self, Decision};
 use crate::engine::Task;
@@ -78,7 +77,7 @@ impl Cycle {
         &self.clauses[0].body[0]
     }
 
-    pub fn last_state(&self) -> State {
+    pub fn last_state(&self) -> Vec<Rational> {
         let values = Valuation::from_iter([(round(), self.count.clone())]);
         self.start().arguments.iter().map(|argument| argument.evaluate(&values)).collect()
     }

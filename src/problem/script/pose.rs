@@ -34,6 +34,12 @@ impl Script {
         let goal = self.claim(text, examiner)?;
         let is_relation = |symbol: Symbol| matches!(symbol, Symbol::Relation { .. });
         let pose = || {
+            if !self.stack.kept_rules.is_empty() {
+                return Err(goal
+                    .text
+                    .root()
+                    .error("a rule stays in force after its pop, and only z3 can follow that"));
+            }
             let mut poser = Poser::new(self.stack.entries(), "query", is_relation)?;
             for (clause, rule) in self.claims() {
                 if !matches!(clause, Clause::Rule(_)) {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::engine::Limits;
+use crate::problem::Entry;
 use crate::problem::script::Posed;
-use crate::problem::{Entry, Statement};
 use crate::session::forward::UNSUPPORTED;
 use crate::session::{Answer, Reply, Session};
-use crate::smtlib::{Clause, ScriptError, Sexp, Symbol, Tree};
+use crate::smtlib::{Command, ScriptError, Sexp, Symbol, Tree};
 
 impl Session {
     pub(in crate::session) fn query(
@@ -90,24 +90,31 @@ impl Session {
     }
 
     /// What z3 prints for the query, after the commands in force as they were written. `None` if no backend
-    /// knows rules. It is a new process, since z3 takes no rule back at a `pop`.
+    /// knows rules. It is a new process, since the main backend has seen no rule.
     fn ask_z3(&mut self, query: &Arc<Tree>) -> Result<Option<String>, ScriptError> {
         if !self.solver.proxy.has_z3_extensions() {
             return Ok(None);
         }
         let mut inner = self.inner(self.script.logic.as_deref());
-        for entry in self.script.stack.entries() {
-            match (&entry.written, entry.clause(), &entry.statement) {
-                (Some(written), ..) => drop(inner.forward(written)?),
-                (_, Some((Clause::Rule(_), _)), _) | (.., Statement::Forwarded) => {
-                    drop(inner.forward(&entry.source)?)
-                }
-                (_, Some(_), _) => {}
-                _ => drop(inner.execute(entry.source.clone())?),
-            }
+        for commands in &self.script.stack.kept_rules {
+            inner.script.stack.push(1);
+            inner.replay(commands)?;
+            inner.script.stack.pop(1);
         }
+        inner.replay(&self.script.stack.for_rules())?;
         let reply = inner.forward(query);
         self.keep(inner);
         Ok(reply?.filter(|text| text != UNSUPPORTED))
+    }
+
+    /// Carries out the commands of SMT-LIB, and hands those of the dialect to z3.
+    fn replay(&mut self, commands: &[Arc<Tree>]) -> Result<(), ScriptError> {
+        for command in commands {
+            match Command::parse(command.root())? {
+                Command::Extension(_) => drop(self.forward(command)?),
+                _ => drop(self.execute(command.clone())?),
+            }
+        }
+        Ok(())
     }
 }

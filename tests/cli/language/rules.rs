@@ -41,12 +41,12 @@ fn sat_means_that_the_query_is_reached() {
 }
 
 #[test]
-fn pop_takes_a_rule_back() {
+fn pop_takes_no_rule_back_as_in_z3() {
     let script = format!(
         "{EVEN} (push) (rule (=> (even 6) bad)) (query bad) (pop) (query bad)
         (query bad :print-answer true)"
     );
-    assert_eq!(solve(&[], script).answers(), ["sat", "unsat", "unsat"]);
+    assert_eq!(solve(&[], script).answers(), ["sat", "sat", "sat"]);
 }
 
 #[test]

@@ -149,7 +149,9 @@ fn a_model_has_the_arguments_that_do_not_matter() {
     let script = cases("horn").into_iter().find(|it| it.script.contains("Array")).unwrap().script;
     let model = solve(&["--strategy=horn"], script + "(get-model)").stdout;
     assert!(
-        model.contains("(define-fun I ((ignored!0 (Array Int Int)) (n Int) (i Int) (s Int)) Bool"),
+        model.contains(
+            "(define-fun I ((ignored!0 (Array Int Int)) (x!0 Int) (x!1 Int) (x!2 Int)) Bool"
+        ),
         "{model}"
     );
 }
