@@ -43,7 +43,8 @@ impl<'a> Inference<'a> {
         let (graph, mut execution) = (horn.graph(), Execution::new(task, horn));
         execution.run_briefly();
         let predicates = 0..horn.predicates.len();
-        let own = predicates.clone().map(|it| horn.conditions(&graph, it)).collect_vec();
+        let wanted = |it: usize| task.checkpoint().map(|()| horn.conditions(&graph, it));
+        let own = predicates.clone().map(|it| wanted(it).unwrap_or_default()).collect_vec();
         let few = own.iter().map(|all| all.iter().take(MAX_TERMS).cloned().collect()).collect_vec();
         let both =
             |it: usize| [own[it].clone(), horn.conditions_of_neighbours(&graph, it, &few)].concat();

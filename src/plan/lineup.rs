@@ -12,8 +12,8 @@ const MANY_VARIABLES: usize = 40;
 /// More than all the strategies have that look for coefficients of a template.
 const LARGE_SHARE: u32 = 48;
 
-/// As much as all have that work on Horn clauses: of two processors, z3 keeps one.
-const HORN_SHARE: u32 = 122;
+/// More than all the others have on Horn clauses, so that of two processors z3 keeps one.
+const HORN_SHARE: u32 = 200;
 
 pub struct Plan {
     /// In the order of their first turns.

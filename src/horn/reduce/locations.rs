@@ -177,7 +177,6 @@ impl<'a> Explorer<'a> {
         }
         let mut newest = 0;
         while let Some(&(predicate, _)) = self.origins.get(newest) {
-            task.checkpoint().map_err(Obstacle::Failure)?;
             for &number in &graph.outgoing[predicate] {
                 let clause = &horn.clauses[number];
                 // Each choice for the body is made once: when the newest of its locations has its turn.
@@ -194,6 +193,7 @@ impl<'a> Explorer<'a> {
                 for body in
                     choices.into_iter().multi_cartesian_product().filter(|it| it.contains(&newest))
                 {
+                    task.checkpoint().map_err(Obstacle::Failure)?;
                     self.apply(number, &body)?;
                 }
             }

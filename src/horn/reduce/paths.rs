@@ -31,7 +31,10 @@ pub fn split(task: &Task, horn: &Horn) -> Result<Horn, Failure> {
             head: clause.head.clone(),
             instances: clause.instances.clone(),
         };
-        clauses.extend(paths.into_iter().filter_map(|it| along(it).simplified(&horn.predicates)));
+        for path in paths {
+            task.checkpoint()?;
+            clauses.extend(along(path).simplified(&horn.predicates));
+        }
     }
     Ok(horn.with(clauses))
 }

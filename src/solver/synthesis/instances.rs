@@ -14,6 +14,8 @@ use crate::smtlib::Op;
 
 /// For each round, the most instances of one assertion.
 const ROUNDS: [usize; 3] = [9, 50, 400];
+/// And of all together, unless each has only one.
+const MAX_INSTANCES: usize = 4000;
 /// So many formulas in all are looked at, to drop instances that a refutation does not need.
 const MAX_SHRINKING: usize = 10_000;
 const MAX_WORK: usize = 1_000_000;
@@ -42,6 +44,7 @@ impl Strategy for Grids {
             .unique()
             .collect_vec();
         let rounds = ROUNDS.map(|most| {
+            let most = most.min(MAX_INSTANCES / universals.len().max(1));
             universals
                 .iter()
                 .enumerate()

@@ -177,6 +177,8 @@ pub(super) fn with_templates(
         let position = functions.iter().position(is_it).ok_or("is missing")?;
         Ok(bodies[position].definition(&functions[position]))
     };
-    let reduced = system.interpret(&mut define, &|_, _| false).ok().filter(System::is_native)?;
+    // A template has no values yet, so no negation serves. The question is a moment to give way to others.
+    let is_negated = |_, _: &Term| task.checkpoint().is_err();
+    let reduced = system.interpret(&mut define, &is_negated).ok().filter(System::is_native)?;
     Some(task.about(&reduced.into()))
 }
