@@ -498,3 +498,16 @@ fn a_definition_may_only_ignore_a_parameter_of_another_sort() {
     );
     PASSENGER.refuses_edit(" (negation (evident))", "", "definitions do not help");
 }
+
+#[test]
+fn a_number_is_no_witness_for_another_sort() {
+    let script = "(assert (forall ((a (_ BitVec 1))) (exists ((b (_ BitVec 1))) (and (distinct a b) (= a b)))))";
+    let body = "(answer sat) (define-witness !1!1 ((a Real)) Real (+ a 1.0)) (assertion 1 (negation (evident)))";
+    refuses(script, body, "definitions do not help");
+}
+
+#[test]
+fn a_real_argument_is_rounded_for_an_int_parameter() {
+    PASSENGER.refuses_other_script("(p m 0)", "(not (p m 0.5))", "no contradiction");
+    assert_eq!(verdict(&replace(PASSENGER.0, "(p m 0)", "(p m 0.5)"), PASSENGER.1), Ok(Vec::new()));
+}

@@ -214,6 +214,11 @@ impl Stack {
         self.record(source, Statement::Clause(claims), Computed::default(), self.signature.mark());
     }
 
+    /// Adds a command of z3's rules that only z3 can read.
+    pub fn add_unread_rule(&mut self, source: &Arc<Tree>) {
+        self.add_clause(source, vec![Claim { text: source.root().to_tree(), term: None }]);
+    }
+
     /// Elaborates a term that should be a Bool, and keeps none of the names that it gives.
     pub fn formula(&mut self, sexp: Sexp) -> Result<Elaborated<Term>, ScriptError> {
         self.attempt(|stack| {

@@ -148,6 +148,10 @@ impl System {
             let term = term.map_err(|cause| place.error(cause))?;
 
             let choices = quantifiers::choices(&term).unwrap_or_default();
+            // A variable of another sort passes for a Real here, and no number is a witness for it.
+            (choices.is_empty() || origin.exact().is_some())
+                .then_some(())
+                .ok_or_else(unreadable)?;
             let mut witnesses = Vec::new();
             for (index, choice) in choices.iter().enumerate() {
                 witnesses

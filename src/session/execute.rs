@@ -87,12 +87,12 @@ impl Session {
 
     fn extend(&mut self, source: &Arc<Tree>, extension: Extension) -> Result<Reply, ScriptError> {
         match extension {
-            Extension::Symbol(symbol) => {
-                self.adding(|script, vetting| script.add_symbol(source, symbol, vetting))?
-            }
-            Extension::Clause(clause) => {
-                self.adding(|script, vetting| script.add_clause(source, clause, vetting))?
-            }
+            Extension::Symbol(symbol) => self
+                .adding(|script, vetting| script.add_symbol(source, symbol, vetting))
+                .or_else(|error| self.leave_to_z3(source, error))?,
+            Extension::Clause(clause) => self
+                .adding(|script, vetting| script.add_clause(source, clause, vetting))
+                .or_else(|error| self.leave_to_z3(source, error))?,
             Extension::Query { goal, is_plain } => return self.query(source, goal, is_plain),
             Extension::CheckSynth => return self.check_synth(source.root()),
             Extension::SetFeature => {}

@@ -137,7 +137,13 @@ impl Term {
                 if (terms.sort(argument) == Sort::Bool) != (*sort == Sort::Bool) {
                     return Err(());
                 }
-                own.push(argument);
+                // As z3 has it, a Real is rounded down for an Int parameter.
+                let is_rounded = (*sort, terms.sort(argument)) == (Sort::Int, Sort::Real);
+                own.push(if is_rounded {
+                    terms.add(Op::Floor, *sort, &[argument])
+                } else {
+                    argument
+                });
             }
             Ok(Some(terms.connect(Op::Apply(predicate.clone()), &own)))
         });

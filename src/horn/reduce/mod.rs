@@ -10,9 +10,10 @@ mod locations;
 mod paths;
 mod phases;
 mod reduced;
+mod reduction;
 mod slicing;
 
 pub use inlining::inline_for_counterexamples;
 pub use phases::{MAX_PHASES, Phases};
 pub use reduced::Reduced;
-use reduced::Reduction;
+use reduction::Reduction;

@@ -3,16 +3,11 @@
 use std::sync::Arc;
 
 use super::locations::Control;
-use super::{cone, inlining, locations, paths, phases::Phases, slicing};
+use super::{Reduction, cone, inlining, locations, paths, phases::Phases, slicing};
 use crate::backend::Failure;
 use crate::engine::Task;
 use crate::horn::Horn;
 use crate::horn::invariant::Invariant;
-
-pub trait Reduction: Send + Sync {
-    /// A model of the clauses before it, from one of those after it.
-    fn model(&self, reduced: Vec<Invariant>) -> Vec<Invariant>;
-}
 
 #[derive(Clone)]
 pub struct Reduced {

@@ -88,5 +88,11 @@ pub fn states(horn: &Horn, proof: Sexp) -> Vec<(usize, State)> {
         let values: State = values.collect::<Option<_>>()?;
         (values.len() == horn.predicates[number].parameters.len()).then_some((number, values))
     };
-    proof.descendants().filter_map(state).unique().collect()
+    // z3 may settle a predicate without arguments before it starts on a proof.
+    let flags = horn
+        .predicates
+        .iter()
+        .positions(|it| it.parameters.is_empty())
+        .map(|it| (it, State::new()));
+    proof.descendants().filter_map(state).chain(flags).unique().collect()
 }

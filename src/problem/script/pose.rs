@@ -126,6 +126,21 @@ impl Script {
     }
 }
 
+/// The symbols in a declaration that it may give a meaning as terms.
+fn new_names(declaration: Sexp<'_>) -> Vec<Sexp<'_>> {
+    let first = declaration.items().nth(1);
+    match declaration.head().unwrap_or_default() {
+        "declare-sort" | "define-sort" => Vec::new(),
+        "define-funs-rec" => {
+            first.into_iter().flat_map(Sexp::items).filter_map(|it| it.items().next()).collect()
+        }
+        "declare-datatype" | "declare-datatypes" => {
+            declaration.descendants().filter(|it| it.symbol().is_some()).collect()
+        }
+        _ => Vec::from_iter(first),
+    }
+}
+
 /// What a name is that the posed script does not declare.
 #[derive(Clone, Copy)]
 enum Undeclared<'a> {
@@ -161,12 +176,27 @@ impl<'a> Poser<'a> {
             functions: FxHashSet::default(),
             constants: FxHashSet::default(),
         };
-        for entry in entries.iter().filter(|entry| entry.clause().is_none()) {
+        // The clauses are read again after all declarations, so none may take a name that they use.
+        let mut used = FxHashSet::default();
+        for entry in entries {
             let source = entry.source.root();
+            if let Some((_, claims)) = entry.clause() {
+                let symbols = claims.iter().flat_map(|claim| free_symbols(None, claim.text.root()));
+                used.extend(symbols.map(Sexp::text));
+                continue;
+            }
             let Command::Declare(declaration) = Command::parse(source)? else {
                 let head = source.head().unwrap_or_default();
                 return Err(source.error(format!("{head} does not go with {command}")));
             };
+            if let Some(name) = new_names(source).into_iter().find(|it| used.contains(it.text())) {
+                return Err(
+                    name.error(format!("{name} has had another meaning in an earlier command"))
+                );
+            }
+            if let Declaration::Definition { parameters: None, body, .. } = declaration {
+                used.extend(free_symbols(None, body).into_iter().map(Sexp::text));
+            }
             let undeclared = match (declaration, entry.symbol()) {
                 (Declaration::Function { sort, .. }, Some(Symbol::Variable { .. })) => {
                     Some(Undeclared::Variable(sort))
@@ -243,7 +273,7 @@ impl<'a> Poser<'a> {
     /// Asserts that the `assumptions` imply the `claim`, for all values of their variables.
     fn assert(&mut self, assumptions: &[&Claim], claim: &Claim) -> Result<(), ScriptError> {
         let place = claim.text.root().place();
-        let mut body = match assumptions {
+        let body = match assumptions {
             [] => claim.text.clone(),
             _ => Tree::form("=>", place, |tree| {
                 assumptions.iter().chain([&claim]).for_each(|it| tree.push(it.text.root()));
@@ -261,15 +291,17 @@ impl<'a> Poser<'a> {
                 }
             }
         });
-        for (name, undeclared) in used.iter().rev() {
+        let (mut with_lets, mut open) = (Tree::default(), Vec::new());
+        for (name, undeclared) in &used {
             if let Undeclared::Abbreviation(value) = undeclared {
-                body = Tree::form("let", place, |tree| {
-                    tree.push_list(place, |tree| binder(tree, *name, *value));
-                    tree.push(body.root());
-                });
+                open.push(with_lets.open(place));
+                with_lets.push_atom(Kind::Symbol, "let", place);
+                with_lets.push_list(place, |tree| binder(tree, *name, *value));
             }
         }
-        let formula = for_all(variables.root(), body);
+        with_lets.push(body.root());
+        open.into_iter().rev().for_each(|list| with_lets.close(list));
+        let formula = for_all(variables.root(), with_lets);
         self.commands.push(Tree::form("assert", place, |tree| tree.push(formula.root())).into());
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::algebra::{Rational, Sort, Var};
 use crate::certificate::Model;
-use crate::problem::{Assertion, Glossary, System, translate};
+use crate::problem::{Assertion, Glossary, System, by_symbol, translate};
 use crate::proxy::{expressions, mark_if_rounded};
 use crate::session::last_check::LastCheck;
 use crate::session::{Persona, Session, Value};
@@ -75,7 +75,12 @@ impl Session {
             let missing = || {
                 sexp.error(format!("{} has no value", traits.foreign.clone().unwrap_or_default()))
             };
-            let term = term.filter(|_| !traits.has_other_theory).ok_or_else(missing)?;
+            let system =
+                self.last.as_ref().map(|last| last.request.on(&self.script.stack).system());
+            let predicates = by_symbol(system.iter().flat_map(|it| &it.foreign_predicates));
+            let is_foreign = |op: &Op| matches!(op, Op::Foreign(..) | Op::ForeignVariable(_));
+            let term = term.and_then(|term| term.ignoring_arguments(&predicates));
+            let term = term.filter(|term| !term.has(is_foreign)).ok_or_else(missing)?;
             let model = self.offered().map_err(|cause| sexp.error(cause))?.model;
             return self.value_by_definitions(&term, &model).map_err(|cause| sexp.error(cause));
         }

@@ -15,7 +15,7 @@ impl Session {
         let mut inner = Session::new(self.options.clone());
         inner.script.stack.dialect = self.script.stack.dialect;
         inner.script.logic = logic.map(str::to_owned);
-        inner.script.checks = self.script.checks - 1;
+        inner.script.checks = self.script.checks.saturating_sub(1);
         inner.interrupt = self.interrupt.clone();
         inner.start = self.start;
         inner.has_hinted = self.has_hinted;
@@ -71,6 +71,7 @@ impl Session {
             Command::GetInfo(_) | Command::GetOption(_) | Command::Echo(_) | Command::SetInfo => {
                 false
             }
+            Command::GetValue(_) | Command::Eval(_) => false,
             _ => {
                 self.posed = None;
                 false

@@ -50,6 +50,28 @@ impl Session {
         Ok(theirs?.map_or(Reply::Answer(Answer::Unknown), Reply::Text))
     }
 
+    /// Keeps a command of the rules that we refuse with `error`, if z3 takes it. All queries are then z3's.
+    pub(in crate::session) fn leave_to_z3(
+        &mut self,
+        source: &Arc<Tree>,
+        error: ScriptError,
+    ) -> Result<(), ScriptError> {
+        let is_of_rules =
+            matches!(source.root().head(), Some("declare-rel" | "declare-var" | "rule"))
+                && self
+                    .script
+                    .stack
+                    .entries()
+                    .iter()
+                    .any(|it| matches!(it.symbol(), Some(Symbol::Relation { .. })));
+        if !is_of_rules || !self.solver.proxy.has_z3_extensions() {
+            return Err(error);
+        }
+        self.with_rules().and_then(|mut inner| inner.forward(source)).map_err(|_| error)?;
+        self.script.stack.add_unread_rule(source);
+        Ok(())
+    }
+
     /// Whether an option chooses another engine of z3 than Spacer, or has it print more than its verdict.
     fn steers_z3(&self) -> bool {
         self.options.forwarded.iter().any(|(key, value)| {
@@ -95,6 +117,14 @@ impl Session {
         if !self.solver.proxy.has_z3_extensions() {
             return Ok(None);
         }
+        let mut inner = self.with_rules()?;
+        let reply = inner.forward(query);
+        self.keep(inner);
+        Ok(reply?.filter(|text| text != UNSUPPORTED))
+    }
+
+    /// A session whose z3 has all the rules.
+    fn with_rules(&self) -> Result<Session, ScriptError> {
         let mut inner = self.inner(self.script.logic.as_deref());
         for commands in &self.script.stack.kept_rules {
             inner.script.stack.push(1);
@@ -102,16 +132,19 @@ impl Session {
             inner.script.stack.pop(1);
         }
         inner.replay(&self.script.stack.for_rules())?;
-        let reply = inner.forward(query);
-        self.keep(inner);
-        Ok(reply?.filter(|text| text != UNSUPPORTED))
+        Ok(inner)
     }
 
     /// Carries out the commands of SMT-LIB, and hands those of the dialect to z3.
     fn replay(&mut self, commands: &[Arc<Tree>]) -> Result<(), ScriptError> {
         for command in commands {
             match Command::parse(command.root())? {
-                Command::Extension(_) => drop(self.forward(command)?),
+                // z3 goes on after a command that it refuses.
+                Command::Extension(_) => {
+                    if let Err(error) = self.forward(command) {
+                        self.diagnostics.push(format!("warning: {error}"));
+                    }
+                }
                 _ => drop(self.execute(command.clone())?),
             }
         }

@@ -83,7 +83,10 @@ impl Subsolver {
             }
         };
         let system = &task.problem.system;
-        let is_large = |term: &Term| system.has_other_symbols || clause_count(term) > FEW_CLAUSES;
+        let is_foreign = |op: &Op| matches!(op, Op::Foreign(..) | Op::ForeignVariable(_));
+        let is_large = |term: &Term| {
+            system.has_other_symbols || term.has(is_foreign) || clause_count(term) > FEW_CLAUSES
+        };
         let definitions = match Definitions::new(system, definitions.clone(), is_large, &mut refute)
         {
             None if !is_false && task.checkpoint().is_ok() => {

@@ -109,3 +109,15 @@ fn a_bad_command_gets_an_error_and_changes_nothing() {
         > unsat"#,
     );
 }
+
+#[test]
+fn what_only_z3_reads_rightly_has_its_verdict() {
+    let start = "(declare-rel p (Int)) (declare-rel e ()) (declare-var x Int)";
+    for rules in [
+        "(declare-var x Bool) (rule (=> (as x Bool) (p 0))) (rule (=> (p 0) e))",
+        "(rule (! (p 0) :named a)) (rule (=> (and a (p x)) e))",
+        "(rule (p (abs (- 3)))) (rule (=> (p 3) e)) (declare-rel abs (Int))",
+    ] {
+        assert_eq!(solve(&[], format!("{start} {rules} (query e)")).stdout, "sat\n", "{rules}");
+    }
+}

@@ -205,3 +205,19 @@ fn a_bad_command_gets_an_error_and_changes_nothing() {
         > )"#,
     );
 }
+
+#[test]
+fn a_solution_may_not_choose_the_value_of_a_division_by_zero() {
+    let start = "(synth-fun f ((x Real)) Real) (declare-var x Real) (constraint (= (f x) 1.0))";
+    let reply = |constraint: &str| {
+        solve(&[], format!("{start} (constraint {constraint}) (check-synth)")).stdout
+    };
+    assert_eq!(reply("(= (f x) (/ x x))"), "fail\n");
+    assert!(reply("(=> (> x 0.0) (= (f x) (/ x x)))").contains("(define-fun f "));
+}
+
+#[test]
+fn a_later_definition_takes_no_name_from_a_constraint() {
+    let script = "(synth-fun f () Int) (constraint (= f (abs (- 3)))) (define-fun abs ((y Int)) Int 7) (check-synth)";
+    assert!(solve(&[], script).stdout.contains("abs has had another meaning"));
+}

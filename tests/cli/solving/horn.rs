@@ -156,6 +156,19 @@ fn a_model_has_the_arguments_that_do_not_matter() {
     );
 }
 
+#[test]
+fn a_predicate_with_an_argument_of_another_sort_has_values() {
+    let script = "(declare-fun p ((_ BitVec 2) Int) Bool)
+        (assert (forall ((b (_ BitVec 2))) (p b 0)))
+        (assert (forall ((b (_ BitVec 2)) (x Int)) (=> (p b x) (= x 0))))
+        (check-sat) (get-value ((p #b00 0) (p #b01 1)))";
+    let run = solve(&["--strategy=horn"], script);
+    assert_eq!(
+        run.stdout.split_whitespace().join(" "),
+        "sat (((p #b00 0) true) ((p #b01 1) false))"
+    );
+}
+
 /// McCarthy's function, whose summary is a disjunction.
 fn ninety_one(claim: &str) -> String {
     format!(

@@ -14,6 +14,7 @@ use crate::smtlib::{Sexp, Signature, Term, print, read_constant};
 
 const MAX_DEPTH: usize = 400;
 const MAX_STEPS: usize = 2_000_000;
+const BYTES_FOR_A_STEP: usize = 64;
 const MAX_BYTES: usize = 1 << 20;
 
 impl Grammar<'_> {
@@ -60,7 +61,10 @@ impl Deriver<'_, '_> {
 
     /// An instance of a part of a production, whose non-terminal is of this `sort`.
     fn fit(&mut self, pattern: Sexp, sort: Sort, goal: Id) -> Option<String> {
-        self.steps += 1;
+        self.steps += match self.nodes.get(goal) {
+            Node::Number(poly) => 1 + poly.terms().iter().map(|(it, _)| it.degree()).sum::<usize>(),
+            _ => 1,
+        };
         (self.depth < MAX_DEPTH && self.steps < MAX_STEPS).then_some(())?;
         self.depth += 1;
         let text = match (pattern.symbol(), pattern.head(), read_constant(pattern)) {
@@ -91,6 +95,7 @@ impl Deriver<'_, '_> {
             _ => None,
         };
         self.depth -= 1;
+        self.steps += text.as_ref().map_or(0, String::len) / BYTES_FOR_A_STEP;
         text.filter(|text| text.len() <= MAX_BYTES)
     }
 
