@@ -321,7 +321,8 @@ impl Planner<'_> {
         let (start, instances) =
             if self.is_horn() { (Start::Normal, 2) } else { (Start::Early, 8) };
         let slots = [
-            Slot::new(Name::Horn, Start::Early, 64),
+            // It decides most of what it can at once.
+            Slot { opening_share: HORN_SHARE, ..Slot::new(Name::Horn, Start::Early, 64) },
             Slot::new(Name::Spacer, Start::Normal, 24),
             Slot::new(Name::Rankings, Start::Early, 64),
             Slot::new(Name::Pieces, start, 96),

@@ -2,6 +2,7 @@
 //! constraints and canonical entailments.
 
 mod assertion;
+mod congruence;
 mod definition;
 mod dialect;
 mod entailment;

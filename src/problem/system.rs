@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::congruence::Congruence;
 use super::quantifiers;
 use super::{
-    Assertion, Glossary, Induction, Objective, Outside, UnknownFunction, negate, translate,
+    Assertion, Formula, Glossary, Induction, Objective, Outside, UnknownFunction, negate, translate,
 };
 use crate::algebra::{Poly, Role, Sort, Var, VarSupply};
 use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId, print};
@@ -223,6 +224,13 @@ impl System {
             let consequence = translate(&instance, &mut supply, Some(&mut glossary), place);
             assertions
                 .push(Assertion { provisos: assertion.provisos.clone(), ..consequence }.into());
+        }
+        let mut congruence = Congruence::new(by_symbol(self.functions.iter()).into_keys());
+        for added in assertions[self.assertions.len()..].iter_mut().filter(|_| !counters.is_empty())
+        {
+            let lemmas = congruence.lemmas(added);
+            let added = Arc::make_mut(added);
+            added.formula = Formula::and([added.formula.clone(), lemmas]);
         }
         Ok(System { supply, ..System::of(assertions) })
     }

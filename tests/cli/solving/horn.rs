@@ -51,6 +51,15 @@ fn a_deep_bug_has_a_short_certificate() {
 }
 
 #[test]
+fn an_overflow_is_found_through_a_remainder_in_the_head() {
+    let script = "(declare-fun p (Int Int) Bool) (assert (p 0 0))
+        (assert (forall ((k Int) (b Int)) (=> (p k b) (p (+ k 1) (mod (+ b 1003) 4294967296)))))
+        (assert (forall ((k Int) (b Int)) (=> (and (p k b) (> k 0)) (>= b 1003))))
+        (check-sat)";
+    assert_eq!(answer(script), "unsat");
+}
+
+#[test]
 fn a_jump_ends_where_the_loop_does() {
     let step = "(< x 100000) (= u (+ x 7)) (= v (+ y 1))";
     assert_eq!(answer(&program(ORIGIN, step, "(= x 100002)")), "unsat");
