@@ -16,6 +16,7 @@ use crate::algebra::{Constraint, Poly, Rational, Role, Var};
 /// For one predicate, and while variables are eliminated.
 const MAX_GUESSES: usize = 12;
 const MAX_CONSTRAINTS: usize = 60;
+const FEW_STRIDES: usize = 6;
 const MAX_STATES: usize = 60;
 
 /// For each predicate, linear constraints that hold on the states of `execution`.
@@ -30,7 +31,14 @@ pub fn images(horn: &Horn, graph: &Graph, execution: &Execution) -> Vec<Vec<Cons
             if let Some(head) = &clause.head
                 && clause.body.iter().all(|it| it.predicate != predicate)
             {
-                found.extend(tilted(image(clause, head, parameters, &guesses), &strides));
+                let entry = image(clause, head, parameters, &guesses);
+                // Where a loop has a choice, its fastest and its slowest stride give the bounds.
+                for stride in
+                    strides.chunks(1).filter(|_| (2..=FEW_STRIDES).contains(&strides.len()))
+                {
+                    found.extend(tilted(entry.clone(), stride));
+                }
+                found.extend(tilted(entry, &strides));
             }
         }
         let holds = |guess: &Constraint| {

@@ -257,7 +257,11 @@ impl Part<'_> {
         };
         let mut inference = Inference::new(self.task, &split.horn);
         inference.known = phases.cells().map(|(predicate, _)| known[predicate].clone()).collect();
-        let Some(needed) = inference.try_domains(domains)? else {
+        let mut needed = inference.try_domains(domains)?;
+        if needed.is_none() && domains == LINEAR && inference.add_images() {
+            needed = inference.try_domains(&[INTERVALS])?;
+        }
+        let Some(needed) = needed else {
             return Ok(None);
         };
         let mut pieces = vec![Some(Vec::new()); known.len()];

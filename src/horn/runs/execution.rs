@@ -26,6 +26,8 @@ const MAX_WORK: usize = 100_000;
 const MAX_WORK_TO_FOLLOW: usize = 5_000_000;
 /// In a long run, a cycle is looked for after every so many steps.
 const LONGEST_STRETCH: usize = 64;
+/// The most steps from one visit of a predicate to the next that count as a round of a loop.
+const LONGEST_ROUND: usize = 16;
 /// What a jump costs.
 const STEPS_FOR_A_JUMP: usize = 8;
 
@@ -49,6 +51,8 @@ pub struct Execution<'a> {
     /// The numbers in the guards, and their neighbours.
     numbers: Vec<Rational>,
     rng: Rng,
+    /// If set, each step draws from this seed, so that a run keeps to its choices.
+    habit: Option<u64>,
     firings: Vec<Firing>,
     /// For each predicate, the firings that reached its distinct states.
     reached: Vec<Vec<usize>>,
@@ -66,6 +70,7 @@ impl<'a> Execution<'a> {
             facts: horn.clauses.iter().positions(|clause| clause.body.is_empty()).collect(),
             numbers: horn.numbers(),
             rng: Rng::with_seed(0),
+            habit: None,
             firings: Vec::new(),
             reached: vec![Vec::new(); horn.predicates.len()],
             seen: FxHashMap::default(),
@@ -77,13 +82,34 @@ impl<'a> Execution<'a> {
         self.reached[predicate].iter().map(|it| &self.firings[*it].state)
     }
 
-    /// The changes that the loops on `predicate` have made.
+    /// The changes from one visit of `predicate` to the next: those of its own loop, if it has one.
     pub fn strides(&self, predicate: usize) -> Vec<State> {
+        let own = self.own_strides(predicate);
+        if !own.is_empty() {
+            return own;
+        }
+        let is_visit = |firing: &&Firing| firing.predicate == Some(predicate);
+        let before = |firing: &&Firing| {
+            let mut premises = firing.premises.iter().map(|it| &self.firings[*it]);
+            let is_step = matches!(firing.step, Step::Clause(..));
+            premises.clone().find(is_visit).or(premises.next()).filter(|_| is_step)
+        };
+        let stride = |after: &usize| {
+            let after = &self.firings[*after];
+            let earlier = std::iter::successors(before(&after), before);
+            let before = earlier.take(LONGEST_ROUND).find(is_visit)?;
+            Some(difference(&after.state, &before.state))
+        };
+        self.reached[predicate].iter().filter_map(stride).unique().collect()
+    }
+
+    /// The changes by the clauses that lead from `predicate` straight back to it.
+    fn own_strides(&self, predicate: usize) -> Vec<State> {
         let stride = |after: &usize| {
             let after = &self.firings[*after];
             let mut premises = after.premises.iter().map(|it| &self.firings[*it]);
             let before = premises.find(|it| it.predicate == Some(predicate))?;
-            Some(after.state.iter().zip(&before.state).map(|(a, b)| a - b).collect())
+            matches!(after.step, Step::Clause(..)).then(|| difference(&after.state, &before.state))
         };
         self.reached[predicate].iter().filter_map(stride).unique().collect()
     }
@@ -122,8 +148,13 @@ impl<'a> Execution<'a> {
         }
     }
 
-    /// Long runs, and runs on large inputs and on the script's own numbers.
+    /// Runs that keep to their choices, long runs, and runs on large inputs and on the script's own numbers.
     pub fn run_long(&mut self) {
+        for habit in 0..32 {
+            self.habit = Some(habit);
+            self.run(None, 100 + 16 * self.horn.predicates.len(), Inputs { size: 6, numbers: &[] });
+        }
+        self.habit = None;
         let numbers = self.numbers.clone();
         for _ in 0..60 {
             self.run(None, 40, Inputs { size: 6, numbers: &numbers });
@@ -161,6 +192,10 @@ impl<'a> Execution<'a> {
         let (mut stretch, mut leaving) = (Vec::new(), 0usize);
         while steps > 0 && !self.is_over() {
             steps -= 1;
+            if let Some(habit) = self.habit {
+                let predicate = last.and_then(|it| self.firings[it].predicate);
+                self.rng.seed(habit << 32 | predicate.map_or(0, |it| it as u64 + 1));
+            }
             let at = last.and_then(|it| self.firings[it].predicate);
             let mut order = at.map_or(&self.facts, |at| &self.graph.outgoing[at]).clone();
             self.rng.shuffle(&mut order);
@@ -293,6 +328,10 @@ impl<'a> Execution<'a> {
     fn widest(&self) -> u64 {
         self.numbers.last().map_or(0, |number| number.bits() + 2)
     }
+}
+
+fn difference(after: &State, before: &State) -> State {
+    after.iter().zip(before).map(|(a, b)| a - b).collect()
 }
 
 fn evaluate(application: &Application, values: &Valuation) -> State {

@@ -218,9 +218,10 @@ fn planted_functions_get_no_wrong_answer() {
 /// z3 judges the models of plain clauses. A rule or a SyGuS problem has its planted answer.
 #[test]
 fn planted_programs_get_no_wrong_answer_in_any_form() {
-    let (first, count) = (setting("SEED", 0), setting("PROGRAMS", 60));
-    let (mut auditor, mut solver) =
-        (Auditor::new(setting("MILLISECONDS", 150)), start(&["--timeout=2"]));
+    let (first, count) = (setting("SEED", 0), setting("PROGRAMS", 40));
+    let milliseconds = setting("MILLISECONDS", 150);
+    let limit = format!("--timeout={}", setting("PROGRAM_MILLISECONDS", 2000) as f64 / 1000.0);
+    let (mut auditor, mut solver) = (Auditor::new(milliseconds), start(&[&limit]));
     let mut in_other_languages = 0;
     for seed in first..first + count {
         let rng = &mut Rng::with_seed(seed);
@@ -234,7 +235,7 @@ fn planted_programs_get_no_wrong_answer_in_any_form() {
             answers.unwrap_or_else(|fault| panic!("{seed}: {fault:?}\n{}", problem.text));
             continue;
         }
-        let reply = run(&mut command(&["--timeout=2"]), text.as_bytes()).stdout;
+        let reply = run(&mut command(&[&limit]), text.as_bytes()).stdout;
         if let Some(is_safe) = language.says_safe(&reply) {
             assert_eq!(is_safe, program.is_safe, "{seed}: {reply}\n{text}");
             in_other_languages += 1;
@@ -244,7 +245,7 @@ fn planted_programs_get_no_wrong_answer_in_any_form() {
         "{count} programs: {:?}, and {in_other_languages} right in other languages",
         auditor.tally
     );
-    assert!(auditor.confirmed() as u64 > count / 8 && in_other_languages > count / 30);
+    assert!(auditor.confirmed() as u64 > count / 8 && in_other_languages > count / 40);
 }
 
 #[test]

@@ -82,6 +82,13 @@ fn a_loop_has_as_many_phases_as_it_needs() {
 }
 
 #[test]
+fn a_loop_with_a_choice_is_bounded_by_its_fastest_stride() {
+    let step = "(< x 50000) (= u (+ x 1)) (or (= v (+ y 3)) (= v (- y 2)))";
+    assert_eq!(answer(&program(ORIGIN, step, "(> y 150000)")), "sat");
+    assert_eq!(answer(&program(ORIGIN, step, "(>= y 150000)")), "unsat");
+}
+
+#[test]
 fn remainders_are_phases() {
     let step = "(= u (+ x 1)) (= v (ite (= (mod x 3) 0) (+ y 5) (- y 1)))";
     assert_eq!(answer(&program(ORIGIN, step, "(= x 3000000) (distinct y x)")), "sat");
