@@ -111,18 +111,24 @@ fn without(var: Var, all: Vec<Constraint>) -> Vec<Constraint> {
 fn tilted(entry: Vec<Constraint>, strides: &[State]) -> Vec<Constraint> {
     let (mut equations, inequalities): (Vec<_>, Vec<_>) =
         entry.into_iter().partition(Constraint::is_equality);
-    let mut tilted = inequalities.clone();
-    for stride in strides {
+    let (mut tilted, mut last_equation) = (inequalities.clone(), None);
+    let length = |stride: &&State| stride.iter().map(Rational::abs).sum::<Rational>();
+    for stride in strides.iter().sorted_by_cached_key(length) {
         let Some(position) = equations.iter().position(|it| !along(&it.poly, stride).is_zero())
         else {
             continue;
         };
         let pivot = equations.swap_remove(position).poly;
+        // What the shorter strides leave as it is, the longer ones may all move in one direction.
+        if equations.is_empty() {
+            last_equation = Some(Constraint::equal(pivot.clone()));
+        }
         for other in equations.iter_mut().chain(&mut tilted) {
             let factor = along(&other.poly, stride) / along(&pivot, stride);
             other.poly = (&other.poly - &pivot.scaled(&factor)).primitive();
         }
     }
+    equations.extend(last_equation);
     let halves = equations.iter().flat_map(|it| [it.poly.clone(), -&it.poly]).map(Constraint::weak);
     tilted.into_iter().chain(inequalities).chain(halves).collect()
 }

@@ -159,7 +159,7 @@ impl Part<'_> {
         {
             return Ok(invariants(&needed));
         }
-        if horn.is_linear()
+        if horn.clauses.iter().all(|clause| clause.head.is_none() || clause.is_linear())
             && inference.add_images()
             && let Some(model) = conjunctive(&mut inference, vec![INTERVALS])?
         {
