@@ -111,6 +111,9 @@ pub fn for_a_backends_functions(left: Duration) -> Duration {
 /// For the invariants that Spacer is given.
 pub const FOR_SPACERS_INVARIANTS: Duration = millis(100);
 
+/// For finding a clause that Spacer's model violates, where we have no proof of one.
+pub const FOR_VETTING_A_MODEL: Duration = seconds(2);
+
 // Templates for unknown functions.
 
 pub(super) const FOR_DEFINITIONS: Duration = seconds(5);

@@ -57,6 +57,7 @@ impl Session {
             core: None,
             is_settled: false,
             is_certified: false,
+            has_sought_functions: false,
             reported: Default::default(),
         });
         let answer = self.report(&limits);

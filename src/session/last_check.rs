@@ -49,6 +49,8 @@ pub struct LastCheck {
     pub is_settled: bool,
     /// Whether evidence has been looked for, and that was not cut short.
     pub is_certified: bool,
+    /// Whether definitions or instantiations have been looked for, in place of a backend's word.
+    pub has_sought_functions: bool,
     pub reported: Reported,
 }
 

@@ -71,6 +71,7 @@ impl Session {
             .as_ref()
             .is_some_and(|last| last.reported.is_empty() && last.statuses.is_empty())
         {
+            self.last.iter_mut().for_each(|last| last.has_sought_functions = true);
             self.revise(|solver, query, decided, _| {
                 solver.prove_by_functions(query, decided, limits)
             });
@@ -115,7 +116,7 @@ impl Session {
     }
 
     /// Replaces the last answer, if there is one. `better` is also told how long the check took.
-    fn revise(
+    pub(super) fn revise(
         &mut self,
         better: impl FnOnce(&mut Solver, Query, Decided, Duration) -> Result<Decided, GaveUp>,
     ) {

@@ -42,6 +42,7 @@ impl Session {
 
     /// After `unknown` these are the backend's candidate, or else zeros.
     pub(in crate::session) fn offered(&mut self) -> Result<Offered, String> {
+        self.prove_horn_model(&self.limits());
         self.settle_model();
         self.expect_model()?;
         if self.last.as_ref().is_some_and(|last| last.reported.model.is_none()) {

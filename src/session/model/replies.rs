@@ -90,7 +90,9 @@ impl Session {
             }
         }
         let body = lines.iter().flat_map(|line| ["\n  ", line]).join("");
-        Ok(Reply::Text(format!("({body}\n)")))
+        let model = format!("({body}\n)");
+        self.vet_horn_model(&model)?;
+        Ok(Reply::Text(model))
     }
 
     /// The part of a backend's model that is not about our constants, or names given to terms.

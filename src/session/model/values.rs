@@ -58,6 +58,7 @@ impl Session {
     }
 
     pub(in crate::session) fn value_of_term(&mut self, sexp: Sexp) -> Result<Value, ScriptError> {
+        self.prove_horn_model(&self.limits());
         let mut doubt = None;
         let Elaborated { value: term, traits, computed } =
             match self.script.stack.term(sexp).map_err(|it| self.script.doubt(it)) {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::solution::Solution;
+use super::verify::{negated, with_definitions};
 use crate::engine::{Decided, Limits};
 use crate::plan::{Name, times};
 use crate::problem::script::{Grammar, Posed};
 use crate::session::last_check::LastCheck;
 use crate::session::{Answer, Reply, Session};
-use crate::smtlib::{Place, ScriptError, Sexp, Tree, read_constant};
+use crate::smtlib::{ScriptError, Sexp, Tree, read_constant};
 
 /// Who looks for another solution where the first cannot be given, with at most so many pieces. A small
 /// one is the most likely to be in a grammar.
@@ -100,7 +101,7 @@ impl Session {
     ) -> Result<String, String> {
         let model = inner.get_model()?.to_string();
         let solution = Solution::of(&self.script, &model, self.has_linear_logic())?;
-        let commands = with_solution(posed, &solution);
+        let commands = with_definitions(&posed.commands, &solution.definitions);
         // A model may choose the value of a division by zero. A solution has to hold for each.
         if commands.iter().any(|command| may_have_open_value(command.root())) {
             self.verify(&negated(commands), Answer::Unsat, limits)?;
@@ -124,35 +125,12 @@ impl Session {
         expected: Answer,
         limits: &Limits,
     ) -> Result<(), String> {
-        let mut checker = self.inner(None);
-        let options = &mut checker.options;
-        (options.certificate, options.emit) = (None, None);
-        (options.explain, options.stats) = (false, false);
-        options.search.strategies.clear();
-        checker.load(commands).map_err(|it| it.cause)?;
-        checker.check_within(limits);
-        checker.interrupt.set_checking(true);
-        checker.certify(limits);
-        checker.interrupt.set_checking(false);
-        match checker.last.as_ref().map(LastCheck::answer) {
-            Some(answer) if answer == expected => Ok(()),
-            Some(Answer::Sat | Answer::Unsat) => {
-                Err("the solution that was proposed is wrong".into())
-            }
-            _ => Err("a solution was proposed, and could not be verified".into()),
+        match self.answer_to(commands, limits, true).map_err(|error| error.cause)? {
+            answer if answer == expected => Ok(()),
+            Answer::Unknown => Err("a solution was proposed, and could not be verified".into()),
+            _ => Err("the solution that was proposed is wrong".into()),
         }
     }
-}
-
-/// The constraints, with the very text of the solution in place of the declarations.
-fn with_solution(posed: &Posed, solution: &Solution) -> Vec<Arc<Tree>> {
-    let name = |command: &Arc<Tree>| command.root().items().nth(1).map(|it| it.text().to_owned());
-    let defined = |command: &Arc<Tree>| {
-        let is_declaration = command.root().head() == Some("declare-fun");
-        let mut definitions = solution.definitions.iter().filter(|_| is_declaration);
-        definitions.find(|it| name(it) == name(command)).unwrap_or(command).clone()
-    };
-    posed.commands.iter().map(defined).collect()
 }
 
 fn may_have_open_value(command: Sexp) -> bool {
@@ -165,17 +143,4 @@ fn may_have_open_value(command: Sexp) -> bool {
         Some("^" | "**") => part.items().skip(2).any(is_unusual),
         _ => false,
     })
-}
-
-/// The same declarations, and that one of the assertions fails.
-fn negated(commands: Vec<Arc<Tree>>) -> Vec<Arc<Tree>> {
-    let (assertions, mut others): (Vec<_>, Vec<_>) =
-        commands.into_iter().partition(|it| it.root().head() == Some("assert"));
-    let all = Tree::form("and", Place::START, |tree| {
-        tree.push_symbol("true", Place::START);
-        assertions.iter().filter_map(|it| it.root().items().nth(1)).for_each(|it| tree.push(it));
-    });
-    let negation = Tree::form("not", Place::START, |tree| tree.push(all.root()));
-    others.push(Tree::form("assert", Place::START, |tree| tree.push(negation.root())).into());
-    others
 }

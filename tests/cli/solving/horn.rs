@@ -204,6 +204,29 @@ fn spacers_answers_become_proofs() {
     }
 }
 
+/// z3 5.5 inlines this predicate into itself, and gives a model that holds at the error.
+#[test]
+fn a_wrong_model_of_z3s_is_not_reported() {
+    let steps = [
+        "(= pc 0) (< i 6) (= to 1) (= j i) (= t s)",
+        "(= pc 2) (= to 0) (= j (+ i 1)) (= t s)",
+        "(= pc 0) (>= i 6) (= to 3) (= j 0) (= t s)",
+        "(= pc 1) (= to 2) (= j i) (= t (- s 1))",
+    ];
+    let forall = "forall ((pc Int) (i Int) (s Int) (n Int) (to Int) (j Int) (t Int))";
+    let steps = steps
+        .map(|step| format!("(assert ({forall} (=> (and (inv pc i s n) {step}) (inv to j t n))))"));
+    let script = format!(
+        "(set-logic HORN) (declare-fun inv (Int Int Int Int) Bool)
+        (assert ({forall} (=> (and (= pc 0) (= i 0) (= s n)) (inv pc i s n)))) {}
+        (assert ({forall} (=> (and (inv pc i s n) (= pc 3) (> (- s n) (- 6))) false)))
+        (check-sat) (get-model)",
+        steps.join("\n")
+    );
+    let model = solve(&["--strategy=pass-through"], &script).stdout;
+    assert!(model.starts_with("sat\n(error ") && model.contains("violates a clause"), "{model}");
+}
+
 #[test]
 fn clauses_come_and_go_in_a_conversation() {
     let mut script = program(ORIGIN, "(= u (+ x 1)) (= v (+ y 2))", "(< y x)");
