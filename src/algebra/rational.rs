@@ -70,6 +70,13 @@ impl Rational {
         }
     }
 
+    /// A finite float, rounded to so many binary digits, of which there are at most 52.
+    pub fn near(value: f64, digits: u32) -> Option<Rational> {
+        let step = (value.abs().log2().floor() + 1.0 - f64::from(digits)).exp2();
+        let rounded = if step > 0.0 { (value / step).round() * step } else { 0.0 };
+        BigRational::from_float(rounded).filter(|_| value.is_finite()).map(Rational::from)
+    }
+
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
             Small(n, 1) => Some(n),

@@ -149,7 +149,7 @@ impl Planner<'_> {
             Purpose::ProofByFunctions { is_sat } => {
                 let useless: &[Name] = match is_sat {
                     true => &[Name::Instances, Name::Induction, Name::Quotients],
-                    false => &[Name::Rankings, Name::Templates],
+                    false => &[Name::Rankings, Name::Polynomials, Name::Templates],
                 };
                 let has_evidence = self.features.offered.contains(Name::SpacersEvidence)
                     && self.settings.allows(Name::Spacer);
@@ -199,6 +199,7 @@ impl Planner<'_> {
             Name::Counterexamples if features.is_conic => (Start::Normal, 8, 24),
             // These decide most templates at once.
             Name::Linear | Name::Counterexamples => (Start::Normal, 8, 4),
+            Name::LocalSearch => (Start::Normal, 4, 24),
             Name::SumsOfSquares | Name::Invariants => (Start::Normal, 4, 4),
             Name::Widening | Name::SecondOpinion => (Start::Normal, 3, 3),
             Name::Products | Name::OtherGrid | Name::Nonlinear => (Start::Normal, 2, 2),
@@ -237,6 +238,13 @@ impl Planner<'_> {
             _ if is_left_to_residents => false,
             Name::Inequalities => {
                 settings.is_unconfined() && features.nonlinear_variables.is_some()
+            }
+            Name::LocalSearch => {
+                is_free
+                    && !is_quantified
+                    && !is_probe
+                    && settings.is_unconfined()
+                    && features.nonlinear_variables.is_some()
             }
             Name::Products => {
                 is_free && features.degree > 1 && settings.theorem != Some(Theorem::Farkas)
@@ -326,6 +334,7 @@ impl Planner<'_> {
             Slot::new(Name::Spacer, Start::Normal, 24),
             Slot::new(Name::Rankings, Start::Early, 64),
             Slot::new(Name::Pieces, start, 96),
+            Slot::new(Name::Polynomials, start, 128),
             Slot::new(Name::Templates, start, 32),
             Slot::new(Name::Instances, Start::Normal, instances),
             Slot::new(Name::Induction, Start::Normal, 8),

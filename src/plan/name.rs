@@ -10,6 +10,7 @@ pub enum Name {
     Spacer,
     Rankings,
     Pieces,
+    Polynomials,
     Templates,
     Instances,
     Induction,
@@ -24,6 +25,7 @@ pub enum Name {
     Simplex,
     FirstInstances,
     Inequalities,
+    LocalSearch,
     Linear,
     Products,
     SumsOfSquares,
@@ -40,11 +42,12 @@ pub enum Name {
 
 impl Name {
     /// Those that work on the translated assertions alone.
-    pub const MEMBERS: [Name; 16] = [
+    pub const MEMBERS: [Name; 17] = [
         Name::LastModel,
         Name::Simplex,
         Name::FirstInstances,
         Name::Inequalities,
+        Name::LocalSearch,
         Name::Linear,
         Name::Products,
         Name::SumsOfSquares,
@@ -61,11 +64,12 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 8] = [
+    pub const ON_FUNCTIONS: [Name; 9] = [
         Name::Horn,
         Name::Spacer,
         Name::Rankings,
         Name::Pieces,
+        Name::Polynomials,
         Name::Templates,
         Name::Instances,
         Name::Induction,
@@ -89,6 +93,7 @@ impl Name {
             Name::SpacersEvidence => "spacer",
             Name::Rankings => "rankings",
             Name::Pieces => "pieces",
+            Name::Polynomials => "polynomials",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Induction => "induction",
@@ -99,6 +104,7 @@ impl Name {
             Name::Simplex => "simplex",
             Name::FirstInstances => "first-instances",
             Name::Inequalities => "inequalities",
+            Name::LocalSearch => "local-search",
             Name::Linear => "linear",
             Name::Products => "products",
             Name::SumsOfSquares => "sums-of-squares",
@@ -123,7 +129,7 @@ impl fmt::Display for Name {
 
 /// A set of names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Names(u32);
+pub struct Names(u64);
 
 impl Names {
     pub fn contains(self, name: Name) -> bool {

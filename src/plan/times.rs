@@ -118,6 +118,16 @@ pub const FOR_VETTING_A_MODEL: Duration = seconds(2);
 
 pub(super) const FOR_DEFINITIONS: Duration = seconds(5);
 
+// The search for polynomials counts work, of which a unit is about a microsecond.
+
+/// For the first shape in the first round, and in the last round.
+pub const WORK_ON_A_SHAPE: u64 = 60_000;
+pub const WORK_ON_SHAPES: u64 = 300_000_000;
+/// For the last round where there is an objective, and the other strategies wait.
+pub const WORK_ON_A_FIRST_SHAPE: u64 = 4_000_000;
+/// For raising the objective from there.
+pub const WORK_ON_AN_OBJECTIVE: u64 = 5_000_000;
+
 /// For the invariants that the shapes may take, while those wait.
 pub const FOR_INVARIANTS: Duration = seconds(2);
 

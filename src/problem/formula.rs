@@ -181,6 +181,14 @@ impl Formula {
         })
     }
 
+    /// The atoms among its conjuncts.
+    pub fn asserted_atoms(&self) -> impl Iterator<Item = &Constraint> {
+        self.conjuncts().iter().filter_map(|part| match part {
+            Formula::Atom(constraint) => Some(constraint),
+            _ => None,
+        })
+    }
+
     /// Every occurrence of a variable, but for those in entailments.
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         let bools = self.leaves().filter_map(|leaf| match leaf {

@@ -10,7 +10,7 @@ use super::quantifiers;
 use super::{
     Assertion, Formula, Glossary, Induction, Objective, Outside, UnknownFunction, negate, translate,
 };
-use crate::algebra::{Poly, Role, Sort, Var, VarSupply};
+use crate::algebra::{Poly, Role, Sort, Valuation, Var, VarSupply};
 use crate::smtlib::{Function, Interpretation, Place, ScriptError, Term, TermId, print};
 
 #[derive(Clone, Debug, Default)]
@@ -94,6 +94,12 @@ impl System {
 
     pub fn declared_functions(&self) -> impl Iterator<Item = &Arc<Function>> {
         self.functions.iter().chain(&self.foreign_predicates)
+    }
+
+    /// The values of its own unknowns. Any newer one has another meaning here, or none.
+    pub fn constants_in(&self, values: &Valuation) -> Valuation {
+        let own = values.iter().filter(|(var, _)| self.supply.has_given(*var));
+        own.map(|(var, value)| (var, value.clone())).collect()
     }
 
     /// The terms of the assertions, as far as we can read them.

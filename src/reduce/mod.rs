@@ -3,12 +3,16 @@
 //! No reduction is trusted. What comes back is a certificate for the original system, which the checker
 //! has yet to accept.
 
+mod conditioning;
 mod definitions;
+mod epigraphs;
 mod instances;
 mod reduction;
 mod strengthening;
 
+pub use conditioning::{Conditioned, bounds, frame_for};
 pub use definitions::Definitions;
+pub use epigraphs::Epigraphs;
 pub use instances::Instances;
 pub use reduction::Reduction;
 pub use strengthening::Strengthening;

@@ -10,7 +10,8 @@ use crate::plan::{Name, ScriptFeatures, Shape};
 use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
 use crate::solver::synthesis::{
-    Grids, Growth, HornClauses, Pieces, Quotients, Rankings, Recurrences, Spacer, Subsolver,
+    Grids, Growth, HornClauses, Pieces, Polynomials, Quotients, Rankings, Recurrences, Spacer,
+    Subsolver, suits_polynomials,
 };
 use crate::strategy::{Extras, Portfolio};
 
@@ -112,6 +113,10 @@ impl Solver {
         }
         if query.system().has_other_symbols {
             return offers;
+        }
+        // With an objective, `templates` begins with this search.
+        if suits_polynomials(query.system()) && query.system().objectives.is_empty() {
+            offers.push((Name::Polynomials, shared(Polynomials(subsolver.clone()))));
         }
         offers.extend([
             (Name::Pieces, shared(Pieces(subsolver.clone()))),

@@ -11,9 +11,10 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::branches::Conjunction;
+use super::budget::Budget;
 use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Sort, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Sort, Valuation, Var};
 use crate::certificate::{Multiplier, Summand};
 use crate::problem::Entailment;
 
@@ -22,6 +23,8 @@ const GRID: [(i64, i64); 9] =
     [(1, 1), (0, 1), (-1, 1), (1, 2), (2, 1), (-2, 1), (1, 8), (10, 1), (-1, 2)];
 pub const STARTS: usize = 2 * GRID.len() + 6;
 const HALF_STEPS: usize = 32;
+/// Values that were fitted are close to a solution, or not worth following.
+const HALF_STEPS_FROM_VALUES: usize = 4;
 
 pub struct Alternation<'a> {
     conjunction: &'a Conjunction<'a>,
@@ -29,39 +32,61 @@ pub struct Alternation<'a> {
     first: BTreeSet<Var>,
     /// With these pinned and those multipliers too, most of `first` can be solved for.
     second: BTreeSet<Var>,
+    budget: &'a Budget<'a>,
 }
 
 impl<'a> Alternation<'a> {
     /// `None` if the conjunction is linear as it stands.
-    pub fn new(conjunction: &'a Conjunction<'a>) -> Option<Self> {
+    pub fn new(conjunction: &'a Conjunction<'a>, budget: &'a Budget<'a>) -> Option<Self> {
         let in_premises = conjunction.entailments.iter().flat_map(|entailment| {
             unanchored(entailment).flat_map(|i| entailment.hypotheses[i].poly.vars())
         });
         let [first, second] = sides(conjunction, in_premises);
-        (!first.is_empty()).then_some(Alternation { conjunction, first, second })
+        (!first.is_empty()).then_some(Alternation { conjunction, first, second, budget })
     }
 
     /// The size of the program in which all multipliers are sought.
-    pub fn size(&self, levels: &[Level], stop: &dyn Fn() -> bool) -> Option<[usize; 3]> {
-        Some(SosProgram::new(self.conjunction, &self.start(0, true), levels, stop)?.size())
+    pub fn size(&self, levels: &[Level]) -> Option<[usize; 3]> {
+        Some(
+            SosProgram::new(self.conjunction, &self.start(0, true), levels, &|| {
+                self.budget.stop()
+            })?
+            .size(),
+        )
     }
 
     /// Searches from start number `start`, and returns a witness with the guess that led to it.
-    pub fn run(
+    pub fn run(&self, start: usize, levels: &[Level]) -> Option<(Witness, Guess)> {
+        let pins_first = start % 2 == 1;
+        self.alternate(self.start(start / 2, pins_first), pins_first, HALF_STEPS, levels)
+    }
+
+    /// The same from values that may well be a model.
+    pub fn run_from(&self, values: &Valuation, levels: &[Level]) -> Option<(Witness, Guess)> {
+        let guess = Guess { values: self.pin(true, &|var| values.get(var)), ..Guess::default() };
+        // Numbers as multipliers seldom reach far.
+        self.alternate(
+            guess,
+            true,
+            if levels.len() > 1 { HALF_STEPS_FROM_VALUES } else { 1 },
+            levels,
+        )
+    }
+
+    fn alternate(
         &self,
-        start: usize,
+        mut guess: Guess,
+        mut pins_first: bool,
+        half_steps: usize,
         levels: &[Level],
-        stop: &dyn Fn() -> bool,
     ) -> Option<(Witness, Guess)> {
-        let mut pins_first = start % 2 == 1;
-        let mut guess = self.start(start / 2, pins_first);
-        let mut visited = Vec::new();
-        for _ in 0..HALF_STEPS {
-            let program = SosProgram::new(self.conjunction, &guess, levels, stop)?;
-            if let Some(witness) = program.solve(stop) {
+        let (mut visited, stop) = (Vec::new(), || self.budget.stop());
+        for left in (0..half_steps).rev() {
+            let program = self.program(&guess, levels)?;
+            if let Some(witness) = program.solve(&stop) {
                 return Some((witness, guess));
             }
-            let closest = program.approximate(stop)?;
+            let closest = self.budget.afford(program).filter(|_| left > 0)?.approximate(&stop)?;
             if !pins_first && visited.contains(&closest.values) {
                 return None;
             }
@@ -72,24 +97,42 @@ impl<'a> Alternation<'a> {
         None
     }
 
+    fn program(&self, guess: &Guess, levels: &[Level]) -> Option<SosProgram> {
+        self.budget
+            .afford(SosProgram::new(self.conjunction, guess, levels, &|| self.budget.stop())?)
+    }
+
     /// Where no unknowns multiply each other, the problem is convex once each premise with unknowns has its
-    /// multiplier. For a level set of a flow, that is [`radial`]. For an ellipsoid that a step preserves, that is a little below 1 (Roux et al., HSCC 2012).
-    pub fn scan(&self, levels: &[Level], stop: &dyn Fn() -> bool) -> Option<(Witness, Guess)> {
+    /// multiplier. For a level set of a flow, that is [`radial`] or zero. For the zero level of a barrier it is a
+    /// number. For an ellipsoid that a step preserves, it is a little below 1 (Roux et al., HSCC 2012).
+    pub fn scan(&self, levels: &[Level]) -> Option<(Witness, Guess)> {
         const SHORTFALLS: [i64; 6] = [8, 4, 32, 2, 256, 4096];
         let ones = Some(self.start(0, false)).filter(|_| self.second.is_empty())?;
-        let is_weight = |it: &&mut Summand| matches!(it.multiplier, Multiplier::Squares(_));
-        ones.clone().summands.iter_mut().flatten().find(is_weight)?;
-        let below_one = SHORTFALLS.into_iter().map(|shortfall| {
-            let mut guess = ones.clone();
-            for summand in guess.summands.iter_mut().flatten().filter(is_weight) {
-                summand.multiplier = Multiplier::weight(Rational::new(shortfall - 1, shortfall));
+        let changed = |change: &dyn Fn(&Multiplier) -> Option<Multiplier>| {
+            let (mut guess, mut is_changed) = (ones.clone(), false);
+            for summand in guess.summands.iter_mut().flatten() {
+                if let Some(multiplier) = change(&summand.multiplier) {
+                    (summand.multiplier, is_changed) = (multiplier, true);
+                }
             }
-            guess
+            is_changed.then_some(guess)
+        };
+        let weights = SHORTFALLS.into_iter().filter_map(|shortfall| {
+            let weight = Multiplier::weight(Rational::new(shortfall - 1, shortfall));
+            changed(&|it| matches!(it, Multiplier::Squares(_)).then(|| weight.clone()))
         });
-        let radial =
-            Guess { summands: radial(self.conjunction, &Rational::ONE, &anchor), ..ones.clone() };
-        [radial].into_iter().chain(below_one).find_map(|guess| {
-            Some((SosProgram::new(self.conjunction, &guess, levels, stop)?.solve(stop)?, guess))
+        let numbers = [1, -1].into_iter().filter_map(|number| {
+            let number = Multiplier::Free(Rational::from(number).into());
+            changed(&|it| matches!(it, Multiplier::Free(_)).then(|| number.clone()))
+        });
+        let radial = Some(radial(self.conjunction, &Rational::ONE, &anchor))
+            .filter(|all| all.iter().any(|it| !it.is_empty()));
+        let first = radial
+            .into_iter()
+            .chain([Vec::new()])
+            .map(|summands| Guess { summands, ..ones.clone() });
+        first.chain(numbers).chain(weights).find_map(|guess| {
+            Some((self.program(&guess, levels)?.solve(&|| self.budget.stop())?, guess))
         })
     }
 

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::alternation::{is_open, radial, sides};
 use super::branches::Conjunction;
+use super::budget::Budget;
 use super::conic::{Aim, Peak, recognise};
 use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
@@ -31,6 +32,9 @@ const MAX_JUMPS: usize = 3;
 /// A turn keeps this part of what it could gain in hand, as room for the next.
 const RESERVE: f64 = 0.3;
 
+/// An optimum takes a solve for an interior point, and a longer one for the best.
+const SOLVES: u64 = 3;
+
 /// The two kinds of turn.
 const FOR_MULTIPLIERS: usize = 0;
 const FOR_UNKNOWNS: usize = 1;
@@ -44,7 +48,7 @@ pub struct Ascent<'a> {
     /// The best values so far.
     values: Valuation,
     peak: f64,
-    stop: &'a dyn Fn() -> bool,
+    budget: &'a Budget<'a>,
 }
 
 /// How an ascent ended.
@@ -63,14 +67,14 @@ impl<'a> Ascent<'a> {
         conjunction: &'a Conjunction<'a>,
         gain: &'a Poly,
         start: Valuation,
-        stop: &'a dyn Fn() -> bool,
+        budget: &'a Budget<'a>,
     ) -> Self {
         let hypotheses = conjunction.entailments.iter().flat_map(|it| it.premises());
         let mut sides = sides(conjunction, hypotheses.flat_map(|it| it.poly.vars()));
         let integers =
             conjunction.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
         sides.iter_mut().for_each(|side| side.extend(&integers));
-        Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, stop }
+        Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, budget }
     }
 
     /// Shows `offer` ever better witnesses. `None` if no level has any, or they seem to have no end.
@@ -79,7 +83,7 @@ impl<'a> Ascent<'a> {
         let (mut sizes, mut maximum, mut idle) = (FxHashSet::default(), None, 0);
         for levels in (1..=levels.len()).map(|count| &levels[..count]) {
             let guess = Guess { is_step: !is_convex, ..self.pinned(FOR_MULTIPLIERS, &self.values) };
-            let program = SosProgram::new(self.conjunction, &guess, levels, self.stop);
+            let program = SosProgram::new(self.conjunction, &guess, levels, &|| self.budget.stop());
             let Some(program) = program.filter(|it| sizes.insert(it.size())) else {
                 continue;
             };
@@ -99,13 +103,13 @@ impl<'a> Ascent<'a> {
             if self.value() >= MAX_GAIN && !is_convex {
                 return None;
             }
-            if idle == IDLE_LEVELS || (self.stop)() {
+            if idle == IDLE_LEVELS || self.budget.stop() {
                 break;
             }
         }
         Some(Maximum {
             obstacles: maximum?,
-            seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !(self.stop)(),
+            seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !self.budget.stop(),
             peak: (self.peak > self.value())
                 .then(|| recognise(Estimate { value: self.peak, unit: tolerance(self.peak) }, 0.1))
                 .flatten(),
@@ -129,6 +133,7 @@ impl<'a> Ascent<'a> {
         program: &SosProgram,
         offer: &mut dyn FnMut(Witness),
     ) -> Option<Vec<Vec<Valuation>>> {
+        self.budget.spend(SOLVES * program.work())?;
         let aim = |peak: &Peak| {
             let attained = short(peak.value, peak.uncertainty.max(0.02 * tolerance(peak.value)));
             Aim {
@@ -136,7 +141,7 @@ impl<'a> Ascent<'a> {
                 shortfall: tolerance(peak.value),
             }
         };
-        let (witness, peak) = program.maximize(self.gain, &aim, self.stop)?;
+        let (witness, peak) = program.maximize(self.gain, &aim, &|| self.budget.stop())?;
         log::debug!("the optimum is {} ± {:.0e}", peak.value, peak.uncertainty);
         self.peak = self.peak.max(peak.value - peak.uncertainty);
         self.adopt(&witness, offer);
@@ -189,7 +194,7 @@ impl<'a> Ascent<'a> {
         offer: &mut dyn FnMut(Witness),
     ) -> Vec<Vec<Valuation>> {
         let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
-        while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !(self.stop)() {
+        while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !self.budget.stop() {
             self.adopt(&current, offer);
             let now = self.value();
             log::debug!("turn {}: {now}, stride {stride}", history.len());
@@ -254,19 +259,18 @@ impl<'a> Ascent<'a> {
 
     /// Gains most of what the guess allows.
     fn turn(&self, guess: Guess, levels: &[Level]) -> Option<(Witness, Vec<Vec<Valuation>>)> {
-        let program = SosProgram::new(
-            self.conjunction,
-            &Guess { is_step: true, ..guess },
-            levels,
-            self.stop,
-        )?;
+        let program =
+            SosProgram::new(self.conjunction, &Guess { is_step: true, ..guess }, levels, &|| {
+                self.budget.stop()
+            })?;
+        self.budget.spend(SOLVES * program.work())?;
         let aim = |peak: &Peak| Aim {
             attained: None,
             shortfall: (RESERVE * (peak.value - self.value())).max(0.1 * tolerance(peak.value)),
         };
-        match program.maximize(self.gain, &aim, self.stop) {
+        match program.maximize(self.gain, &aim, &|| self.budget.stop()) {
             Some((witness, peak)) => Some((witness, program.obstacles(&peak.multipliers))),
-            None => Some((program.solve(self.stop)?, Vec::new())),
+            None => Some((program.solve(&|| self.budget.stop())?, Vec::new())),
         }
     }
 

@@ -20,7 +20,45 @@ pub struct Conjunction<'a> {
     pub numbers: Vec<usize>,
 }
 
-impl Conjunction<'_> {
+impl<'a> Conjunction<'a> {
+    /// Its constraints and entailments, in groups that share no unknown.
+    pub fn parts(&self) -> Vec<Conjunction<'a>> {
+        let in_constraints = self.constraints.iter().map(|it| it.poly.vars().collect_vec());
+        let in_entailments = self
+            .entailments
+            .iter()
+            .map(|it| it.vars().filter(|var| !var.is_bound()).unique().collect());
+        let members = in_constraints.chain(in_entailments).collect_vec();
+        let mut users = members
+            .iter()
+            .enumerate()
+            .flat_map(|(at, vars)| vars.iter().map(move |var| (*var, at)))
+            .into_group_map();
+        let (mut parts, mut is_placed) = (Vec::new(), vec![false; members.len()]);
+        for first in 0..members.len() {
+            let (mut group, mut pending) = (Vec::new(), vec![first]);
+            while let Some(at) = pending.pop() {
+                if !std::mem::replace(&mut is_placed[at], true) {
+                    group.push(at);
+                    pending
+                        .extend(members[at].iter().filter_map(|var| users.remove(var)).flatten());
+                }
+            }
+            let mut part = Conjunction::default();
+            for at in group.iter().copied().sorted_unstable() {
+                match at.checked_sub(self.constraints.len()) {
+                    None => part.constraints.push(self.constraints[at]),
+                    Some(at) => {
+                        part.entailments.push(self.entailments[at]);
+                        part.numbers.push(self.numbers[at]);
+                    }
+                }
+            }
+            parts.extend((!group.is_empty()).then_some(part));
+        }
+        parts
+    }
+
     pub fn polys(&self) -> impl Iterator<Item = &Poly> {
         let hypotheses = self.entailments.iter().flat_map(|entailment| &entailment.hypotheses);
         self.constraints.iter().copied().chain(hypotheses).map(|constraint| &constraint.poly)
@@ -39,7 +77,7 @@ impl Conjunction<'_> {
 /// The first few branches of `formula` that are not plainly contradictory.
 pub fn branches<'a>(
     formula: &'a Formula,
-    entailments: &[&'a Entailment],
+    entailments: &'a [Entailment],
     stop: &dyn Fn() -> bool,
 ) -> Vec<Conjunction<'a>> {
     let mut trail = Trail::default();
@@ -94,12 +132,12 @@ impl<'a> Trail<'a> {
         self.disjunctions.truncate(disjunctions);
     }
 
-    fn assume(&mut self, formula: &'a Formula, entailments: &[&'a Entailment]) {
+    fn assume(&mut self, formula: &'a Formula, entailments: &'a [Entailment]) {
         match formula {
             Formula::Atom(constraint) => self.conjunction.constraints.push(constraint),
             Formula::Literal(var, truth) => self.conjunction.literals.push((*var, *truth)),
             Formula::Entailment(number) => {
-                self.conjunction.entailments.push(entailments[*number]);
+                self.conjunction.entailments.push(&entailments[*number]);
                 self.conjunction.numbers.push(*number);
             }
             Formula::And(parts) => parts.iter().for_each(|part| self.assume(part, entailments)),

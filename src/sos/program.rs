@@ -124,6 +124,14 @@ impl SosProgram {
         [self.program.layout.places().len(), equations.len(), equations.iter().map(Vec::len).sum()]
     }
 
+    /// What one solve costs, in the units of a [`Budget`](super::Budget).
+    pub fn work(&self) -> u64 {
+        let [variables, _, terms] = self.size().map(|it| it as u64);
+        let factorisations: u64 =
+            self.program.layout.blocks().iter().map(|it| (it.order as u64).pow(4)).sum();
+        300 + 25 * variables + 3 * terms + factorisations / 50
+    }
+
     pub fn solve(&self, stop: &dyn Fn() -> bool) -> Option<Witness> {
         let solution = (!self.contradicted).then(|| self.program.solve(stop))??;
         Some(self.read(&solution))

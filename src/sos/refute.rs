@@ -6,6 +6,7 @@ use super::{Conjunction, Guess, Level, SosProgram};
 use crate::algebra::Constraint;
 use crate::certificate::Proof;
 use crate::problem::Entailment;
+use crate::reduce::frame_for;
 
 /// A proof that the hypotheses have no common solution, at the first of `levels` that has one.
 pub fn refute(
@@ -23,7 +24,10 @@ pub fn refute_on(
     tried: usize,
     stop: &dyn Fn() -> bool,
 ) -> Option<Proof> {
-    let claim = Entailment::of_emptiness(hypotheses);
+    let mut claim = Entailment::of_emptiness(hypotheses);
+    let frame = frame_for(std::slice::from_ref(&claim), &[]);
+    let factors;
+    (claim.hypotheses, factors) = frame.enter_all(&claim.hypotheses);
     let conjunction = Conjunction { entailments: vec![&claim], ..Conjunction::default() };
     let mut sizes = FxHashSet::default();
     for count in tried.max(1)..=levels.len() {
@@ -33,7 +37,7 @@ pub fn refute_on(
             && count > tried
             && let Some(mut witness) = program.solve(stop)
         {
-            return witness.proofs.pop();
+            return Some(frame.leave(witness.proofs.pop()?, &factors));
         }
     }
     None

@@ -3,33 +3,72 @@
 use super::climbing::Climber;
 use super::sums_of_squares::Attempt;
 use crate::algebra::{Poly, Valuation};
-use crate::certificate::Instance;
+use crate::backend::embedded::{self, Decision};
+use crate::certificate::{Certificate, Instance};
 use crate::engine::{Task, Verdict, lock};
-use crate::sos::{self, Ascent, Maximum};
+use crate::problem::Formula;
+use crate::reduce::Epigraphs;
+use crate::sos::{Ascent, Budget, Maximum};
 
-/// Shows `offer` models with an ever greater `gain`, from the values of one. The points that stand in the
-/// way of more are left as instances, for the refutation that is to follow.
+/// For the values of the unknowns that name an `abs`, a `min` or a `max`.
+const MAX_WORK: usize = 1_000_000;
+
+/// Shows `offer` models with an ever greater `gain`, from the values of one. If it `wants_bounds`, the points
+/// that stand in the way of more are left as instances, for the refutation that is to follow.
 pub fn ascend(
     task: &Task,
     gain: &Poly,
     start: &Valuation,
+    budget: &Budget,
+    wants_bounds: bool,
     offer: &mut dyn FnMut(Verdict),
 ) -> Option<Maximum> {
-    let stop = || task.checkpoint().is_err();
-    let mut attempt = Attempt::new(task, &stop);
-    let formula = attempt.gather();
-    let branches = sos::branches(&formula, &attempt.entailments, &stop);
+    let Some(epigraphs) = Epigraphs::new(&task.problem.system, gain) else {
+        return ascend_branches(task, gain, start, budget, wants_bounds, offer);
+    };
+    let solve =
+        |formulas: &[Formula]| match embedded::decide(formulas, MAX_WORK, None, &task.cancellation)
+        {
+            Decision::Sat(values) => Some(values),
+            _ => None,
+        };
+    let mut carry_back = |verdict: Verdict| {
+        let model = verdict.checked.model().and_then(|it| epigraphs.model(it.clone(), solve));
+        model
+            .and_then(|it| task.conclude(Certificate::Sat(it)).ok())
+            .into_iter()
+            .for_each(&mut *offer);
+    };
+    ascend_branches(
+        &task.about(epigraphs.reduced()),
+        gain,
+        start,
+        budget,
+        wants_bounds,
+        &mut carry_back,
+    )
+}
+
+fn ascend_branches(
+    task: &Task,
+    gain: &Poly,
+    start: &Valuation,
+    budget: &Budget,
+    wants_bounds: bool,
+    offer: &mut dyn FnMut(Verdict),
+) -> Option<Maximum> {
+    let attempt = Attempt::new(task, gain.vars().next());
+    let (branches, start) = (attempt.branches(budget), attempt.conditioned.new_values(start));
     let (mut maxima, mut rng) = (Vec::new(), fastrand::Rng::with_seed(0));
     for branch in &branches {
         let mut check =
             |witness| attempt.verdict(branch, witness).into_iter().for_each(&mut *offer);
-        let ascent = Ascent::new(branch, gain, start.clone(), &stop);
+        let ascent = Ascent::new(branch, gain, start.clone(), budget);
         let Some(mut maximum) = ascent.run(&attempt.levels, &mut check) else {
             continue;
         };
-        for (entailment, points) in
-            branch.entailments.iter().zip(&mut maximum.obstacles).take_while(|_| !stop())
-        {
+        let obstacles = branch.entailments.iter().zip(&mut maximum.obstacles);
+        for (entailment, points) in obstacles.take_while(|_| wants_bounds && !budget.stop()) {
             if let Some(climber) = Climber::new(&entailment.instantiate(&maximum.values)) {
                 points.extend(climber.tightest(&mut rng));
             }

@@ -5,7 +5,8 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Poly, Rational, Sort, Valuation, Var};
+use super::local::Numeric;
+use crate::algebra::{Rational, Sort, Valuation, Var};
 use crate::certificate::Location;
 use crate::engine::points;
 use crate::problem::Entailment;
@@ -23,28 +24,6 @@ const MAX_COORDINATE: f64 = 1e4;
 const TOLERANCES: [f64; 6] = [0.2, 0.03, 4e-3, 5e-4, 1e-5, 1e-7];
 /// The part of the violation that a short point must keep.
 const KEPT: f64 = 0.9;
-
-/// Terms, each with the positions of its factors.
-struct Numeric(Vec<(f64, Vec<usize>)>);
-
-impl Numeric {
-    fn new(poly: &Poly, vars: &[Var]) -> Self {
-        let position = |var: &Var| vars.partition_point(|other| other < var);
-        Numeric(
-            poly.terms()
-                .iter()
-                .map(|(m, c)| (c.to_f64(), m.vars().iter().map(position).collect()))
-                .collect(),
-        )
-    }
-
-    fn at(&self, point: &[f64]) -> f64 {
-        self.0
-            .iter()
-            .map(|(c, factors)| factors.iter().fold(*c, |product, at| product * point[*at]))
-            .sum()
-    }
-}
 
 struct Climb {
     top: Vec<f64>,
@@ -124,7 +103,7 @@ impl<'a> Climber<'a> {
     fn climb(&self, mut point: Vec<f64>, rng: &mut fastrand::Rng) -> Climb {
         let count = point.len();
         let cost = (1 + self.degree)
-            * self.premises.iter().chain([&self.negated_goal]).map(|it| it.0.len()).sum::<usize>();
+            * self.premises.iter().chain([&self.negated_goal]).map(|it| it.size()).sum::<usize>();
         let mut strides =
             point.iter().map(|x| (0.1 + 0.2 * rng.f64()) * (1.0 + x.abs())).collect_vec();
         let (mut height, mut trail, mut inside) = (self.height(&point), vec![point.clone()], None);

@@ -7,6 +7,7 @@ use super::inequalities::Inequalities;
 use super::invariants::Invariants;
 use super::last_model::LastModel;
 use super::linear::Linear;
+use super::local::LocalSearch;
 use super::nonlinear::{Heuristic, Nonlinear};
 use super::quantified::Quantified;
 use super::small_queries::SmallQueries;
@@ -24,6 +25,7 @@ pub fn stateless(name: Name) -> Option<Shared> {
         Name::Simplex => shared(SmallQueries),
         Name::FirstInstances => shared(InProcess::BRIEF),
         Name::Inequalities => shared(Inequalities),
+        Name::LocalSearch => shared(LocalSearch),
         Name::SumsOfSquares => shared(SumsOfSquares),
         Name::Invariants => shared(Invariants),
         _ => return None,

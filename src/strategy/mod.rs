@@ -9,7 +9,9 @@ mod inequalities;
 mod invariants;
 mod last_model;
 mod linear;
+mod local;
 mod members;
+mod nonconvex;
 mod nonlinear;
 mod portfolio;
 mod quantified;
@@ -18,4 +20,6 @@ mod sums_of_squares;
 mod widening;
 
 pub use ascent::ascend;
+pub use local::best_nearby;
 pub use portfolio::{Extras, Portfolio};
+pub use sums_of_squares::Attempt;

@@ -9,5 +9,5 @@ mod prober;
 mod ray;
 
 pub use lexicographic::{Optimized, gains, improve};
-pub use optimizer::{Optimality, Status};
+pub use optimizer::{Optimality, Status, gain};
 pub use prober::Prober;

@@ -13,11 +13,12 @@ use std::time::Instant;
 use super::prober::{Effort, Prober};
 use super::ray;
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Valuation};
-use crate::engine::{Decided, LocalOptimum, Problem, Progress, Verdict, supervise};
+use crate::engine::{Decided, Limits, LocalOptimum, Problem, Progress, Verdict, supervise};
 use crate::plan::{Name, times};
 use crate::problem::{Assertion, Formula, Objective};
 use crate::smtlib::{Direction, Place};
-use crate::strategy::ascend;
+use crate::sos::Budget;
+use crate::strategy::{ascend, best_nearby};
 
 /// A gain that gallops beyond so many bits is not followed further.
 const MAX_BITS: u64 = 128;
@@ -79,7 +80,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             prober,
             problem,
             objective,
-            gain: Poly::from(objective.var).scaled(&sign(objective)),
+            gain: gain(objective),
             incumbent: Decided { local_optimum: None, ..first },
             reached: None,
             bound: None,
@@ -93,7 +94,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     }
 
     pub fn run(&mut self) -> Status {
-        if !self.settle_by_ascent() {
+        if !self.settle_by_ascent() && !self.settle_by_local_search() {
             self.close_the_gap();
         }
         let optimality = match self.gap() {
@@ -139,22 +140,64 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             if self.problem.unknowns().iter().any(|var| var.sort() == Sort::Int) {
                 return false;
             }
-            if !self.prober.wants_bounds {
-                return true;
-            }
-            let tolerance = LocalOptimum::tolerance(&value);
-            let mut probe = self.reach(above(&value, &tolerance * Rational::from(100)), effort);
-            if probe == Outcome::Infeasible {
-                probe = self.reach(above(&value, tolerance), effort);
-            }
-            if probe == Outcome::Infeasible && self.value() == Some(value) {
-                self.improve(effort);
-            }
-            if probe != Outcome::Better || self.is_over() {
+            if self.is_peak(value, effort) {
                 return true;
             }
         }
         false
+    }
+
+    /// The same by local search, for a problem without quantifiers.
+    fn settle_by_local_search(&mut self) -> bool {
+        let engine = &self.prober.portfolio.engine;
+        let suits = self.problem.is_native()
+            && !self.problem.is_quantified()
+            && self.problem.has_nonlinear_atom()
+            && engine.settings.selects(Name::LocalSearch)
+            && engine.settings.is_unconfined();
+        let (task, limits) = (engine.task(self.problem.clone()), self.limits_for_an_ascent());
+        let search = || supervise(&limits, &task.cancellation, || best_nearby(&task, &self.gain));
+        let Some(found) = suits.then(search).flatten().map(|it| it.by(Name::LocalSearch)) else {
+            return false;
+        };
+        let Some(value) = self.value_of(&found).filter(|it| Some(it) >= self.reached.as_ref())
+        else {
+            return false;
+        };
+        self.adopt(found, &value);
+        self.is_peak(value, Effort::Full)
+    }
+
+    /// Looks for ever closer bounds on a local optimum. Tells whether nothing better has turned up.
+    fn is_peak(&mut self, value: Rational, effort: Effort) -> bool {
+        if !self.prober.wants_bounds {
+            return true;
+        }
+        let tolerance = LocalOptimum::tolerance(&value);
+        let mut probe = self.reach(above(&value, &tolerance * Rational::from(100)), effort);
+        let peak = (self.incumbent.clone(), self.reached.clone());
+        if probe == Outcome::Infeasible {
+            probe = self.reach(above(&value, tolerance), effort);
+            // A model that is proved is worth more than the last per cent on a backend's word.
+            if probe == Outcome::Better && self.incumbent.is_irrational() {
+                (self.incumbent, self.reached) = peak;
+                return true;
+            }
+        }
+        // So small a gain is left to chance, and so is not taken.
+        if probe == Outcome::Infeasible
+            && self.value() == Some(value)
+            && self.improve(effort) == Outcome::Better
+        {
+            (self.incumbent, self.reached) = peak;
+        }
+        probe != Outcome::Better || self.is_over()
+    }
+
+    fn limits_for_an_ascent(&self) -> Limits {
+        let mut limits = self.prober.limits.at_most(times::for_an_ascent(self.prober.slowest));
+        limits.deadline = limits.deadline.into_iter().chain(limits.budget).min();
+        limits
     }
 
     fn suits_an_ascent(&self) -> bool {
@@ -172,17 +215,18 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
         let values =
             self.incumbent.checked.model().filter(|it| it.irrational.is_empty())?.values.clone();
-        let mut limits = self.prober.limits.at_most(times::for_an_ascent(self.prober.slowest));
-        limits.deadline = limits.deadline.into_iter().chain(limits.budget).min();
-        let gain = self.gain.clone();
+        let limits = self.limits_for_an_ascent();
+        let (gain, wants_bounds) = (self.gain.clone(), self.prober.wants_bounds);
         let mut offer = |verdict: Verdict| {
             let value = verdict.checked.model().map(|it| gain.evaluate(&it.values));
             if let Some(value) = value.filter(|it| Some(it) > self.reached.as_ref()) {
                 self.adopt(verdict.by(Name::SumsOfSquares), &value);
             }
         };
-        let maximum =
-            supervise(&limits, &task.cancellation, || ascend(&task, &gain, &values, &mut offer))?;
+        let stop = || task.checkpoint().is_err();
+        let maximum = supervise(&limits, &task.cancellation, || {
+            ascend(&task, &gain, &values, &Budget::unlimited(&stop), wants_bounds, &mut offer)
+        })?;
         let brief = Effort::AfterAscent(start.elapsed());
         Some((
             self.value().max(maximum.peak)?,
@@ -341,7 +385,11 @@ impl<'a, 'b> Optimizer<'a, 'b> {
 
     /// The gain of the incumbent, unless it is irrational.
     fn value(&self) -> Option<Rational> {
-        let model = self.incumbent.checked.model()?;
+        self.value_of(&self.incumbent)
+    }
+
+    fn value_of(&self, decided: &Decided) -> Option<Rational> {
+        let model = decided.checked.model()?;
         (!model.irrational.contains_key(&self.objective.var))
             .then(|| self.gain.evaluate(&model.values))
     }
@@ -350,6 +398,11 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         let demand = Constraint::new(&self.gain - &target.clone().into(), relation);
         Assertion::of(Formula::atom(demand.tightened()), Place::default())
     }
+}
+
+/// The objective or its negation, so that more is better.
+pub fn gain(objective: Objective) -> Poly {
+    Poly::from(objective.var).scaled(&sign(objective))
 }
 
 pub(super) fn sign(objective: Objective) -> Rational {

@@ -5,22 +5,18 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::ranking;
-use super::search::{Subsolver, unknown_functions, with_templates};
+use super::search::{Subsolver, tidy, unknown_functions, with_templates};
 use super::trials::{Trial, Trials};
 use super::witnesses::{fitted, with_all_parameters};
-use crate::algebra::{Rational, Valuation, Var};
+use super::{polynomials, ranking};
 use crate::backend::Failure;
-use crate::engine::prove::{self, Effort};
-use crate::engine::{Limits, Reason, Strategy, Task, Verdict, certify, lock};
-use crate::plan::{Purpose, times};
+use crate::engine::{Limits, Reason, Strategy, Task, Verdict, lock};
+use crate::plan::{Name, Purpose, times};
 use crate::problem::{System, UnknownFunction};
 use crate::solver::optimize::{Prober, gains, improve};
 use crate::strategy::Extras;
 
 const MAX_ATTEMPTS: u32 = 6;
-/// So many terms in all are proved again, to make a model shorter.
-const MAX_TIDYING: usize = 4000;
 
 pub struct Growth(pub Subsolver);
 
@@ -49,7 +45,25 @@ impl Strategy for Growth {
             let soon = Instant::now() + times::for_a_first_shape(start.elapsed());
             end = end.into_iter().chain(is_found.then_some(soon)).min();
         }
+        let mut has_polynomials = false;
+        if !objectives.is_empty() && task.settings.selects(Name::SumsOfSquares) {
+            let subsolver = Subsolver {
+                limits: Limits { deadline: end, ..self.0.limits.clone() },
+                ..self.0.clone()
+            };
+            let _ = polynomials::optimize(&subsolver, task, &mut |verdict| {
+                offer(verdict);
+                has_polynomials = true;
+            });
+        }
         let (mut untried, mut trials) = (Trials::new(task, &functions), Vec::<Trial>::new());
+        if has_polynomials {
+            untried.leave_out_polynomials();
+            end = end
+                .into_iter()
+                .chain([Instant::now() + times::for_other_shapes(Duration::ZERO)])
+                .min();
+        }
         // A shape's share of the time falls with its rank among those that are left.
         let price = |(rank, trial): &(usize, &Trial)| (2 + *rank as u32) * 3u32.pow(trial.attempts);
         loop {
@@ -138,37 +152,8 @@ impl Growth {
             .ok_or(Failure::Exhausted)?;
         let values = tidy(reduced, model.values.clone(), &trial.coefficients);
         let bodies = trial.bodies.iter().map(|it| it.instantiate(&values)).collect_vec();
-        // Any newer unknown has another meaning, or none, once the definitions take the place of the templates.
-        let constants = values.iter().filter(|(var, _)| system.supply.has_given(*var));
-        let constants = constants.map(|(var, value)| (var, value.clone())).collect();
+        let constants = system.constants_in(&values);
         let (functions, bodies) = fitted(system, functions, &bodies);
-        self.0.conclude(task, &functions, &bodies, &constants, Effort::Light)
+        self.0.conclude_from_template(task, &functions, &bodies, &constants, &decided.checked)
     }
-}
-
-/// Makes coefficients zero or whole, where linear programs still prove the templates.
-fn tidy(task: &Task, mut values: Valuation, coefficients: &[Var]) -> Valuation {
-    let entailments = task.problem.assertions().iter().flat_map(|assertion| &assertion.entailments);
-    let size: usize =
-        entailments.flat_map(|it| &it.hypotheses).map(|it| it.poly.terms().len()).sum();
-    // The linear programs for products grow quickly with the degree.
-    let mut tries = 0..MAX_TIDYING / (1 + size * task.problem.degree().pow(2));
-    for &var in coefficients.iter().rev() {
-        let old = values.get(var);
-        for new in [Rational::ZERO, old.round_to(&Rational::ONE)].into_iter().dedup() {
-            if new == old || tries.next().is_none() {
-                break;
-            }
-            values.set(var, new);
-            if certify::with_evidence(task, &values, |key| {
-                prove::entailment(task, key, &values, Effort::Light)
-            })
-            .is_ok()
-            {
-                break;
-            }
-            values.set(var, old.clone());
-        }
-    }
-    values
 }

@@ -12,7 +12,8 @@ use crate::smtlib::Op;
 
 #[derive(Default)]
 pub struct Hints {
-    /// Whether it is a witness, or is applied inside the arguments of an unknown function.
+    /// Whether it is a witness, or is applied inside the arguments of an unknown function, or multiplies
+    /// the derivative of one, as a controller does.
     pub is_inner: bool,
     /// Linear conditions on its parameters, to split on.
     pub conditions: Vec<Constraint>,
@@ -76,11 +77,24 @@ pub fn hints(task: &Task, functions: &[UnknownFunction]) -> Vec<Hints> {
     functions.iter().zip(&constants).map(of).collect()
 }
 
-/// The names of the functions that are applied inside the arguments of a function.
+/// The names of the functions that are applied inside the arguments of a function, or beside a derivative in
+/// a product.
 fn inner_functions(system: &System) -> FxHashSet<&str> {
     let mut names = FxHashSet::default();
     for term in system.terms() {
-        let mut inside = FxHashSet::default();
+        let (mut inside, mut with_derivative) = (FxHashSet::default(), FxHashSet::default());
+        for part in term.ids() {
+            let arguments = term.arguments(part);
+            if matches!(term.op(part), Op::Partial(_))
+                || arguments.iter().any(|it| with_derivative.contains(it))
+            {
+                let factors = arguments
+                    .iter()
+                    .filter(|it| *term.op(part) == Op::Multiply && !with_derivative.contains(*it));
+                inside.extend(factors.copied());
+                with_derivative.insert(part);
+            }
+        }
         for part in term.ids().rev() {
             let function =
                 if let Op::Apply(function) = term.op(part) { Some(&*function.name) } else { None };

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::clause_count::clause_count;
-use crate::algebra::{Valuation, VarSupply};
+use crate::algebra::{Rational, Valuation, Var, VarSupply};
 use crate::backend::Failure;
 use crate::backend::embedded::Decision;
+use crate::certificate::{Checked, Evidence, Support};
 use crate::engine::prove::{self, Effort};
-use crate::engine::{Limits, Task, Verdict, certify, lock};
+use crate::engine::{Key, Limits, Task, Verdict, certify, lock};
 use crate::plan::{Name, Purpose, Settings};
 use crate::problem::{Negation, System, UnknownFunction};
 use crate::prover::Prover;
@@ -22,6 +23,9 @@ use crate::strategy::{Extras, Portfolio};
 /// An assertion with more entailments than this is proved by refuting its negation. Few of them make a
 /// proof that is easier to read, and can use sums of squares.
 const FEW_CLAUSES: f64 = 24.0;
+
+/// So many terms in all are proved again, to make a model shorter.
+const MAX_TIDYING: usize = 4000;
 
 /// For the checks that a search for functions poses.
 #[derive(Clone)]
@@ -60,6 +64,37 @@ impl Subsolver {
         let definitions =
             functions.iter().zip(bodies).map(|(function, body)| body.definition(function));
         self.conclude_with(task, definitions.collect(), values, effort)
+    }
+
+    /// The same for bodies that are a template's under the values of its `model`, whose proofs are kept.
+    pub(super) fn conclude_from_template(
+        &self,
+        task: &Task,
+        functions: &[UnknownFunction],
+        bodies: &[Body],
+        values: &Valuation,
+        model: &Checked,
+    ) -> Result<Verdict, Failure> {
+        let definitions =
+            functions.iter().zip(bodies).map(|(function, body)| body.definition(function));
+        let with_kept_proofs = || {
+            let is_nonlinear =
+                model.assertions().iter().flat_map(|it| &it.entailments).any(|it| it.degree() > 1);
+            let definitions = Definitions::new(
+                &task.problem.system,
+                Some(definitions.collect()).filter(|_| is_nonlinear)?,
+                |_| false,
+                |_| None,
+            )?;
+            let reduced = task.about(definitions.reduced());
+            let verdict = certify::with_evidence(&reduced, values, |key| {
+                kept_evidence(model, &reduced, key, values)
+                    .or_else(|| prove::entailment(&reduced, key, values, Effort::Light))
+            });
+            task.conclude_from(&definitions, &verdict.ok()?.checked).ok()
+        };
+        with_kept_proofs()
+            .map_or_else(|| self.conclude(task, functions, bodies, values, Effort::Light), Ok)
     }
 
     /// The same for definitions, whose terms have no shared parts.
@@ -123,6 +158,28 @@ impl Subsolver {
     }
 }
 
+/// The evidence that a template's `model` has for the same claim as the entailment at `key`.
+fn kept_evidence(
+    model: &Checked,
+    task: &Task,
+    (position, index): Key,
+    values: &Valuation,
+) -> Option<Evidence> {
+    let Support::Entailments(all) = model.model()?.support.get(position)? else {
+        return None;
+    };
+    let claim = task.problem.assertions()[position].entailments[index].instantiate(values);
+    let fits = |(number, evidence): &(&usize, &Evidence)| match evidence {
+        Evidence::Lemma(lemma) => lemma.hypotheses.iter().all(|it| claim.hypotheses.contains(it)),
+        Evidence::Argument(_) => {
+            let theirs = model.assertions()[position].entailments.get(**number).zip(model.model());
+            theirs.is_some_and(|(it, model)| it.instantiate(&model.values) == claim)
+        }
+        Evidence::Trusted => false,
+    };
+    Some(all.iter().find(fits)?.1.clone())
+}
+
 /// The unknown functions, if definitions for them bring the whole system into our fragment.
 pub(super) fn unknown_functions(system: &System) -> Result<Vec<UnknownFunction>, Failure> {
     let mut functions = Vec::new();
@@ -184,4 +241,31 @@ pub(super) fn with_templates(
     let is_negated = |_, _: &Term| task.checkpoint().is_err();
     let reduced = system.interpret(&mut define, &is_negated).ok().filter(System::is_native)?;
     Some(task.about(&reduced.into()))
+}
+
+/// Makes coefficients zero or whole, where linear programs still prove the templates.
+pub(super) fn tidy(task: &Task, mut values: Valuation, coefficients: &[Var]) -> Valuation {
+    let entailments = task.problem.assertions().iter().flat_map(|assertion| &assertion.entailments);
+    let size: usize =
+        entailments.flat_map(|it| &it.hypotheses).map(|it| it.poly.terms().len()).sum();
+    // The linear programs for products grow quickly with the degree.
+    let mut tries = 0..MAX_TIDYING / (1 + size * task.problem.degree().pow(2));
+    for &var in coefficients.iter().rev() {
+        let old = values.get(var);
+        for new in [Rational::ZERO, old.round_to(&Rational::ONE)].into_iter().dedup() {
+            if new == old || tries.next().is_none() {
+                break;
+            }
+            values.set(var, new);
+            if certify::with_evidence(task, &values, |key| {
+                prove::entailment(task, key, &values, Effort::Light)
+            })
+            .is_ok()
+            {
+                break;
+            }
+            values.set(var, old.clone());
+        }
+    }
+    values
 }

@@ -16,6 +16,8 @@ use crate::problem::UnknownFunction;
 pub const MAX_COEFFICIENTS: usize = 500;
 /// The highest degree, unless an option asks for more.
 const USUAL_DEGREE: usize = 6;
+/// The same for an objective that goes on gaining.
+const OBJECTIVE_DEGREE: usize = 12;
 /// So many conditions, and so many solutions, are tried.
 const MAX_HINTS: usize = 6;
 
@@ -44,6 +46,8 @@ pub enum Form {
     Plain,
     /// For an inner function: one that is zero at the origin, as a controller is.
     Centred,
+    /// For a Real function: a quadratic, and higher powers of single parameters.
+    Separable,
     /// For an Int function: whole multiples of binomial coefficients.
     Binomial,
     /// For a witness: its solution with this number.
@@ -120,6 +124,40 @@ impl Shape {
         shapes.into_iter().sorted_by_key(|(cost, _)| *cost).map(|(_, shape)| shape).collect()
     }
 
+    /// The shapes that are one polynomial for each function. An odd degree seldom does more than the even
+    /// one below it.
+    pub fn polynomial(settings: &Settings) -> Vec<Shape> {
+        let is_plain =
+            |it: &Shape| it.form == Form::Plain && it.predicates == Predicates::Templates;
+        let plain = Shape::all(settings).into_iter().filter(is_plain).collect_vec();
+        let separable =
+            plain.iter().filter(|it| it.degree > 2 && it.degree % 2 == 0 && it.inner_degree <= 1);
+        let separable = separable.map(|it| Shape { form: Form::Separable, ..*it });
+        let cost = |it: &Shape| {
+            let degree =
+                if it.degree > 1 && it.degree % 2 == 1 { it.degree + 2 } else { it.degree };
+            2 * degree + 3 * it.inner_degree - usize::from(it.form == Form::Separable)
+        };
+        separable.chain(plain.iter().copied()).sorted_by_key(cost).collect()
+    }
+
+    /// Plain shapes of even degrees, each of which holds this one and those before it.
+    pub fn higher(self, settings: &Settings) -> Vec<Shape> {
+        let highest = settings.max_template_degree.unwrap_or(OBJECTIVE_DEGREE);
+        let degrees = (self.degree..=highest).filter(|it| it % 2 == 0 || *it == highest);
+        let shapes = degrees.flat_map(|degree| {
+            let inner_degrees = [degree.saturating_sub(3), degree.saturating_sub(1)]
+                .map(|it| it.min(3).max(self.inner_degree));
+            inner_degrees.map(|inner_degree| Shape {
+                degree,
+                inner_degree,
+                form: Form::Plain,
+                ..self
+            })
+        });
+        shapes.collect()
+    }
+
     /// A body for each function, and their coefficients. `None` if those are too many. The declared
     /// predicates have the conjuncts that are `given`, if any are.
     pub fn bodies(
@@ -177,6 +215,11 @@ impl TemplateMaker<'_> {
             .collect_vec();
         let is_binomial = form == Form::Binomial && sort == Sort::Int;
         let is_centred = form == Form::Centred && hints.is_inner && function.result == Sort::Real;
+        if form == Form::Separable && function.result == Sort::Real && vars.len() > 2 {
+            let quadratic = self.polynomial(&vars, 0..=degree.min(2), sort, false);
+            let powers = vars.iter().map(|var| self.polynomial(&[*var], 3..=degree, sort, false));
+            return powers.chain([quadratic]).sum::<Option<Poly>>().map(Body::Number);
+        }
         let mut poly =
             |degree| self.polynomial(&vars, usize::from(is_centred)..=degree, sort, is_binomial);
         let mut inequality = || poly(degree).map(|it| Body::Holds(Constraint::weak(it)));

@@ -8,7 +8,7 @@ use super::body::Body;
 use super::hints::{Hints, hints};
 use super::invariants::invariants;
 use super::preconditions::preconditions;
-use super::shape::{MAX_COEFFICIENTS, Predicates, Shape};
+use super::shape::{Form, MAX_COEFFICIENTS, Predicates, Shape};
 use crate::algebra::{Var, VarSupply};
 use crate::engine::Task;
 use crate::plan::times;
@@ -57,6 +57,24 @@ impl<'a> Trials<'a> {
             seen: FxHashSet::default(),
             too_large: None,
         }
+    }
+
+    /// Keeps the shapes with pieces, unless a function must be smooth.
+    pub fn leave_out_polynomials(&mut self) {
+        let is_smooth = self
+            .task
+            .problem
+            .system
+            .terms()
+            .any(|term| term.has(|op| matches!(op, Op::Partial(_))));
+        let has_pieces =
+            |shape: &Shape| matches!(shape.form, Form::Piecewise(_) | Form::Greatest | Form::Least);
+        self.shapes = self
+            .shapes
+            .by_ref()
+            .filter(|it| has_pieces(it) && !is_smooth)
+            .collect::<Vec<_>>()
+            .into_iter();
     }
 
     /// What has been left out, for `--explain`.

@@ -1,0 +1,28 @@
+//! The frame for a problem.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::Frame;
+use super::bounds::{bounds, hull};
+use super::centre::centre;
+use super::units::units;
+use crate::algebra::Poly;
+use crate::problem::Entailment;
+
+/// One for entailments that share their variables. The unknowns satisfy the linear `equations`.
+pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
+    if entailments.iter().all(|it| it.degree() <= 1) {
+        return Frame::default();
+    }
+    let hull = hull(entailments.iter().map(|it| bounds(&it.hypotheses)));
+    let polys = entailments.iter().flat_map(|it| &it.hypotheses).map(|it| &it.poly);
+    let polys = polys.unique().collect_vec();
+    let mut centre = centre(entailments, &polys, equations, &hull);
+    let shifted = Frame::new(&centre, &BTreeMap::new()).try_enter(&polys).unwrap_or_else(|| {
+        centre = Default::default();
+        polys.into_iter().cloned().collect()
+    });
+    Frame::new(&centre, &units(&shifted, &centre, &hull))
+}
