@@ -7,7 +7,7 @@ use crate::algebra::{Constraint, Feasibility, Simplex, Valuation};
 use crate::backend::embedded::{self, Decision};
 use crate::certificate::{Argument, Evidence, Proof};
 use crate::problem::{Entailment, Formula};
-use crate::prover::{self, Prover};
+use crate::prover::{self, Derivation, Prover};
 use crate::sos::{self, Level};
 
 const MAX_WORK: usize = 2_000_000;
@@ -52,6 +52,14 @@ pub fn entailment(
             _ => None,
         }
     })
+}
+
+/// The same, if the signs of the variables plainly contradict a hypothesis.
+pub fn by_signs(task: &Task, (position, index): Key, values: &Valuation) -> Option<Evidence> {
+    let claim = task.problem.assertions()[position].entailments[index].instantiate(values);
+    let mut derivation = Derivation::new(claim.hypotheses);
+    let argument = derivation.evident_contradiction()?;
+    Some(Evidence::Argument(derivation.close(argument)))
 }
 
 /// A proof of a claim without unknowns.

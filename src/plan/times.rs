@@ -126,7 +126,7 @@ pub const WORK_ON_SHAPES: u64 = 300_000_000;
 /// For the last round where there is an objective, and the other strategies wait.
 pub const WORK_ON_A_FIRST_SHAPE: u64 = 4_000_000;
 /// For raising the objective from there.
-pub const WORK_ON_AN_OBJECTIVE: u64 = 5_000_000;
+pub const WORK_ON_AN_OBJECTIVE: u64 = 4_000_000;
 
 /// For the invariants that the shapes may take, while those wait.
 pub const FOR_INVARIANTS: Duration = seconds(2);

@@ -3,11 +3,12 @@
 //! The [`Prover`] picks the facts that may matter ([`relevance`]), and turns them into systems of plain
 //! polynomials: by [`elimination`] of variables and denominators, by squaring [`roots`] away, and by
 //! [`homogeneity`]. It attacks each system with the [`ideal`] of its equations, with [`products`] of its
-//! facts, by [`subdivision`] of its domain, and with sums of squares. Each step is recorded in a
+//! facts, by [`subdivision`] of its domain or its [`finite`] values, and with sums of squares. Each step is recorded in a
 //! [`derivation`] for the checker.
 
 mod derivation;
 mod elimination;
+mod finite;
 mod homogeneity;
 mod ideal;
 mod products;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::Derivation;
 use super::elimination::Solving;
+use super::finite::by_values;
 use super::roots::Squaring;
 use super::subdivision::by_subdivision;
 use super::{by_products, relevance, sampling};
@@ -71,6 +72,12 @@ impl<'a> Prover<'a> {
         {
             let rest = self.refute_view(derivation.facts.clone(), effort)?;
             return Some(derivation.close(Argument::Split(equation, vec![rest, below, above])));
+        }
+        // One identity is easier to read than many cases, and so has the first efforts.
+        if effort >= 2
+            && let Some(argument) = by_values(&facts, &mut |case| self.refute_view(case, effort))
+        {
+            return Some(argument);
         }
         // Solving for variables can make a large goal much larger.
         if effort == 0 && facts.iter().any(|it| it.is_equality() && it.poly.degree() > 1) {

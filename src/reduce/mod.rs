@@ -10,7 +10,7 @@ mod instances;
 mod reduction;
 mod strengthening;
 
-pub use conditioning::{Conditioned, bounds, frame_for};
+pub use conditioning::{Conditioned, bounds, frame_for, is_vacuous, sign_bounds};
 pub use definitions::Definitions;
 pub use epigraphs::Epigraphs;
 pub use instances::Instances;

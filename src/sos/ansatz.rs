@@ -1,7 +1,7 @@
 //! The shape of the identity that is to refute one list of hypotheses.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::level::{Level, Multipliers};
 use super::shaper::Shaper;
@@ -96,7 +96,11 @@ impl Ansatz {
         let mut generators =
             products(hypotheses, &inequalities, degree, level.factors, repeats).into_iter();
         let one = generators.next()?;
-        for generator in generators.filter(is_allowed) {
+        let mut generators = generators.collect_vec();
+        if level.joins_bounds && degree >= 2 && degree % 2 == 0 {
+            generators = with_joined_bounds(generators, &is_allowed);
+        }
+        for generator in generators.into_iter().filter(is_allowed) {
             for basis in shaper.gram_bases(&generator.poly, &equalities)? {
                 builder.add(generator.clone(), Kind::Squares, basis)?;
             }
@@ -139,6 +143,34 @@ fn products(
         next += 1;
     }
     products
+}
+
+/// The generators with each pair of opposite bounds on a variable as their product, where that `is_allowed`.
+fn with_joined_bounds(
+    generators: Vec<Generator>,
+    is_allowed: &dyn Fn(&Generator) -> bool,
+) -> Vec<Generator> {
+    let (mut joined, mut single) = (Vec::<Generator>::new(), FxHashMap::default());
+    for generator in generators {
+        if let [(monomial, slope)] = generator.poly.variable_terms()
+            && let &[var] = monomial.vars()
+        {
+            if let Some(at) = single.remove(&(var, !slope.is_positive())) {
+                let other: &Generator = &joined[at];
+                let product = Generator {
+                    factors: [&other.factors[..], &generator.factors].concat(),
+                    poly: &other.poly * &generator.poly,
+                };
+                if is_allowed(&product) {
+                    joined[at] = product;
+                    continue;
+                }
+            }
+            single.insert((var, slope.is_positive()), joined.len());
+        }
+        joined.push(generator);
+    }
+    joined
 }
 
 /// The number of terms, with a long coefficient counted several times.

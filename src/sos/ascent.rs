@@ -22,8 +22,7 @@ use crate::sos::sdp::Estimate;
 /// A gain below this part of the value is no progress.
 const TOLERANCE: f64 = 5e-5;
 const LEAST_SIZE: f64 = 1e-3;
-/// The ascent ends after so many levels, or turns, without progress.
-const IDLE_LEVELS: usize = 2;
+/// A level ends after so many turns without progress.
 const IDLE_TURNS: usize = 4;
 const MAX_TURNS: usize = 150;
 /// A gain beyond this seems unbounded.
@@ -78,7 +77,13 @@ impl<'a> Ascent<'a> {
     }
 
     /// Shows `offer` ever better witnesses. `None` if no level has any, or they seem to have no end.
-    pub fn run(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Maximum> {
+    /// It ends after `patience` levels without progress.
+    pub fn run(
+        mut self,
+        levels: &[Level],
+        patience: usize,
+        offer: &mut dyn FnMut(Witness),
+    ) -> Option<Maximum> {
         let is_convex = self.sides[FOR_MULTIPLIERS].iter().all(|var| var.sort() == Sort::Int);
         let (mut sizes, mut maximum, mut idle) = (FxHashSet::default(), None, 0);
         for levels in (1..=levels.len()).map(|count| &levels[..count]) {
@@ -103,7 +108,7 @@ impl<'a> Ascent<'a> {
             if self.value() >= MAX_GAIN && !is_convex {
                 return None;
             }
-            if idle == IDLE_LEVELS || self.budget.stop() {
+            if idle == patience || self.budget.stop() {
                 break;
             }
         }
@@ -163,6 +168,9 @@ impl<'a> Ascent<'a> {
             .filter_map(|it| self.turn(it, levels));
         let (start, _) = starts.max_by_key(|(it, _)| self.gain.evaluate(&it.values))?;
         self.adopt(&start, offer);
+        if self.lever().is_some_and(|(lever, _)| self.sides[FOR_UNKNOWNS].contains(&lever)) {
+            self.bisect(levels, offer);
+        }
         let start = self.jump(levels).unwrap_or(start);
         let mut obstacles = self.alternate(start, levels, offer);
         for _ in 0..MAX_JUMPS {
@@ -232,6 +240,38 @@ impl<'a> Ascent<'a> {
     /// Turns never lead from an empty premise to one that is not. So an unknown of the objective is set
     /// further on by force, by ever less.
     fn jump(&self, levels: &[Level]) -> Option<Witness> {
+        let steps =
+            std::iter::successors(Some(self.value().abs().max(1.0)), |step| Some(step / 8.0));
+        steps
+            .take_while(|step| *step > 100.0 * tolerance(self.value()))
+            .find_map(|step| self.leap(step, levels))
+    }
+
+    /// No turn moves an unknown that multiplies itself. That is set by galloping, and then by bisection.
+    fn bisect(&mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) {
+        let (mut step, mut growth) = (self.value().abs().max(1.0), 4.0);
+        while step > 4.0 * tolerance(self.value()) && self.value() < MAX_GAIN && !self.budget.stop()
+        {
+            match self.leap(step, levels) {
+                Some(witness) => self.adopt(&witness, offer),
+                None => growth = 0.5,
+            }
+            step *= growth;
+        }
+    }
+
+    /// A turn with the lever set so that the gain is about `step` more.
+    fn leap(&self, step: f64, levels: &[Level]) -> Option<Witness> {
+        let ((lever, rate), mut values) = (self.lever()?, self.values.clone());
+        values.set(
+            lever,
+            values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * rate,
+        );
+        Some(self.turn(self.pinned(FOR_MULTIPLIERS, &values), levels)?.0)
+    }
+
+    /// An unknown of the objective that is pinned for multipliers, and how far it moves for a gain of 1.
+    fn lever(&self) -> Option<(Var, Rational)> {
         let (objective, sign) = self.gain.terms().first()?;
         let definitions = self
             .conjunction
@@ -243,18 +283,10 @@ impl<'a> Ascent<'a> {
         let lever = definition
             .vars()
             .find(|var| self.sides[FOR_MULTIPLIERS].contains(var) && var.sort() == Sort::Real)?;
-        let rate =
-            -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign;
-        let steps =
-            std::iter::successors(Some(self.value().abs().max(1.0)), |step| Some(step / 8.0));
-        steps.take_while(|step| *step > 100.0 * tolerance(self.value())).find_map(|step| {
-            let mut values = self.values.clone();
-            values.set(
-                lever,
-                values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * &rate,
-            );
-            Some(self.turn(self.pinned(FOR_MULTIPLIERS, &values), levels)?.0)
-        })
+        Some((
+            lever,
+            -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign,
+        ))
     }
 
     /// Gains most of what the guess allows.

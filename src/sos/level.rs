@@ -13,6 +13,9 @@ pub struct Level {
     /// How many hypotheses one generator may be the product of.
     pub factors: usize,
     pub multipliers: Multipliers,
+    /// Whether a lower and an upper bound on one variable count as one hypothesis: their product. At an even
+    /// degree that reaches the highest terms, and gives back both bounds.
+    pub joins_bounds: bool,
     pub max_multiplier_degree: usize,
     /// The goal is multiplied by the squares of all monomials up to this degree.
     pub goal_degree: usize,
@@ -37,6 +40,7 @@ impl Level {
     const HANDELMAN: Level = Level {
         factors: usize::MAX,
         multipliers: Multipliers::Numbers,
+        joins_bounds: false,
         max_equations: 1000,
         ..Level::PUTINAR
     };
@@ -45,6 +49,7 @@ impl Level {
         surplus: 0,
         factors: 1,
         multipliers: Multipliers::Squares,
+        joins_bounds: true,
         max_multiplier_degree: usize::MAX,
         goal_degree: 0,
         max_equations: 3500,
@@ -80,7 +85,14 @@ impl Level {
         goal_degree: usize,
         max_equations: usize,
     ) -> Level {
-        Level { surplus, factors, goal_degree, max_equations, ..Level::PUTINAR }
+        Level {
+            surplus,
+            factors,
+            joins_bounds: factors == 1,
+            goal_degree,
+            max_equations,
+            ..Level::PUTINAR
+        }
     }
 
     /// The levels for a problem whose highest degree is `highest`. A `theorem` confines them to its
@@ -104,7 +116,13 @@ impl Level {
                 let dense =
                     (0..=degree).step_by(2).map(|surplus| Level { surplus, ..Level::PUTINAR });
                 let levels = std::iter::once(Level::SPARSE_PUTINAR).chain(dense);
-                levels.map(|level| Level { max_multiplier_degree: degree, ..level }).collect()
+                levels
+                    .map(|level| Level {
+                        max_multiplier_degree: degree,
+                        joins_bounds: false,
+                        ..level
+                    })
+                    .collect()
             }
         }
     }

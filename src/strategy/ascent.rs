@@ -59,12 +59,14 @@ fn ascend_branches(
 ) -> Option<Maximum> {
     let attempt = Attempt::new(task, gain.vars().next());
     let (branches, start) = (attempt.branches(budget), attempt.conditioned.new_values(start));
+    // For a template, a higher degree is a better use of the time than a higher level.
+    let idle_levels = if wants_bounds { 2 } else { 1 };
     let (mut maxima, mut rng) = (Vec::new(), fastrand::Rng::with_seed(0));
     for branch in &branches {
         let mut check =
             |witness| attempt.verdict(branch, witness).into_iter().for_each(&mut *offer);
         let ascent = Ascent::new(branch, gain, start.clone(), budget);
-        let Some(mut maximum) = ascent.run(&attempt.levels, &mut check) else {
+        let Some(mut maximum) = ascent.run(&attempt.levels, idle_levels, &mut check) else {
             continue;
         };
         let obstacles = branch.entailments.iter().zip(&mut maximum.obstacles);

@@ -8,9 +8,9 @@ use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::backend::Failure;
 use crate::backend::embedded::{self, Decision};
 use crate::certificate::{Argument, Certificate, Instance, Location, Proof, Refutation};
-use crate::engine::{Key, Strategy, Task, Verdict, certify, points};
+use crate::engine::{Key, Strategy, Task, Verdict, certify, points, prove};
 use crate::problem::{Entailment, Formula};
-use crate::reduce::Conditioned;
+use crate::reduce::{Conditioned, is_vacuous, sign_bounds};
 use crate::sos::{self, Alternation, Budget, Conjunction, Guess, Level, SosProgram, Witness};
 
 /// Premises are seldom empty, so only the first few levels try to show that.
@@ -45,6 +45,8 @@ pub struct Attempt {
     pub(super) conditioned: Conditioned,
     /// Proofs that are good for all values of the unknowns.
     proofs: FxHashMap<Key, Proof>,
+    /// The entailments whose premises the asserted signs of the unknowns rule out.
+    vacuous: FxHashSet<Key>,
 }
 
 impl Attempt {
@@ -53,12 +55,18 @@ impl Attempt {
         let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
         let (mut places, mut entailments, mut proofs) =
             (Vec::new(), Vec::new(), FxHashMap::default());
+        let asserted = task.problem.assertions().iter().flat_map(|it| it.formula.asserted_atoms());
+        let (asserted, mut vacuous) = (sign_bounds(asserted), FxHashSet::default());
         let items = task.problem.items.iter().enumerate().map(|(position, item)| {
             let simplified = task.simplified(item);
             simplified.formula.map_entailments(|index| {
                 let entailment = &simplified.entailments[index].entailment;
                 if task.checkpoint().is_err() {
                     return Formula::FALSE;
+                }
+                if is_vacuous(&item.assertion.entailments[index], &asserted) {
+                    vacuous.insert((position, index));
+                    return Formula::TRUE;
                 }
                 if let Some(proof) = Self::prove_alone(task, entailment, &levels) {
                     proofs.insert((position, index), proof);
@@ -74,7 +82,7 @@ impl Attempt {
         });
         let formula = Formula::and(items);
         let conditioned = Conditioned::new(&formula, &entailments, objective);
-        Attempt { task: task.clone(), levels, places, conditioned, proofs }
+        Attempt { task: task.clone(), levels, places, conditioned, proofs, vacuous }
     }
 
     pub(super) fn branches(&self, budget: &Budget) -> Vec<Conjunction<'_>> {
@@ -198,6 +206,9 @@ impl Attempt {
         };
         let found: FxHashMap<_, _> = branch.numbers.iter().zip(witness.proofs).map(old).collect();
         let evidence = |(position, index): Key| {
+            if self.vacuous.contains(&(position, index)) {
+                return prove::by_signs(&self.task, (position, index), &values);
+            }
             let item = &self.task.problem.items[position];
             let proof = found.get(&(position, index)).or(self.proofs.get(&(position, index)))?;
             let simplified = self.task.simplified(item);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::guards::needless_guards;
+use super::guards::{implied_guards, needless_guards, sign_bounds};
 use super::unknowns::{Basis, forced};
 use super::{Frame, frame_for};
 use crate::algebra::{Constraint, Poly, Rational, Role, Valuation, Var};
@@ -37,10 +37,14 @@ impl Conditioned {
         let equations = equations.filter(is_free).map(|it| &it.poly).collect_vec();
         let (shared, variables) = with_shared_variables(named);
         let frame = frame_for(&shared, &equations);
+        let signs = sign_bounds(formula.asserted_atoms());
         let (mut entailments, mut frames) = (Vec::new(), Vec::new());
         for ((entailment, _), variables) in named.iter().zip(&variables) {
             let frame = frame.renamed(variables);
-            let (hypotheses, factors) = frame.enter_all(&entailment.hypotheses);
+            let (mut hypotheses, factors) = frame.enter_all(&entailment.hypotheses);
+            for position in implied_guards(entailment, &signs) {
+                hypotheses[position] = Constraint::weak(Poly::one());
+            }
             entailments.push(Entailment { hypotheses, ..**entailment });
             frames.push((frame, factors));
         }

@@ -17,3 +17,4 @@ pub use bounds::bounds;
 pub use choice::frame_for;
 pub use conditioned::Conditioned;
 use frame::Frame;
+pub use guards::{is_vacuous, sign_bounds};

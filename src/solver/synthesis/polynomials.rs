@@ -196,7 +196,12 @@ impl<'a> Ladder<'a> {
                     Some(verdict) if verdict.checked.model().is_some() => {
                         return Ok((templates.remove(rank), verdict));
                     }
-                    None if budget.is_spent() => rank += 1,
+                    // Other strategies are quicker on linear templates.
+                    None if budget.is_spent()
+                        && (shape.degree > 1 || work == times::WORK_ON_A_SHAPE) =>
+                    {
+                        rank += 1
+                    }
                     _ => _ = templates.remove(rank),
                 }
             }
