@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
+use std::mem::discriminant;
 
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -64,13 +65,7 @@ impl<'a> Alternation<'a> {
     /// The same from values that may well be a model.
     pub fn run_from(&self, values: &Valuation, levels: &[Level]) -> Option<(Witness, Guess)> {
         let guess = Guess { values: self.pin(true, &|var| values.get(var)), ..Guess::default() };
-        // Numbers as multipliers seldom reach far.
-        self.alternate(
-            guess,
-            true,
-            if levels.len() > 1 { HALF_STEPS_FROM_VALUES } else { 1 },
-            levels,
-        )
+        self.alternate(guess, true, HALF_STEPS_FROM_VALUES, levels)
     }
 
     fn alternate(
@@ -104,36 +99,45 @@ impl<'a> Alternation<'a> {
 
     /// Where no unknowns multiply each other, the problem is convex once each premise with unknowns has its
     /// multiplier. For a level set of a flow, that is [`radial`] or zero. For the zero level of a barrier it is a
-    /// number. For an ellipsoid that a step preserves, it is a little below 1 (Roux et al., HSCC 2012).
-    pub fn scan(&self, levels: &[Level]) -> Option<(Witness, Guess)> {
-        const SHORTFALLS: [i64; 6] = [8, 4, 32, 2, 256, 4096];
-        let ones = Some(self.start(0, false)).filter(|_| self.second.is_empty())?;
-        let changed = |change: &dyn Fn(&Multiplier) -> Option<Multiplier>| {
-            let (mut guess, mut is_changed) = (ones.clone(), false);
-            for summand in guess.summands.iter_mut().flatten() {
-                if let Some(multiplier) = change(&summand.multiplier) {
-                    (summand.multiplier, is_changed) = (multiplier, true);
-                }
-            }
-            is_changed.then_some(guess)
-        };
-        let weights = SHORTFALLS.into_iter().filter_map(|shortfall| {
-            let weight = Multiplier::weight(Rational::new(shortfall - 1, shortfall));
-            changed(&|it| matches!(it, Multiplier::Squares(_)).then(|| weight.clone()))
-        });
-        let numbers = [1, -1].into_iter().filter_map(|number| {
-            let number = Multiplier::Free(Rational::from(number).into());
-            changed(&|it| matches!(it, Multiplier::Free(_)).then(|| number.clone()))
-        });
-        let radial = Some(radial(self.conjunction, &Rational::ONE, &anchor))
-            .filter(|all| all.iter().any(|it| !it.is_empty()));
-        let first = radial
+    /// number.
+    pub fn for_a_flow(&self, levels: &[Level]) -> Option<(Witness, Guess)> {
+        let radial = Some(radial(self.conjunction, &Rational::ONE, &anchor));
+        let radial = radial.filter(|all| all.iter().any(|it| !it.is_empty()));
+        let numbers = [1, -1]
             .into_iter()
-            .chain([Vec::new()])
-            .map(|summands| Guess { summands, ..ones.clone() });
-        first.chain(numbers).chain(weights).find_map(|guess| {
+            .filter_map(|number| self.with_all(Multiplier::Free(Rational::from(number).into())));
+        self.scan(radial.into_iter().chain([Vec::new()]).chain(numbers), levels)
+    }
+
+    /// For an ellipsoid that a step preserves, it is a little below 1 (Roux et al., HSCC 2012).
+    pub fn for_a_contraction(&self, levels: &[Level]) -> Option<(Witness, Guess)> {
+        const SHORTFALLS: [i64; 6] = [8, 4, 32, 2, 256, 4096];
+        let weights =
+            SHORTFALLS.into_iter().map(|it| Multiplier::weight(Rational::new(it - 1, it)));
+        self.scan(weights.filter_map(|it| self.with_all(it)), levels)
+    }
+
+    fn scan(
+        &self,
+        choices: impl Iterator<Item = Vec<Vec<Summand>>>,
+        levels: &[Level],
+    ) -> Option<(Witness, Guess)> {
+        let mut guesses = choices
+            .take_while(|_| self.second.is_empty())
+            .map(|summands| Guess { summands, ..Guess::default() });
+        guesses.find_map(|guess| {
             Some((self.program(&guess, levels)?.solve(&|| self.budget.stop())?, guess))
         })
+    }
+
+    /// This multiplier for each premise with unknowns that is of its kind, if there is one, and 1 for the others.
+    fn with_all(&self, multiplier: Multiplier) -> Option<Vec<Vec<Summand>>> {
+        let mut summands = self.start(0, false).summands;
+        let all = summands.iter_mut().flatten().map(|it| &mut it.multiplier);
+        let mut alike = all.filter(|it| discriminant(*it) == discriminant(&multiplier)).peekable();
+        alike.peek()?;
+        alike.for_each(|it| *it = multiplier.clone());
+        Some(summands)
     }
 
     /// The first starts give everything the same value from the grid; later ones mix the values.

@@ -205,7 +205,11 @@ impl<'a> Ascent<'a> {
         while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !self.budget.stop() {
             self.adopt(&current, offer);
             let now = self.value();
-            log::debug!("turn {}: {now}, stride {stride}", history.len());
+            log::debug!(
+                "turn {}: {now}, stride {stride}, work left {}",
+                history.len(),
+                self.budget.left()
+            );
             history.push(now);
             if history
                 .iter()

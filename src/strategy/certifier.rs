@@ -21,6 +21,18 @@ impl Strategy for Certifier {
 
 fn prove_entailments(task: &Task, mut model: Model) -> Result<Verdict, Failure> {
     for (position, support) in model.support.iter_mut().enumerate() {
+        let assertion = &task.problem.assertions()[position];
+        let has_values = model.irrational.is_empty()
+            && assertion.witnesses.is_empty()
+            && assertion.defined_unknowns().next().is_none();
+        if matches!(support, Support::Trusted) && has_values && assertion.outside.is_none() {
+            let prove =
+                |index| prove::entailment(task, (position, index), &model.values, Effort::Utmost);
+            *support = assertion
+                .formula
+                .support(&model.values, prove)
+                .map_or(Support::Trusted, |it| Support::Entailments(it.into()));
+        }
         let Support::Entailments(all) = support else {
             continue;
         };

@@ -19,8 +19,10 @@ const FIRST_FITS: usize = 3;
 /// Where a search begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proposal {
-    /// Multipliers that make the problem convex.
-    Multipliers,
+    /// Multipliers that make the problem convex, and suit a flow.
+    Flow,
+    /// The same for a step that contracts.
+    Contraction,
     /// Values that fit sample points, from this seed.
     Fit(usize),
     /// The start of the alternation with this number.
@@ -31,14 +33,17 @@ impl Proposal {
     pub fn all() -> impl Iterator<Item = Proposal> {
         let later =
             (0..sos::STARTS).flat_map(|at| [Proposal::Grid(at), Proposal::Fit(FIRST_FITS + at)]);
-        [Proposal::Multipliers].into_iter().chain((0..FIRST_FITS).map(Proposal::Fit)).chain(later)
+        [Proposal::Flow, Proposal::Fit(0), Proposal::Contraction]
+            .into_iter()
+            .chain((1..FIRST_FITS).map(Proposal::Fit))
+            .chain(later)
     }
 }
 
 impl fmt::Display for Proposal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Proposal::Multipliers => f.write_str("fixed multipliers"),
+            Proposal::Flow | Proposal::Contraction => f.write_str("fixed multipliers"),
             Proposal::Fit(seed) => write!(f, "fit {}", seed + 1),
             Proposal::Grid(start) => write!(f, "start {}", start + 1),
         }
@@ -108,15 +113,21 @@ impl Part<'_> {
             }
             _ => None,
         };
-        counts.iter().find_map(|count| {
+        // Numbers as multipliers seldom reach as far as a fit, or as the level set of a flow.
+        let is_curved =
+            alternation.is_some() && matches!(proposal, Proposal::Flow | Proposal::Fit(_));
+        counts.iter().skip(usize::from(is_curved && counts.len() > 1)).find_map(|count| {
             let levels = &levels[..*count];
             let (witness, guess) = match (&alternation, proposal) {
-                (None, Proposal::Multipliers) => {
+                (None, Proposal::Flow) => {
                     let program = SosProgram::new(conjunction, &Guess::default(), levels, &stop)?;
                     (budget.afford(program)?.solve(&stop)?, Guess::default())
                 }
                 (None, _) => return None,
-                (Some(alternation), Proposal::Multipliers) => alternation.scan(levels)?,
+                (Some(alternation), Proposal::Flow) => alternation.for_a_flow(levels)?,
+                (Some(alternation), Proposal::Contraction) => {
+                    alternation.for_a_contraction(levels)?
+                }
                 (Some(alternation), Proposal::Fit(_)) => {
                     alternation.run_from(fitted.as_ref()?, levels)?
                 }

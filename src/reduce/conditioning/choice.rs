@@ -24,5 +24,9 @@ pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
         centre = Default::default();
         polys.into_iter().cloned().collect()
     });
-    Frame::new(&centre, &units(&shifted, &centre, &hull))
+    let frame = Frame::new(&centre, &units(&shifted, &centre, &hull));
+    if !frame.is_identity() {
+        log::trace!("frame: {frame}");
+    }
+    frame
 }

@@ -1,6 +1,7 @@
 //! A change of origin and units for the bound variables.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -112,5 +113,11 @@ impl Frame {
         let mut old = point.clone();
         self.old_in_new.iter().for_each(|(var, image)| old.set(*var, image.evaluate(point)));
         old
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.old_in_new.iter().sorted().map(|(_, image)| format!("{image:?}")).format(", ").fmt(f)
     }
 }

@@ -10,6 +10,9 @@ use crate::algebra::{Poly, Rational, Valuation, Var};
 
 /// A unit within so many binary places of 1 is not worth a change.
 const CLOSE_ENOUGH: f64 = 2.0;
+/// Prime factors are sought up to this one, in at most so many terms.
+const MAX_PRIME: i64 = 1000;
+const MAX_TERMS: usize = 600;
 const SWEEPS: usize = 200;
 /// How strongly a unit is drawn to 1, which decides what the coefficients leave open.
 const RIDGE: f64 = 0.01;
@@ -25,24 +28,66 @@ pub fn units(polys: &[Poly], centre: &Valuation, hull: &Bounds) -> BTreeMap<Var,
     let groups = curved.flat_map(|it| families(it, |_| true)).filter(|it| it.terms().len() > 1);
     let groups = groups.collect_vec();
     if groups.iter().any(|it| range(it) > 3.0 * CLOSE_ENOUGH) {
-        let known = units.iter().map(|(var, it)| (*var, it.to_f64().log2())).collect();
-        for (var, exponent) in balancing_exponents(&groups, &known) {
-            units.extend(Rational::near(exponent.round().exp2(), 1).map(|unit| (var, unit)));
+        let known = units.iter().map(|(var, it)| (*var, binary_logarithm(it))).collect();
+        let mut exponents = balancing_exponents(&groups, &binary_logarithm, &known);
+        exponents.retain(|_, exponent| exponent.abs() > CLOSE_ENOUGH);
+        let exact = if exponents.is_empty() { BTreeMap::new() } else { shortest_units(&groups) };
+        for (var, exponent) in exponents {
+            let is_close =
+                |unit: &&Rational| (binary_logarithm(unit) - exponent).abs() < 2.0 * CLOSE_ENOUGH;
+            let unit = exact
+                .get(&var)
+                .filter(is_close)
+                .cloned()
+                .or_else(|| Rational::near(exponent.round().exp2(), 1));
+            units.extend(unit.map(|unit| (var, unit)));
         }
     }
-    units.retain(|_, unit| unit.is_positive() && unit.to_f64().log2().abs() > CLOSE_ENOUGH);
+    units.retain(|_, unit| unit.is_positive() && binary_logarithm(unit).abs() > CLOSE_ENOUGH);
     units
 }
 
-/// The binary logarithms of the units, beside those that are `known`, with which the logarithms of the
+fn binary_logarithm(number: &Rational) -> f64 {
+    number.to_f64().abs().log2()
+}
+
+/// The units that make the coefficients shortest: each small prime is balanced on its own. They undo a
+/// change of units exactly, so that the zeros of a tight claim get their short coordinates back.
+fn shortest_units(polys: &[Poly]) -> BTreeMap<Var, Rational> {
+    let mut units = BTreeMap::new();
+    let is_small = polys.iter().flat_map(Poly::terms).nth(MAX_TERMS).is_none();
+    let primes = (2..MAX_PRIME).filter(|n| (2..*n).take_while(|d| d * d <= *n).all(|d| n % d != 0));
+    for prime in primes.take_while(|_| is_small).map(Rational::from) {
+        let multiplicity = |whole: Rational| {
+            let quotients = std::iter::successors(Some(whole), |it| {
+                Some(it / &prime).filter(Rational::is_integer)
+            });
+            quotients.count() as f64 - 1.0
+        };
+        let valuation =
+            |it: &Rational| multiplicity(it.numerator()) - multiplicity(it.denominator());
+        for (var, exponent) in balancing_exponents(polys, &valuation, &BTreeMap::new()) {
+            let power = prime.pow(exponent.abs().round().min(64.0) as u32);
+            *units.entry(var).or_insert(Rational::ONE) *=
+                &if exponent < 0.0 { power.recip() } else { power };
+        }
+    }
+    units
+}
+
+/// The logarithms of the units, beside those that are `known`, with which the logarithms of the
 /// coefficients in each polynomial vary least. They are found by coordinate descent.
-fn balancing_exponents(polys: &[Poly], known: &BTreeMap<Var, f64>) -> BTreeMap<Var, f64> {
+fn balancing_exponents(
+    polys: &[Poly],
+    logarithm: &dyn Fn(&Rational) -> f64,
+    known: &BTreeMap<Var, f64>,
+) -> BTreeMap<Var, f64> {
     let (mut logarithms, mut spans) = (Vec::new(), Vec::new());
     let mut occurrences = BTreeMap::<Var, Vec<(usize, f64)>>::new();
     for poly in polys {
         spans.push(logarithms.len()..logarithms.len() + poly.terms().len());
         for (monomial, coefficient) in poly.terms() {
-            let mut logarithm = coefficient.to_f64().abs().log2();
+            let mut logarithm = logarithm(coefficient);
             for (var, power) in monomial.powers() {
                 match known.get(&var) {
                     Some(exponent) => logarithm += exponent * power as f64,

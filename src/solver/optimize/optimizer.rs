@@ -8,7 +8,7 @@
 //! for some gain. Asking for anything better than the incumbent is what proves an optimum, but alone it may
 //! creep. So in between, the target gallops until a probe fails, and the gap is then bisected.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::prober::{Effort, Prober};
 use super::ray;
@@ -155,7 +155,8 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             && self.problem.has_nonlinear_atom()
             && engine.settings.selects(Name::LocalSearch)
             && engine.settings.is_unconfined();
-        let (task, limits) = (engine.task(self.problem.clone()), self.limits_for_an_ascent());
+        let (task, limits) =
+            (engine.task(self.problem.clone()), self.limits_at_most(Duration::MAX));
         let search = || supervise(&limits, &task.cancellation, || best_nearby(&task, &self.gain));
         let Some(found) = suits.then(search).flatten().map(|it| it.by(Name::LocalSearch)) else {
             return false;
@@ -179,7 +180,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         if probe == Outcome::Infeasible {
             probe = self.reach(above(&value, tolerance), effort);
             // A model that is proved is worth more than the last per cent on a backend's word.
-            if probe == Outcome::Better && self.incumbent.is_irrational() {
+            if probe == Outcome::Better && !self.incumbent.is_proved() && peak.0.is_proved() {
                 (self.incumbent, self.reached) = peak;
                 return true;
             }
@@ -194,8 +195,8 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         probe != Outcome::Better || self.is_over()
     }
 
-    fn limits_for_an_ascent(&self) -> Limits {
-        let mut limits = self.prober.limits.at_most(times::for_an_ascent(self.prober.slowest));
+    fn limits_at_most(&self, time: Duration) -> Limits {
+        let mut limits = self.prober.limits.at_most(time);
         limits.deadline = limits.deadline.into_iter().chain(limits.budget).min();
         limits
     }
@@ -215,7 +216,12 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
         let values =
             self.incumbent.checked.model().filter(|it| it.irrational.is_empty())?.values.clone();
-        let limits = self.limits_for_an_ascent();
+        // Turns end by their work, so that they reach the same value on every run.
+        let (time, work) = match self.problem.is_convex() {
+            true => (times::for_an_ascent(self.prober.slowest), u64::MAX),
+            false => (Duration::MAX, times::work_on_turns(self.prober.wants_bounds)),
+        };
+        let limits = self.limits_at_most(time);
         let (gain, wants_bounds) = (self.gain.clone(), self.prober.wants_bounds);
         let mut offer = |verdict: Verdict| {
             let value = verdict.checked.model().map(|it| gain.evaluate(&it.values));
@@ -225,7 +231,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         };
         let stop = || task.checkpoint().is_err();
         let maximum = supervise(&limits, &task.cancellation, || {
-            ascend(&task, &gain, &values, &Budget::unlimited(&stop), wants_bounds, &mut offer)
+            ascend(&task, &gain, &values, &Budget::new(work, &stop), wants_bounds, &mut offer)
         })?;
         let brief = Effort::AfterAscent(start.elapsed());
         Some((

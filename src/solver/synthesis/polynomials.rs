@@ -3,7 +3,11 @@
 //! All shapes get a budget of work that grows from round to round, and no backend takes part. So the result
 //! does not depend on the clock. An objective goes on through higher degrees for as long as it gains.
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::hints::{Hints, hints};
@@ -14,7 +18,7 @@ use crate::backend::Failure;
 use crate::engine::{Strategy, Task, Verdict};
 use crate::plan::times;
 use crate::problem::{System, UnknownFunction};
-use crate::smtlib::Op;
+use crate::smtlib::{Function, Op, Term};
 use crate::solver::optimize::gain;
 use crate::sos::Budget;
 use crate::strategy::{Attempt, ascend};
@@ -30,7 +34,7 @@ pub struct Polynomials(pub Subsolver);
 
 impl Strategy for Polynomials {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
-        let mut ladder = Ladder::new(task)?;
+        let ladder = Ladder::new(task)?;
         let (template, verdict) = ladder.first_model(times::WORK_ON_SHAPES)?;
         ladder.conclude(&self.0, &template, &verdict)
     }
@@ -45,7 +49,7 @@ pub fn optimize(
     let [objective] = task.problem.system.objectives[..] else {
         return Err(Failure::Exhausted);
     };
-    let (mut ladder, gain) = (Ladder::new(task)?, gain(objective));
+    let (ladder, gain) = (Ladder::new(task)?, gain(objective));
     let (mut template, first) = ladder.first_model(times::WORK_ON_A_FIRST_SHAPE)?;
     offer(ladder.conclude(subsolver, &template, &first)?);
     let mut values = first.checked.model().ok_or(Failure::Exhausted)?.values.clone();
@@ -57,8 +61,7 @@ pub fn optimize(
         let (before, mut best) = (gain.evaluate(&values).to_f64(), None::<Verdict>);
         let height =
             |verdict: &Verdict| verdict.checked.model().map(|it| gain.evaluate(&it.values));
-        let reduced = template.reduced.as_ref().ok_or(Failure::Exhausted)?;
-        ascend(&reduced.0, &gain, &values, &budget, false, &mut |verdict| {
+        ascend(ladder.reduced(&template)?, &gain, &values, &budget, false, &mut |verdict| {
             best = best.take().filter(|old| height(old) >= height(&verdict)).or(Some(verdict));
         });
         if let Some(best) = best
@@ -74,11 +77,10 @@ pub fn optimize(
             .by_ref()
             .filter_map(|shape| ladder.template(shape))
             .find(|it| it.bodies != template.bodies);
-        let Some(mut next) = next.filter(|it| budget.spend(it.work()).is_some() && !budget.stop())
+        let Some(next) = next.filter(|it| budget.spend(it.work()).is_some() && !budget.stop())
         else {
             break;
         };
-        ladder.translate(&mut next).ok_or(Failure::Exhausted)?;
         values = ladder.embed(&template, &values, &next);
         template = next;
     }
@@ -87,7 +89,7 @@ pub fn optimize(
 
 /// Whether the problem is one for this search: about Reals, and nonlinear whatever the functions are.
 pub fn suits(system: &System) -> bool {
-    let is_curved = |term: &crate::smtlib::Term| {
+    let is_curved = |term: &Term| {
         let mut varies = Vec::new();
         term.ids().any(|part| {
             let varying = term.arguments(part).iter().filter(|it| varies[it.index()]).count();
@@ -98,7 +100,7 @@ pub fn suits(system: &System) -> bool {
             )
         })
     };
-    let is_real = |function: &std::sync::Arc<crate::smtlib::Function>| {
+    let is_real = |function: &Arc<Function>| {
         function.parameters.iter().chain([&function.result]).all(|sort| *sort == Sort::Real)
     };
     !system.functions.is_empty()
@@ -117,8 +119,9 @@ struct Template {
     bodies: Vec<Body>,
     coefficients: Vec<Var>,
     supply: VarSupply,
-    /// The task with the bodies put in.
-    reduced: Option<(Task, std::cell::OnceCell<Attempt>)>,
+    /// The task with the bodies put in, and the same made ready for conic programs.
+    reduced: OnceCell<Option<Task>>,
+    attempt: OnceCell<Attempt>,
 }
 
 impl Template {
@@ -152,28 +155,26 @@ impl<'a> Ladder<'a> {
         let mut supply = self.task.problem.system.supply.clone();
         let (bodies, coefficients) =
             shape.bodies(&self.functions, &self.hints, None, &mut supply)?;
-        Some(Template { shape, bodies, coefficients, supply, reduced: None })
+        Some(Template {
+            shape,
+            bodies,
+            coefficients,
+            supply,
+            reduced: OnceCell::new(),
+            attempt: OnceCell::new(),
+        })
     }
 
-    fn translate<'t>(
-        &self,
-        template: &'t mut Template,
-    ) -> Option<&'t (Task, std::cell::OnceCell<Attempt>)> {
-        if template.reduced.is_none() {
-            let task = with_templates(
-                self.task,
-                &self.functions,
-                &template.bodies,
-                template.supply.clone(),
-            )?;
-            template.reduced = Some((task, Default::default()));
-        }
-        template.reduced.as_ref()
+    fn reduced<'t>(&self, template: &'t Template) -> Result<&'t Task, Failure> {
+        let translate = || {
+            with_templates(self.task, &self.functions, &template.bodies, template.supply.clone())
+        };
+        template.reduced.get_or_init(translate).as_ref().ok_or(Failure::Exhausted)
     }
 
     /// The first template with a model. A shape's share of the work falls with its rank among those that
     /// are left, and the first one gets at `most` so much in a round.
-    fn first_model(&mut self, most: u64) -> Result<(Template, Verdict), Failure> {
+    fn first_model(&self, most: u64) -> Result<(Template, Verdict), Failure> {
         let (task, stop) = (self.task, || self.task.checkpoint().is_err());
         let templates =
             Shape::polynomial(&task.settings).into_iter().filter_map(|shape| self.template(shape));
@@ -182,14 +183,17 @@ impl<'a> Ladder<'a> {
         let rounds = std::iter::successors(Some(times::WORK_ON_A_SHAPE), |work| Some(4 * work));
         for work in rounds.take_while(|work| *work <= most) {
             let mut rank = 0;
-            while let Some(template) = templates.get_mut(rank) {
+            while let Some(template) = templates.get(rank) {
                 task.checkpoint()?;
                 let (budget, shape) =
                     (Budget::new(work / (1 + rank as u64).pow(2), &stop), template.shape);
                 let found = budget.spend(template.work()).and_then(|()| {
                     log::debug!("{shape}, with {} of work", budget.left());
-                    let (reduced, attempt) = self.translate(template)?;
-                    attempt.get_or_init(|| Attempt::new(reduced, objective)).search(&budget)
+                    let reduced = self.reduced(template).ok()?;
+                    template
+                        .attempt
+                        .get_or_init(|| Attempt::new(reduced, objective))
+                        .search(&budget)
                 });
                 task.report(shape.to_string());
                 match found {
@@ -211,7 +215,7 @@ impl<'a> Ladder<'a> {
 
     /// The `values` of one template as those of a `larger` one.
     fn embed(&self, template: &Template, values: &Valuation, larger: &Template) -> Valuation {
-        let old: rustc_hash::FxHashMap<_, _> = template.terms().collect();
+        let old: FxHashMap<_, _> = template.terms().collect();
         let mut embedded = self.task.problem.system.constants_in(values);
         for (monomial, coefficient) in larger.terms() {
             let value = old.get(&monomial).map(|it| it.evaluate(values)).unwrap_or_default();
@@ -227,8 +231,8 @@ impl<'a> Ladder<'a> {
         template: &Template,
         verdict: &Verdict,
     ) -> Result<Verdict, Failure> {
-        let (model, (reduced, _)) =
-            verdict.checked.model().zip(template.reduced.as_ref()).ok_or(Failure::Exhausted)?;
+        let (model, reduced) =
+            (verdict.checked.model().ok_or(Failure::Exhausted)?, self.reduced(template)?);
         let values = tidy(reduced, model.values.clone(), &template.coefficients);
         let bodies = template.bodies.iter().map(|it| it.instantiate(&values)).collect_vec();
         let constants = self.task.problem.system.constants_in(&values);

@@ -17,7 +17,7 @@ mod planted;
 mod programs;
 mod quotients;
 mod rewordings;
-mod sexp;
+pub mod sexp;
 mod shrink;
 mod theories;
 mod valued;

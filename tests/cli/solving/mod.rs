@@ -1,6 +1,7 @@
 //! What the strategies decide and optimise.
 
 mod cases;
+mod control;
 mod functions;
 mod horn;
 mod optima;
@@ -12,3 +13,4 @@ mod search;
 mod sos;
 mod strategies;
 mod theorems;
+mod units;

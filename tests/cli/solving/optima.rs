@@ -5,42 +5,31 @@ use itertools::Itertools;
 use crate::evidence::certificates::check;
 use crate::harness::{Case, cases, solve};
 use crate::live::Live;
+use crate::random::sexp::parse;
 use crate::transcript::{expect, number};
 
-/// The value that the solver proves for a case, as a part of the best known one.
-fn part_of_best(case: &Case) -> f64 {
-    let best: f64 = case.script.split('"').nth(1).unwrap().parse().unwrap();
+/// The value that the solver proves for the objective of a script, if it proves one.
+pub fn proved_value(script: &str) -> Option<f64> {
+    let script = script.split("(check-sat)").next().unwrap().to_owned() + "(check-sat)";
     let file = tempfile::NamedTempFile::new().unwrap();
-    let run = solve(
-        &["--certificate", file.path().to_str().unwrap()],
-        format!("{}(get-objectives)", case.script),
-    );
-    assert_eq!(run.answers(), ["sat"], "{:?}", case.path);
+    let flags = ["--timeout=600", "--certificate", file.path().to_str().unwrap()];
+    let run = solve(&flags, format!("{script}(get-objectives)"));
     let certificate = std::fs::read_to_string(file.path()).unwrap();
-    assert_eq!(check(&certificate, &case.script).code, Some(0), "{:?}", case.path);
-    number(run.stdout.lines().nth(2).unwrap()) / best
+    (run.answers() == ["sat"] && check(&certificate, &script).code == Some(0)).then_some(())?;
+    let objectives = parse(&run.stdout).pop().unwrap();
+    Some(objectives.items().get(1).map_or(0.0, |it| number(&format!("(value {})", it.items()[1]))))
 }
 
-/// Such a case takes many conic programs, so how far it gets is a matter of speed.
-fn is_iterated(case: &Case) -> bool {
-    case.path.file_name().unwrap().to_str().unwrap().contains("van-der-pol")
+pub fn best_known(case: &Case) -> Option<f64> {
+    let (_, rest) = case.script.split_once(":best-known \"")?;
+    rest.split('"').next()?.parse().ok()
 }
 
 #[test]
 fn each_case_has_a_proved_value_near_its_best_known_one() {
     for case in cases("optimum") {
-        let least = if is_iterated(&case) { 0.0 } else { 0.99 };
-        let part = part_of_best(&case);
-        assert!(least < part && part < 1.01, "{:?}: {part}", case.path);
-    }
-}
-
-#[test]
-#[ignore = "a benchmark, which needs an idle machine"]
-fn iterated_cases_come_within_one_percent_of_their_best_known_values() {
-    for case in cases("optimum").into_iter().filter(is_iterated) {
-        let part = part_of_best(&case);
-        assert!(0.99 < part && part < 1.01, "{:?}: {part}", case.path);
+        let part = proved_value(&case.script).map(|value| value / best_known(&case).unwrap());
+        assert!(part.is_some_and(|it| 0.99 < it && it < 1.01), "{:?}: {part:?}", case.path);
     }
 }
 

@@ -1,0 +1,18 @@
+; The least risk bound for a noisy Duffing oscillator (PRoTECT), at degree 6.
+; sat: B = 1, g = 1, c = 0 is a model.
+(set-info :status sat)
+(set-info :best-known "0.0593")
+(set-option :min-template-degree 6)
+(declare-const c Real)
+(declare-const g Real)
+(declare-fun B (Real Real) Real)
+(assert (>= g 0))
+(assert (>= c 0))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= x (- 3)) (>= y (- 3)) (<= x 3) (<= y 3)) (and (>= (B x y) 0) (<= (+ (* 0.125 (derivative (derivative (B x y) y) y)) (* y (derivative (B x y) x)) (* (+ (* (- 1) x) (* (- 1) y) (* (- 0.5) (* x x x))) (derivative (B x y) y))) c)))))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= x (- 1)) (>= y (- 1)) (<= x 1) (<= y 1)) (<= (B x y) g))))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= y 2.25) (>= x (- 3)) (<= x 3) (<= y 3)) (>= (B x y) 1))))
+(minimize (+ g (* 5 c)))
+(check-sat)

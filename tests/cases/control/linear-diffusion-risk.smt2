@@ -1,0 +1,17 @@
+; The least risk bound for a linear diffusion (PRoTECT).
+; sat: B = 1, g = 1, c = 0 is a model; CVXPY gives 0.03602 at degree 6.
+(set-info :status sat)
+(set-info :best-known "0.0361")
+(declare-const c Real)
+(declare-const g Real)
+(declare-fun B (Real Real) Real)
+(assert (>= g 0))
+(assert (>= c 0))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= y (- 1.5)) (<= y 3.5) (>= x (- 3)) (<= x 3)) (and (>= (B x y) 0) (<= (+ (* (+ (* (- 1) x) (* (- 2) y)) (derivative (B x y) y)) (* (+ (* (- 5) x) (* (- 4) y)) (derivative (B x y) x)) (* 0.125 (* y y) (derivative (derivative (B x y) y) y))) c)))))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= x (- 0.25)) (>= y 2.75) (<= x 0.25) (<= y 3.25)) (<= (B x y) g))))
+(assert (forall ((x Real) (y Real))
+  (=> (and (>= y (- 1.5)) (>= x (- 3)) (<= x 3) (<= y (- 1))) (>= (B x y) 1))))
+(minimize (+ g (* 5 c)))
+(check-sat)

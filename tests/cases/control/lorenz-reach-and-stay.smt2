@@ -1,0 +1,16 @@
+; The Lorenz system under LQR reaches a small box within limits, and stays (FOSSIL).
+; sat: V = 2x^2 + y^2 + z^2 - 24, c = -23.915.
+(set-info :status sat)
+(declare-const c Real)
+(declare-fun V (Real Real Real) Real)
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (>= x (- 1.2)) (>= y (- 1.2)) (>= z (- 1.2)) (<= x 1.2) (<= y 1.2) (<= z 1.2)) (<= (V x y z) 0))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (>= x (- 5)) (>= y (- 5)) (>= z (- 5)) (<= x 5) (<= y 5) (<= z 5) (or (= x (- 5)) (= x 5) (= y (- 5)) (= y 5) (= z (- 5)) (= z 5))) (> (V x y z) 0))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (>= x (- 5)) (>= y (- 5)) (>= z (- 5)) (<= x 5) (<= y 5) (<= z 5) (<= (V x y z) 0) (not (and (>= x (- 0.3)) (>= y (- 0.3)) (>= z (- 0.3)) (<= x 0.3) (<= y 0.3) (<= z 0.3)))) (< (+ (* (+ (* (- (/ 8 3)) z) (* x y)) (derivative (V x y z) z)) (* (+ (* (- 8.49) y) (* (- 33.71) x)) (derivative (V x y z) x)) (* (+ (* (- 1) y) (* 28 x) (* (- 1) x z)) (derivative (V x y z) y))) 0))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (>= x (- 0.3)) (>= y (- 0.3)) (>= z (- 0.3)) (<= x 0.3) (<= y 0.3) (<= z 0.3) (or (= x (- 0.3)) (= x 0.3) (= y (- 0.3)) (= y 0.3) (= z (- 0.3)) (= z 0.3))) (> (V x y z) c))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (>= x (- 0.3)) (>= y (- 0.3)) (>= z (- 0.3)) (<= x 0.3) (<= y 0.3) (<= z 0.3) (>= (V x y z) c)) (< (+ (* (+ (* (- (/ 8 3)) z) (* x y)) (derivative (V x y z) z)) (* (+ (* (- 8.49) y) (* (- 33.71) x)) (derivative (V x y z) x)) (* (+ (* (- 1) y) (* 28 x) (* (- 1) x z)) (derivative (V x y z) y))) 0))))
+(check-sat)

@@ -1,0 +1,18 @@
+; The controller of least 1-norm that has a given density function (SumOfSquares.jl).
+; sat: CVXPY gives 1.93303.
+(set-info :status sat)
+(set-info :best-known "1.9331")
+(declare-const k0 Real)
+(declare-const k1 Real)
+(declare-const k2 Real)
+(declare-const k3 Real)
+(declare-const k4 Real)
+(declare-const k5 Real)
+(declare-const k6 Real)
+(declare-const k7 Real)
+(declare-const k8 Real)
+(declare-const k9 Real)
+(assert (forall ((x Real) (y Real))
+  (>= (+ (* (- 18) (* x x x)) (* (- 8) (* y y)) (* 15 (^ x 4)) (* (- 24) x y) (* (- 16) k0 y) (* (- 14) k2 (* y y)) (* (- 12) k5 (* y y y)) (* (- 10) k9 (^ y 4)) (* (- 8) k0 x) (* (- 8) k1 (* x x)) (* (- 8) k3 (* x x x)) (* (- 8) k6 (^ x 4)) (* (- 6) (* x x) (* y y)) (* (- 4) y (* x x)) (* 2 y (* x x x)) (* 3 k2 (* x x)) (* 3 k4 (* x x x)) (* 3 k7 (^ x 4)) (* 4 x (* y y)) (* (- 16) k1 x y) (* (- 16) k3 y (* x x)) (* (- 16) k6 y (* x x x)) (* (- 14) k4 x (* y y)) (* (- 14) k7 (* x x) (* y y)) (* (- 12) k8 x (* y y y)) (* (- 6) k2 x y) (* (- 6) k4 y (* x x)) (* (- 6) k7 y (* x x x)) (* (- 4) k5 x (* y y)) (* (- 4) k8 (* x x) (* y y)) (* (- 2) k9 x (* y y y)) (* 6 k5 y (* x x)) (* 6 k8 y (* x x x)) (* 9 k9 (* x x) (* y y))) 0)))
+(minimize (+ (abs k0) (abs k1) (abs k2) (abs k3) (abs k4) (abs k5) (abs k6) (abs k7) (abs k8) (abs k9)))
+(check-sat)

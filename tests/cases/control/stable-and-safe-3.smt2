@@ -1,0 +1,17 @@
+; A region of attraction and a barrier for three states; the two share no unknown (FOSSIL).
+; sat: V = (x^2/100 + y^2 + z^2)/6, B = z - 0.15.
+(set-info :status sat)
+(declare-fun B (Real Real Real) Real)
+(declare-fun V (Real Real Real) Real)
+(assert (= (V 0 0 0) 0))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (<= (+ (^ (+ 0.9 x) 2) (^ (+ 0.9 y) 2) (^ (+ 0.9 z) 2)) 1) (<= (V x y z) 1))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (<= (V x y z) 1) (>= (+ (* x x) (* y y) (* z z)) 0.0001)) (and (> (V x y z) 0) (< (+ (* (+ z (* (- 1) y)) (derivative (V x y z) y)) (* (+ (* (- 3) x) (* (- 0.1) x (* y y y))) (derivative (V x y z) x)) (* (- 1) z (derivative (V x y z) z))) 0)))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (<= (+ (^ (+ 0.9 x) 2) (^ (+ 0.9 y) 2) (^ (+ 0.9 z) 2)) 1) (< (B x y z) 0))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (or (<= (+ (^ (+ (- 0.4) x) 2) (^ (+ (- 0.4) y) 2) (^ (+ (- 0.4) z) 2)) 0.04) (<= (+ (^ (+ 0.4 x) 2) (^ (+ (- 0.4) y) 2) (^ (+ (- 0.4) z) 2)) 0.04)) (> (B x y z) 0))))
+(assert (forall ((x Real) (y Real) (z Real))
+  (=> (and (= (B x y z) 0) (>= (+ (* x x) (* y y) (* z z)) 0.0001) (<= (+ (* x x) (* y y) (* z z)) 9)) (< (+ (* (+ z (* (- 1) y)) (derivative (B x y z) y)) (* (+ (* (- 3) x) (* (- 0.1) x (* y y y))) (derivative (B x y z) x)) (* (- 1) z (derivative (B x y z) z))) 0))))
+(check-sat)

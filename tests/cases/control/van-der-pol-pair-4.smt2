@@ -1,0 +1,15 @@
+; The largest ball in a region of attraction of two coupled Van der Pol oscillators.
+; sat: a quadratic form reaches t = 1.43166.
+(set-info :status sat)
+(set-info :best-known "1.43166")
+(declare-const t Real)
+(declare-fun V (Real Real Real Real) Real)
+(assert (= (V 0 0 0 0) 0))
+(assert (forall ((x1 Real) (x2 Real) (x3 Real) (x4 Real))
+  (>= (V x1 x2 x3 x4) (+ (* 0.000001 (* x1 x1)) (* 0.000001 (* x2 x2)) (* 0.000001 (* x3 x3)) (* 0.000001 (* x4 x4))))))
+(assert (forall ((x1 Real) (x2 Real) (x3 Real) (x4 Real))
+  (=> (<= (V x1 x2 x3 x4) 1) (<= (+ (* (+ (* 0.1 x1) (* 0.9 x3) (* x4 (+ (- 1) (* x3 x3)))) (derivative (V x1 x2 x3 x4) x4)) (* (+ (* 0.1 x3) (* 0.9 x1) (* x2 (+ (- 1) (* x1 x1)))) (derivative (V x1 x2 x3 x4) x2)) (* (- 1) x2 (derivative (V x1 x2 x3 x4) x1)) (* (- 1) x4 (derivative (V x1 x2 x3 x4) x3))) (+ (* (- 0.000001) (* x1 x1)) (* (- 0.000001) (* x2 x2)) (* (- 0.000001) (* x3 x3)) (* (- 0.000001) (* x4 x4)))))))
+(assert (forall ((x1 Real) (x2 Real) (x3 Real) (x4 Real))
+  (=> (<= (+ (* x1 x1) (* x2 x2) (* x3 x3) (* x4 x4)) t) (<= (V x1 x2 x3 x4) 1))))
+(maximize t)
+(check-sat)
