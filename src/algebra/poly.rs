@@ -6,6 +6,8 @@ use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Monomial, Rational, Sort, Valuation, Var};
 
@@ -24,6 +26,23 @@ impl Poly {
 
     pub fn term(monomial: Monomial, coefficient: Rational) -> Self {
         if coefficient.is_zero() { Poly::zero() } else { Poly(vec![(monomial, coefficient)]) }
+    }
+
+    /// The sum of `weight * base^2`. The products of each pair of monomials are added up first, which
+    /// gives the Gram matrix, and only then are the monomials multiplied.
+    pub fn sum_of_squares(squares: &[(Rational, Poly)]) -> Self {
+        let mut gram = FxHashMap::<(&Monomial, &Monomial), Rational>::default();
+        for (weight, base) in squares.iter().filter(|(weight, _)| !weight.is_zero()) {
+            for (position, (m, a)) in base.0.iter().enumerate() {
+                let once = weight * a;
+                *gram.entry((m, m)).or_default() += &(&once * a);
+                let twice = &once + &once;
+                for (n, b) in &base.0[..position] {
+                    *gram.entry((m, n)).or_default() += &(&twice * b);
+                }
+            }
+        }
+        gram.into_iter().map(|((m, n), entry)| (m.times(n), entry)).collect()
     }
 
     pub fn terms(&self) -> &[(Monomial, Rational)] {
@@ -107,12 +126,17 @@ impl Poly {
     /// Replaces each variable for which `value` has a number.
     pub fn assign(&self, value: impl Fn(Var) -> Option<Rational>) -> Poly {
         let assign_term = |(monomial, coefficient): &(Monomial, Rational)| {
-            let mut coefficient = coefficient.clone();
-            let vars = monomial.vars().iter().copied();
-            let kept = vars.filter(|var| value(*var).map(|v| coefficient *= &v).is_none());
-            (kept.collect(), coefficient)
+            let (mut coefficient, mut kept) = (coefficient.clone(), SmallVec::<[Var; 4]>::new());
+            for &var in monomial.vars() {
+                match value(var) {
+                    Some(value) if value.is_zero() => return None,
+                    Some(value) => coefficient *= &value,
+                    None => kept.push(var),
+                }
+            }
+            Some((kept.into_iter().collect(), coefficient))
         };
-        self.0.iter().map(assign_term).collect()
+        self.0.iter().filter_map(assign_term).collect()
     }
 
     /// Gives the unknowns and auxiliaries their values, which leaves the bound variables.
@@ -360,6 +384,10 @@ impl Sub for &Poly {
 impl Mul for &Poly {
     type Output = Poly;
     fn mul(self, other: &Poly) -> Poly {
+        // Multiplication keeps the order of monomials, so a single term leaves nothing to sort.
+        if let ([(m, a)], many) | (many, [(m, a)]) = (self.terms(), other.terms()) {
+            return Poly(many.iter().map(|(n, b)| (m.times(n), a * b)).collect());
+        }
         let mut terms = Vec::with_capacity(self.0.len() * other.0.len());
         for (m, a) in &self.0 {
             terms.extend(other.0.iter().map(|(n, b)| (m.times(n), a * b)));
@@ -384,5 +412,25 @@ impl Sum for Poly {
 impl fmt::Debug for Poly {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.infix(|var| var))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Role;
+
+    #[test]
+    fn a_sum_of_squares_is_the_sum_of_its_products() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let vars = [0, 1, 2].map(|index| Var::new(Role::Bound, Sort::Real, index));
+        let basis = Monomial::all_up_to(&vars, 2, 10).unwrap();
+        for count in (0..5).cycle().take(100) {
+            let mut number = || Rational::new(rng.i64(-2..=2), rng.i64(1..5));
+            let square = |_| (number(), basis.iter().map(|it| (it.clone(), number())).collect());
+            let squares: Vec<(Rational, Poly)> = (0..count).map(square).collect();
+            let products = squares.iter().map(|(weight, base)| (base * base).scaled(weight));
+            assert_eq!(Poly::sum_of_squares(&squares), products.sum());
+        }
     }
 }

@@ -33,17 +33,26 @@ impl Rational {
         Rational::from(numerator) / Rational::from(denominator)
     }
 
-    /// `denominator` must be positive.
+    /// `denominator` must be positive. It is a power of two for all that was rounded from floating point.
     fn reduced(numerator: i128, denominator: i128) -> Self {
         match (narrow(numerator), narrow(denominator)) {
             (Some(n), Some(1)) => Rational(Small(n, 1)),
+            (Some(n), Some(d)) if d.count_ones() == 1 => {
+                let twos = (n | d).trailing_zeros();
+                Rational(Small(n >> twos, d >> twos))
+            }
             (Some(n), Some(d)) => {
                 let gcd = n.gcd(&d);
                 Rational(Small(n / gcd, d / gcd))
             }
             _ => {
-                let gcd = numerator.gcd(&denominator);
-                let (n, d) = (numerator / gcd, denominator / gcd);
+                let (n, d) = if denominator.count_ones() == 1 {
+                    let twos = (numerator | denominator).trailing_zeros();
+                    (numerator >> twos, denominator >> twos)
+                } else {
+                    let gcd = numerator.gcd(&denominator);
+                    (numerator / gcd, denominator / gcd)
+                };
                 match (narrow(n), narrow(d)) {
                     (Some(n), Some(d)) => Rational(Small(n, d)),
                     _ => Rational(Big(Box::new(BigRational::new_raw(n.into(), d.into())))),
@@ -392,10 +401,11 @@ mod tests {
     #[test]
     fn agrees_with_big_rationals_around_the_word_boundary() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut part = || match rng.u8(..5) {
+        let mut part = || match rng.u8(..7) {
             0 => i64::MAX - rng.i64(0..3),
             1 => i64::MIN + rng.i64(0..3),
             2 => rng.i64(..) | 1,
+            3 => 1 << rng.u32(..63),
             _ => rng.i64(1..20),
         };
         for _ in 0..5000 {

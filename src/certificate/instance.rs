@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Role, Sort, Var};
+use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Role, Sort, Valuation, Var};
 use crate::problem::{Entailment, Formula};
 
 /// The most terms that the hypotheses may expand to at one location.
 const MAX_TERMS: f64 = 1e6;
 /// The highest degree in `n` of a curve, and of a hypothesis on one from which we take a last point.
 const MAX_DEGREE: usize = 32;
+const FRACTIONAL: &str = "an instance gives an Int a value that is not whole";
 
 /// A value for each bound variable; zero where there is none.
 pub type Point = BTreeMap<Var, Rational>;
@@ -79,8 +80,13 @@ impl Location {
                 Ok(Formula::or(substitute(entailment, &coordinates)?.iter().map(Formula::violated)))
             }
             Location::At(point) => {
-                let hypotheses = restrict(entailment, std::slice::from_ref(point))?;
-                Ok(Formula::or(hypotheses.iter().map(Formula::violated)))
+                let point = Valuation::from_iter(point.clone());
+                if point.fractional_integer().is_some() {
+                    return Err(FRACTIONAL);
+                }
+                let hypotheses = entailment.hypotheses.iter();
+                let hypotheses = hypotheses.map(|it| it.map(|poly| poly.at_point(&point)));
+                Ok(Formula::or(hypotheses.map(|it| Formula::violated(&it))))
             }
             Location::Far(curve) => {
                 Ok(Formula::or(restrict(entailment, curve)?.iter().map(fails_in_the_end)))
@@ -135,7 +141,7 @@ fn parameter() -> Var {
 /// The hypotheses on a curve, as constraints on `n` and the unknowns.
 fn restrict(entailment: &Entailment, curve: &[Point]) -> Result<Vec<Constraint>, &'static str> {
     if curve.iter().flatten().any(|(var, value)| var.sort() == Sort::Int && !value.is_integer()) {
-        return Err("an instance gives an Int a value that is not whole");
+        return Err(FRACTIONAL);
     }
     let coordinate = |var: Var| {
         let power = |exponent| Monomial::from_iter(std::iter::repeat_n(parameter(), exponent));

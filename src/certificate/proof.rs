@@ -67,9 +67,9 @@ impl Multiplier {
         match self {
             Multiplier::Free(poly) => Ok(poly.clone()),
             Multiplier::Squares(squares) => {
-                let squares =
-                    squares.iter().map(|(weight, base)| multiply(&base.scaled(weight), base));
-                squares.process_results(|all| all.tree_reduce(|a, b| &a + &b).unwrap_or_default())
+                let mut counted = squares.iter().filter(|(weight, _)| !weight.is_zero());
+                counted.try_for_each(|(_, base)| check_size(base, base))?;
+                Ok(Poly::sum_of_squares(squares))
             }
         }
     }
@@ -157,8 +157,12 @@ impl Proof {
 }
 
 fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
+    check_size(a, b).map(|()| a * b)
+}
+
+fn check_size(a: &Poly, b: &Poly) -> Result<(), Flaw> {
     let size = a.terms().len() * b.terms().len() * (1 + (a.degree() + b.degree()) / 4);
-    if size > MAX_PRODUCT_SIZE { Err(Flaw::TooLarge) } else { Ok(a * b) }
+    if size > MAX_PRODUCT_SIZE { Err(Flaw::TooLarge) } else { Ok(()) }
 }
 
 /// A proof with the hypotheses that it uses, so that it can be read on its own.

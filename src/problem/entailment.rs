@@ -1,6 +1,7 @@
 //! The canonical form of a quantified claim.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use crate::algebra::{Constraint, Relation, Sort, Valuation, Var};
 
@@ -75,7 +76,8 @@ impl Entailment {
     }
 
     pub fn bound_vars(&self) -> Vec<Var> {
-        self.vars().filter(|var| var.is_bound()).sorted_unstable().dedup().collect()
+        let vars: FxHashSet<Var> = self.vars().filter(|var| var.is_bound()).collect();
+        vars.into_iter().sorted_unstable().collect()
     }
 
     /// The claim that remains once the unknowns have values.
