@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::backend::{Alarm, Cancellation};
 use crate::plan::times;
+use crate::sos::sdp::allow_threads;
 
 #[derive(Clone)]
 pub struct Limits {
@@ -55,6 +56,14 @@ impl Limits {
         Alarm { deadline: self.deadline, interrupt: self.interrupt.clone(), late: None }
     }
 
+    /// How many strategies may run at a time, and how many threads a conic program may have.
+    pub(super) fn cores(&self) -> usize {
+        static CORES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| {
+            std::thread::available_parallelism().map_or(1, usize::from)
+        });
+        self.jobs.unwrap_or_else(|| *CORES)
+    }
+
     /// The time until the deadline.
     pub fn left(&self) -> Duration {
         self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
@@ -95,6 +104,7 @@ pub fn supervise<T>(limits: &Limits, cancellation: &Cancellation, work: impl FnO
         if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
             cancellation.stop();
         }
+        allow_threads(limits.cores());
         let result = work();
         drop(finished);
         result

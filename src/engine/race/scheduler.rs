@@ -14,6 +14,7 @@ use super::{Limits, Progress, Reason, memory};
 use crate::backend::Failure;
 use crate::engine::{Attempt, Decided, GaveUp, Shared, Task, Verdict, arbitrate, lock};
 use crate::plan::{Ending, Name, Plan, Slot, Start, times};
+use crate::sos::sdp::allow_threads;
 
 type Report = (usize, Result<Verdict, Failure>);
 
@@ -40,7 +41,7 @@ impl Runner {
         }
     }
 
-    fn run(&mut self, index: usize, reports: &Sender<Report>) {
+    fn run(&mut self, index: usize, cores: usize, reports: &Sender<Report>) {
         self.is_running = true;
         if std::mem::replace(&mut self.is_started, true) {
             return self.task.cancellation.resume();
@@ -48,6 +49,7 @@ impl Runner {
         let (strategy, task, to_scheduler) =
             (self.strategy.clone(), self.task.clone(), reports.clone());
         let work = move || {
+            allow_threads(cores);
             let outcome = catch_unwind(AssertUnwindSafe(|| lock(&strategy).run(&task)));
             drop((strategy, task));
             let _ = to_scheduler
@@ -211,8 +213,6 @@ fn take_turns(
     limits: &Limits,
     reports: &Sender<Report>,
 ) -> Duration {
-    static CORES: std::sync::LazyLock<usize> =
-        std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
     let has_favourite =
         runners.iter().any(|it| matches!(it.slot.start, Start::First | Start::Early));
     let head_start = match limits.jobs {
@@ -227,7 +227,7 @@ fn take_turns(
     let (jobs, slice) = match head_start.checked_sub(elapsed) {
         _ if alone.is_some() => (1, alone.unwrap_or_default()),
         Some(rest) => {
-            let two = limits.jobs.unwrap_or(*CORES).min(2);
+            let two = limits.cores().min(2);
             let starts = waiting.iter().map(|index| runners[*index].slot.start).next_tuple();
             match starts {
                 // While a backend starts, there is a core for what needs none.
@@ -246,14 +246,14 @@ fn take_turns(
                     / if is_opening { runner.slot.opening_share } else { runner.slot.share }
             };
             waiting.sort_by_key(|index| debt(&runners[*index]));
-            (limits.jobs.unwrap_or(*CORES), times::slice(elapsed, has_favourite))
+            (limits.cores(), times::slice(elapsed, has_favourite))
         }
     };
     for &index in waiting.iter().skip(jobs) {
         runners[index].pause();
     }
     for &index in waiting.iter().take(jobs) {
-        runners[index].run(index, reports);
+        runners[index].run(index, limits.cores(), reports);
     }
     slice
 }

@@ -5,12 +5,16 @@
 //!
 //! Every slice here spans all variables of the system, and a cone touches only its own part.
 
+use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
 use super::sparse::add_scaled;
 use super::{Block, Layout, Place};
 
-pub(super) trait Cone {
+/// Up to so many terms, [`Cone::weigh`] is quicker entry by entry than by a product of matrices.
+const FEW_TERMS: usize = 4;
+
+pub(super) trait Cone: Sync {
     /// Writes `X`.
     fn primal(&self, out: &mut [f64]);
 
@@ -35,6 +39,9 @@ pub(super) trait Cone {
 
     /// Writes `W F W`, where `W = R R'` and `F` is the matrix of a linear function of `X`.
     fn weigh(&self, terms: &[(usize, f64)], places: &[Place], out: &mut [f64]);
+
+    /// The cone with `X` and `S` exchanged, which has `W^-1` in place of `W`.
+    fn inverse(&self) -> Box<dyn Cone>;
 }
 
 /// A cone for every block, each at `X = S = I`.
@@ -92,6 +99,10 @@ impl Cone for Ray {
     fn weigh(&self, terms: &[(usize, f64)], _: &[Place], out: &mut [f64]) {
         out[self.variable] = self.w * self.w * terms[0].1;
     }
+
+    fn inverse(&self) -> Box<dyn Cone> {
+        Box::new(Ray { w: self.w.recip(), ..*self })
+    }
 }
 
 /// The positive semidefinite matrices.
@@ -119,6 +130,24 @@ impl Semidefinite {
 
     fn diagonal(&self, i: usize, j: usize) -> f64 {
         if i == j { self.l[i] } else { 0.0 }
+    }
+
+    /// [`Cone::weigh`], one term at a time.
+    fn weigh_entries(&self, terms: &[(usize, f64)], places: &[Place], out: &mut [f64]) {
+        out[self.block.variables()].fill(0.0);
+        for &(variable, coefficient) in terms {
+            let Place::Entry { row, column, .. } = places[variable] else {
+                continue;
+            };
+            let (left, right) = (self.w.col_as_slice(row), self.w.col_as_slice(column));
+            for i in 0..self.block.order {
+                let [a, b] = [left[i], right[i]].map(|entry| 0.5 * coefficient * entry);
+                let entries = &mut out[self.block.entry(i, 0)..=self.block.entry(i, i)];
+                for ((entry, left), right) in entries.iter_mut().zip(left).zip(right) {
+                    *entry += a * right + b * left;
+                }
+            }
+        }
     }
 }
 
@@ -179,6 +208,9 @@ impl Cone for Semidefinite {
     }
 
     fn weigh(&self, terms: &[(usize, f64)], places: &[Place], out: &mut [f64]) {
+        if terms.len() <= FEW_TERMS {
+            return self.weigh_entries(terms, places, out);
+        }
         // `F` is a sum of rank-one matrices, one for each row that it touches, and so is `W F W`.
         let order = self.block.order;
         let (mut left, mut right) = (Vec::new(), Vec::new());
@@ -203,6 +235,11 @@ impl Cone for Semidefinite {
                 *out = 0.5 * (above + product[(i, j)]);
             }
         }
+    }
+
+    fn inverse(&self) -> Box<dyn Cone> {
+        let r = self.r.partial_piv_lu().inverse().transpose().to_owned();
+        Box::new(Semidefinite { block: self.block, w: &r * r.transpose(), r, l: self.l.clone() })
     }
 }
 

@@ -7,17 +7,21 @@
 //! looks for the best point instead.
 
 mod cone;
+mod dense;
 mod face;
 mod kkt;
 mod layout;
+mod matrix;
 mod memory;
 mod path;
 mod pattern;
 mod scaling;
+mod slack;
 mod sparse;
 mod system;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 pub use cone::eigen;
 pub use face::Estimate;
@@ -27,6 +31,7 @@ pub use memory::watch_memory;
 use scaling::Scaled;
 use sparse::Row;
 pub use system::{Failure, Point, System};
+pub use threads::allow_threads;
 
 /// Solves `system`, asking `stop` several times an iteration whether to give up.
 pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure> {
@@ -36,7 +41,8 @@ pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure>
     let Scaled { mut equations, units, divisors } =
         scaling::equilibrate(system).ok_or(Failure::Overflow)?;
     let mut layout = system.layout.clone();
-    let twin = system.one.map(|one| detach(one, layout.add_free(), &mut equations));
+    let twin = system.one.map(|one| detach(&[one], &mut layout, &mut equations));
+    detach(&slack::rays_in_the_way(&layout, &equations), &mut layout, &mut equations);
     let ratio = system.objective.zip(twin).map(|(objective, one)| Ratio { objective, one });
     let end = path::follow(&layout, &equations, system.one, ratio, stop)?;
     log::trace!(
@@ -62,15 +68,16 @@ pub fn solve(system: &System, stop: &dyn Fn() -> bool) -> Result<Point, Failure>
     })
 }
 
-/// Lets the new free variable `twin` stand in for `variable`. A block that occurs in most equations
-/// would make the Newton system dense; a free variable adds only one dense row to it.
-fn detach(variable: usize, twin: usize, equations: &mut Vec<Row>) -> usize {
-    for equation in equations.iter_mut() {
-        if let Some(position) = equation.iter().position(|term| term.0 == variable) {
-            let (_, coefficient) = equation.remove(position);
-            equation.push((twin, coefficient));
+/// Lets a new free variable stand in for each of the ascending `rays`, and returns the first. A block that
+/// occurs in most equations would make the Newton system dense; a free variable adds only one dense row to it.
+fn detach(rays: &[usize], layout: &mut Layout, equations: &mut Vec<Row>) -> usize {
+    let first = layout.places().len();
+    for equation in equations.iter_mut().filter(|_| !rays.is_empty()) {
+        for term in equation.iter_mut() {
+            term.0 = rays.binary_search(&term.0).map_or(term.0, |position| first + position);
         }
+        equation.sort_by_key(|term| term.0);
     }
-    equations.push(vec![(variable, 1.0), (twin, -1.0)]);
-    twin
+    equations.extend(rays.iter().map(|&ray| vec![(ray, 1.0), (layout.add_free(), -1.0)]));
+    first
 }

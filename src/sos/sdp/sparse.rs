@@ -3,10 +3,22 @@
 /// A sparse row: variables with their coefficients.
 pub type Row = Vec<(usize, f64)>;
 
+/// The product of a sparse row and a vector. Four sums go on at a time, so that none waits for the last.
+#[inline]
+pub fn dot(row: &[(usize, f64)], vector: &[f64]) -> f64 {
+    let (fours, rest) = row.as_chunks::<4>();
+    let mut sums = [0.0; 4];
+    for terms in fours {
+        for (sum, &(j, a)) in sums.iter_mut().zip(terms) {
+            *sum += a * vector[j];
+        }
+    }
+    rest.iter().fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, &(j, a)| sum + a * vector[j])
+}
+
 /// The product of a sparse matrix and a vector.
 pub fn multiply(rows: &[Row], vector: &[f64]) -> Vec<f64> {
-    let dot = |row: &Row| row.iter().map(|&(j, a)| a * vector[j]).sum();
-    rows.iter().map(dot).collect()
+    rows.iter().map(|row| dot(row, vector)).collect()
 }
 
 /// The product of the transpose of a sparse matrix with `width` columns and a vector.

@@ -124,3 +124,36 @@ fn a_coefficient_out_of_range_is_refused() {
     );
     assert_eq!(outcome.err(), Some(Failure::Overflow));
 }
+
+/// Blocks of these orders, each a combination of the free variables, and positive definite if those are all 1.
+fn matrix_inequalities(rng: &mut fastrand::Rng, free: usize, orders: &[usize]) -> Planted {
+    let (mut layout, mut equations) = (Layout::default(), Vec::new());
+    for _ in 0..free {
+        layout.add_free();
+    }
+    for &order in orders {
+        for (variable, i, j) in layout.add_block(order).entries() {
+            let mut row: Row = (0..free).map(|k| (k, rng.f64() - 0.5)).collect();
+            row[0].1 += f64::from(i == j) - row.iter().map(|term| term.1).sum::<f64>();
+            let factor = 1.0 + rng.f64();
+            row.push((variable, -1.0));
+            equations.push(row.into_iter().map(|(k, a)| (k, a * factor)).collect());
+        }
+    }
+    Planted { layout, equations }
+}
+
+#[test]
+fn matrix_inequalities_are_solved_alike_on_any_number_of_threads() {
+    // The Newton system is sparse in the first two, and in the last it has several panels.
+    for (free, orders) in [(6, &[5, 7][..]), (20, &[8, 3, 2]), (60, &[12, 3]), (520, &[33])] {
+        let planted = matrix_inequalities(&mut fastrand::Rng::with_seed(0), free, orders);
+        let [alone, shared] = [1, 3].map(|threads| {
+            allow_threads(threads);
+            planted.solve(&|| false).unwrap()
+        });
+        assert!(alone.interior && alone.values == shared.values, "{orders:?}");
+        let residual = norm(&multiply(&planted.equations, &alone.values));
+        assert!(residual < 1e-9 * norm(&alone.values), "{orders:?}: {residual}");
+    }
+}
