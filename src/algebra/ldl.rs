@@ -9,6 +9,12 @@ pub struct RankOne {
     pub form: Vec<(usize, Rational)>,
 }
 
+impl RankOne {
+    pub fn trace(&self) -> Rational {
+        self.form.iter().map(|(_, entry)| entry * entry * &self.weight).sum()
+    }
+}
+
 /// The `L D L'` factorisation of a symmetric matrix, given by the rows of its lower triangle.
 /// There is none if the matrix is not positive semidefinite.
 pub fn ldl(mut lower: Vec<Vec<Rational>>) -> Option<Vec<RankOne>> {

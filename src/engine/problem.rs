@@ -10,6 +10,7 @@ use super::Item;
 use crate::algebra::{Constraint, Poly, Var};
 use crate::plan::{Features, Shape};
 use crate::problem::{Assertion, Entailment, System};
+use crate::sos;
 
 /// The position of an item, and the number of an entailment in it.
 pub type Key = (usize, usize);
@@ -64,12 +65,15 @@ impl Problem {
         let variables =
             || self.assertions().iter().flat_map(|it| it.formula.vars()).unique().count();
         let degree = self.degree();
+        let is_conic = degree > 1 && self.is_convex();
         Features {
             shape: self.shape(),
             is_native: self.is_native(),
             size: self.assertions().iter().map(|it| it.entailments.len().max(1)).sum(),
             degree,
-            is_conic: degree > 1 && self.is_convex(),
+            is_conic,
+            monomials: if is_conic { self.most_monomials() } else { 0 },
+            has_large_matrices: self.has_large_matrices(),
             nonlinear_variables: self.has_nonlinear_atom().then(variables),
             has_terms: self.system.has_terms(),
             has_objectives: !self.system.objectives.is_empty(),
@@ -118,6 +122,23 @@ impl Problem {
             item.assertion.formula.atoms().all(Constraint::is_linear_in_unknowns)
                 && item.assertion.entailments.iter().all(fits)
         })
+    }
+
+    /// Whether it is convex, each entailment is exactly one semidefinite block, and one of those is large.
+    pub fn has_large_matrices(&self) -> bool {
+        let entailments = self.items.iter().flat_map(|item| &item.assertion.entailments);
+        self.degree() == 2 && self.is_convex() && sos::are_large_matrices(entailments)
+    }
+
+    /// The most monomials in bound variables that a hypothesis with unknowns has.
+    fn most_monomials(&self) -> usize {
+        let count = |poly: &Poly| {
+            let bound_parts = poly.terms().iter().map(|(it, _)| &it.vars()[..it.bound_degree()]);
+            bound_parts.dedup().unique().count()
+        };
+        let entailments = self.items.iter().flat_map(|item| &item.assertion.entailments);
+        let polys = entailments.flat_map(|it| &it.hypotheses).map(|it| &it.poly);
+        polys.filter(|poly| !poly.is_concrete()).map(count).max().unwrap_or(0)
     }
 
     /// The highest degree in bound variables.

@@ -12,6 +12,7 @@ use crate::certificate::{Certificate, Evidence, Lemma, Multiplier, Proof, Summan
 
 /// Lemmas with so many squares are worth the work, and can be done in it.
 const SQUARES: std::ops::Range<usize> = 12..1500;
+const MANY_SQUARES: usize = 100;
 /// For all lemmas of a certificate together.
 const MAX_WORK: usize = 10_000_000;
 
@@ -82,6 +83,11 @@ fn thinned(lemma: &Lemma, work: &mut usize, stop: &dyn Fn() -> bool) -> Option<L
         ))
     };
     let facts: Vec<Constraint> = parts.iter().map(fact).collect::<Option<_>>()?;
+    // The simplex method may keep a summand for each monomial. With large matrices that is nearly all.
+    let monomials = facts.iter().flat_map(|fact| fact.poly.terms()).map(|(monomial, _)| monomial);
+    if facts.len() > MANY_SQUARES && 5 * monomials.unique().count() > 4 * facts.len() {
+        return None;
+    }
     let mut simplex = Simplex::with(*work, &facts);
     let feasibility = simplex.solve_until(stop);
     *work = simplex.work_left();

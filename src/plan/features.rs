@@ -26,6 +26,10 @@ pub struct Features {
     pub degree: usize,
     /// Whether that is above one, and positivity is linear in the unknowns.
     pub is_conic: bool,
+    /// If so, the most monomials in bound variables that a goal with unknowns has.
+    pub monomials: usize,
+    /// Whether it is a system of matrix inequalities, of which one is large.
+    pub has_large_matrices: bool,
     /// If the quantifier-free part is nonlinear, the number of its variables.
     pub nonlinear_variables: Option<usize>,
     /// Whether a variable stands for a term that is no polynomial.

@@ -55,6 +55,7 @@ fn who_starts_first() {
         offered: Name::ON_THE_SCRIPT.into_iter().collect(),
         ..native(Shape::Goal, 0)
     };
+    let dense = Features { is_conic: true, monomials: 200, ..native(Shape::Template, 4) };
     let forwarded = ScriptFeatures { is_left_to_backend: true, ..ScriptFeatures::default() };
     let bound = Purpose::Probe(Probe::Bound { after: SECOND });
     #[rustfmt::skip]
@@ -62,6 +63,8 @@ fn who_starts_first() {
         (template.clone(), Purpose::Answer, "simplex:1 first-instances:1 linear:4 sums-of-squares:4"),
         (Features { size: 500, ..template.clone() }, Purpose::Answer, "linear:4 sums-of-squares:4 counterexamples:4 widening:3"),
         (Features { is_conic: true, ..native(Shape::Lemma, 4) }, Purpose::Answer, "simplex:1 sums-of-squares:96 pass-through:48 linear:4"),
+        (dense.clone(), Purpose::Answer, "sums-of-squares:96 simplex:1 first-instances:1 linear:4"),
+        (dense, Purpose::Probe(Probe::BeforeAscent), ""),
         (inequality.clone(), Purpose::Answer, "second-backend:48 simplex:1 first-instances:1 inequalities:32"),
         (inequality, Purpose::CoreTrial { after: SECOND }, "simplex:1 first-instances:1 inequalities:32 pass-through:48"),
         (with_functions(), Purpose::Answer, "pass-through:48 rankings:64 pieces:96 templates:32"),

@@ -37,6 +37,12 @@ pub const SHORTEST_SLICE: Duration = millis(10);
 /// cannot be checked, and some clients cannot read it.
 pub const FOR_A_PLAIN_MODEL: Duration = millis(100);
 
+/// For the conic program of a dense convex problem to have all cores, before the other strategies join. It is
+/// a few times what a goal with so many `monomials` takes.
+pub(super) fn for_dense(monomials: usize) -> Duration {
+    Duration::from_micros(4 * (monomials.min(1000) as u64).pow(2)).max(2 * HEAD_START)
+}
+
 /// The length of a turn, in a race of this age. Without a favourite, the first turn of most strategies
 /// includes starting a backend.
 pub fn slice(age: Duration, has_favourite: bool) -> Duration {

@@ -91,7 +91,7 @@ impl<'a> Ascent<'a> {
             };
             let has_risen = self.value() - before > 4.0 * tolerance(before);
             // Numbers as multipliers seldom reach far.
-            if has_risen || (maximum.is_none() && levels.len() > 1) {
+            if has_risen || (maximum.is_none() && (levels.len() > 1 || levels[0].has_squares())) {
                 (maximum, idle) = (obstacles.or(maximum), 0);
             } else if maximum.is_some() {
                 idle += 1;

@@ -20,7 +20,8 @@ pub struct SignSymmetry {
 impl SignSymmetry {
     pub fn of<'a>(monomials: impl Iterator<Item = &'a Monomial>) -> Self {
         let mut symmetry = SignSymmetry::default();
-        for monomial in monomials {
+        let mut seen = FxHashSet::default();
+        for monomial in monomials.filter(|it| seen.insert(&it.vars()[..it.bound_degree()])) {
             let class = symmetry.class(monomial);
             if let Some(&greatest) = class.last() {
                 symmetry.odd_sets.insert(greatest, class);
@@ -52,12 +53,14 @@ impl SignSymmetry {
 }
 
 /// Groups such that each of `together` lies within one: the maximal cliques of a chordal graph, found by
-/// minimum-degree elimination. Each square then stays within one group.
+/// minimum-degree elimination. Each square then stays within one group. Two groups that each have nearly all
+/// would cost more than the whole, which then stays one.
 pub fn cliques<T: Copy + Ord>(together: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     let mut neighbours = BTreeMap::<T, BTreeSet<T>>::new();
     for group in together {
         group.iter().for_each(|&node| neighbours.entry(node).or_default().extend(&group));
     }
+    let whole = neighbours.keys().copied().collect_vec();
     let mut queue: BTreeSet<_> = neighbours.iter().map(|(node, all)| (all.len(), *node)).collect();
     let (mut cliques, mut memberships) =
         (Vec::<BTreeSet<T>>::new(), BTreeMap::<T, Vec<usize>>::new());
@@ -76,6 +79,9 @@ pub fn cliques<T: Copy + Ord>(together: impl Iterator<Item = Vec<T>>) -> Vec<Vec
                 .for_each(|member| memberships.entry(*member).or_default().push(cliques.len()));
             cliques.push(clique);
         }
+    }
+    if cliques.iter().filter(|clique| 5 * clique.len() > 4 * whole.len()).count() > 1 {
+        return vec![whole];
     }
     cliques.into_iter().map(Vec::from_iter).collect()
 }
@@ -170,6 +176,12 @@ mod tests {
         let classes = SignSymmetry::of(given.iter()).split(monomials(&[&[], &[0], &[1], &[0, 1]]));
         let expected: [Vec<_>; 2] = [monomials(&[&[], &[0, 1]]), monomials(&[&[0], &[1]])];
         assert_eq!(classes.collect_vec(), expected);
+    }
+
+    #[test]
+    fn one_missing_edge_does_not_split_a_large_clique() {
+        let edges = (0..7).combinations(2).filter(|edge| edge != &[5, 6]);
+        assert_eq!(cliques(edges), [(0..7).collect_vec()]);
     }
 
     #[test]

@@ -109,6 +109,10 @@ impl Level {
         }
     }
 
+    pub fn has_squares(&self) -> bool {
+        self.multipliers != Multipliers::Numbers
+    }
+
     /// The degree of the identity for an entailment of the given degree.
     pub fn degree(&self, of_entailment: usize) -> usize {
         match self.multipliers {

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cegis::refute_matrices;
 use crate::algebra::{Constraint, Poly, Rational, Sort, Valuation};
 use crate::backend::Failure;
 use crate::backend::embedded::{self, Decision};
@@ -46,6 +47,7 @@ impl SumsOfSquares {
             }
         }
         let verdict = attempt.solve_convex(&linear).or_else(|| attempt.alternate(&bilinear));
+        let verdict = verdict.or_else(|| refute_matrices(task));
         task.checkpoint()?;
         verdict.ok_or(Failure::Exhausted)
     }
@@ -66,7 +68,10 @@ pub(super) struct Attempt<'a> {
 impl<'a> Attempt<'a> {
     pub fn new(task: &'a Task, stop: &'a dyn Fn() -> bool) -> Self {
         let (settings, highest) = (&task.settings, task.problem.degree());
-        let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
+        let levels = match settings.theorem {
+            None if task.problem.has_large_matrices() => vec![Level::LADDER[1]],
+            theorem => Level::allowed(theorem, settings.degrees(highest).sat, highest),
+        };
         Attempt {
             task,
             stop,

@@ -28,6 +28,12 @@ impl Program {
         (!point.interior && point.vanishes(ONE)).then_some(point.multipliers)
     }
 
+    /// A weight for each equation that shows which part of the cone vanishes, unless a solution is well inside.
+    pub fn obstruction(&self, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
+        let point = self.solve_numerically(None, stop)?;
+        (!point.interior).then_some(point.multipliers)
+    }
+
     /// A point of the cone, in short numbers, that comes close to satisfying the equations.
     ///
     /// The solver's path keeps each block equally far from its boundary. Many copies of [`ONE`]

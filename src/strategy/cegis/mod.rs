@@ -3,6 +3,7 @@
 //! fixed degree certifies.
 
 mod abstraction;
+mod dual;
 mod pool;
 mod refinement;
 mod refutation;
@@ -10,5 +11,6 @@ mod steps;
 mod verifier;
 mod vertices;
 
+pub use dual::refute_matrices;
 pub use refinement::{Cegis, InProcess};
 pub use refutation::{blamed_assertions, prove_unsat};

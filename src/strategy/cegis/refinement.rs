@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, Proposal};
+use super::dual::refute_matrices;
 use super::pool::Pool;
 use super::verifier::{Finding, Verifier};
 use crate::algebra::Valuation;
@@ -172,6 +173,11 @@ impl Strategy for InProcess {
 
 impl Strategy for Cegis {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        // A probe beyond an optimum is barely infeasible. With large matrices the loop only creeps towards that.
+        if task.problem.objective.is_some() && task.problem.has_large_matrices() {
+            let verdict = refute_matrices(task);
+            return task.checkpoint().and(verdict.ok_or(Failure::Exhausted));
+        }
         self.refine(task)
     }
 }

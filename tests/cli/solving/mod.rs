@@ -3,6 +3,7 @@
 mod cases;
 mod functions;
 mod horn;
+mod matrices;
 mod optima;
 mod optimisation;
 mod pieces;
