@@ -26,6 +26,7 @@ from . import (
     scaling,
 )
 from .comparison import Comparison, Result
+from .convex import table as convex
 from .problems import Problem
 from .solvers import PolyQEnt, SmtSolver, Solver
 
@@ -65,6 +66,11 @@ def main() -> int:
         z3: conversations.Command = [installation.backends() / "z3", "-in"]
         table = conversations.measure(ours.command, z3, held, options.limit, options.repeat)
         _publish(table, options.out / "conversations.md")
+        return 0
+    if options.convex:
+        baseline = options.baseline.resolve() if options.baseline else None
+        table = convex.measure(ours.command, baseline, options.repeat, options.out / "convex")
+        _publish(table, options.out / "convex.md")
         return 0
     if options.growth:
         _publish(growth.measure(ours, options.repeat), options.out / "growth.md")
@@ -177,6 +183,7 @@ def _parse_arguments() -> argparse.Namespace:
     )
     add("--flags", default="", help="for polyqent-smt, as in --flags='--backend z3'")
     add("--binary", type=_existing_path, help="our executable (default: a new release build)")
+    add("--baseline", type=_existing_path, help="another release, for --convex to time as well")
     add("--out", type=Path, default=installation.TARGET / "bench", help="default: target/bench")
 
     modes = parser.add_argument_group("generated problems").add_mutually_exclusive_group()
@@ -189,6 +196,7 @@ def _parse_arguments() -> argparse.Namespace:
         help="time verifiers' conversations, and the files, against z3; --limit is for each round",
     )
     add("--growth", action="store_true", help="time and memory of ever larger sums of squares")
+    add("--convex", action="store_true", help="time matrix inequalities and quartics against CVXPY")
     add("--clarabel", action="store_true", help="time our cone solver against Clarabel")
     add(
         "--scaling",

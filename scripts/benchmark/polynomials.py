@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement
 
 Monomial = tuple[int, ...]
 Poly = dict[Monomial, int]
+Matrix = list[list[int]]
 ONE: Poly = {(): 1}
 
 
@@ -39,14 +40,18 @@ def ball(variables: int) -> Poly:
     return plus(ONE, norm_squared(variables, -1))
 
 
-def lyapunov(states: int) -> list[tuple[Poly, Poly]]:
-    """For a dense stable system: each quadratic monomial, and minus its derivative."""
+def stable_matrix(states: int) -> Matrix:
     rng = random.Random(states)
     matrix = [[rng.randint(-9, 9) for _ in range(states)] for _ in range(states)]
     # The eigenvalues of such a matrix lie within about 5.5 * sqrt(states) of zero.
     for i in range(states):
         matrix[i][i] -= round(7 * states**0.5) + 2
-    fall: list[Poly] = [{(j,): -a for j, a in enumerate(row)} for row in matrix]
+    return matrix
+
+
+def lyapunov(states: int) -> list[tuple[Poly, Poly]]:
+    """For a dense stable system: each quadratic monomial, and minus its derivative."""
+    fall: list[Poly] = [{(j,): -a for j, a in enumerate(row)} for row in stable_matrix(states)]
     return [
         ({(i, j): 1}, plus(times({(i,): 1}, fall[j]), times({(j,): 1}, fall[i])))
         for i, j in monomials(states, 2)

@@ -1,0 +1,1 @@
+"""Dense convex problems, from the model to the answer, beside CVXPY with Clarabel."""
