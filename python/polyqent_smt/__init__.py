@@ -27,6 +27,11 @@ if TYPE_CHECKING:
     from .logic import forall as forall
     from .logic import implies as implies
     from .logic import lie_derivative as lie_derivative
+    from .logic.matrices import SymmetricMatrix as SymmetricMatrix
+    from .logic.matrices import negative_definite as negative_definite
+    from .logic.matrices import negative_semidefinite as negative_semidefinite
+    from .logic.matrices import positive_definite as positive_definite
+    from .logic.matrices import positive_semidefinite as positive_semidefinite
     from .main import execute, execute_smt2
     from .result import Optimum as Optimum
     from .result import Result as Result
@@ -49,6 +54,13 @@ __all__ = [
 _IMPORTED_LATE = {
     "main": ("main", "execute", "execute_smt2"),
     "logic": ("Predicate", "exists", "forall", "implies", "lie_derivative"),
+    "logic.matrices": (
+        "SymmetricMatrix",
+        "negative_definite",
+        "negative_semidefinite",
+        "positive_definite",
+        "positive_semidefinite",
+    ),
     "result": ("Optimum", "Result"),
     "solver": ("Problem", "Solver"),
 }

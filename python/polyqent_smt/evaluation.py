@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from .from_sympy import by_symbols, exact, exponent
 from .logic import Holds
+from .logic.matrices import entries
 from .trampoline import Call, gather, run
 
 Bound = frozenset[sympy.Basic]
@@ -44,6 +45,8 @@ class _Evaluator:
             return sympy.Rational(exact(term))
         if isinstance(term, sympy.Symbol):
             return term if term in bound else self._symbol(term)
+        if isinstance(term, sympy.MatrixSymbol):
+            return self._matrix(term)
         if isinstance(term, sympy.Derivative):
             if not all(it.is_Symbol for it in term.variables):
                 return (yield self.value(sympy.Subs(*by_symbols(term)), bound))
@@ -69,6 +72,12 @@ class _Evaluator:
         if isinstance(term, Holds):
             return arguments[0]
         return term.func(*arguments) if arguments else term
+
+    def _matrix(self, matrix: sympy.MatrixSymbol) -> sympy.Basic:
+        """An entry that the problem does not mention may have any value, and gets zero."""
+        symbols = entries(matrix)
+        values = {it: value for it in symbols if (value := self._symbol(it)) is not it}
+        return symbols.applyfunc(lambda it: values.get(it, 0)) if values else matrix
 
     def _piecewise(self, term: sympy.Piecewise, bound: Bound) -> Call[sympy.Basic]:
         """A case that does not apply may have no value, so it is left out."""

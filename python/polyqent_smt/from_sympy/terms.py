@@ -13,7 +13,7 @@ from ..errors import UnsupportedError
 from ..logic import Exists, ForAll, Holds, Quantifier, describe
 from ..smtlib.script import Binder, Declaration, Name, Script, Term
 from ..trampoline import Call, gather, run
-from . import arithmetic
+from . import arithmetic, matrices
 from .floats import exact, exponent
 from .signature import Signature, Sorted, name_of
 
@@ -51,6 +51,7 @@ class _Translator:
     def __init__(self) -> None:
         self._script = Script()
         self._signature = Signature(self._script)
+        self._matrices = matrices.Matrices(self._script, self._signature, self.term)
         self._definitions: list[Declaration] = []
         # By `id`. Each entry holds its expression, so that no other gets that `id`.
         self._formulas: dict[int, tuple[sympy.Basic, Term]] = {}
@@ -82,6 +83,8 @@ class _Translator:
             return self._signature.call(call.func, arguments, is_formula=True).term
         if kind in (ForAll, Exists):
             return (yield from self._quantifier(formula))
+        if matrices.is_formula(formula):
+            return (yield from self._matrices.formula(formula))
         if kind in _RELATIONS:
             left, right = yield gather(map(self.term, formula.args))
             return script.apply(_RELATIONS[kind], left.term, right.term)
@@ -102,6 +105,8 @@ class _Translator:
             return Sorted(number, "Int" if is_integer else "Real", is_number=True)
         if isinstance(term, sympy.Symbol):
             return self._signature.symbol(term)
+        if isinstance(term, matrices.TERMS):
+            return (yield from self._matrices.term(term))
         if isinstance(term, AppliedUndef):
             return self._signature.call(term.func, (yield gather(map(self.term, term.args))))
         if kind in arithmetic.FUNCTIONS:

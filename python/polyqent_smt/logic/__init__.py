@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from .errors import UnsupportedError as UnsupportedError
+from ..errors import UnsupportedError as UnsupportedError
+from .matrices import entries, shape
 
 _MAX_SHOWN = 100
 
@@ -57,13 +58,16 @@ class Predicate:
 
 
 def forall(variables: sympy.Symbol | Iterable[sympy.Symbol], body: Boolean) -> ForAll:
-    """`body` holds for all values of the variables: whole ones if a symbol is `integer`."""
-    return ForAll(_variables(variables), formula(body))
+    """`body` holds for all values of the variables: whole ones if a symbol is `integer`.
+
+    A vector or a matrix of symbols, or a `MatrixSymbol`, stands for all its entries.
+    """
+    return ForAll(*_binding(variables, body))
 
 
 def exists(variables: sympy.Symbol | Iterable[sympy.Symbol], body: Boolean) -> Exists:
     """`body` holds for some values of the variables."""
-    return Exists(_variables(variables), formula(body))
+    return Exists(*_binding(variables, body))
 
 
 def implies(premises: Boolean | Sequence[Boolean], goal: Boolean | Sequence[Boolean]) -> Boolean:
@@ -73,7 +77,22 @@ def implies(premises: Boolean | Sequence[Boolean], goal: Boolean | Sequence[Bool
 
 def lie_derivative(function: sympy.Expr, field: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     """The rate at which `function` changes along a flow, given as the rate of each variable."""
-    return sympy.Add(*(sympy.diff(function, variable) * rate for variable, rate in field.items()))
+    rates = scalar_field(field).items()
+    return sympy.Add(*(sympy.diff(function, variable) * rate for variable, rate in rates))
+
+
+def scalar_field(field: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+    """A vector with its rate stands for each entry with its own."""
+    rates: dict[sympy.Symbol, sympy.Expr] = {}
+    for variable, rate in field.items():
+        if isinstance(variable, sympy.MatrixExpr):
+            vector = rate if isinstance(rate, sympy.MatrixExpr) else sympy.ImmutableMatrix(rate)
+            if shape(vector) != shape(variable):
+                raise UnsupportedError(f"{describe(variable)} and its rate differ in shape")
+            rates.update(zip(variable.as_explicit(), vector.as_explicit()))
+        else:
+            rates[variable] = rate
+    return rates
 
 
 def formula(value: object) -> Boolean:
@@ -96,8 +115,15 @@ def describe(value: object) -> str:
     return str(value) if next(parts, None) is None else f"{type(value).__name__}(...)"
 
 
-def _variables(variables: sympy.Symbol | Iterable[sympy.Symbol]) -> sympy.Tuple:
-    listed = list(variables) if isinstance(variables, (Iterable, sympy.MatrixBase)) else [variables]
+def _binding(variables: object, body: Boolean) -> tuple[sympy.Tuple, Boolean]:
+    """The symbols that a quantifier binds, and its body in terms of them."""
+    given = list(variables) if isinstance(variables, Iterable) else [variables]
+    matrices = {it: entries(it) for it in given if isinstance(it, sympy.MatrixSymbol)}
+    listed: list[object] = []
+    for item in given:
+        explicit = matrices[item] if isinstance(item, sympy.MatrixSymbol) else item
+        listed += explicit.flat() if isinstance(explicit, sympy.MatrixBase) else [explicit]
     if not listed or not all(isinstance(it, sympy.Symbol) for it in listed):
         raise UnsupportedError(f"a quantifier binds one or more symbols, not {variables!r}")
-    return sympy.Tuple(*dict.fromkeys(listed))
+    body = formula(body)
+    return sympy.Tuple(*dict.fromkeys(listed)), body.xreplace(matrices) if matrices else body
