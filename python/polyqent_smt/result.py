@@ -5,8 +5,9 @@ from __future__ import annotations
 import contextlib
 import subprocess
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
@@ -106,18 +107,23 @@ class Result:
         self,
         field: dict[sympy.Symbol, sympy.Expr] | None = None,
         *,
+        plane: Sequence[sympy.Symbol] | None = None,
+        at: Mapping[sympy.Symbol, float] | None = None,
         window: tuple[float, float, float, float] | None = None,
         path: str | Path | None = None,
         axes: Axes | None = None,
     ) -> Axes:
         """Draws the level sets of the functions, the sets in the premises, and the flow of `field`.
 
-        `window` is `(left, right, bottom, top)`; by default it fits the bounded sets. The picture
-        goes to `axes` or to a new figure, and is saved if there is a `path`. Needs matplotlib.
+        With more than two states it is a slice: `plane` names the two that are shown, and `at`
+        gives values to others. `window` is `(left, right, bottom, top)`. By default they are all
+        chosen by where the sets are. The picture goes to `axes` or to a new figure, and is saved if
+        there is a `path`. Needs matplotlib.
         """
         from .picture import draw
 
-        axes = draw(self.formulas, self.__getitem__, field, window, axes)
+        value = partial(evaluate, symbol=self._symbol, function=self.__getitem__)
+        axes = draw(self.formulas, value, field, plane, at, window, axes)
         if path is not None:
             axes.figure.figure.savefig(path, bbox_inches="tight")
         return axes

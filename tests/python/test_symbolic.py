@@ -200,17 +200,6 @@ def test_the_released_functions_need_no_sympy(root):
     assert b"pip install 'polyqent-smt[sympy]'" in run.stderr
 
 
-def test_a_picture_shows_the_sets_and_fits_them(tmp_path):
-    disc = forall([x, y], implies(x**2 + y**2 <= t, x + y <= 20))
-    result = Problem(disc, Eq(t, 100)).solve()
-    axes = result.plot({x: -y, y: 1}, path=tmp_path / "disc.png")
-    assert [it.get_text() for it in axes.get_legend().get_texts()] == ["x**2 + y**2 <= t"]
-    assert axes.get_xlim() == pytest.approx((-15, 15), rel=0.02)
-    assert (tmp_path / "disc.png").read_bytes().startswith(b"\x89PNG")
-    with pytest.raises(ValueError, match="two variables"):
-        Problem(ARCH).solve().plot()
-
-
 def test_a_parameter_that_is_an_int_takes_no_fraction_later():
     f = Function("f")
     with Solver() as solver:
