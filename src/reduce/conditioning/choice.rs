@@ -13,7 +13,7 @@ use crate::problem::Entailment;
 
 /// One for entailments that share their variables. The unknowns satisfy the linear `equations`.
 pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
-    if entailments.iter().all(|it| it.degree() <= 1) {
+    if !needs_frame(entailments.iter()) {
         return Frame::default();
     }
     let hull = hull(entailments.iter().map(|it| bounds(&it.hypotheses)));
@@ -29,4 +29,13 @@ pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
         log::trace!("frame: {frame}");
     }
     frame
+}
+
+/// Linear programs are solved exactly, and quadratic forms have their origin. The cone solver scales those.
+pub(super) fn needs_frame<'a>(
+    mut entailments: impl Iterator<Item = &'a Entailment> + Clone,
+) -> bool {
+    let hypotheses = entailments.clone().flat_map(|it| &it.hypotheses);
+    hypotheses.flat_map(|it| it.poly.terms()).any(|(monomial, _)| monomial.bound_degree() != 2)
+        && entailments.any(|it| it.degree() > 1)
 }

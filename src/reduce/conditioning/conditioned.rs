@@ -6,6 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::choice::needs_frame;
 use super::guards::{implied_guards, needless_guards, sign_bounds};
 use super::unknowns::{Basis, forced};
 use super::{Frame, frame_for};
@@ -35,7 +36,10 @@ impl Conditioned {
         let equations =
             formula.asserted_atoms().filter(|it| it.is_equality() && it.poly.degree() == 1);
         let equations = equations.filter(is_free).map(|it| &it.poly).collect_vec();
-        let (shared, variables) = with_shared_variables(named);
+        let (shared, variables) = match needs_frame(named.iter().map(|(it, _)| *it)) {
+            true => with_shared_variables(named),
+            false => (Vec::new(), vec![BTreeMap::new(); named.len()]),
+        };
         let frame = frame_for(&shared, &equations);
         let signs = sign_bounds(formula.asserted_atoms());
         let (mut entailments, mut frames) = (Vec::new(), Vec::new());

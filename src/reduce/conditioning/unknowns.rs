@@ -83,15 +83,16 @@ pub fn forced(entailments: &[&Entailment], atoms: &[&Constraint]) -> BTreeMap<Va
     let mut equations = fixed.map(|it| it.poly.clone()).filter(is_solvable).collect_vec();
     let positive =
         atoms.iter().filter(|it| it.is_strict()).map(|it| it.poly.primitive()).collect_vec();
+    let tangents = entailments.iter().filter_map(|it| Some((it, tangent(it)?))).collect_vec();
     let mut solved = solve(equations.iter().cloned(), usize::MAX);
     loop {
         let coefficient = |poly: &Poly, monomial: &Monomial| {
-            let terms = poly
+            let own = poly
                 .terms()
                 .iter()
                 .filter(|(it, _)| it.vars()[..it.bound_degree()] == *monomial.vars());
-            let terms = terms.map(|(it, number)| (it.split_bound().1, number.clone()));
-            terms.collect::<Poly>().substitute(|var| solved.get(&var))
+            let own: Poly = own.map(|(it, number)| (it.split_bound().1, number.clone())).collect();
+            own.substitute(|var| solved.get(&var))
         };
         let surrounds = |premise: &Constraint| {
             let value = coefficient(&premise.poly, &Monomial::one());
@@ -100,17 +101,16 @@ pub fn forced(entailments: &[&Entailment], atoms: &[&Constraint]) -> BTreeMap<Va
                 .map_or_else(|| positive.contains(&value.primitive()), |it| it.is_positive());
             !premise.is_equality() && (is_positive || is_puncture(&premise.poly))
         };
-        for entailment in entailments {
-            if let Some(goal) = entailment.goal().map(|at| &entailment.hypotheses[at].poly)
-                && goal.bound_degree() > 1
-                && coefficient(goal, &Monomial::one()).is_zero()
+        for (entailment, tangent) in &tangents {
+            if coefficient(tangent, &Monomial::one()).is_zero()
                 && entailment.premises().iter().all(surrounds)
-                && let vars = entailment.bound_vars()
-                && vars.iter().all(|var| var.sort() == Sort::Real)
             {
-                equations.extend(
-                    vars.into_iter().map(|var| coefficient(goal, &var.into())).filter(is_solvable),
-                );
+                let slopes = tangent
+                    .vars()
+                    .filter(|var| var.is_bound())
+                    .unique()
+                    .map(|var| coefficient(tangent, &var.into()));
+                equations.extend(slopes.filter(is_solvable));
             }
         }
         let more = solve(equations.iter().cloned(), usize::MAX);
@@ -119,6 +119,14 @@ pub fn forced(entailments: &[&Entailment], atoms: &[&Constraint]) -> BTreeMap<Va
         }
         solved = more;
     }
+}
+
+/// The constant and linear terms of a goal that is over Reals and has higher ones.
+fn tangent(entailment: &Entailment) -> Option<Poly> {
+    let goal = &entailment.hypotheses[entailment.goal()?].poly;
+    let is_real = entailment.vars().all(|var| !var.is_bound() || var.sort() == Sort::Real);
+    let low = goal.terms().iter().filter(|(monomial, _)| monomial.bound_degree() <= 1);
+    (is_real && goal.bound_degree() > 1).then(|| low.cloned().collect())
 }
 
 /// Whether `poly >= 0` leaves out no more than a small ball around the origin. People write that where they
