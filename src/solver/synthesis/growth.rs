@@ -34,17 +34,6 @@ impl Strategy for Growth {
             best = best.take().filter(|old| merit(old) >= merit(&verdict)).or(Some(verdict));
             *lock(&task.interim) = best.as_ref().map(|it| it.checked.clone());
         };
-        // Without objectives these linear programs race as a strategy of their own.
-        if objectives.len() == 1 {
-            let mut is_found = false;
-            let _ = ranking::search(&self.0, task, &mut |verdict| {
-                offer(verdict);
-                is_found = true;
-                ControlFlow::Continue(())
-            });
-            let soon = Instant::now() + times::for_a_first_shape(start.elapsed());
-            end = end.into_iter().chain(is_found.then_some(soon)).min();
-        }
         let mut has_polynomials = false;
         if !objectives.is_empty() && task.settings.selects(Name::SumsOfSquares) {
             let subsolver = Subsolver {
@@ -55,6 +44,17 @@ impl Strategy for Growth {
                 offer(verdict);
                 has_polynomials = true;
             });
+        }
+        // Without objectives these linear programs race as a strategy of their own.
+        if objectives.len() == 1 && !has_polynomials {
+            let mut is_found = false;
+            let _ = ranking::search(&self.0, task, &mut |verdict| {
+                offer(verdict);
+                is_found = true;
+                ControlFlow::Continue(())
+            });
+            let soon = Instant::now() + times::for_a_first_shape(start.elapsed());
+            end = end.into_iter().chain(is_found.then_some(soon)).min();
         }
         let (mut untried, mut trials) = (Trials::new(task, &functions), Vec::<Trial>::new());
         if has_polynomials {
