@@ -1,7 +1,9 @@
 //! Exact numbers, polynomials, and linear algebra over them.
 
 mod constraint;
+mod elementary;
 mod elimination;
+mod interval;
 mod ldl;
 mod monomial;
 mod poly;
@@ -12,7 +14,9 @@ mod simplex;
 mod var;
 
 pub use constraint::{Constraint, Relation};
+pub use elementary::Elementary;
 pub use elimination::{Echelon, SparseRow, sparse_row};
+pub use interval::{End, Interval, magnitude, power_of_two};
 pub use ldl::{RankOne, ldl};
 pub use monomial::Monomial;
 pub use poly::Poly;

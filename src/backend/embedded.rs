@@ -38,10 +38,22 @@ pub fn decide<'a>(
     nonlinear: Option<Nonlinear<'a>>,
     cancellation: &'a Cancellation,
 ) -> Decision<Argument> {
-    match (Search { nonlinear, ..Search::new(work, cancellation) }).run(formulas) {
-        Decision::Sat(values) => Decision::Sat(values),
-        Decision::Unsat(closed) => Decision::Unsat(closed.tree.into_argument(&Facts::of(formulas))),
-        Decision::Undecided => Decision::Undecided,
+    Search { nonlinear, ..Search::new(work, cancellation) }.argue(formulas)
+}
+
+/// The same where `refute` knows more of some variables than the formulas say, so that a solution of
+/// those decides nothing.
+pub fn refute<'a>(
+    formulas: &[Formula],
+    work: usize,
+    refute: Nonlinear<'a>,
+    cancellation: &'a Cancellation,
+) -> Option<Argument> {
+    let mut search =
+        Search { nonlinear: Some(refute), is_relaxed: true, ..Search::new(work, cancellation) };
+    match search.argue(formulas) {
+        Decision::Unsat(argument) => Some(argument),
+        _ => None,
     }
 }
 
@@ -117,6 +129,8 @@ struct Search<'a> {
     nonlinear: Option<Nonlinear<'a>>,
     /// Whether that has failed on a case around the one at hand.
     is_refining: bool,
+    /// Whether it is asked about every case, linear or not.
+    is_relaxed: bool,
 }
 
 impl<'a> Search<'a> {
@@ -130,6 +144,17 @@ impl<'a> Search<'a> {
             activity: FxHashMap::default(),
             nonlinear: None,
             is_refining: false,
+            is_relaxed: false,
+        }
+    }
+
+    fn argue(&mut self, formulas: &[Formula]) -> Decision<Argument> {
+        match self.run(formulas) {
+            Decision::Sat(values) => Decision::Sat(values),
+            Decision::Unsat(closed) => {
+                Decision::Unsat(closed.tree.into_argument(&Facts::of(formulas)))
+            }
+            Decision::Undecided => Decision::Undecided,
         }
     }
 
@@ -219,9 +244,10 @@ impl<'a> Search<'a> {
         }
         // The simplex method took products for variables of their own.
         let is_solution = facts.constraints.iter().all(|constraint| constraint.holds(&values));
-        if self.nonlinear.is_some()
-            && !(is_solution && values.fractional_integer().is_none())
-            && facts.constraints.iter().any(|it| it.poly.degree() > 1)
+        if self.is_relaxed
+            || (self.nonlinear.is_some()
+                && !(is_solution && values.fractional_integer().is_none())
+                && facts.constraints.iter().any(|it| it.poly.degree() > 1))
         {
             return self.decide_nonlinear(facts, &simplex);
         }
@@ -250,7 +276,8 @@ impl<'a> Search<'a> {
         if let Some(index) = unsplit(&|atom| atom.poly.degree() > 1) {
             return self.by_cases(facts, simplex, index);
         }
-        let related = unsplit(&|atom| atom.poly.vars().any(|var| vars.contains(&var)));
+        let related =
+            unsplit(&|atom| self.is_relaxed || atom.poly.vars().any(|var| vars.contains(&var)));
         if (related.is_none() || !self.is_refining)
             && let Some(argument) =
                 self.nonlinear.as_mut().and_then(|refute| refute(&facts.constraints))

@@ -74,7 +74,8 @@ pub fn audit(
         return Err(Invalid("the file must hold one certificate and nothing else".into()));
     };
     let stored = Stored::new(text.root())?;
-    let dialect = Dialect { is_version_1: stored.version == 1, ..dialect };
+    let dialect =
+        Dialect { is_version_1: stored.version == 1, is_algebraic: stored.version < 3, ..dialect };
     let commands = Reader::new(script).map(|command| command.map(Arc::new)).collect_vec();
     let attempt = |takes_all| {
         let mut replay = Replay {

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Argument, Certificate, Evidence, Facts, Model, Refutation, Support};
+use super::{
+    Application, Argument, Certificate, Evaluator, Evidence, Facts, Model, Refutation, Support,
+};
 use crate::algebra::{Sort, Valuation};
 use crate::problem::{Assertion, Consequences, Formula, System, UnknownFunction};
 use crate::smtlib::{Interpretation, Proviso, ScriptError, Term};
@@ -19,6 +21,8 @@ pub struct Checked {
     /// With the certificate's definitions or consequences put in.
     system: Arc<System>,
     trusted: Vec<String>,
+    /// Whether its values are all that a later model needs to share a proof with it.
+    is_lasting: bool,
 }
 
 impl Checked {
@@ -30,7 +34,7 @@ impl Checked {
             false => (Certificate::Unsat(Refutation::of_the_script()), "unsatisfiability"),
         };
         let trusted = vec![format!("the {subject} of {}", Refutation::SCRIPT)];
-        Checked { certificate, system: Arc::default(), trusted }
+        Checked { certificate, system: Arc::default(), trusted, is_lasting: false }
     }
 
     /// Whether it is a `sat` [on a backend's word](Checked::on_word).
@@ -74,7 +78,8 @@ impl Checked {
         };
         let formulas: Vec<_> = formulas.into_iter().zip(self.assertions()).map(weaken).collect();
         let mut trusted = Vec::new();
-        match check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted) {
+        let terms = analytic_unknowns(self.assertions());
+        match check_argument(&refutation.argument, &Facts::of(&formulas), &terms, &mut trusted) {
             Ok(()) if trusted.is_empty() => Vec::new(),
             _ => lines.into_iter().collect(),
         }
@@ -104,7 +109,7 @@ impl Checked {
         assertion: &Arc<Assertion>,
         values: &Valuation,
     ) -> Option<&Support> {
-        let model = self.model().filter(|_| self.trusted.is_empty())?;
+        let model = self.model().filter(|_| self.is_lasting)?;
         let is_unchanged = Arc::ptr_eq(self.assertions().get(position)?, assertion)
             && assertion.unknowns().all(|var| values.get(var) == model.values.get(var));
         model.support.get(position).filter(|_| is_unchanged)
@@ -139,12 +144,18 @@ pub fn check_since(
         Certificate::Unsat(refutation) => {
             let system = with_consequences(system, &refutation.consequences)?;
             let formulas = refutation.ground_formulas(&system.assertions)?;
-            check_argument(&refutation.argument, &Facts::of(&formulas), &mut trusted)
+            let terms = analytic_unknowns(&system.assertions);
+            check_argument(&refutation.argument, &Facts::of(&formulas), &terms, &mut trusted)
                 .map_err(|flaw| Invalid(format!("the refutation fails: {flaw}")))?;
             system
         }
     };
-    Ok(Checked { certificate, system, trusted })
+    let is_lasting = trusted.is_empty() && !system.has_analytic_unknown();
+    Ok(Checked { certificate, system, trusted, is_lasting })
+}
+
+fn analytic_unknowns(assertions: &[Arc<Assertion>]) -> Vec<Application> {
+    Application::among(assertions.iter().flat_map(|assertion| assertion.defined_unknowns()))
 }
 
 /// A definition must be a plain function of the declared sorts. A constant in it could depend on a
@@ -218,6 +229,14 @@ fn check_model(
     if model.support.len() > assertions.len() {
         return Err(Invalid(format!("the script has only {} assertions", assertions.len())));
     }
+    let evaluator = (assertions.iter().any(|it| it.has_analytic_unknown()))
+        .then(|| model.evaluator(assertions.iter().flat_map(|it| it.defined_unknowns())));
+    let is_sound = |var| {
+        model.irrational.contains_key(var) && evaluator.as_ref().is_some_and(|it| it.is_known(*var))
+    };
+    if !model.exact.keys().all(is_sound) {
+        return Err(Invalid("a value that is given by terms cannot be computed".into()));
+    }
     for (position, assertion) in assertions.iter().enumerate() {
         let accepted =
             earlier.and_then(|it| it.lasting_support(position, assertion, &model.values));
@@ -232,15 +251,19 @@ fn check_model(
         let mut trust = |part: &str| trusted.push(format!("{}{part}", name()));
         let support = model.support.get(position).ok_or("the certificate does not cover it".into());
         support
-            .and_then(|support| check_assertion(assertion, model, support, &mut trust))
+            .and_then(|support| {
+                check_assertion(assertion, model, evaluator.as_ref(), support, &mut trust)
+            })
             .map_err(|reason| Invalid(format!("{}: {reason}", name())))?;
     }
     Ok(())
 }
 
+/// There is an `evaluator` if an unknown of any assertion stands for an analytic function.
 fn check_assertion(
     assertion: &Assertion,
     model: &Model,
+    evaluator: Option<&Evaluator>,
     support: &Support,
     trust: &mut dyn FnMut(&str),
 ) -> Result<(), String> {
@@ -262,31 +285,43 @@ fn check_assertion(
     if let Some(reason) = &assertion.outside {
         return Err(format!("it cannot be checked, because {reason}"));
     }
-    if is_irrational {
+    let settled = evaluator.map(|it| it.settle(assertion));
+    let formula = settled.as_ref().unwrap_or(&assertion.formula);
+    let values = evaluator.map_or(&model.values, |it| &it.rational);
+    if is_irrational && evaluator.is_none() {
         return Err("it cannot be checked on an irrational value".into());
     }
-    for (var, definition) in assertion.defined_unknowns() {
-        if definition.evaluate(&model.values) != Some(model.values.get(*var)) {
+    for (var, definition) in assertion.defined_unknowns().filter(|_| evaluator.is_none()) {
+        if definition.evaluate(values) != Some(values.get(*var)) {
             return Err("an unknown that stands for a term does not have its value".into());
         }
     }
+    let bound_terms = || assertion.definitions.iter().filter(|(var, _)| var.is_bound());
+    let in_terms = || bound_terms().flat_map(|(_, definition)| definition.vars());
     for (&index, evidence) in evidence.iter() {
         let number = index + 1;
         let entailment = assertion
             .entailments
             .get(index)
             .ok_or_else(|| format!("it has no entailment {number}"))?;
+        if evaluator
+            .is_some_and(|it| entailment.vars().chain(in_terms()).any(|var| !it.is_rational(var)))
+        {
+            return Err(format!("entailment {number} cannot be checked on an irrational value"));
+        }
         match evidence {
             Evidence::Trusted => trust(&format!(", entailment {number}")),
             Evidence::Lemma(lemma) => lemma
-                .refutes(entailment.instantiate(&model.values).hypotheses.iter())
+                .refutes(entailment.instantiate(values).hypotheses.iter())
                 .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?,
             Evidence::Argument(argument) => {
-                let hypotheses = entailment.instantiate(&model.values).hypotheses;
+                let hypotheses = entailment.instantiate(values).hypotheses;
                 let mut facts = Facts::default();
                 facts.constraints.extend(&hypotheses);
                 let mut trusted = Vec::new();
-                check_argument(argument, &facts, &mut trusted)
+                let terms = Application::among(bound_terms());
+                let terms: Vec<_> = terms.iter().map(|it| it.instantiate(values)).collect();
+                check_argument(argument, &facts, &terms, &mut trusted)
                     .map_err(|flaw| format!("the proof of entailment {number} fails: {flaw}"))?;
                 if !trusted.is_empty() {
                     trust(&format!(", entailment {number}"));
@@ -294,15 +329,15 @@ fn check_assertion(
             }
         }
     }
-    let holds = |is_proved: &dyn Fn(usize) -> bool| {
-        (assertion.formula).holds(&model.values, &mut |index| is_proved(index))
-    };
+    let holds =
+        |is_proved: &dyn Fn(usize) -> bool| formula.holds(values, &mut |index| is_proved(index));
     if holds(&|index| evidence.contains_key(&index)) {
         return Ok(());
     }
     let unproved = (0..assertion.entailments.len()).find(|index| !evidence.contains_key(index));
     Err(match unproved {
         Some(index) if holds(&|_| true) => format!("entailment {} has no proof", index + 1),
+        _ if evaluator.is_some() => "intervals do not show it to be true under the values".into(),
         _ => FALSE.into(),
     })
 }
@@ -318,7 +353,8 @@ fn check_negation(
         return Err("it cannot be checked on an irrational value".into());
     }
     let mut trusted = Vec::new();
-    check_argument(argument, &Facts::of([&negation.formula(&model.values)]), &mut trusted)
+    let terms = Application::among(&negation.terms(&model.values));
+    check_argument(argument, &Facts::of([&negation.formula(&model.values)]), &terms, &mut trusted)
         .map_err(|flaw| format!("the refutation of its negation fails: {flaw}"))?;
     if !trusted.is_empty() {
         trust("");
@@ -357,6 +393,7 @@ impl Refutation {
 fn check_argument(
     argument: &Argument,
     facts: &Facts,
+    terms: &[Application],
     trusted: &mut Vec<String>,
 ) -> Result<(), String> {
     let mut each = |cases: &[Formula], arguments: &[Argument]| {
@@ -366,7 +403,7 @@ fn check_argument(
         cases
             .iter()
             .zip(arguments)
-            .try_for_each(|(case, it)| check_argument(it, &facts.with(case), trusted))
+            .try_for_each(|(case, it)| check_argument(it, &facts.with(case), terms, trusted))
     };
     match argument {
         Argument::Evident if facts.is_absurd => Ok(()),
@@ -384,7 +421,7 @@ fn check_argument(
         Argument::Decide(var, arguments) => {
             each(&[true, false].map(|truth| Formula::Literal(*var, truth)), &arguments[..])
         }
-        Argument::Propagate(rest) => check_argument(rest, &facts.propagated(), trusted),
+        Argument::Propagate(rest) => check_argument(rest, &facts.propagated(), terms, trusted),
         Argument::Branch(poly, _) if !poly.is_integral() => {
             Err("it branches on a term that need not be whole".into())
         }
@@ -402,7 +439,18 @@ fn check_argument(
             }
             let mut facts = facts.clone();
             facts.constraints.extend(&derived);
-            check_argument(rest, &facts, trusted)
+            check_argument(rest, &facts, terms, trusted)
+        }
+        Argument::Enclose(steps, rest) => {
+            let mut facts = facts.clone();
+            for step in steps {
+                if !step.hypotheses.iter().all(|it| facts.constraints.contains(&it)) {
+                    return Err("an enclosure uses a hypothesis that is not there".into());
+                }
+                step.check(terms)?;
+                facts.constraints.push(&step.conclusion);
+            }
+            check_argument(rest, &facts, terms, trusted)
         }
         Argument::Trusted(subject) => {
             trusted.push(format!("the unsatisfiability of {subject}"));

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::analytic::{Enclosure, Evaluator};
 use super::{Instance, Lemma, Step};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
-use crate::problem::{Consequences, Formula};
+use crate::problem::{Consequences, Definition, Formula};
 use crate::smtlib::Interpretation;
 
 /// The latest version of the text format. Each version reads all earlier ones.
@@ -25,6 +26,8 @@ pub struct Model {
     pub values: Valuation,
     /// The values that are not rational, as a backend wrote them.
     pub irrational: BTreeMap<Var, String>,
+    /// For those of them that we know exactly: a polynomial in other unknowns, which may stand for terms.
+    pub exact: BTreeMap<Var, Poly>,
     /// Why each assertion holds.
     pub support: Vec<Support>,
 }
@@ -75,8 +78,17 @@ pub enum Argument {
     Split(Constraint, Vec<Argument>),
     /// Each step adds a fact, and then the argument follows.
     Derive(Vec<Step>, Box<Argument>),
+    /// Each enclosure adds a fact, and then the argument follows.
+    Enclose(Vec<Enclosure>, Box<Argument>),
     /// A backend said so of this.
     Trusted(String),
+}
+
+impl Model {
+    /// Its values, with those of these terms.
+    pub fn evaluator<'a>(&self, terms: impl Iterator<Item = &'a (Var, Definition)>) -> Evaluator {
+        Evaluator::new(&self.values, &self.exact, self.irrational.keys().copied(), terms)
+    }
 }
 
 impl Argument {
@@ -107,6 +119,9 @@ impl Argument {
                 .flat_map(|step| &step.lemma.hypotheses)
                 .chain(rest.hypotheses())
                 .collect(),
+            Argument::Enclose(steps, rest) => {
+                steps.iter().flat_map(|step| &step.hypotheses).chain(rest.hypotheses()).collect()
+            }
         }
     }
 
@@ -121,7 +136,9 @@ impl Argument {
             Argument::Branch(_, sides) | Argument::Decide(_, sides) => {
                 sides.iter_mut().for_each(|it| it.for_each_lemma(visit))
             }
-            Argument::Derive(_, rest) | Argument::Propagate(rest) => rest.for_each_lemma(visit),
+            Argument::Derive(_, rest) | Argument::Enclose(_, rest) | Argument::Propagate(rest) => {
+                rest.for_each_lemma(visit)
+            }
         }
     }
 
@@ -143,6 +160,10 @@ impl Argument {
             }
             Argument::Derive(steps, rest) => {
                 steps.iter_mut().for_each(|step| step.lemma.rewrite(change));
+                rest.rewrite(change);
+            }
+            Argument::Enclose(steps, rest) => {
+                steps.iter_mut().for_each(|step| step.rewrite(change));
                 rest.rewrite(change);
             }
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::check::describe;
 use super::{
     Argument, Certificate, Checked, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
-    Point, Summand, Support,
+    Point, Rule, Summand, Support,
 };
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
 use crate::problem::{Assertion, Entailment, Induction};
@@ -108,6 +108,14 @@ fn explain_model(
             let names = names.within(assertion, entailment);
             let claim = entailment.instantiate(&model.values);
             lines.push(format!("{title}:  {}", implication(&claim, &names)));
+            let terms = assertion
+                .definitions
+                .iter()
+                .filter(|(var, term)| term.is_analytic() && var.is_bound());
+            for (var, term) in terms {
+                let term = term.infix(|poly| infix(&poly.instantiate(&model.values), &names));
+                lines.push(format!("  where {} stands for {term}", names.symbol(*var)));
+            }
             match evidence {
                 Evidence::Trusted => lines.push("  trusted, on the word of a backend".into()),
                 Evidence::Lemma(lemma) => {
@@ -227,6 +235,20 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
                 conclusions
                     .map(|it| format!("{indent}It follows that {}.", comparison(&it, names))),
             );
+            explain_argument(rest, names, indent, lines);
+        }
+        Argument::Enclose(steps, rest) => {
+            for step in steps {
+                let grounds = match step.rule {
+                    Rule::Taylor(_) => "Taylor's theorem",
+                    Rule::Law(_) => "a law of the functions",
+                    Rule::Intervals(_) => "intervals",
+                };
+                lines.push(format!(
+                    "{indent}By {grounds}, {}.",
+                    comparison(&step.conclusion, names)
+                ));
+            }
             explain_argument(rest, names, indent, lines);
         }
         Argument::Trusted(subject) => {

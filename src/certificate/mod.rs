@@ -4,6 +4,7 @@
 //! itself here. A [`Checked`] answer can be made in no other way than by [`check`], unless
 //! it is one trusted step as a whole.
 
+mod analytic;
 mod audit;
 mod check;
 mod evidence;
@@ -17,6 +18,9 @@ mod read;
 mod tests;
 mod write;
 
+pub use analytic::{
+    Application, Enclosure, Evaluator, Rule, Taylor, as_bound, centered, laws, value_text,
+};
 pub use audit::{Audit, audit};
 pub use check::{Checked, Invalid, check, check_since, with_consequences, with_definitions};
 pub use evidence::{Argument, Certificate, Evidence, Model, Refutation, Support};

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::{Role, Var};
@@ -13,8 +14,9 @@ use crate::smtlib::print;
 pub struct Names<'a> {
     outer: Option<&'a Names<'a>>,
     vars: Vec<Var>,
-    /// The unknowns that stand for terms of other theories. A model says nothing of those.
-    foreign: FxHashSet<Var>,
+    /// The unknowns that stand for terms of other theories, or for any terms if one is analytic. A model
+    /// says nothing of those.
+    unlisted: FxHashSet<Var>,
     by_var: FxHashMap<Var, String>,
     by_name: FxHashMap<String, Var>,
 }
@@ -31,6 +33,7 @@ impl<'a> Names<'a> {
             names.add(var, written.trim_matches('|').to_owned());
         }
         names.add_counters(assertions.iter().filter_map(|assertion| assertion.counter));
+        let is_analytic = assertions.iter().any(|assertion| assertion.has_analytic_unknown());
         for (position, assertion) in assertions.iter().enumerate() {
             for (index, witness) in assertion.witnesses.iter().enumerate() {
                 names.add(*witness, format!("witness!{}!{}", position + 1, index + 1));
@@ -38,7 +41,7 @@ impl<'a> Names<'a> {
             for (index, (var, definition)) in assertion.definitions.iter().enumerate() {
                 if !var.is_bound() && !names.by_var.contains_key(var) {
                     names.add(*var, format!("term!{}!{}", position + 1, index + 1));
-                    names.foreign.extend(definition.is_foreign().then_some(*var));
+                    names.unlisted.extend((is_analytic || definition.is_foreign()).then_some(*var));
                 }
             }
         }
@@ -48,7 +51,11 @@ impl<'a> Names<'a> {
     /// Adds the bound variables of an entailment of `assertion`.
     pub fn within(&'a self, assertion: &Assertion, entailment: &Entailment) -> Names<'a> {
         let mut names = Names { outer: Some(self), ..Names::default() };
-        for var in entailment.bound_vars() {
+        // An enclosure may bring in a variable that only an argument has.
+        let terms = assertion.definitions.iter().filter(|(_, term)| term.is_analytic());
+        let in_terms = terms.flat_map(|(var, term)| term.vars().into_iter().chain([*var]));
+        let in_terms = in_terms.filter(|var| var.is_bound());
+        for var in entailment.bound_vars().into_iter().chain(in_terms).unique() {
             names.add(var, assertion.bound_names[var.index()].to_string());
         }
         names
@@ -84,7 +91,7 @@ impl<'a> Names<'a> {
         self.vars
             .iter()
             .copied()
-            .filter(|var| var.role() == Role::Unknown && !self.foreign.contains(var))
+            .filter(|var| var.role() == Role::Unknown && !self.unlisted.contains(var))
     }
 
     pub fn var(&self, name: &str) -> Option<Var> {

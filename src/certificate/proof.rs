@@ -156,7 +156,7 @@ impl Proof {
     }
 }
 
-fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
+pub(super) fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
     let size = a.terms().len() * b.terms().len() * (1 + (a.degree() + b.degree()) / 4);
     if size > MAX_PRODUCT_SIZE { Err(Flaw::TooLarge) } else { Ok(a * b) }
 }

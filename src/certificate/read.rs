@@ -8,11 +8,11 @@ use rustc_hash::FxHashSet;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Crossing, Evidence, Instance, Invalid, Lemma, Location, Model,
-    Multiplier, Names, Point, Proof, Refutation, Step, Summand, Support, with_consequences,
-    with_definitions,
+    Argument, Certificate, Crossing, Enclosure, Evidence, Instance, Invalid, Lemma, Location,
+    Model, Multiplier, Names, Point, Proof, Refutation, Rule, Step, Summand, Support, Taylor,
+    with_consequences, with_definitions,
 };
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Sort, Var};
+use crate::algebra::{Constraint, End, Interval, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{
     Assertion, Consequences, Entailment, Induction, Instantiation, Outside, System,
 };
@@ -152,11 +152,16 @@ fn model(body: &[Sexp], assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     for &part in body {
         let (tag, arguments) = tagged(part);
         match (tag, &arguments[..]) {
-            ("value" | "irrational", &[name, value]) => {
+            ("value" | "irrational" | "exact", &[name, value]) => {
                 let var = variable(name, names)?;
                 let value = match (tag, var.sort(), value.text()) {
                     ("irrational", Sort::Real, _) => {
                         model.irrational.insert(var, value.content());
+                        Rational::ZERO
+                    }
+                    ("exact", Sort::Real, _) => {
+                        model.irrational.insert(var, value.to_string());
+                        model.exact.insert(var, poly(value, names)?);
                         Rational::ZERO
                     }
                     ("value", Sort::Bool, truth @ ("true" | "false")) => (truth == "true").into(),
@@ -209,7 +214,7 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
         let names = names.within(assertion, entailment(number, assertion)?);
         Ok(match evidence.head() {
             Some("trusted") => (position(number)?, Evidence::Trusted),
-            Some("derive" | "split" | "branch") => {
+            Some("derive" | "enclose" | "split" | "branch") => {
                 (position(number)?, Evidence::Argument(argument(evidence, &names, 0)?))
             }
             _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
@@ -289,8 +294,50 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
             all(steps, |it| step(it, names))?,
             argument(*rest, names, depth + 1)?.into(),
         ),
+        ("enclose", [steps @ .., rest]) => Argument::Enclose(
+            all(steps, |it| enclosure(it, names))?,
+            argument(*rest, names, depth + 1)?.into(),
+        ),
         _ => Argument::Lemma(lemma(text, names)?),
     })
+}
+
+fn enclosure(text: Sexp, names: &Names) -> Parsed<Enclosure> {
+    let (tag, parts) = tagged(text);
+    let ("fact", &[symbol, left, rule, ref hypotheses @ ..]) = (tag, &parts[..]) else {
+        return Err(expected(text, "a fact with its rule"));
+    };
+    let hypothesis = |text: Sexp| match (text.head(), text.exactly()) {
+        (Some("hypothesis"), Some([_, symbol, left])) => constraint(symbol, left, names),
+        _ => Err(expected(text, "a hypothesis")),
+    };
+    let end = |text: Sexp, word: &str, infinite: End| match text.text() == word {
+        true => Ok(infinite),
+        false => number(text).map(End::At),
+    };
+    let count = |text: Sexp| text.text().parse::<u32>().map_err(|_| expected(text, "a count"));
+    let (tag, arguments) = tagged(rule);
+    let rule = match (tag, &arguments[..]) {
+        ("law", terms) => Rule::Law(all(terms, |it| variable(it, names))?),
+        ("intervals", weights) => Rule::Intervals(all(weights, number)?),
+        ("lower" | "upper", &[term, low, high, center, order, bits, ref coefficients @ ..]) => {
+            Rule::Taylor(Taylor {
+                term: variable(term, names)?,
+                is_lower: tag == "lower",
+                interval: Interval {
+                    low: end(low, "-oo", End::MinusInfinity)?,
+                    high: end(high, "oo", End::Infinity)?,
+                },
+                center: number(center)?,
+                order: count(order)? as usize,
+                bits: count(bits)?,
+                coefficients: all(coefficients, number)?,
+            })
+        }
+        _ => return Err(expected(rule, "the rule of an enclosure")),
+    };
+    let conclusion = constraint(symbol, left, names)?;
+    Ok(Enclosure { hypotheses: all(hypotheses, hypothesis)?, conclusion, rule })
 }
 
 fn step(text: Sexp, names: &Names) -> Parsed<Step> {

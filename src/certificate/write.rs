@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Checked, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
-    Point, Support,
+    Argument, Certificate, Checked, Enclosure, Evidence, Instance, Lemma, Location, Model,
+    Multiplier, Names, Point, Rule, Support, Taylor,
 };
-use crate::algebra::{Monomial, Poly, Rational, Sort};
+use crate::algebra::{Constraint, End, Monomial, Poly, Rational, Sort};
 use crate::problem::{Assertion, Induction, Outside};
 use crate::smtlib::print;
 
@@ -37,6 +37,9 @@ pub fn write(checked: &Checked, check: u64, names: &Names) -> String {
 
 fn model_lines(model: &Model, assertions: &[Arc<Assertion>], names: &Names) -> Vec<String> {
     let value = |var| match (model.irrational.get(&var), model.values.get(var)) {
+        _ if model.exact.contains_key(&var) => {
+            format!("(exact {} {})", names.symbol(var), poly(&model.exact[&var], names))
+        }
         (Some(text), _) => format!("(irrational {} {})", names.symbol(var), print::string(text)),
         (None, value) if var.sort() == Sort::Bool => {
             format!("(value {} {})", names.symbol(var), !value.is_zero())
@@ -133,8 +136,41 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
             });
             format!("(derive{}{})", steps.format(""), each(std::slice::from_ref(rest)))
         }
+        Argument::Enclose(steps, rest) => {
+            let steps =
+                steps.iter().map(|it| new_line(depth + 1) + &enclosure(it, names, depth + 2));
+            format!("(enclose{}{})", steps.format(""), each(std::slice::from_ref(rest)))
+        }
         Argument::Trusted(subject) => format!("(trusted {})", print::string(subject)),
     }
+}
+
+fn enclosure(enclosure: &Enclosure, names: &Names, depth: usize) -> String {
+    let constraint =
+        |it: &Constraint| format!("{} {}", it.relation.symbol(), poly(&it.poly, names));
+    let end = |end: &End| match end {
+        End::MinusInfinity => "-oo".into(),
+        End::At(value) => value.to_string(),
+        End::Infinity => "oo".into(),
+    };
+    let rule = match &enclosure.rule {
+        Rule::Law(terms) => format!("law {}", terms.iter().map(|it| names.symbol(*it)).format(" ")),
+        Rule::Intervals(weights) => format!("intervals {}", weights.iter().format(" ")),
+        Rule::Taylor(Taylor { term, is_lower, interval, center, order, bits, coefficients }) => {
+            format!(
+                "{} {} {} {} {center} {order} {bits} {}",
+                if *is_lower { "lower" } else { "upper" },
+                names.symbol(*term),
+                end(&interval.low),
+                end(&interval.high),
+                coefficients.iter().format(" ")
+            )
+        }
+    };
+    let hypotheses = enclosure.hypotheses.iter();
+    let hypotheses =
+        hypotheses.map(|it| format!("{}(hypothesis {})", new_line(depth), constraint(it)));
+    format!("(fact {} ({rule}){})", constraint(&enclosure.conclusion), hypotheses.format(""))
 }
 
 fn lemma(lemma: &Lemma, names: &Names, depth: usize) -> String {

@@ -13,24 +13,38 @@ use crate::problem::Assertion;
 pub fn with_evidence(
     task: &Task,
     values: &Valuation,
+    evidence: impl FnMut(Key) -> Option<Evidence>,
+) -> Result<Verdict, Failure> {
+    with_support(task, Model { values: of_unknowns(values), ..Model::default() }, evidence)
+}
+
+/// The same for a model that has all its values, of which some may be given by terms.
+pub fn with_support(
+    task: &Task,
+    model: Model,
     mut evidence: impl FnMut(Key) -> Option<Evidence>,
 ) -> Result<Verdict, Failure> {
+    let (system, values) = (&task.problem.system, &model.values);
+    let terms = system.assertions.iter().flat_map(|assertion| assertion.defined_unknowns());
+    let evaluator = system.has_analytic_unknown().then(|| model.evaluator(terms));
     let mut support = Vec::with_capacity(task.problem.items.len());
     for (position, item) in task.problem.items.iter().enumerate() {
         task.checkpoint()?;
-        if let Some(lasting) = task.lasting_support(position, values) {
+        if let Some(lasting) =
+            task.lasting_support(position, values).filter(|_| evaluator.is_none())
+        {
             support.push(lasting.clone());
             continue;
         }
-        let found = item.assertion.formula.support(values, |index| {
+        let settled = evaluator.as_ref().map(|it| it.settle(&item.assertion));
+        let found = settled.as_ref().unwrap_or(&item.assertion.formula).support(values, |index| {
             let known = task.simplified(item).evidence(&item.assertion, index, values);
             known.or_else(|| evidence((position, index)))
         });
         task.checkpoint()?;
         support.push(Support::Entailments(found.ok_or(Failure::Rejected)?.into()));
     }
-    let values = of_unknowns(values);
-    task.conclude(Certificate::Sat(Model { values, support, ..Model::default() }))
+    task.conclude(Certificate::Sat(Model { support, ..model }))
 }
 
 /// For the solution of an encoding. `proofs` reads off the proofs that it offers for a simplified
@@ -66,9 +80,25 @@ pub fn with_proofs(
     }
 }
 
-/// For a model that a backend vouches for: checked wherever we can, and trusted only where we cannot.
-/// `lacks_values` tells the positions of assertions whose unknowns the solution does not cover.
+/// For a model of our translation that a backend vouches for. That has left an analytic function free to
+/// take any value, so its word does not cover one.
 pub fn on_trust(
+    task: &Task,
+    solution: &Solution,
+    lacks_values: impl Fn(usize) -> bool,
+) -> Result<Verdict, Failure> {
+    if task.problem.system.has_analytic_unknown() {
+        let values = &solution.values;
+        return with_evidence(task, values, |key| {
+            prove::entailment(task, key, values, Effort::Full)
+        });
+    }
+    on_word(task, solution, lacks_values)
+}
+
+/// For a model of the script that a backend vouches for: checked wherever we can, and trusted only where we
+/// cannot. `lacks_values` tells the positions of assertions whose unknowns the solution does not cover.
+pub fn on_word(
     task: &Task,
     solution: &Solution,
     lacks_values: impl Fn(usize) -> bool,
@@ -112,7 +142,7 @@ pub fn on_trust(
             None => return Err(Failure::Rejected),
         });
     }
-    task.conclude(Certificate::Sat(Model { values, irrational, support, definitions: Vec::new() }))
+    task.conclude(Certificate::Sat(Model { values, irrational, support, ..Model::default() }))
 }
 
 /// Gives the unknowns that stand for terms their values, and tells whether those are all rational.

@@ -17,15 +17,25 @@ pub struct Item {
     /// The highest degree in bound variables.
     pub degree: usize,
     pub(super) has_nonlinear_atom: bool,
+    /// How closely its analytic functions are enclosed.
+    pub(super) level: usize,
 }
 
 impl Item {
     pub fn new(assertion: Arc<Assertion>) -> Arc<Item> {
+        Item::at_level(assertion, 0)
+    }
+
+    pub fn at_level(assertion: Arc<Assertion>, level: usize) -> Arc<Item> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let has_nonlinear_atom = assertion.formula.atoms().any(|atom| atom.poly.degree() > 1);
+        let degree = assertion.entailments.iter().map(Entailment::degree).max().unwrap_or(0);
+        // The enclosures of an analytic function are not linear.
+        let is_enclosed = degree > 0 && assertion.is_analytic();
         Arc::new(Item {
             id: NEXT_ID.fetch_add(1, Relaxed),
-            degree: assertion.entailments.iter().map(Entailment::degree).max().unwrap_or(0),
+            degree: if is_enclosed { degree.max(2) } else { degree },
+            level,
             has_nonlinear_atom,
             assertion,
             simplified: OnceLock::new(),

@@ -5,6 +5,7 @@
 
 mod cache;
 pub mod certify;
+mod constants;
 mod context;
 mod deletion;
 mod item;

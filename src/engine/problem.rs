@@ -50,6 +50,15 @@ impl Problem {
         Problem::new(system.clone(), &self.items)
     }
 
+    /// The same with closer enclosures of its analytic functions.
+    pub fn at_level(&self, level: usize) -> Problem {
+        let refined = |item: &Arc<Item>| match item.assertion.is_analytic() {
+            true => Item::at_level(item.assertion.clone(), level),
+            false => item.clone(),
+        };
+        Problem { items: self.items.iter().map(refined).collect(), ..self.clone() }
+    }
+
     pub fn assertions(&self) -> &[Arc<Assertion>] {
         &self.system.assertions
     }
@@ -72,6 +81,7 @@ impl Problem {
             is_conic: degree > 1 && self.is_convex(),
             nonlinear_variables: self.has_nonlinear_atom().then(variables),
             has_terms: self.system.has_terms(),
+            is_analytic: self.assertions().iter().any(|assertion| assertion.is_analytic()),
             has_objectives: !self.system.objectives.is_empty(),
             ..Features::default()
         }

@@ -1,13 +1,15 @@
 //! Proofs for entailments whose unknowns already have values.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::{Key, Task};
 use crate::algebra::{Constraint, Feasibility, Simplex, Valuation};
 use crate::backend::embedded::{self, Decision};
-use crate::certificate::{Argument, Evidence, Proof};
-use crate::problem::{Entailment, Formula};
-use crate::prover::{self, Prover};
+use crate::certificate::{Application, Argument, Evidence, Proof};
+use crate::problem::{Entailment, Formula, Negation};
+use crate::prover::{self, Prover, analytic};
 use crate::sos::{self, Level};
 
 const MAX_WORK: usize = 2_000_000;
@@ -36,6 +38,11 @@ pub fn entailment(
     let by_identity = |effort| {
         simplified.restore(&item.assertion, index, claim(task, &instantiated, effort)?, values)
     };
+    if effort > Effort::Light && item.assertion.is_analytic() {
+        let efforts = if effort == Effort::Full { 0..3 } else { 0..Prover::EFFORTS };
+        return by_identity(Effort::Light)
+            .or_else(|| analytic_entailment(task, (position, index), values, efforts));
+    }
     // A root seldom has a proof in one identity.
     if effort == Effort::Light || (effort == Effort::Full && item.assertion.definitions.is_empty())
     {
@@ -87,4 +94,45 @@ pub fn by_cases(task: &Task, formulas: &[Formula], efforts: usize) -> Decision<A
         }
     }
     Decision::Undecided
+}
+
+/// The same for formulas in which some variables stand for analytic functions, with these `efforts`.
+pub fn by_enclosures(
+    task: &Task,
+    formulas: &[Formula],
+    terms: &[Application],
+    efforts: Range<usize>,
+) -> Option<Argument> {
+    let stop = || task.checkpoint().is_err();
+    let mut prover = Prover::new(&stop);
+    efforts.into_iter().find_map(|effort| {
+        let mut refute =
+            |facts: &[&Constraint]| analytic::refute(facts, terms, effort, &mut prover);
+        embedded::refute(formulas, MAX_WORK << effort, &mut refute, &task.cancellation)
+    })
+}
+
+/// Evidence for an entailment that may have analytic functions, with these `efforts`.
+pub fn analytic_entailment(
+    task: &Task,
+    (position, index): Key,
+    values: &Valuation,
+    efforts: Range<usize>,
+) -> Option<Evidence> {
+    let assertion = &task.problem.items[position].assertion;
+    let hypotheses = assertion.entailments[index].instantiate(values).hypotheses;
+    let terms = Application::among(assertion.definitions.iter().filter(|(var, _)| var.is_bound()));
+    let terms = terms.iter().map(|term| term.instantiate(values)).collect_vec();
+    let formulas = hypotheses.into_iter().map(Formula::Atom).collect_vec();
+    by_enclosures(task, &formulas, &terms, efforts).map(Evidence::Argument)
+}
+
+/// An argument against the negation of an assertion, with `values` for the constants, or a solution of it.
+pub fn negation(task: &Task, negation: &Negation, values: &Valuation) -> Decision<Argument> {
+    let (formulas, terms) =
+        ([negation.formula(values)], Application::among(&negation.terms(values)));
+    if terms.is_empty() {
+        return by_cases(task, &formulas, Prover::EFFORTS);
+    }
+    by_enclosures(task, &formulas, &terms, 0..3).map_or(Decision::Undecided, Decision::Unsat)
 }

@@ -2,13 +2,15 @@
 
 use itertools::Itertools;
 
+use super::constants::without_analytic_unknowns;
 use crate::algebra::{
     Constraint, Feasibility, Poly, Rational, Signs, Simplex, Sort, Valuation, Var,
 };
 use crate::backend::Cancellation;
-use crate::certificate::{Argument, Evidence, Lemma, Multiplier, Proof, Summand};
+use crate::certificate::{Application, Argument, Evidence, Lemma, Multiplier, Proof, Summand};
 use crate::problem::{Assertion, Entailment, Formula};
 use crate::prover::Derivation;
+use crate::prover::analytic::{self, Enclosed};
 
 /// For the simplex method: once to prove an entailment, and once to thin out its premises.
 const MAX_WORK: usize = 100_000;
@@ -27,9 +29,12 @@ pub struct Simplified {
     pub entailments: Vec<Reduced>,
 }
 
-/// An entailment that, over the reals, is equivalent to an original one.
+/// An entailment that, over the reals, is equivalent to an original one, or implies it if that has analytic
+/// functions.
 pub struct Reduced {
     pub entailment: Entailment,
+    /// If it has: the original with their enclosures as premises. The rest starts from that.
+    enclosed: Option<Enclosed>,
     /// If denominators were cleared: the steps, and the hypotheses that they have left. The rest starts
     /// from those.
     cleared: Option<Derivation>,
@@ -50,21 +55,34 @@ struct Substitution {
 }
 
 impl Simplified {
-    /// Once `cancellation` is stopped, the remaining entailments stay as they are.
-    pub fn new(assertion: &Assertion, cancellation: &Cancellation) -> Self {
+    /// Once `cancellation` is stopped, the remaining entailments stay as they are. Analytic functions are
+    /// enclosed at this `level`.
+    pub fn new(assertion: &Assertion, level: usize, cancellation: &Cancellation) -> Self {
         let is_real = |var: &Var| var.is_bound() && var.sort() == Sort::Real;
         let terms =
             assertion.definitions.iter().rev().map(|(var, _)| *var).filter(is_real).collect_vec();
-        let entailments = assertion
-            .entailments
-            .iter()
-            .map(|it| Reduced::new(it, &terms, cancellation))
-            .collect_vec();
+        let functions =
+            Application::among(assertion.definitions.iter().filter(|(var, _)| var.is_bound()));
+        let reduce = |original: &Entailment| {
+            if functions.is_empty() || !original.is_open || cancellation.is_stopped() {
+                return Reduced::new(original, &terms, cancellation);
+            }
+            let own = analytic::relevant(&functions, original.hypotheses.iter());
+            let enclosed = analytic::enclose(original, &own, level);
+            let reduced = Reduced::new(&enclosed.entailment, &terms, cancellation);
+            Reduced { enclosed: Some(enclosed), ..reduced }
+        };
+        let entailments = assertion.entailments.iter().map(reduce).collect_vec();
         let relaxed = assertion.formula.map_entailments(|index| match entailments[index].proof {
             Some(_) => Formula::TRUE,
             None => Formula::Entailment(index),
         });
         let closed = assertion.closed();
+        if assertion.has_analytic_unknown() {
+            let formula =
+                without_analytic_unknowns(assertion, &Formula::and([relaxed.clone(), closed]));
+            return Simplified { formula, relaxed, is_exact: false, entailments };
+        }
         let is_exact = closed == Formula::TRUE
             && entailments.iter().all(|it| !it.entailment.is_open || it.proof.is_some());
         Simplified {
@@ -101,7 +119,9 @@ impl Simplified {
         mut proof: Proof,
         values: &Valuation,
     ) -> Option<Evidence> {
-        let (original, reduced) = (&assertion.entailments[index], &self.entailments[index]);
+        let reduced = &self.entailments[index];
+        let original =
+            reduced.enclosed.as_ref().map_or(&assertion.entailments[index], |it| &it.entailment);
         for factor in proof.summands.iter_mut().flat_map(|summand| &mut summand.factors) {
             *factor = *reduced.origins.get(*factor)?;
         }
@@ -121,12 +141,16 @@ impl Simplified {
             }
         }
         let lemma = Lemma::new(proof, hypothesis);
-        Some(match &reduced.cleared {
-            Some(steps) => match steps.instantiate(values).close(Argument::Lemma(lemma)) {
-                Argument::Lemma(lemma) => Evidence::Lemma(lemma),
-                argument => Evidence::Argument(argument),
-            },
-            None => Evidence::Lemma(lemma),
+        let mut argument = Argument::Lemma(lemma);
+        if let Some(steps) = &reduced.cleared {
+            argument = steps.instantiate(values).close(argument);
+        }
+        if let Some(Enclosed { trail, .. }) = &reduced.enclosed {
+            argument = trail.rewritten(&|poly| poly.instantiate(values)).close(argument);
+        }
+        Some(match argument {
+            Argument::Lemma(lemma) => Evidence::Lemma(lemma),
+            argument => Evidence::Argument(argument),
         })
     }
 }
@@ -142,6 +166,7 @@ impl Reduced {
         let mut reduced = Reduced {
             entailment: original.clone(),
             origins: (0..original.hypotheses.len()).collect(),
+            enclosed: None,
             cleared: None,
             substitutions: Vec::new(),
             proof: None,

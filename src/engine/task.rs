@@ -67,8 +67,9 @@ impl Task {
 
     pub fn simplified<'a>(&self, item: &'a Item) -> &'a Simplified {
         item.simplified.get_or_init(|| {
-            self.statistics
-                .time(Phase::Simplify, || Simplified::new(&item.assertion, &self.cancellation))
+            self.statistics.time(Phase::Simplify, || {
+                Simplified::new(&item.assertion, item.level, &self.cancellation)
+            })
         })
     }
 

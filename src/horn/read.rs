@@ -55,6 +55,7 @@ pub fn has_products(system: &System) -> bool {
             match op {
                 Op::Multiply => in_all > 1,
                 Op::Power => in_all > 0,
+                Op::Analytic(_) => true,
                 Op::Divide | Op::IntegerDivide | Op::Modulo => in_later > 0,
                 _ => false,
             }

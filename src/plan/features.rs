@@ -30,6 +30,8 @@ pub struct Features {
     pub nonlinear_variables: Option<usize>,
     /// Whether a variable stands for a term that is no polynomial.
     pub has_terms: bool,
+    /// Whether one stands for an analytic function.
+    pub is_analytic: bool,
     pub has_objectives: bool,
     pub has_two_nonlinear_backends: bool,
     /// The strategies beside the members that can take this problem.

@@ -143,7 +143,9 @@ impl Planner<'_> {
             Purpose::Probe(Probe::Usual { winners, .. }) => {
                 let usual =
                     Name::CHEAP.into_iter().fold(winners.with(Name::SumsOfSquares), Names::with);
-                members(usual).chain(self.pass_through()).collect()
+                members(usual.with(Name::Enclosures).with(Name::FinerEnclosures))
+                    .chain(self.pass_through())
+                    .collect()
             }
             Purpose::BetterFunctions => self.on_functions().collect(),
             Purpose::ProofByFunctions { is_sat } => {
@@ -186,6 +188,10 @@ impl Planner<'_> {
         let (start, opening_share, share) = match name {
             Name::LastModel => (Start::InProcess, 4, 4),
             Name::Simplex | Name::FirstInstances => (Start::InProcess, 1, 1),
+            Name::Enclosures if features.shape == Shape::Template => (Start::Normal, 3, 3),
+            Name::Enclosures => (Start::InProcess, 96, 96),
+            Name::FinerEnclosures if features.is_conic => (Start::Normal, 8, 48),
+            Name::FinerEnclosures => (Start::Normal, 2, 3),
             // The constraints beside a template are seldom contradictory by themselves.
             Name::Inequalities if features.shape == Shape::Template => (Start::Last, 2, 2),
             Name::Inequalities
@@ -234,6 +240,8 @@ impl Planner<'_> {
             Name::FirstInstances => {
                 is_for_this_process && (features.degree <= 1 || features.shape == Shape::Template)
             }
+            Name::Enclosures => features.is_analytic,
+            Name::FinerEnclosures => features.is_analytic && is_free && is_quantified,
             _ if is_left_to_residents => false,
             Name::Inequalities => {
                 settings.is_unconfined() && features.nonlinear_variables.is_some()
@@ -348,6 +356,7 @@ impl Planner<'_> {
             (Name::Certifier, 16, true),
             (Name::Counterexamples, 2, !is_sat),
             (Name::Inequalities, 4, !is_sat && has_inequalities),
+            (Name::Enclosures, 32, features.is_analytic),
             (Name::Simplex, 1, !is_sat && features.is_native),
             (Name::SumsOfSquares, 1, !is_sat && features.is_native),
         ];

@@ -24,6 +24,8 @@ pub enum Name {
     Simplex,
     FirstInstances,
     Inequalities,
+    Enclosures,
+    FinerEnclosures,
     Linear,
     Products,
     SumsOfSquares,
@@ -40,14 +42,16 @@ pub enum Name {
 
 impl Name {
     /// Those that work on the translated assertions alone.
-    pub const MEMBERS: [Name; 16] = [
+    pub const MEMBERS: [Name; 18] = [
         Name::LastModel,
         Name::Simplex,
         Name::FirstInstances,
+        Name::Enclosures,
         Name::Inequalities,
         Name::Linear,
         Name::Products,
         Name::SumsOfSquares,
+        Name::FinerEnclosures,
         Name::Counterexamples,
         Name::Invariants,
         Name::Widening,
@@ -99,6 +103,8 @@ impl Name {
             Name::Simplex => "simplex",
             Name::FirstInstances => "first-instances",
             Name::Inequalities => "inequalities",
+            Name::Enclosures => "enclosures",
+            Name::FinerEnclosures => "finer-enclosures",
             Name::Linear => "linear",
             Name::Products => "products",
             Name::SumsOfSquares => "sums-of-squares",

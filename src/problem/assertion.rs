@@ -87,6 +87,16 @@ impl Assertion {
         self.definitions.iter().filter(|(var, _)| !var.is_bound())
     }
 
+    /// Whether an unknown stands for the value of an analytic function.
+    pub fn has_analytic_unknown(&self) -> bool {
+        self.defined_unknowns().any(|(_, definition)| definition.is_analytic())
+    }
+
+    /// Whether any variable does.
+    pub fn is_analytic(&self) -> bool {
+        self.definitions.iter().any(|(_, definition)| definition.is_analytic())
+    }
+
     /// That no unknown stands for an open value of arithmetic.
     pub fn closed(&self) -> Formula {
         Formula::and(

@@ -2,13 +2,14 @@
 //!
 //! The standard leaves open what a division by zero is, and an even root of a negative number. In
 //! those cases nothing constrains the variable, so that it may have more values than the term has.
+//! So may the variable for an analytic function, which no polynomial constraint pins down.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Formula;
-use crate::algebra::{Constraint, Poly, Rational, Signs, Sort, Valuation, Var};
+use crate::algebra::{Constraint, Elementary, Poly, Rational, Signs, Sort, Valuation, Var};
 use crate::smtlib::Op;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +23,9 @@ pub enum Definition {
     Mod(Poly, Poly, Var),
     /// The exponent is negative or a fraction.
     Power(Poly, Rational),
+    Analytic(Elementary, Poly),
+    /// A base and any exponent, with the value of `exp(exponent * log(base))`.
+    RealPower(Poly, Poly, Poly),
     /// A function of another theory, with its arguments and its sort. Its value is always open.
     Foreign(Arc<str>, Vec<(Poly, Sort)>, Sort),
 }
@@ -45,6 +49,7 @@ impl Definition {
     pub fn sort(&self) -> Sort {
         match self {
             Definition::Quotient(..) | Definition::Power(..) => Sort::Real,
+            Definition::Analytic(..) | Definition::RealPower(..) => Sort::Real,
             Definition::Div(..) | Definition::Mod(..) => Sort::Int,
             Definition::Foreign(.., sort) => *sort,
             Definition::Factor(poly) if poly.is_integral() => Sort::Int,
@@ -56,18 +61,45 @@ impl Definition {
         matches!(self, Definition::Foreign(..))
     }
 
-    /// Every occurrence of a variable in the operands.
-    pub fn vars(&self) -> Vec<Var> {
+    /// Whether its cases allow more values than the term has, even where that is not open.
+    pub fn is_analytic(&self) -> bool {
+        matches!(self, Definition::Analytic(..) | Definition::RealPower(..))
+    }
+
+    /// The same term of other operands. A `Mod` keeps the variable for its `div`.
+    pub fn map(&self, change: impl Fn(&Poly) -> Poly) -> Definition {
         match self {
-            Definition::Quotient(a, b) | Definition::Div(a, b) => {
-                a.vars().chain(b.vars()).collect()
+            Definition::Factor(a) => Definition::Factor(change(a)),
+            Definition::Quotient(a, b) => Definition::Quotient(change(a), change(b)),
+            Definition::Div(a, b) => Definition::Div(change(a), change(b)),
+            Definition::Mod(a, b, div) => Definition::Mod(change(a), change(b), *div),
+            Definition::Power(a, exponent) => Definition::Power(change(a), exponent.clone()),
+            Definition::Analytic(function, a) => Definition::Analytic(*function, change(a)),
+            Definition::RealPower(a, b, c) => {
+                Definition::RealPower(change(a), change(b), change(c))
             }
-            Definition::Mod(a, b, div) => a.vars().chain(b.vars()).chain([*div]).collect(),
-            Definition::Power(base, _) | Definition::Factor(base) => base.vars().collect(),
-            Definition::Foreign(_, arguments, _) => {
-                arguments.iter().flat_map(|(it, _)| it.vars()).collect()
+            Definition::Foreign(name, arguments, sort) => {
+                let arguments = arguments.iter().map(|(a, sort)| (change(a), *sort));
+                Definition::Foreign(name.clone(), arguments.collect(), *sort)
             }
         }
+    }
+
+    pub fn operands(&self) -> Vec<&Poly> {
+        match self {
+            Definition::Factor(a) | Definition::Power(a, _) | Definition::Analytic(_, a) => vec![a],
+            Definition::Quotient(a, b) | Definition::Div(a, b) | Definition::Mod(a, b, _) => {
+                vec![a, b]
+            }
+            Definition::RealPower(a, b, c) => vec![a, b, c],
+            Definition::Foreign(_, arguments, _) => arguments.iter().map(|(a, _)| a).collect(),
+        }
+    }
+
+    /// Every occurrence of a variable in the operands.
+    pub fn vars(&self) -> Vec<Var> {
+        let div = if let Definition::Mod(.., div) = self { Some(*div) } else { None };
+        self.operands().into_iter().flat_map(Poly::vars).chain(div).collect()
     }
 
     /// The cases for the variable `value`, but for those that `known` plainly excludes.
@@ -87,6 +119,14 @@ impl Definition {
             Definition::Factor(poly) => {
                 vec![Case { guard: always(), facts: Some(vec![Constraint::equal(&value - poly)]) }]
             }
+            Definition::Analytic(function, argument) => analytic(*function, argument),
+            Definition::RealPower(base, _, power) => vec![
+                Case {
+                    guard: Constraint::strict(base.clone()),
+                    facts: Some(vec![Constraint::equal(&value - power)]),
+                },
+                Case { guard: Constraint::weak(-base), facts: None },
+            ],
             Definition::Foreign(..) => vec![Case { guard: always(), facts: None }],
         };
         cases.retain(|case| !known.exclude(&case.guard));
@@ -112,7 +152,7 @@ impl Definition {
         }
     }
 
-    /// The value, if it is rational. Where it is open, our models have zero.
+    /// The value, if it is rational and not that of an analytic function. Where it is open, our models have zero.
     pub fn evaluate(&self, values: &Valuation) -> Option<Rational> {
         let (op, a, b) = match self {
             Definition::Quotient(a, b) => (Op::Divide, a, b.evaluate(values)),
@@ -120,7 +160,9 @@ impl Definition {
             Definition::Mod(a, b, _) => (Op::Modulo, a, b.evaluate(values)),
             Definition::Power(base, exponent) => (Op::Power, base, exponent.clone()),
             Definition::Factor(poly) => return Some(poly.evaluate(values)),
-            Definition::Foreign(..) => return None,
+            Definition::Analytic(..) | Definition::RealPower(..) | Definition::Foreign(..) => {
+                return None;
+            }
         };
         op.compute(&[&a.evaluate(values), &b])
     }
@@ -133,6 +175,13 @@ impl Definition {
             Definition::Mod(a, b, _) => format!("({}) mod ({})", poly(a), poly(b)),
             Definition::Factor(factor) => poly(factor),
             Definition::Power(base, exponent) => format!("({})^({exponent})", poly(base)),
+            Definition::Analytic(Elementary::Pi, _) => "pi".into(),
+            Definition::Analytic(function, argument) => {
+                format!("{}({})", function.name(), poly(argument))
+            }
+            Definition::RealPower(base, exponent, _) => {
+                format!("({})^({})", poly(base), poly(exponent))
+            }
             Definition::Foreign(name, arguments, _) if arguments.is_empty() => name.to_string(),
             Definition::Foreign(name, arguments, _) => {
                 let arguments: Vec<_> = arguments.iter().map(|(it, _)| poly(it)).collect();
@@ -144,6 +193,15 @@ impl Definition {
 
 fn always() -> Constraint {
     Constraint::weak(Poly::zero())
+}
+
+/// One case in the domain, and one for each way out of it. Enclosures say the rest.
+fn analytic(function: Elementary, argument: &Poly) -> Vec<Case> {
+    let mut domain = function.domain(argument);
+    let outside = domain.iter().flat_map(Constraint::violations);
+    let outside: Vec<_> = outside.map(|guard| Case { guard, facts: None }).collect();
+    let inside = Case { guard: domain.pop().unwrap_or_else(always), facts: Some(domain) };
+    std::iter::once(inside).chain(outside).collect()
 }
 
 /// `facts` is given the absolute value of the divisor.

@@ -8,6 +8,8 @@ pub struct Dialect {
     pub integer_unknowns: bool,
     /// Whether the fragment is that of certificate version 1.
     pub is_version_1: bool,
+    /// Whether it is that of a version before 3, without analytic functions, integrals and ranges.
+    pub is_algebraic: bool,
 }
 
 impl Dialect {

@@ -13,8 +13,8 @@ pub struct Entailment {
     /// Whether the last hypothesis is a negated goal, which is never an equality.
     /// If not, the claim is that the premises are empty.
     pub has_goal: bool,
-    /// Whether a bound variable stands for a value that the standard leaves open. Then the claim is
-    /// more than the assertion needs, and refutes nothing.
+    /// Whether a bound variable stands for a value that the standard leaves open, or for that of an
+    /// analytic function. Then the claim is more than the assertion needs, and refutes nothing.
     pub is_open: bool,
 }
 

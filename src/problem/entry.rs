@@ -56,7 +56,7 @@ pub struct Entry {
     /// Whether it gives a function a name that none had.
     pub has_new_name: bool,
     pub spelling: Arc<Spelling>,
-    /// Whether it uses our `derivative`, which no backend knows.
+    /// Whether it uses our `derivative`, `integral` or `expectation`, which no backend knows.
     pub has_derivative: bool,
     /// Whether it, or an entry below it, is [`Statement::Forwarded`].
     pub(super) has_forwarded: bool,

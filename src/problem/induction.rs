@@ -26,7 +26,7 @@ impl Induction {
         let is_older = |var: Var| var.role() == Role::Unknown && older.has_given(var);
         let is_misfit = |op: &Op| match op {
             Op::Constant(var) => !is_older(*var),
-            Op::Forall | Op::Partial(_) | Op::Named(_) => true,
+            Op::Forall | Op::Partial(_) | Op::Integral(_) | Op::Named(_) => true,
             Op::Foreign(..) | Op::ForeignVariable(_) => true,
             _ => false,
         };

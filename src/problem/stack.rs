@@ -297,6 +297,7 @@ impl Stack {
         action: impl Fn(&mut Stack) -> Result<T, ScriptError>,
     ) -> Result<T, ScriptError> {
         self.signature.is_version_1 = self.dialect.is_version_1;
+        self.signature.is_algebraic = self.dialect.is_algebraic;
         let mark = self.mark();
         let mut outcome = action(self);
         if outcome.is_err() && !self.retired.is_empty() {
@@ -377,8 +378,10 @@ impl Stack {
                 .function(name.text())
                 .cloned()
                 .map_or(Statement::Declaration, Statement::Function),
-            (_, Declaration::Definition { name, .. }) => Statement::Definition {
-                is_foreign: matches!(self.signature.meaning(name.text()), Some(Meaning::Foreign)),
+            (_, Declaration::Definition { name, body, .. }) => Statement::Definition {
+                is_foreign: matches!(self.signature.meaning(name.text()), Some(Meaning::Foreign))
+                    && (self.dialect.is_algebraic
+                        || !self.signature.is_analytic_definition(name.text(), body)),
             },
             (_, Declaration::SortAlias { sort, .. }) => {
                 Statement::Definition { is_foreign: sort.is_list() }

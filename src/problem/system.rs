@@ -88,6 +88,11 @@ impl System {
         self.assertions.iter().any(|assertion| !assertion.definitions.is_empty())
     }
 
+    /// Whether an unknown stands for the value of an analytic function.
+    pub fn has_analytic_unknown(&self) -> bool {
+        self.assertions.iter().any(|assertion| assertion.has_analytic_unknown())
+    }
+
     pub fn outside(&self) -> impl Iterator<Item = &Outside> {
         self.assertions.iter().filter_map(|assertion| assertion.outside.as_ref())
     }

@@ -27,6 +27,10 @@ impl Sum {
         self.with(Multiplier::weight(weight), factors)
     }
 
+    pub fn plus_squares(self, squares: Vec<(Rational, Poly)>) -> Sum {
+        self.with(Multiplier::Squares(squares), [])
+    }
+
     pub fn plus_multiple(self, cofactor: Poly, equation: &Constraint) -> Sum {
         if cofactor.is_zero() { self } else { self.with(Multiplier::Free(cofactor), [equation]) }
     }

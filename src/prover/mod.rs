@@ -4,8 +4,9 @@
 //! polynomials: by [`elimination`] of variables and denominators, by squaring [`roots`] away, and by
 //! [`homogeneity`]. It attacks each system with the [`ideal`] of its equations, with [`products`] of its
 //! facts, by [`subdivision`] of its domain, and with sums of squares. Each step is recorded in a
-//! [`derivation`] for the checker.
+//! [`derivation`] for the checker. Constraints with `sin`, `exp` and their kin go through [`analytic`] first.
 
+pub mod analytic;
 mod derivation;
 mod elimination;
 mod homogeneity;

@@ -39,6 +39,10 @@ impl<'a> Prover<'a> {
         Prover { stop, systems: FxHashMap::default() }
     }
 
+    pub fn is_stopped(&self) -> bool {
+        (self.stop)()
+    }
+
     /// `effort` counts from 0. Each takes about six times as long as the one before.
     pub fn refute(&mut self, facts: &[&Constraint], effort: usize) -> Option<Argument> {
         let mut whole = Derivation::new(facts.iter().copied().unique().cloned().collect());

@@ -12,7 +12,7 @@ pub struct Contents(u16);
 #[derive(Clone, Copy)]
 pub enum Content {
     Quantifier,
-    /// Our `derivative`, which no backend knows.
+    /// Our `derivative`, `integral` or `expectation`, which no backend knows.
     Derivative,
     /// One of z3's labels.
     Label,
@@ -107,12 +107,15 @@ impl Contents {
             _ => false,
         };
         let is_nonlinear = !assertion.entailments.is_empty()
+            || assertion.is_analytic()
             || !assertion.formula.atoms().all(|atom| is_linear(&atom.poly));
         let is_plain = !is_nonlinear
             && !matches!(assertion.outside, Some(Outside::Limit(_) | Outside::Recursion))
             && assertion.provisos.is_empty()
             && assertion.definitions.iter().all(|(_, definition)| is_linear_term(definition))
-            && origin.is_some_and(|origin| !origin.term.has(|op| *op == Op::Power));
+            && origin.is_some_and(|origin| {
+                !origin.term.has(|op| matches!(op, Op::Power | Op::Analytic(_)))
+            });
         Contents::default()
             .with(Content::Outside, assertion.outside.is_some())
             .with(Content::TooLarge, matches!(assertion.outside, Some(Outside::Limit(_))))

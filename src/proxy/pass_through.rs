@@ -112,9 +112,9 @@ pub fn vouched_for(
         task.problem.items[position].assertion.witnesses.iter().any(|it| !has_value.contains(it))
     };
     let is_rounded = exact.irrational.len() < rounded.irrational.len();
-    match certify::on_trust(task, &exact, lacks_values) {
+    match certify::on_word(task, &exact, lacks_values) {
         Ok(verdict) if !is_rounded || verdict.checked.trusted_steps().is_empty() => Ok(verdict),
         Err(failure) if !is_rounded => Err(failure),
-        _ => certify::on_trust(task, &rounded, lacks_values),
+        _ => certify::on_word(task, &rounded, lacks_values),
     }
 }

@@ -7,7 +7,7 @@ use crate::engine::Phase;
 use crate::problem::script::Script;
 use crate::problem::{Entry, Statement};
 use crate::proxy::Vetting;
-use crate::smtlib::{Check, Command, Extension, ScriptError, Sexp, Tree};
+use crate::smtlib::{Check, Command, Extension, ScriptError, Sexp, Tree, has_range};
 
 impl Session {
     /// Carries out one command. After an error, everything is as it was.
@@ -44,7 +44,7 @@ impl Session {
         match command {
             Command::Declare(_) | Command::Assert(_) | Command::Optimize(..) => {
                 self.adding(|script, vetting| script.add(source, command, vetting))?;
-                self.last.take_if(|_| !matches!(command, Command::Declare(_)));
+                self.last.take_if(|_| !matches!(command, Command::Declare(_)) || has_range(sexp));
             }
             Command::Push(levels) => self.changing().stack.push(levels),
             Command::Pop(levels) => {

@@ -59,6 +59,15 @@ impl Terms {
         self.add(Op::Number(value), sort, &[])
     }
 
+    pub(super) fn real(&mut self, value: Rational) -> TermId {
+        self.number(value, Sort::Real)
+    }
+
+    pub(super) fn times(&mut self, factor: Rational, term: TermId) -> TermId {
+        let factor = self.real(factor);
+        self.add(Op::Multiply, Sort::Real, &[factor, term])
+    }
+
     /// A sum, a product, a conjunction or a disjunction, which is its only part if it has one.
     pub fn join(&mut self, op: Op, sort: Sort, parts: &[TermId]) -> TermId {
         match parts {

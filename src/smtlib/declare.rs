@@ -1,6 +1,8 @@
 //! Declarations and named terms, as changes to the signature.
 
-use super::derivative::DERIVATIVE;
+use super::calculus::{
+    DERIVATIVE, EXPECTATION, INTEGRAL, is_analytic_constant, is_analytic_function,
+};
 use super::elaborate::{Elaborator, may_be_overloaded};
 use super::power::Computed;
 use super::theories::{ForeignNames, is_standard_operator};
@@ -211,10 +213,23 @@ impl Signature {
         Ok(elaborated)
     }
 
+    /// Whether it has our `derivative`, `integral` or `expectation`, which no backend knows.
     pub fn has_derivative(&self, sexp: Sexp) -> bool {
-        sexp.descendants().any(|part| part.head() == Some(DERIVATIVE))
-            && self.meaning(DERIVATIVE).is_none()
-            && !self.is_version_1
+        sexp.descendants().any(|part| match part.head() {
+            Some(DERIVATIVE) => self.meaning(DERIVATIVE).is_none() && !self.is_version_1,
+            Some(name @ (INTEGRAL | EXPECTATION)) => {
+                self.meaning(name).is_none() && self.leaves(name)
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether `name` is defined by arithmetic, declared functions and the analytic functions in `body`.
+    /// Backends differ on the names of those, and we have checked all of it.
+    pub fn is_analytic_definition(&self, name: &str, body: Sexp) -> bool {
+        let is_analytic = |word| is_analytic_function(word) || is_analytic_constant(word);
+        matches!(self.reading(name), Some(Reading::Defined(_, traits)) if !traits.has_other_theory)
+            && body.descendants().any(|part| is_analytic(part.text()))
     }
 
     /// Reads a term with `parameters` and of this `sort`, which may have declared constants and functions,

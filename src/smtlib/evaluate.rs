@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MAX_BITS, Op, TermId, Terms};
+use super::{Analytic, MAX_BITS, Op, TermId, Terms};
 use crate::algebra::{Rational, Sort, Valuation};
 
 impl Terms {
@@ -51,7 +51,7 @@ impl Terms {
             (Op::Divide | Op::IntegerDivide | Op::Modulo, [_, divisor]) if divisor.is_zero() => {
                 None
             }
-            (Op::Power, [base, _]) if !base.is_positive() => None,
+            (Op::Power | Op::Analytic(Analytic::Power), [base, _]) if !base.is_positive() => None,
             (op, _) => (op.compute(&operands.iter().collect::<Vec<_>>()))
                 .filter(|value| self.sort(term) != Sort::Int || value.is_integer()),
         }
@@ -80,7 +80,7 @@ impl Op {
             (Op::Divide, &[a, b]) => a / b,
             (Op::IntegerDivide, [a, b]) => quotient(a, b),
             (Op::Modulo, &[a, b]) => a - b * quotient(a, b),
-            (Op::Power, [base, exponent]) => {
+            (Op::Power | Op::Analytic(Analytic::Power), [base, exponent]) => {
                 let (times, root) =
                     (exponent.numerator().abs().to_i64()?, exponent.denominator().to_i64()?);
                 if (times as u64).checked_mul(base.bits())? > 2 * MAX_BITS {

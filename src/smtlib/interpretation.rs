@@ -6,8 +6,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Function, Ignored, Op, Term, TermId, Terms, print};
-use crate::algebra::{Sort, Var};
+use super::{Analytic, Function, Ignored, Op, Term, TermId, Terms, print};
+use crate::algebra::{Elementary, Sort, Var};
 
 /// The definition of a declared function, or of the witness for an `exists` inside a `forall`. It
 /// displays as its command.
@@ -67,6 +67,9 @@ impl Terms {
             (Op::Repeat, &[inner]) => return self.text(inner, constant),
             (Op::And, []) => return "true".into(),
             (Op::Or, []) => return "false".into(),
+            (op @ Op::Analytic(Analytic::Elementary(Elementary::Pi)), _) => {
+                return op.symbol().into();
+            }
             (Op::Apply(function), []) => return print::symbol(&function.name),
             (Op::Apply(function), arguments) => (print::symbol(&function.name), arguments.to_vec()),
             (Op::Not, &[inner]) if *self.op(inner) == Op::AtLeast => {
@@ -103,7 +106,9 @@ impl Op {
             Op::Negate => "-",
             Op::Multiply => "*",
             Op::Divide => "/",
-            Op::Power => "^",
+            Op::Power | Op::Analytic(Analytic::Power) => "^",
+            Op::Analytic(Analytic::Elementary(function)) => function.name(),
+            Op::Analytic(Analytic::Tan) => "tan",
             Op::IntegerDivide => "div",
             Op::Modulo => "mod",
             Op::Floor => "to_int",
@@ -150,7 +155,7 @@ impl Term {
         ignoring.ok()
     }
 
-    /// The term with the `body` of each declared function put in, and its derivatives then taken.
+    /// The term with the `body` of each declared function put in, and its derivatives and integrals then taken.
     pub fn interpreted<'a>(
         &self,
         body: impl Fn(&Function) -> Option<&'a Term>,
@@ -174,6 +179,10 @@ impl Term {
                 Op::Partial(position) => {
                     let own = &slots[&self.application(term)];
                     terms.differentiate(arguments[0], own[*position], own)?
+                }
+                Op::Integral(measure) => {
+                    let parameters = [arguments[2], arguments[3]];
+                    terms.integrate(*measure, arguments[0], arguments[1], parameters)?
                 }
                 _ => return Ok(None),
             };

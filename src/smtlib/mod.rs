@@ -4,11 +4,10 @@
 
 pub mod alias;
 mod build;
+mod calculus;
 mod declare;
-mod derivative;
 mod elaborate;
 mod evaluate;
-mod expansion;
 mod foreign_sorts;
 mod interpretation;
 mod loose;
@@ -25,15 +24,15 @@ mod traits;
 pub use alias::OPEN_POWER;
 pub use interpretation::Interpretation;
 pub use operator::is_reserved;
-pub use power::Computed;
+pub use power::{Computed, MAX_ROOT};
 pub use respell::respell;
 pub use signature::{Meaning, Reading, Signature, SignatureMark};
 pub use spelling::{Spelled, Spelling};
-pub use term::{Function, Ignored, Op, Term, TermId, Terms};
+pub use term::{Analytic, Function, Ignored, Measure, Op, Term, TermId, Terms};
 pub use text::{
     Check, Clause, Command, Declaration, Direction, Extension, Kind, MAX_BITS, Place, Reader,
-    ScriptError, Sexp, Sought, Symbol, Tree, annotated_names, decode_all, free_symbols, is_blank,
-    parse_number, print, read_constant,
+    ScriptError, Sexp, Sought, Symbol, Tree, annotated_names, decode_all, free_symbols, has_range,
+    is_blank, parse_number, print, read_constant, without_ranges,
 };
 pub use theories::ForeignSort;
 pub use traits::{Elaborated, Proviso, Traits};

@@ -8,6 +8,9 @@ use super::alias::{OPEN_POWER, PREFIX};
 use super::{Kind, Op, Sexp, TermId, Terms, parse_number, read_constant};
 use crate::algebra::{Rational, Sort};
 
+/// The highest root that is defined by a polynomial equation.
+pub const MAX_ROOT: i64 = 12;
+
 /// What elaboration has computed of some applications, by the `id` of their text. It is partial:
 /// elaboration does not enter a `match`, a recursive definition or a backend's own command, and it
 /// stops at an error. Nothing follows from an application's absence.

@@ -88,6 +88,8 @@ pub struct Signature {
     pub supply: VarSupply,
     /// Whether the operators are those of certificate version 1.
     pub is_version_1: bool,
+    /// Whether they are those of a version before 3, which has no analytic function and no integral.
+    pub is_algebraic: bool,
     functions: FxHashMap<Arc<str>, Meaning>,
     pub(super) readings: FxHashMap<Arc<str>, Reading>,
     pub(super) taken: FxHashMap<Arc<str>, Taken>,
@@ -138,6 +140,14 @@ impl Signature {
 
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {
         self.functions.get(name)
+    }
+
+    /// Whether a name that version 3 has added is ours, unless it has a [meaning](Signature::meaning). It
+    /// is not if a command that we cannot read may have declared it.
+    pub(super) fn leaves(&self, name: &str) -> bool {
+        !self.is_algebraic
+            && !self.taken.contains_key(Signature::UNSEEN)
+            && self.taken.get(name) != Some(&Taken::Foreign)
     }
 
     pub fn reading(&self, name: &str) -> Option<&Reading> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ForeignSort;
-use crate::algebra::{Rational, Sort, Var};
+use crate::algebra::{Elementary, Rational, Sort, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
@@ -43,6 +43,12 @@ pub enum Op {
     IntegerDivide,
     Modulo,
     Floor,
+    Analytic(Analytic),
+    /// An integral that waits for the definitions of the declared functions in it. The arguments are its
+    /// variable, its body, and the two limits or parameters.
+    Integral(Measure),
+    /// The variable of an integral.
+    Dummy,
     /// A declared function, at arguments that fit it.
     Apply(Arc<Function>),
     /// Its argument is an application that one command has again, to the very same terms. Definitions
@@ -58,6 +64,26 @@ pub enum Op {
     Foreign(Arc<str>, ForeignSort),
     /// A variable or parameter of another theory's sort.
     ForeignVariable(ForeignSort),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Analytic {
+    /// `pi` has the argument 0.
+    Elementary(Elementary),
+    /// The quotient of `sin` and `cos`.
+    Tan,
+    /// The derivative of `log`: `1/x` where `x` is positive, and else open.
+    LogSlope,
+    /// A Real power whose exponent may be any number.
+    Power,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    /// That of `integral`.
+    Length,
+    Uniform,
+    Normal,
 }
 
 /// The parameters of other sorts beside those of a function, on which it does not depend: the position

@@ -64,13 +64,14 @@ impl Solver {
             ));
         }
         let mut terms = system.assertions.iter().flat_map(|assertion| &assertion.definitions);
-        let is_plain =
-            system.outside().all(|reason| matches!(reason, Outside::Fragment(_) | Outside::Cases))
-                && system.objectives.is_empty()
-                && question.tactic.is_none()
-                && !question.has(Content::Derivative)
-                && !terms.any(|(_, term)| matches!(term, Definition::Power(..)))
-                && problem.shape() != Shape::Template;
+        let is_plain = system
+            .outside()
+            .all(|reason| matches!(reason, Outside::Fragment(_) | Outside::Cases))
+            && system.objectives.is_empty()
+            && question.tactic.is_none()
+            && !question.has(Content::Derivative)
+            && !terms.any(|(_, term)| matches!(term, Definition::Power(..)) || term.is_analytic())
+            && problem.shape() != Shape::Template;
         is_plain.then_some(())?;
         let program = self
             .portfolio

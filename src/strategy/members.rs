@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::cegis::{Cegis, InProcess};
+use super::enclosures::{Enclosures, FinerEnclosures};
 use super::inequalities::Inequalities;
 use super::invariants::Invariants;
 use super::last_model::LastModel;
@@ -24,6 +25,8 @@ pub fn stateless(name: Name) -> Option<Shared> {
         Name::Simplex => shared(SmallQueries),
         Name::FirstInstances => shared(InProcess::BRIEF),
         Name::Inequalities => shared(Inequalities),
+        Name::Enclosures => shared(Enclosures),
+        Name::FinerEnclosures => shared(FinerEnclosures),
         Name::SumsOfSquares => shared(SumsOfSquares),
         Name::Invariants => shared(Invariants),
         _ => return None,

@@ -4,6 +4,7 @@ mod ascent;
 mod cegis;
 mod certifier;
 mod climbing;
+mod enclosures;
 mod encoding;
 mod inequalities;
 mod invariants;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Examiner, Response, Script};
 use crate::problem::{Assertion, Entry, StackMark, Statement};
-use crate::smtlib::{Command, ScriptError, Sexp, Tree, respell};
+use crate::smtlib::{Command, ScriptError, Sexp, Tree, has_range, respell, without_ranges};
 
 /// So many commands are read while the examiner takes in those before.
 const CHUNK: usize = 16;
@@ -99,6 +99,9 @@ impl Script {
         command: Command,
         examiner: &mut dyn Examiner,
     ) -> Result<(), ScriptError> {
+        if has_range(source.root()) {
+            return self.read_with_ranges(source, command);
+        }
         let outcome = self.stack.add(source, command);
         if outcome.is_err()
             && let Some(source) = respell(source.root(), &self.stack.signature).map(Arc::new)
@@ -108,6 +111,24 @@ impl Script {
             return Ok(());
         }
         outcome
+    }
+
+    /// Enters a command that may have dReal's ranges, as the standard ones that say the same.
+    fn read_with_ranges(
+        &mut self,
+        source: &Arc<Tree>,
+        command: Command,
+    ) -> Result<(), ScriptError> {
+        let (commands, mark) = (without_ranges(source.root())?, self.stack.mark());
+        if self.stack.dialect.is_algebraic {
+            return match commands.len() {
+                1 => self.stack.add(source, command),
+                _ => Err(source.root().error("a declaration takes no range")),
+            };
+        }
+        let mut add = |source: Arc<Tree>| self.stack.add(&source, Command::parse(source.root())?);
+        let outcome = commands.into_iter().map(Arc::new).try_for_each(&mut add);
+        outcome.inspect_err(|_| self.stack.restore(mark))
     }
 
     /// Whether an entry from this position on may have a fault that only a backend can find.

@@ -7,12 +7,11 @@ use smallvec::{SmallVec, smallvec};
 use super::circuit::{Circuit, Wire, weight};
 use crate::algebra::{Constraint, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{Definition, Outside};
-use crate::smtlib::{MAX_BITS, Op};
+use crate::smtlib::{MAX_BITS, MAX_ROOT, Op};
 
 const MAX_DEGREE: usize = 1000;
 /// With more terms than this, the factors of a product without bound variables get names.
 const LONG_PRODUCT: usize = 8000;
-const MAX_ROOT: i64 = 12;
 const MAX_CASES: usize = 4096;
 const MAX_PRODUCT_TERMS: usize = 1_000_000;
 /// Summands with longer numbers are added one by one, so that the limits see each step.
@@ -23,7 +22,7 @@ const FEW_CASES: usize = 4;
 /// Pairs of a guard and a value. Exactly one guard holds.
 pub type Cases = SmallVec<[(Wire, Poly); 1]>;
 
-type Way = (Wire, Vec<(Poly, Sort)>);
+pub type Way = (Wire, Vec<(Poly, Sort)>);
 
 pub fn plain(poly: Poly) -> Cases {
     smallvec![(Wire::TRUE, poly)]
@@ -88,7 +87,7 @@ impl Circuit<'_> {
     }
 
     /// Each way that the cases of some arguments can go: its guard, and their values.
-    fn ways(&mut self, arguments: &[(Cases, Sort)]) -> Result<Vec<Way>, Outside> {
+    pub fn ways(&mut self, arguments: &[(Cases, Sort)]) -> Result<Vec<Way>, Outside> {
         let mut ways = vec![(Wire::TRUE, Vec::new())];
         for (cases, sort) in arguments {
             self.spend_on_structure(ways.len() * cases.len() * arguments.len())?;
@@ -127,7 +126,7 @@ impl Circuit<'_> {
         Ok(pairs.filter(|(guard, ..)| *guard != Wire::FALSE).collect())
     }
 
-    fn compute(&mut self, op: &Op, a: &Poly, b: &Poly, sort: Sort) -> Result<Poly, Outside> {
+    pub fn compute(&mut self, op: &Op, a: &Poly, b: &Poly, sort: Sort) -> Result<Poly, Outside> {
         let definition = match (op, a.as_constant(), b.as_constant().filter(|it| !it.is_zero())) {
             (Op::Add, ..) => return Ok(a + b),
             (Op::Multiply, ..) if self.is_left_as_product(a, b) => {

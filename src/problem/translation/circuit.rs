@@ -156,6 +156,10 @@ impl<'a> Circuit<'a> {
         Ok(var)
     }
 
+    pub fn definition(&self, var: Var) -> Option<&Definition> {
+        self.definitions.iter().find(|(other, _)| *other == var).map(|(_, definition)| definition)
+    }
+
     pub fn add(&mut self, gate: Gate) -> Wire {
         let has_bound = match &gate {
             Gate::Atom(constraint) => constraint.poly.vars().any(Var::is_bound),

@@ -182,7 +182,7 @@ impl Circuit<'_> {
         for (var, definition) in needed.into_iter().rev() {
             for (premises, is_open) in std::mem::take(&mut ways) {
                 for case in definition.cases(var, &Signs::of(&premises)) {
-                    let is_open = is_open || case.facts.is_none();
+                    let is_open = is_open || case.facts.is_none() || definition.is_analytic();
                     let premises: Vec<_> =
                         premises.iter().cloned().chain(case.constraints()).collect();
                     self.spend_on_structure(premises.iter().map(|it| weight(&it.poly)).sum())?;

@@ -2,6 +2,7 @@
 //! a formula, in which each `forall` is a conjunction of entailments, one for each clause of its
 //! body. The checker relies on this translation, so it simplifies next to nothing.
 
+mod analytic;
 mod arithmetic;
 mod circuit;
 mod clauses;

@@ -22,5 +22,6 @@ pub fn negate(term: Term, mut supply: VarSupply) -> Result<Negation, Outside> {
     for (index, (var, _)) in negated.defined_unknowns().enumerate() {
         variables.push((*var, format!("term!{}", index + 1).into()));
     }
-    Ok(Negation { formula: negated.formula.map_entailments(|_| Formula::TRUE), variables })
+    let terms = negated.defined_unknowns().cloned().collect();
+    Ok(Negation { formula: negated.formula.map_entailments(|_| Formula::TRUE), variables, terms })
 }

@@ -134,7 +134,11 @@ impl Translator<'_, '_> {
                 self.circuit.condense(cases.map(|(guard, var)| (guard, var.into())).collect(), sort)
             }
             (Op::Named(_), &[inner]) => self.take(inner),
-            (Op::Apply(_) | Op::Repeat | Op::Partial(_), _) => {
+            (Op::Analytic(function), _) => {
+                let arguments = self.arguments(term)?;
+                self.circuit.apply_analytic(*function, &arguments)
+            }
+            (Op::Apply(_) | Op::Repeat | Op::Partial(_) | Op::Integral(_) | Op::Dummy, _) => {
                 Err(Outside::Fragment("a function without a definition".into()))
             }
             (_, []) => Ok(plain(self.variable(term).into())),

@@ -2,10 +2,12 @@
 
 use super::state::{Elaborator, Fault};
 use crate::algebra::{Rational, Sort};
-use crate::smtlib::derivative::DERIVATIVE;
+use crate::smtlib::calculus::{DERIVATIVE, is_analytic_function};
 use crate::smtlib::operator::{is_operator, is_recent};
 use crate::smtlib::theories::is_foreign_function;
-use crate::smtlib::{Meaning, ScriptError, Sexp, Signature, TermId, parse_number};
+use crate::smtlib::{
+    Analytic, MAX_ROOT, Meaning, Op, ScriptError, Sexp, Signature, TermId, parse_number,
+};
 
 impl<'a> Elaborator<'_, 'a> {
     pub(super) fn is_arithmetic(
@@ -29,6 +31,7 @@ impl<'a> Elaborator<'_, 'a> {
             Some(Meaning::Macro(_)) => Ok(true),
             None if name == DERIVATIVE && !is_version_1 => Ok(true),
             _ if is_operator(name) && !(is_version_1 && is_recent(name)) => Ok(true),
+            _ if is_analytic_function(name) && self.signature.leaves(name) => Ok(true),
             _ if is_foreign_function(name) => self.meet_foreign(name).map(|()| false),
             Some(_) => Err(function.error(format!("{name} takes no arguments")).into()),
             None => {
@@ -74,8 +77,34 @@ impl<'a> Elaborator<'_, 'a> {
         }
         match divisor {
             Some(divisor) => self.signature.terms.divisible(divisor, &self.results[first..]),
-            None => self.signature.terms.apply(name, &self.results[first..]),
+            None if is_analytic_function(name) => {
+                self.signature.terms.apply_analytic(name, &self.results[first..])
+            }
+            None => {
+                let term = self.signature.terms.apply(name, &self.results[first..])?;
+                Ok(self.as_real_power(term).unwrap_or(term))
+            }
         }
+    }
+
+    /// `term` as an analytic function, if it is a Real power whose exponent need not be a short fraction.
+    /// In a definition with parameters, an Int exponent is likely to become a numeral.
+    fn as_real_power(&mut self, term: TermId) -> Option<TermId> {
+        let terms = &mut self.signature.terms;
+        let (Op::Power, &[base, exponent]) = (terms.op(term), terms.arguments(term)) else {
+            return None;
+        };
+        let is_algebraic = match terms.constant(exponent) {
+            Some(value) => value.denominator() <= Rational::from(MAX_ROOT),
+            None => self.parameters > 0 && terms.sort(exponent) == Sort::Int,
+        };
+        let is_real = if self.traits.has_other_theory {
+            terms.numeric_sort(term) == Some(Sort::Real)
+        } else {
+            terms.sort(term) == Sort::Real
+        };
+        (is_real && !is_algebraic && !self.signature.is_algebraic)
+            .then(|| terms.add(Op::Analytic(Analytic::Power), Sort::Real, &[base, exponent]))
     }
 
     /// Keeps what it takes to send a backend our meaning of an operator that it may read otherwise.
@@ -104,7 +133,8 @@ impl<'a> Elaborator<'_, 'a> {
                 self.signature.terms.are_certain_operands(DERIVATIVE, &[term, variable]),
             );
         }
-        let (derivative, proviso) = self.signature.terms.derivative(term, variable)?;
+        let is_analytic = !self.signature.is_algebraic;
+        let (derivative, proviso) = self.signature.terms.derivative(term, variable, is_analytic)?;
         self.traits.provisos.extend(proviso);
         Ok(derivative)
     }

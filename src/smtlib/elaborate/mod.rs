@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod foreign;
+mod integral;
 mod state;
 mod walk;
 

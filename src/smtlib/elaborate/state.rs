@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use crate::smtlib::calculus::Distribution;
 use crate::smtlib::term::Macro;
 use crate::smtlib::{Computed, ForeignSort, Proviso, ScriptError, Sexp, Signature, TermId, Traits};
 
@@ -33,6 +34,10 @@ pub enum Step<'a> {
     Unbind(Sexp<'a>),
     /// Closes a quantifier over the results from this position on.
     Quantify(Sexp<'a>, usize),
+    /// Makes the variable of an integral.
+    BindDummy(&'a str),
+    /// Closes an integral over the variable of this name, and over the results from this position on.
+    Integrate(Sexp<'a>, &'a str, Distribution, usize),
     Label(Sexp<'a>),
     /// Closes a `lambda` over the results from this position on.
     Abstract(usize),

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::arithmetic::unknown;
 use super::state::{Elaborator, Fault, Labels, Step};
 use crate::algebra::Sort;
+use crate::smtlib::calculus::{EXPECTATION, INTEGRAL, is_analytic_constant};
 use crate::smtlib::operator::MAX_DISTINCT;
 use crate::smtlib::term::Macro;
 use crate::smtlib::theories::is_foreign_function;
@@ -72,6 +73,10 @@ impl<'a> Elaborator<'_, 'a> {
                 Step::Bind(bindings) => self.bind(bindings),
                 Step::Unbind(bindings) => self.unbind(bindings),
                 Step::Quantify(sexp, first) => self.quantify(sexp, first)?,
+                Step::BindDummy(name) => self.bind_dummy(name),
+                Step::Integrate(sexp, name, distribution, first) => {
+                    self.integrate(sexp, name, distribution, first)?
+                }
                 Step::Label(name) => self.label(name)?,
             }
             if self.signature.terms.is_overfull() {
@@ -132,6 +137,9 @@ impl<'a> Elaborator<'_, 'a> {
                 (Some(Meaning::Macro(_)), _) => {
                     return Err(sexp.error(format!("{name} needs arguments")).into());
                 }
+                (None, _) if is_analytic_constant(name) && self.signature.leaves(name) => {
+                    self.signature.terms.analytic_constant(name)
+                }
                 (None, _) if !is_foreign_function(name) => {
                     return Err(sexp.error(unknown("constant", name)).into());
                 }
@@ -177,6 +185,13 @@ impl<'a> Elaborator<'_, 'a> {
             Some("match") if is_built_in => {
                 self.meet_foreign("match")?;
                 self.pass_over(self.results.len());
+            }
+            Some(name @ (INTEGRAL | EXPECTATION))
+                if self.signature.meaning(name).is_none()
+                    && self.signature.leaves(name)
+                    && !self.may_be_local_array(name) =>
+            {
+                self.visit_integral(sexp)?
             }
             Some("!") => {
                 let body =

@@ -1,5 +1,6 @@
 //! The shape of each command. Names and terms are resolved later.
 
+use super::ranges::opens_range;
 use super::{Extension, Kind, ScriptError, Sexp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +117,14 @@ impl<'a> Command<'a> {
         if let Some(extension) = super::Extension::parse(sexp)? {
             return Ok(Extension(extension));
         }
-        let arguments: Vec<_> = sexp.items().skip(1).collect();
+        let mut arguments: Vec<_> = sexp.items().skip(1).collect();
+        // The range of a constant is read when the declaration is carried out.
+        if let ("declare-const", [_, _, range, ..]) | ("declare-fun", [_, _, _, range, ..]) =
+            (name, &arguments[..])
+            && opens_range(*range)
+        {
+            arguments.truncate(if name == "declare-const" { 2 } else { 3 });
+        }
         Ok(match (name, &arguments[..]) {
             ("assert", &[term]) => Assert(term),
             ("declare-const", &[name, sort]) => Declare(Function { name, arguments: None, sort }),

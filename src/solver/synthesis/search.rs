@@ -14,7 +14,6 @@ use crate::engine::prove::{self, Effort};
 use crate::engine::{Limits, Task, Verdict, certify, lock};
 use crate::plan::{Name, Purpose, Settings};
 use crate::problem::{Negation, System, UnknownFunction};
-use crate::prover::Prover;
 use crate::reduce::{Definitions, Reduction, Strengthening};
 use crate::smtlib::{Interpretation, Op, Term, TermId};
 use crate::strategy::{Extras, Portfolio};
@@ -71,11 +70,7 @@ impl Subsolver {
         effort: Effort,
     ) -> Result<Verdict, Failure> {
         let mut is_false = false;
-        let mut refute = |negation: &Negation| match prove::by_cases(
-            task,
-            &[negation.formula(values)],
-            Prover::EFFORTS,
-        ) {
+        let mut refute = |negation: &Negation| match prove::negation(task, negation, values) {
             Decision::Unsat(argument) => Some(argument),
             decision => {
                 is_false = matches!(decision, Decision::Sat(_));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{MAX_BITS, Op, TermId, Terms};
 use crate::algebra::{Monomial, Poly, Rational, Role, Sort, Var};
+use crate::smtlib::{MAX_BITS, Op, TermId, Terms};
 
 /// The most terms in one product, before like terms are merged.
 const MAX_PRODUCT: usize = 8000;
@@ -67,7 +67,9 @@ impl<'a> Expansion<'a> {
         let one = [Poly::one(), Poly::zero()];
         match (self.terms.op(term).clone(), &operands[..]) {
             (Op::Number(value), _) => Some([value.into(), Poly::zero()]),
-            (Op::Variable(_) | Op::Constant(_), _) => Some([self.atom(term), Poly::zero()]),
+            (Op::Variable(_) | Op::Constant(_) | Op::Dummy, _) => {
+                Some([self.atom(term), Poly::zero()])
+            }
             (Op::Add, _) => {
                 Some([0, 1].map(|at| operands.iter().map(|pair| pair[at].clone()).sum()))
             }

@@ -3,24 +3,26 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expansion::Expansion;
-use super::{ForeignSort, Op, Proviso, TermId, Terms};
 use crate::algebra::{Rational, Sort};
+use crate::smtlib::{ForeignSort, Op, Proviso, TermId, Terms};
 
 pub const DERIVATIVE: &str = "derivative";
 
-const NOT_SMOOTH: &str = "derivative takes only polynomials and declared Real functions of them";
+const NOT_SMOOTH: &str = "derivative takes only polynomials, powers, analytic functions and declared Real functions of them";
 
 impl Terms {
     /// The derivative, and what it takes for granted while the functions in it have no definitions.
-    pub(super) fn derivative(
+    /// Before certificate version 3, which `is_analytic`, an exponent had to be a natural number.
+    pub(in crate::smtlib) fn derivative(
         &mut self,
         term: TermId,
         variable: TermId,
+        is_analytic: bool,
     ) -> Result<(TermId, Option<Proviso>), String> {
         self.check_argument(DERIVATIVE, 0, term, Sort::Real)?;
         let [term, variable] = [term, variable].map(|operand| self.without_names(operand));
         let is_constant = matches!(self.op(variable), Op::Constant(_));
-        if !(is_constant || matches!(self.op(variable), Op::Variable(_)))
+        if !(is_constant || matches!(self.op(variable), Op::Variable(_) | Op::Dummy))
             || self.sort(variable) != Sort::Real
         {
             return Err("argument 2 of derivative must be a Real variable".into());
@@ -33,6 +35,14 @@ impl Terms {
             }
             if self.arguments(part).iter().any(|argument| varying.contains(argument)) {
                 varying.insert(part);
+                if let (Op::Power, &[_, exponent]) = (self.op(part), self.arguments(part))
+                    && !is_analytic
+                    && self
+                        .constant(exponent)
+                        .is_some_and(|it| !it.is_integer() || it.is_negative())
+                {
+                    return Err(NOT_SMOOTH.into());
+                }
                 functions.extend(
                     matches!(self.op(part), Op::Apply(_) | Op::Foreign(..)).then_some(part),
                 );
@@ -56,7 +66,7 @@ impl Terms {
 
     /// The derivative by one of some terms that count as `independent` variables. It is a sum of monomials
     /// wherever that is small, so that higher derivatives stay small too.
-    pub(super) fn differentiate(
+    pub(in crate::smtlib) fn differentiate(
         &mut self,
         term: TermId,
         variable: TermId,
@@ -113,14 +123,13 @@ impl Terms {
                 self.add(Op::Ite, Sort::Real, &arguments)
             }
             (Op::Power, 0) => {
-                let Op::Number(exponent) = self.op(arguments[1]).clone() else {
-                    return None;
-                };
-                (exponent.is_integer() && !exponent.is_negative()).then_some(())?;
-                let lower = self.real((&exponent - Rational::ONE).max(Rational::ZERO));
+                let exponent = self.constant(arguments[1])?;
+                let lower = &exponent - Rational::from(!exponent.is_zero());
+                let lower = self.real(lower);
                 let power = self.add(Op::Power, Sort::Real, &[arguments[0], lower]);
                 self.add(Op::Multiply, Sort::Real, &[arguments[1], power])
             }
+            (Op::Analytic(function), _) => self.analytic_partial(function, term, position),
             (Op::Apply(_) | Op::Repeat | Op::Partial(_), _) if self.sort(term) == Sort::Real => {
                 self.add(Op::Partial(position), Sort::Real, &[term])
             }
@@ -143,9 +152,5 @@ impl Terms {
             Op::Add => self.arguments(part).len() == 1,
             op => matches!(op, Op::Negate | Op::Multiply | Op::Divide),
         })
-    }
-
-    fn real(&mut self, value: Rational) -> TermId {
-        self.add(Op::Number(value), Sort::Real, &[])
     }
 }

@@ -1,0 +1,96 @@
+//! Inequalities that are tight where a function has a rational value, as `sin(x) <= x` is at 0.
+//!
+//! No cell around such a point is refuted by bounds with an error. So each term gives way to a Taylor
+//! polynomial that is exact there, and the polynomial prover does the rest.
+
+use itertools::Itertools;
+
+use super::bounds::{Expansion, middle};
+use super::cell::Cell;
+use crate::algebra::{Constraint, Poly, Var};
+use crate::certificate::{Application, Argument};
+use crate::prover::Prover;
+use crate::prover::derivation::{Derivation, Sum};
+
+const MAX_DEGREE: usize = 30;
+const MAX_TERMS: usize = 300;
+
+impl Cell<'_> {
+    /// Whether the interval of some argument ends at the rational point of its function.
+    pub fn touches_rational_point(&self) -> bool {
+        self.terms.iter().any(|term| {
+            let (point, range) = (term.function.rational_point(), self.arguments.get(&term.value));
+            point.zip(range).is_some_and(|((point, _), range)| {
+                range.low != range.high
+                    && [&range.low, &range.high].iter().any(|end| end.finite() == Some(&point))
+            })
+        })
+    }
+
+    pub fn refute_by_polynomials(&mut self, order: usize, prover: &mut Prover) -> Option<Argument> {
+        let mut derivation = Derivation::new(self.facts.clone());
+        for term in self.terms.iter().rev() {
+            if !derivation.facts.iter().any(|fact| fact.poly.has_var(term.value)) {
+                continue;
+            }
+            let bounds = self.taylor_bounds(term, order);
+            for at in 0..derivation.facts.len() {
+                let fact = derivation.facts[at].clone();
+                if let Some(without) = self.eliminate(&mut derivation, &fact, term.value, &bounds) {
+                    derivation.facts[at] = without;
+                }
+            }
+            let is_bounded = self.sides.get(&term.value).is_some();
+            if is_bounded && derivation.facts.iter().any(|fact| fact.poly.has_var(term.value)) {
+                derivation.facts.extend(bounds.into_iter().flatten());
+            }
+        }
+        let bounds = self.reasons(derivation.facts.iter().flat_map(|fact| fact.poly.vars()));
+        let argument = prover.refute(&bounds.iter().chain(&derivation.facts).collect_vec(), 0)?;
+        Some(derivation.close(argument))
+    }
+
+    fn taylor_bounds(&mut self, term: &Application, order: usize) -> [Option<Constraint>; 2] {
+        let Some(interval) =
+            self.argument(term).filter(|_| order * term.argument.degree() <= MAX_DEGREE)
+        else {
+            return [None, None];
+        };
+        let exact = term
+            .function
+            .rational_point()
+            .map(|(point, _)| point)
+            .filter(|it| interval.contains(it));
+        match (exact, middle(&interval)) {
+            (Some(center), _) => self.expand(
+                term,
+                &Expansion { interval: &interval, center: &center, degree: order, order },
+            ),
+            (_, Some(center)) => self.expand(
+                term,
+                &Expansion { interval: &interval, center: &center, degree: order - 1, order },
+            ),
+            _ => [None, None],
+        }
+    }
+
+    /// The inequality with a bound in place of `var`, if it is monotone in that.
+    fn eliminate(
+        &mut self,
+        derivation: &mut Derivation,
+        fact: &Constraint,
+        var: Var,
+        bounds: &[Option<Constraint>; 2],
+    ) -> Option<Constraint> {
+        (fact.poly.has_var(var) && !fact.is_equality()).then_some(())?;
+        bounds.iter().flatten().find_map(|bound| {
+            let (_, without) = fact.poly.pseudo_remainder(var, &bound.poly, MAX_TERMS)?;
+            let slope = Constraint::weak((&without - &fact.poly).exact_quotient(&bound.poly)?);
+            (without.degree() <= MAX_DEGREE && self.establish(&slope)).then_some(())?;
+            derivation.derive(match Poly::as_constant(&slope.poly) {
+                Some(weight) => Sum::of([fact]).plus(weight, [bound]),
+                None => Sum::of([fact]).plus(1.into(), [&slope, bound]),
+            })
+        })
+    }
+}
