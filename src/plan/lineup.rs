@@ -297,6 +297,9 @@ impl Planner<'_> {
             }
             (false, false) => Some(times::AFTER_UNKNOWN),
             (true, true) if !script.has_time_limit => Some(times::AFTER_UNKNOWN),
+            (true, false) if features.is_analytic && features.shape == Shape::Goal => {
+                Some(times::AFTER_UNKNOWN_ON_ANALYTIC_TERMS)
+            }
             (true, _) => None,
         };
         let slot =

@@ -49,6 +49,8 @@ pub fn slice(age: Duration, has_favourite: bool) -> Duration {
 pub(super) const AFTER_UNKNOWN: Duration = seconds(2);
 /// Verifiers set options to get a prompt `unknown` on their own theories.
 pub(super) const AFTER_STEERED_UNKNOWN: Duration = millis(250);
+/// An equation with `sin` may have a solution that we can neither write down nor refute.
+pub(super) const AFTER_UNKNOWN_ON_ANALYTIC_TERMS: Duration = seconds(20);
 pub(super) const AFTER_UNKNOWN_ON_FUNCTIONS: Duration = seconds(30);
 
 // The user's limits.

@@ -5,6 +5,9 @@ use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 use crate::certificate::proof::multiply;
 use crate::problem::Definition;
 
+/// The highest power that a law takes out of `exp` or `log`.
+const MAX_POWER: usize = 12;
+
 /// `value` is a variable that stands for `function` of `argument`.
 #[derive(Clone, Debug)]
 pub struct Application {
@@ -92,12 +95,23 @@ pub fn laws(terms: &[&Application]) -> Vec<Implication> {
                 law(if_equal(x[0], &y[1].scaled(&multiple)), equal(y[0], &value.into()));
             }
         }
-        // Symmetry.
+        // Symmetry, and powers.
         [f @ (Sin | Tanh | Asin | Atan), g] if f == g => {
             law(if_equal(x[0], &-x[1]), equal(y[0], &-y[1]))
         }
         [Cos, Cos] => law(if_equal(x[0], &-x[1]), equal(y[0], y[1])),
-        [Exp, Exp] => law(if_equal(x[0], &-x[1]), equal(&(y[0] * y[1]), one)),
+        [Exp, Exp] => {
+            law(if_equal(x[0], &-x[1]), equal(&(y[0] * y[1]), one));
+            let is_multiple = |k: &usize| x[0].scaled(&(*k as i64).into()) == *x[1];
+            if let Some(k) = (2..=MAX_POWER).find(is_multiple) {
+                law(vec![], equal(&y[0].pow(k), y[1]));
+            }
+        }
+        [Log, Log] if x[0].terms().len() == 1 => {
+            if let Some(k) = (2..=MAX_POWER).find(|k| x[0].pow(*k) == *x[1]) {
+                law(vec![], equal(&y[0].scaled(&(k as i64).into()), y[1]));
+            }
+        }
         [Sin, Cos] => law(if_equal(x[0], x[1]), equal(&(&y[0].pow(2) + &y[1].pow(2)), one)),
         // The second undoes the first.
         [Exp, Log] | [Log, Exp] | [Asin, Sin] | [Acos, Cos] => {
@@ -136,4 +150,112 @@ pub fn laws(terms: &[&Application]) -> Vec<Implication> {
     }
     laws.extend(congruence);
     laws
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::{Relation, Role, Sort};
+
+    fn approximate(function: Elementary, x: f64) -> f64 {
+        match function {
+            Pi => std::f64::consts::PI,
+            Exp => x.exp(),
+            Log => {
+                if x > 1e-9 {
+                    x.ln()
+                } else {
+                    f64::NAN
+                }
+            }
+            Sin => x.sin(),
+            Cos => x.cos(),
+            Tanh => x.tanh(),
+            Asin => x.asin(),
+            Acos => x.acos(),
+            Atan => x.atan(),
+        }
+    }
+
+    /// Terms at arguments that are related in all the ways that the laws ask for, with the variables' values.
+    fn terms(rng: &mut fastrand::Rng) -> (Vec<Application>, Vec<f64>) {
+        let var = |index| Var::new(Role::Unknown, Sort::Real, index);
+        let mut values = vec![rng.f64() * 6.0 - 3.0, rng.f64() * 6.0 - 3.0];
+        let [x, y, pi, first] = [0, 1, 2, 3].map(|index| Poly::from(var(index)));
+        let turn = pi.scaled(&Rational::new(rng.i64(-14..14), [2, 6][rng.usize(..2)]));
+        let pool = [
+            &x + &y,
+            &x * &y,
+            -&x,
+            &x + &x,
+            x.pow(3),
+            &x + &turn,
+            turn,
+            first,
+            y.clone(),
+            y,
+            x.clone(),
+            x.clone(),
+        ];
+        let families: [&[Elementary]; 5] =
+            [&[Sin, Cos], &[Exp, Log], &[Sin, Cos, Atan], &[Sin, Cos, Asin, Acos], &[Tanh, Atan]];
+        let family = families[rng.usize(..families.len())];
+        let mut terms = Vec::new();
+        for index in 2..10 {
+            let (function, argument) = match index {
+                2 => (Pi, Poly::zero()),
+                3 => (family[rng.usize(..family.len())], x.clone()),
+                _ => (family[rng.usize(..family.len())], pool[rng.usize(..pool.len())].clone()),
+            };
+            // An open value is some function of the argument.
+            let at = evaluate(&argument, &values);
+            values.push(
+                Some(approximate(function, at)).filter(|it| !it.is_nan()).unwrap_or(7.0 - at * at),
+            );
+            terms.push(Application { function, argument, value: var(index) });
+        }
+        (terms, values)
+    }
+
+    fn evaluate(poly: &Poly, values: &[f64]) -> f64 {
+        let product = |vars: &[Var]| vars.iter().map(|var| values[var.index()]).product::<f64>();
+        poly.terms()
+            .iter()
+            .map(|(monomial, factor)| factor.to_f64() * product(monomial.vars()))
+            .sum()
+    }
+
+    #[test]
+    fn each_law_holds_where_its_conditions_do() {
+        let (mut rng, mut counts) = (fastrand::Rng::with_seed(3), [0; 6]);
+        for _ in 0..3000 {
+            let (terms, values) = terms(&mut rng);
+            if values.iter().any(|it| it.abs() > 100.0) {
+                continue;
+            }
+            let mut tuples: Vec<Vec<_>> = (0..120)
+                .map(|count| (0..1 + count % 3).map(|_| &terms[rng.usize(..terms.len())]).collect())
+                .collect();
+            let circles = itertools::iproduct!(&terms, &terms).filter(|(a, b)| {
+                (a.function, b.function) == (Sin, Cos) && a.argument == b.argument
+            });
+            let angles = itertools::iproduct!(circles.clone(), circles, &terms);
+            tuples.extend(angles.map(|((a, b), (c, d), sum)| vec![a, b, c, d, sum]));
+            for tuple in tuples {
+                let is_met =
+                    |it: &Constraint| it.truth().unwrap_or(evaluate(&it.poly, &values) > 1e-9);
+                for (_, law) in
+                    laws(&tuple).iter().filter(|(conditions, _)| conditions.iter().all(is_met))
+                {
+                    let value = evaluate(&law.poly, &values);
+                    assert!(
+                        value > -1e-7 && (law.relation != Relation::Equal || value < 1e-7),
+                        "{law:?} {tuple:?}"
+                    );
+                    counts[tuple.len()] += 1;
+                }
+            }
+        }
+        assert!([1, 2, 3, 5].iter().all(|size| counts[*size] > 20), "{counts:?}");
+    }
 }

@@ -72,13 +72,14 @@ pub fn approximations(
     level: usize,
 ) -> Vec<Constraint> {
     let mut facts = Vec::new();
+    let degree = hypotheses.iter().map(|it| it.poly.bound_degree()).max().unwrap_or(0);
     for term in cell.terms {
         let Some(interval) = cell.argument(term) else {
             continue;
         };
         let mut is_close = false;
         if is_coupled(term, cell.terms, hypotheses) {
-            let fit = cell.interpolant(term, &interval, level);
+            let fit = cell.interpolant(term, &interval, level, degree);
             is_close = fit.as_ref().is_some_and(|(_, is_close)| *is_close);
             facts.extend(fit.into_iter().flat_map(|(bounds, _)| bounds));
             if !is_close {
@@ -177,17 +178,23 @@ impl Cell<'_> {
         Some(fact)
     }
 
-    /// A lower and an upper bound of the least degree that suffices, and whether any does.
+    /// A lower and an upper bound of the least degree that suffices, and whether any does. A proof has
+    /// the `free_degree` in any case, so up to that they are as close as they can be.
     fn interpolant(
         &mut self,
         term: &Application,
         interval: &Interval,
         level: usize,
+        free_degree: usize,
     ) -> Option<(Vec<Constraint>, bool)> {
         let (tolerance, most) = ACCURACY[level];
-        let most = (most / term.argument.degree().max(1)).max(2);
-        let fits = (2..=most).filter_map(|degree| Fit::new(term.function, interval, degree));
-        let fits = fits.take_while_inclusive(|fit| fit.error > tolerance);
+        let in_argument = |degree: usize| degree / term.argument.degree().max(1);
+        let (free, (closest, highest)) = (in_argument(free_degree), ACCURACY[LEVELS - 1]);
+        let degrees = 2..=in_argument(most).max(free.min(highest)).max(2);
+        let fits = degrees.filter_map(|degree| Fit::new(term.function, interval, degree));
+        let fits = fits.take_while_inclusive(|fit| {
+            fit.error > if fit.bounds[0].len() <= free { closest } else { tolerance }
+        });
         let fit = fits.reduce(|best, next| if next.error < 0.8 * best.error { next } else { best });
         let Fit { center, bounds, error } = fit.filter(|fit| fit.error < 0.5)?;
         let mut proved = Vec::new();

@@ -64,6 +64,13 @@ pub fn refute(
     if let Some(argument) = by_polynomials(&lemmas, effort.min(1)) {
         return Some(cell.trail.close(argument));
     }
+    if let Some(order) = open_order(&mut cell).filter(|_| effort > 0) {
+        let case =
+            |side: Constraint| refute(&[facts, &[&side]].concat(), terms, effort - 1, prover);
+        if let Some(cases) = Argument::split(&order).into_iter().map(case).collect() {
+            return Some(Argument::Split(order, cases));
+        }
+    }
     let mut search = Search { prover, effort, cells_left };
     let whole = cell.part(&Constraint::weak(Poly::zero()));
     let argument = search.refute(whole, axes(&cell), depth).or_else(|| {
@@ -86,7 +93,8 @@ impl Search<'_, '_> {
         if cell.is_refuted() {
             return Some(cell.trail.close(by_absurdity()));
         }
-        if axes.len() <= MAX_POLYNOMIAL_AXES && cell.touches_rational_point() {
+        let is_unbounded = axes.iter().any(|axis| cell.range(&axis.poly).ends().is_none());
+        if axes.len() <= MAX_POLYNOMIAL_AXES && (is_unbounded || cell.touches_rational_point()) {
             self.cells_left = self.cells_left.saturating_sub(POLYNOMIAL_COST);
             // A low order may hold on a whole half-line, and a high one is closer.
             let order = 3 + depth_left % (3 + 2 * self.effort);
@@ -152,6 +160,15 @@ fn axes(cell: &Cell) -> Vec<Axis> {
 fn open_domain(cell: &mut Cell) -> Option<Constraint> {
     let mut conditions = cell.terms.iter().flat_map(|term| term.function.domain(&term.argument));
     conditions.find(|it| !cell.establish(it) && !it.violations().any(|way| cell.establish(&way)))
+}
+
+/// The comparison of two arguments of one function, unless it is known. The laws can use each outcome.
+fn open_order(cell: &mut Cell) -> Option<Constraint> {
+    let pairs = cell.terms.iter().tuple_combinations().filter(|(a, b)| a.function == b.function);
+    let mut differences = pairs.map(|(a, b)| &a.argument - &b.argument);
+    let is_open =
+        |it: &Poly| [it.clone(), -it].map(|it| cell.establish(&Constraint::weak(it))) == [false; 2];
+    differences.find(is_open).map(Constraint::equal)
 }
 
 /// A cut across the axis that has been halved the least.

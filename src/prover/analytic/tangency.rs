@@ -1,13 +1,14 @@
 //! Inequalities that are tight where a function has a rational value, as `sin(x) <= x` is at 0.
 //!
 //! No cell around such a point is refuted by bounds with an error. So each term gives way to a Taylor
-//! polynomial that is exact there, and the polynomial prover does the rest.
+//! polynomial that is exact there, and the polynomial prover does the rest. That also serves a cell
+//! without an end, on which intervals cannot compare two terms that grow.
 
 use itertools::Itertools;
 
 use super::bounds::{Expansion, middle};
 use super::cell::Cell;
-use crate::algebra::{Constraint, Poly, Var};
+use crate::algebra::{Constraint, Elementary, Poly, Var};
 use crate::certificate::{Application, Argument};
 use crate::prover::Prover;
 use crate::prover::derivation::{Derivation, Sum};
@@ -40,8 +41,7 @@ impl Cell<'_> {
                     derivation.facts[at] = without;
                 }
             }
-            let is_bounded = self.sides.get(&term.value).is_some();
-            if is_bounded && derivation.facts.iter().any(|fact| fact.poly.has_var(term.value)) {
+            if derivation.facts.iter().any(|fact| fact.poly.has_var(term.value)) {
                 derivation.facts.extend(bounds.into_iter().flatten());
             }
         }
@@ -50,28 +50,24 @@ impl Cell<'_> {
         Some(derivation.close(argument))
     }
 
+    /// Where there is no Taylor bound, the term's range gives one.
     fn taylor_bounds(&mut self, term: &Application, order: usize) -> [Option<Constraint>; 2] {
-        let Some(interval) =
-            self.argument(term).filter(|_| order * term.argument.degree() <= MAX_DEGREE)
-        else {
-            return [None, None];
-        };
-        let exact = term
-            .function
-            .rational_point()
-            .map(|(point, _)| point)
-            .filter(|it| interval.contains(it));
-        match (exact, middle(&interval)) {
-            (Some(center), _) => self.expand(
-                term,
-                &Expansion { interval: &interval, center: &center, degree: order, order },
-            ),
-            (_, Some(center)) => self.expand(
-                term,
-                &Expansion { interval: &interval, center: &center, degree: order - 1, order },
-            ),
-            _ => [None, None],
-        }
+        let interval = self.argument(term).filter(|_| order * term.argument.degree() <= MAX_DEGREE);
+        let exact = term.function.rational_point().map(|(point, _)| point);
+        let expansion = interval.as_ref().and_then(|interval| {
+            let start = interval.low.finite().filter(|_| term.function == Elementary::Exp);
+            let (center, degree) =
+                match (exact.filter(|it| interval.contains(it)), middle(interval)) {
+                    (Some(point), _) => (point, order),
+                    (_, Some(middle)) => (middle, order - 1),
+                    _ => (start?.clone(), order),
+                };
+            Some(self.expand(term, &Expansion { interval, center: &center, degree, order }))
+        });
+        let [lower, upper] = expansion.unwrap_or_default();
+        let [low, high] =
+            self.sides.get(&term.value).map(|side| side.reasons.clone()).unwrap_or_default();
+        [lower.or(low), upper.or(high)]
     }
 
     /// The inequality with a bound in place of `var`, if it is monotone in that.
@@ -83,7 +79,7 @@ impl Cell<'_> {
         bounds: &[Option<Constraint>; 2],
     ) -> Option<Constraint> {
         (fact.poly.has_var(var) && !fact.is_equality()).then_some(())?;
-        bounds.iter().flatten().find_map(|bound| {
+        bounds.iter().flatten().filter(|bound| !bound.is_equality()).find_map(|bound| {
             let (_, without) = fact.poly.pseudo_remainder(var, &bound.poly, MAX_TERMS)?;
             let slope = Constraint::weak((&without - &fact.poly).exact_quotient(&bound.poly)?);
             (without.degree() <= MAX_DEGREE && self.establish(&slope)).then_some(())?;

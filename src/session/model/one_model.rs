@@ -47,10 +47,16 @@ impl Session {
         self.expect_model()?;
         if self.last.as_ref().is_some_and(|last| last.reported.model.is_none()) {
             let found = self.find_values()?;
-            let reported = &mut self.last.as_mut().ok_or(NO_CHECK)?.reported;
+            let last = self.last.as_mut().ok_or(NO_CHECK)?;
+            let exact = last
+                .checked()
+                .and_then(|it| it.model())
+                .map(|it| it.exact.clone())
+                .unwrap_or_default();
+            let reported = &mut last.reported;
             reported.is_arbitrary = found.is_none();
             let Solution { values, irrational } = found.unwrap_or_default();
-            reported.model = Some(Model { values, irrational, ..Model::default() }.into());
+            reported.model = Some(Model { values, irrational, exact, ..Model::default() }.into());
         }
         let last = self.last.as_ref().ok_or(NO_CHECK)?;
         let model = last.reported.model.clone().unwrap_or_default();
@@ -62,7 +68,7 @@ impl Session {
         let has_definitions = last.checked().is_some_and(|it| !it.definitions().is_empty());
         let is_whole = last.reported.is_arbitrary
             || has_definitions
-            || (is_ours && model.irrational.is_empty());
+            || (is_ours && model.irrational.len() == model.exact.len());
         Ok(Offered { model, is_whole })
     }
 

@@ -172,6 +172,9 @@ impl Session {
 
     /// A quantified part is decided by a check of its own, with the model's values asserted.
     fn evaluate(&mut self, term: &Term, model: &Model) -> Option<Value> {
+        if term.has(|op| matches!(op, Op::Constant(var) if model.exact.contains_key(var))) {
+            return self.evaluate_exactly(term, model);
+        }
         let value = term.evaluate(term.root(), &model.values, |quantified| {
             let (mut supply, limits) = (self.script.stack.signature.supply.clone(), self.limits());
             let claim = translate(
@@ -186,13 +189,23 @@ impl Session {
                 &limits,
             )
         });
-        Some(self.present(&value?, self.sort_of(term)))
+        match value {
+            Some(value) => Some(self.present(&value, self.sort_of(term))),
+            None if term.has(|op| matches!(op, Op::Analytic(_))) => {
+                self.evaluate_exactly(term, model)
+            }
+            None => None,
+        }
     }
 
     pub(in crate::session) fn value_of(&mut self, var: Var, model: &Model) -> Value {
         let Some(exact) = model.irrational.get(&var) else {
             return self.present(&model.values.get(var), var.sort());
         };
+        if model.exact.contains_key(&var) {
+            let rounded = self.options.decimal.then(|| self.evaluate_constant(var, model));
+            return rounded.flatten().unwrap_or_else(|| Value::Other(exact.clone()));
+        }
         let rounded = (self.options.decimal).then(|| self.ask_for_value(exact, None));
         (rounded.and_then(Result::ok)).unwrap_or_else(|| Value::Other(exact.clone()))
     }
@@ -238,7 +251,7 @@ impl Session {
         }
     }
 
-    fn decimal_places(&self) -> u32 {
+    pub(super) fn decimal_places(&self) -> u32 {
         self.options.decimal_places.unwrap_or(DECIMAL_PLACES)
     }
 }
