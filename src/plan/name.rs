@@ -10,6 +10,7 @@ pub enum Name {
     Spacer,
     Rankings,
     Pieces,
+    Polynomials,
     Templates,
     Instances,
     Induction,
@@ -26,6 +27,7 @@ pub enum Name {
     Inequalities,
     Enclosures,
     FinerEnclosures,
+    LocalSearch,
     Linear,
     Products,
     SumsOfSquares,
@@ -42,12 +44,13 @@ pub enum Name {
 
 impl Name {
     /// Those that work on the translated assertions alone.
-    pub const MEMBERS: [Name; 18] = [
+    pub const MEMBERS: [Name; 19] = [
         Name::LastModel,
         Name::Simplex,
         Name::FirstInstances,
         Name::Enclosures,
         Name::Inequalities,
+        Name::LocalSearch,
         Name::Linear,
         Name::Products,
         Name::SumsOfSquares,
@@ -65,11 +68,12 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 8] = [
+    pub const ON_FUNCTIONS: [Name; 9] = [
         Name::Horn,
         Name::Spacer,
         Name::Rankings,
         Name::Pieces,
+        Name::Polynomials,
         Name::Templates,
         Name::Instances,
         Name::Induction,
@@ -93,6 +97,7 @@ impl Name {
             Name::SpacersEvidence => "spacer",
             Name::Rankings => "rankings",
             Name::Pieces => "pieces",
+            Name::Polynomials => "polynomials",
             Name::Templates => "templates",
             Name::Instances => "instances",
             Name::Induction => "induction",
@@ -105,6 +110,7 @@ impl Name {
             Name::Inequalities => "inequalities",
             Name::Enclosures => "enclosures",
             Name::FinerEnclosures => "finer-enclosures",
+            Name::LocalSearch => "local-search",
             Name::Linear => "linear",
             Name::Products => "products",
             Name::SumsOfSquares => "sums-of-squares",
@@ -129,7 +135,7 @@ impl fmt::Display for Name {
 
 /// A set of names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Names(u32);
+pub struct Names(u64);
 
 impl Names {
     pub fn contains(self, name: Name) -> bool {

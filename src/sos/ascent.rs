@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::alternation::{is_open, radial, sides};
 use super::branches::Conjunction;
+use super::budget::Budget;
 use super::conic::{Aim, Peak, recognise};
 use super::level::Level;
 use super::program::{Guess, SosProgram, Witness, anchor};
@@ -21,8 +22,7 @@ use crate::sos::sdp::Estimate;
 /// A gain below this part of the value is no progress.
 const TOLERANCE: f64 = 5e-5;
 const LEAST_SIZE: f64 = 1e-3;
-/// The ascent ends after so many levels, or turns, without progress.
-const IDLE_LEVELS: usize = 2;
+/// A level ends after so many turns without progress.
 const IDLE_TURNS: usize = 4;
 const MAX_TURNS: usize = 150;
 /// A gain beyond this seems unbounded.
@@ -30,6 +30,9 @@ const MAX_GAIN: f64 = 1e12;
 const MAX_JUMPS: usize = 3;
 /// A turn keeps this part of what it could gain in hand, as room for the next.
 const RESERVE: f64 = 0.3;
+
+/// An optimum takes a solve for an interior point, and a longer one for the best.
+const SOLVES: u64 = 3;
 
 /// The two kinds of turn.
 const FOR_MULTIPLIERS: usize = 0;
@@ -44,7 +47,7 @@ pub struct Ascent<'a> {
     /// The best values so far.
     values: Valuation,
     peak: f64,
-    stop: &'a dyn Fn() -> bool,
+    budget: &'a Budget<'a>,
 }
 
 /// How an ascent ended.
@@ -63,23 +66,29 @@ impl<'a> Ascent<'a> {
         conjunction: &'a Conjunction<'a>,
         gain: &'a Poly,
         start: Valuation,
-        stop: &'a dyn Fn() -> bool,
+        budget: &'a Budget<'a>,
     ) -> Self {
         let hypotheses = conjunction.entailments.iter().flat_map(|it| it.premises());
         let mut sides = sides(conjunction, hypotheses.flat_map(|it| it.poly.vars()));
         let integers =
             conjunction.unknowns().into_iter().filter(|var| var.sort() == Sort::Int).collect_vec();
         sides.iter_mut().for_each(|side| side.extend(&integers));
-        Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, stop }
+        Ascent { conjunction, gain, sides, values: start, peak: f64::NEG_INFINITY, budget }
     }
 
     /// Shows `offer` ever better witnesses. `None` if no level has any, or they seem to have no end.
-    pub fn run(mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) -> Option<Maximum> {
+    /// It ends after `patience` levels without progress.
+    pub fn run(
+        mut self,
+        levels: &[Level],
+        patience: usize,
+        offer: &mut dyn FnMut(Witness),
+    ) -> Option<Maximum> {
         let is_convex = self.sides[FOR_MULTIPLIERS].iter().all(|var| var.sort() == Sort::Int);
         let (mut sizes, mut maximum, mut idle) = (FxHashSet::default(), None, 0);
         for levels in (1..=levels.len()).map(|count| &levels[..count]) {
             let guess = Guess { is_step: !is_convex, ..self.pinned(FOR_MULTIPLIERS, &self.values) };
-            let program = SosProgram::new(self.conjunction, &guess, levels, self.stop);
+            let program = SosProgram::new(self.conjunction, &guess, levels, &|| self.budget.stop());
             let Some(program) = program.filter(|it| sizes.insert(it.size())) else {
                 continue;
             };
@@ -99,13 +108,13 @@ impl<'a> Ascent<'a> {
             if self.value() >= MAX_GAIN && !is_convex {
                 return None;
             }
-            if idle == IDLE_LEVELS || (self.stop)() {
+            if idle == patience || self.budget.stop() {
                 break;
             }
         }
         Some(Maximum {
             obstacles: maximum?,
-            seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !(self.stop)(),
+            seems_optimal: self.sides[FOR_MULTIPLIERS].is_empty() && !self.budget.stop(),
             peak: (self.peak > self.value())
                 .then(|| recognise(Estimate { value: self.peak, unit: tolerance(self.peak) }, 0.1))
                 .flatten(),
@@ -129,6 +138,7 @@ impl<'a> Ascent<'a> {
         program: &SosProgram,
         offer: &mut dyn FnMut(Witness),
     ) -> Option<Vec<Vec<Valuation>>> {
+        self.budget.spend(SOLVES * program.work())?;
         let aim = |peak: &Peak| {
             let attained = short(peak.value, peak.uncertainty.max(0.02 * tolerance(peak.value)));
             Aim {
@@ -136,7 +146,7 @@ impl<'a> Ascent<'a> {
                 shortfall: tolerance(peak.value),
             }
         };
-        let (witness, peak) = program.maximize(self.gain, &aim, self.stop)?;
+        let (witness, peak) = program.maximize(self.gain, &aim, &|| self.budget.stop())?;
         log::debug!("the optimum is {} ± {:.0e}", peak.value, peak.uncertainty);
         self.peak = self.peak.max(peak.value - peak.uncertainty);
         self.adopt(&witness, offer);
@@ -158,6 +168,9 @@ impl<'a> Ascent<'a> {
             .filter_map(|it| self.turn(it, levels));
         let (start, _) = starts.max_by_key(|(it, _)| self.gain.evaluate(&it.values))?;
         self.adopt(&start, offer);
+        if self.lever().is_some_and(|(lever, _)| self.sides[FOR_UNKNOWNS].contains(&lever)) {
+            self.bisect(levels, offer);
+        }
         let start = self.jump(levels).unwrap_or(start);
         let mut obstacles = self.alternate(start, levels, offer);
         for _ in 0..MAX_JUMPS {
@@ -189,7 +202,7 @@ impl<'a> Ascent<'a> {
         offer: &mut dyn FnMut(Witness),
     ) -> Vec<Vec<Valuation>> {
         let (mut history, mut stride, mut obstacles) = (Vec::new(), 1.0, Vec::new());
-        while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !(self.stop)() {
+        while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !self.budget.stop() {
             self.adopt(&current, offer);
             let now = self.value();
             log::debug!("turn {}: {now}, stride {stride}", history.len());
@@ -227,6 +240,38 @@ impl<'a> Ascent<'a> {
     /// Turns never lead from an empty premise to one that is not. So an unknown of the objective is set
     /// further on by force, by ever less.
     fn jump(&self, levels: &[Level]) -> Option<Witness> {
+        let steps =
+            std::iter::successors(Some(self.value().abs().max(1.0)), |step| Some(step / 8.0));
+        steps
+            .take_while(|step| *step > 100.0 * tolerance(self.value()))
+            .find_map(|step| self.leap(step, levels))
+    }
+
+    /// No turn moves an unknown that multiplies itself. That is set by galloping, and then by bisection.
+    fn bisect(&mut self, levels: &[Level], offer: &mut dyn FnMut(Witness)) {
+        let (mut step, mut growth) = (self.value().abs().max(1.0), 4.0);
+        while step > 4.0 * tolerance(self.value()) && self.value() < MAX_GAIN && !self.budget.stop()
+        {
+            match self.leap(step, levels) {
+                Some(witness) => self.adopt(&witness, offer),
+                None => growth = 0.5,
+            }
+            step *= growth;
+        }
+    }
+
+    /// A turn with the lever set so that the gain is about `step` more.
+    fn leap(&self, step: f64, levels: &[Level]) -> Option<Witness> {
+        let ((lever, rate), mut values) = (self.lever()?, self.values.clone());
+        values.set(
+            lever,
+            values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * rate,
+        );
+        Some(self.turn(self.pinned(FOR_MULTIPLIERS, &values), levels)?.0)
+    }
+
+    /// An unknown of the objective that is pinned for multipliers, and how far it moves for a gain of 1.
+    fn lever(&self) -> Option<(Var, Rational)> {
         let (objective, sign) = self.gain.terms().first()?;
         let definitions = self
             .conjunction
@@ -238,35 +283,26 @@ impl<'a> Ascent<'a> {
         let lever = definition
             .vars()
             .find(|var| self.sides[FOR_MULTIPLIERS].contains(var) && var.sort() == Sort::Real)?;
-        let rate =
-            -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign;
-        let steps =
-            std::iter::successors(Some(self.value().abs().max(1.0)), |step| Some(step / 8.0));
-        steps.take_while(|step| *step > 100.0 * tolerance(self.value())).find_map(|step| {
-            let mut values = self.values.clone();
-            values.set(
-                lever,
-                values.get(lever) + recognise(Estimate { value: step, unit: step }, 0.1)? * &rate,
-            );
-            Some(self.turn(self.pinned(FOR_MULTIPLIERS, &values), levels)?.0)
-        })
+        Some((
+            lever,
+            -definition.coefficient(objective) / definition.coefficient(&lever.into()) * sign,
+        ))
     }
 
     /// Gains most of what the guess allows.
     fn turn(&self, guess: Guess, levels: &[Level]) -> Option<(Witness, Vec<Vec<Valuation>>)> {
-        let program = SosProgram::new(
-            self.conjunction,
-            &Guess { is_step: true, ..guess },
-            levels,
-            self.stop,
-        )?;
+        let program =
+            SosProgram::new(self.conjunction, &Guess { is_step: true, ..guess }, levels, &|| {
+                self.budget.stop()
+            })?;
+        self.budget.spend(SOLVES * program.work())?;
         let aim = |peak: &Peak| Aim {
             attained: None,
             shortfall: (RESERVE * (peak.value - self.value())).max(0.1 * tolerance(peak.value)),
         };
-        match program.maximize(self.gain, &aim, self.stop) {
+        match program.maximize(self.gain, &aim, &|| self.budget.stop()) {
             Some((witness, peak)) => Some((witness, program.obstacles(&peak.multipliers))),
-            None => Some((program.solve(self.stop)?, Vec::new())),
+            None => Some((program.solve(&|| self.budget.stop())?, Vec::new())),
         }
     }
 

@@ -8,6 +8,7 @@ use super::inequalities::Inequalities;
 use super::invariants::Invariants;
 use super::last_model::LastModel;
 use super::linear::Linear;
+use super::local::LocalSearch;
 use super::nonlinear::{Heuristic, Nonlinear};
 use super::quantified::Quantified;
 use super::small_queries::SmallQueries;
@@ -27,6 +28,7 @@ pub fn stateless(name: Name) -> Option<Shared> {
         Name::Inequalities => shared(Inequalities),
         Name::Enclosures => shared(Enclosures),
         Name::FinerEnclosures => shared(FinerEnclosures),
+        Name::LocalSearch => shared(LocalSearch),
         Name::SumsOfSquares => shared(SumsOfSquares),
         Name::Invariants => shared(Invariants),
         _ => return None,

@@ -44,6 +44,7 @@ pub fn enclose(entailment: &Entailment, terms: &[Application], level: usize) -> 
     } else {
         added.extend(approximations(&mut cell, &entailment.hypotheses.iter().collect_vec(), level));
     }
+    log::trace!("enclosures at level {level}: {added:?}");
     let (premises, goal) = entailment.hypotheses.split_at(entailment.premises().len());
     let hypotheses = premises.iter().chain(&added).unique().chain(goal).cloned().collect();
     Enclosed { entailment: Entailment { hypotheses, ..*entailment }, trail: cell.trail }
