@@ -96,7 +96,9 @@ pub fn suits(system: &System) -> bool {
             varies.push(varying > 0 || matches!(term.op(part), Op::Variable(_)));
             matches!(
                 (term.op(part), varying),
-                (Op::Partial(_), _) | (Op::Multiply, 2..) | (Op::Power, 1..)
+                (Op::Partial(_) | Op::Analytic(_) | Op::Integral(_), _)
+                    | (Op::Multiply, 2..)
+                    | (Op::Power, 1..)
             )
         })
     };
