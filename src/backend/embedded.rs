@@ -11,7 +11,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::lattice::{fractional_form, open_comparison};
+use super::lattice::{fractional_form, open_comparison, open_sign};
 use super::{Block, Cancellation, Choice, Outcome, Solution};
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex, Valuation, Var};
 use crate::certificate::{Argument, Facts, Lemma, Proof};
@@ -289,7 +289,8 @@ impl<'a> Search<'a> {
             return Decision::Unsat(Closed { tree: Tree::Leaf(argument), depths });
         }
         let Some(index) = related else {
-            let comparison = open_comparison(&facts.constraints);
+            let comparison =
+                open_comparison(&facts.constraints).or_else(|| open_sign(&facts.constraints));
             return comparison.map_or(Decision::Undecided, |it| self.branch(facts, simplex, it));
         };
         let was_refining = std::mem::replace(&mut self.is_refining, true);

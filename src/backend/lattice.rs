@@ -110,3 +110,23 @@ pub fn open_comparison(constraints: &[&Constraint]) -> Option<Poly> {
         |it: &Poly| ![-it, it - &Poly::one(), -&(it + &Poly::one())].into_iter().any(is_known);
     pairs.flat_map(|it| [-&it, it]).find(is_open)
 }
+
+/// An Int in a product, or its negation, that may yet be zero and may be positive. A branch on it says that an
+/// integer which is not zero is at least 1 in size.
+pub fn open_sign(constraints: &[&Constraint]) -> Option<Poly> {
+    const MAX_VARIABLES: usize = 4;
+    let monomials = constraints.iter().flat_map(|it| it.poly.terms()).map(|(it, _)| it);
+    let factors = monomials.filter(|it| it.degree() > 1).flat_map(Monomial::vars).unique();
+    let factors = factors.filter(|var| var.sort() == Sort::Int).collect_vec();
+    let is_at_least = |poly: &Poly, least: i64| {
+        let says_so = |it: &&Constraint| {
+            it.poly.variable_terms() == poly.terms() && it.poly.constant_term() <= (-least).into()
+        };
+        constraints.iter().any(says_so)
+    };
+    let signed = factors
+        .iter()
+        .take_while(|_| factors.len() <= MAX_VARIABLES)
+        .flat_map(|var| [Poly::from(**var), -&Poly::from(**var)]);
+    signed.into_iter().find(|it| !is_at_least(it, 1) && !is_at_least(&-it, 0))
+}

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::proof::Flaw;
+use super::residues;
 use super::{
     Application, Argument, Certificate, Evaluator, Evidence, Facts, Model, Refutation, Support,
 };
@@ -411,6 +413,12 @@ fn check_argument(
         Argument::Lemma(lemma) => {
             lemma.refutes(facts.constraints.iter().copied()).map_err(|it| it.to_string())
         }
+        Argument::Residues(it)
+            if !it.hypotheses.iter().all(|it| facts.constraints.contains(&it)) =>
+        {
+            Err(Flaw::MissingHypothesis.to_string())
+        }
+        Argument::Residues(it) => Ok(it.check(residues::MAX_WORK)?),
         Argument::Cases(index, arguments) => match facts.disjunctions.get(*index) {
             Some(cases) => each(cases, arguments),
             None => Err("its cases are not those of a known disjunction".into()),

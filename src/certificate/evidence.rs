@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::analytic::{Enclosure, Evaluator};
-use super::{Instance, Lemma, Step};
+use super::{Instance, Lemma, Residues, Step};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::problem::{Consequences, Definition, Formula};
 use crate::smtlib::Interpretation;
@@ -66,6 +66,8 @@ pub enum Argument {
     /// They hold `false`, or a Bool with both values.
     Evident,
     Lemma(Lemma),
+    /// No residues modulo a number satisfy some of them.
+    Residues(Residues),
     /// An argument for each part of the disjunction with this number.
     Cases(usize, Vec<Argument>),
     /// Arguments for a Bool being true, and being false.
@@ -107,6 +109,7 @@ impl Argument {
         match self {
             Argument::Evident | Argument::Trusted(_) => Vec::new(),
             Argument::Lemma(lemma) => lemma.hypotheses.iter().collect(),
+            Argument::Residues(residues) => residues.hypotheses.iter().collect(),
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
                 cases.iter().flat_map(Argument::hypotheses).collect()
             }
@@ -128,7 +131,7 @@ impl Argument {
     /// Visits the lemmas that close its cases.
     pub fn for_each_lemma(&mut self, visit: &mut dyn FnMut(&mut Lemma)) {
         match self {
-            Argument::Evident | Argument::Trusted(_) => {}
+            Argument::Evident | Argument::Residues(_) | Argument::Trusted(_) => {}
             Argument::Lemma(lemma) => visit(lemma),
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
                 cases.iter_mut().for_each(|it| it.for_each_lemma(visit))
@@ -147,6 +150,9 @@ impl Argument {
         match self {
             Argument::Evident | Argument::Trusted(_) => {}
             Argument::Lemma(lemma) => lemma.rewrite(change),
+            Argument::Residues(residues) => {
+                residues.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly))
+            }
             Argument::Cases(_, cases) => cases.iter_mut().for_each(|case| case.rewrite(change)),
             Argument::Decide(_, sides) => sides.iter_mut().for_each(|side| side.rewrite(change)),
             Argument::Propagate(rest) => rest.rewrite(change),

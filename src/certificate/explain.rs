@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::check::describe;
 use super::{
     Argument, Certificate, Checked, Evidence, Instance, Lemma, Location, Model, Multiplier, Names,
-    Point, Rule, Summand, Support,
+    Point, Residues, Rule, Summand, Support,
 };
 use crate::algebra::{Constraint, Poly, Rational, Role, Sort, Var};
 use crate::problem::{Assertion, Entailment, Induction};
@@ -25,6 +25,11 @@ pub fn explain(checked: &Checked, names: &Names) -> String {
                 let values = values.iter().map(|value| infix(value, names));
                 let title = describe(*position, &assertions[*position]);
                 lines.push(format!("{title} holds at ({}).", values.format(", ")));
+            }
+            for [a, b] in
+                refutation.consequences.congruences.iter().map(|it| it.map(|var| names.symbol(var)))
+            {
+                lines.push(format!("If {a} and {b} have equal arguments, they are equal."));
             }
             lines.push(match refutation.instances.is_empty() {
                 true => "No values satisfy the assertions.".into(),
@@ -204,6 +209,10 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
             "{indent}They would make the right side positive in  {}",
             identity(lemma, None, names)
         )),
+        Argument::Residues(Residues { modulus, hypotheses }) => {
+            let hypotheses = hypotheses.iter().map(|it| comparison(it, names)).join(" and ");
+            lines.push(format!("{indent}No residues modulo {modulus} allow {hypotheses}."))
+        }
         Argument::Cases(_, cases) => {
             for (index, case) in cases.iter().enumerate() {
                 lines.push(format!("{indent}Case {} of {}:", index + 1, cases.len()));

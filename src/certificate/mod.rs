@@ -14,6 +14,7 @@ mod instance;
 mod names;
 mod proof;
 mod read;
+mod residues;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -29,4 +30,5 @@ pub use facts::Facts;
 pub use instance::{Crossing, Curve, Instance, Location, Point};
 pub use names::Names;
 pub use proof::{Lemma, Multiplier, Proof, Step, Summand};
+pub use residues::Residues;
 pub use write::write;

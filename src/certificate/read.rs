@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Crossing, Enclosure, Evidence, Instance, Invalid, Lemma, Location,
-    Model, Multiplier, Names, Point, Proof, Refutation, Rule, Step, Summand, Support, Taylor,
-    with_consequences, with_definitions,
+    Model, Multiplier, Names, Point, Proof, Refutation, Residues, Rule, Step, Summand, Support,
+    Taylor, with_consequences, with_definitions,
 };
 use crate::algebra::{Constraint, End, Interval, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{
@@ -45,7 +45,7 @@ impl<'a> Stored<'a> {
     ) -> Result<Certificate, Invalid> {
         let is_preface = |part: &Sexp| match self.answer.text() {
             "sat" => matches!(part.head(), Some("define-fun" | "define-witness")),
-            _ => matches!(part.head(), Some("induction" | "instantiate")),
+            _ => matches!(part.head(), Some("induction" | "instantiate" | "congruence")),
         };
         let (preface, body): (Vec<_>, Vec<_>) = self.body.iter().copied().partition(is_preface);
         match (self.answer.text(), &body[..]) {
@@ -98,9 +98,11 @@ fn consequences(
     system: &System,
     signature: &mut Signature,
 ) -> Parsed<Consequences> {
-    let (inductions, instantiations): (Vec<_>, Vec<_>) =
-        parts.iter().partition(|part| part.head() == Some("induction"));
-    let mut names = Names::of_unknowns(signature.constants(), &[]);
+    let [inductions, instantiations, congruences] =
+        ["induction", "instantiate", "congruence"].map(|tag| {
+            parts.iter().copied().filter(|part| part.head() == Some(tag)).collect::<Vec<_>>()
+        });
+    let mut names = Names::of_unknowns(signature.constants(), &system.assertions);
     names.add_counters((0..inductions.len()).map(|number| system.counter(number)));
     let induction = |text: Sexp| match text.exactly() {
         Some([_, parameters, sort, claim, end]) => Ok(Induction {
@@ -112,6 +114,10 @@ fn consequences(
     Ok(Consequences {
         inductions: inductions.into_iter().map(induction).collect::<Parsed<_>>()?,
         instantiations: all(&instantiations, |text| instantiation(text, &names))?,
+        congruences: all(&congruences, |text| match text.exactly() {
+            Some([_, a, b]) => Ok([variable(a, &names)?, variable(b, &names)?]),
+            None => Err(expected(text, "the names of two applications")),
+        })?,
     })
 }
 
@@ -214,7 +220,7 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
         let names = names.within(assertion, entailment(number, assertion)?);
         Ok(match evidence.head() {
             Some("trusted") => (position(number)?, Evidence::Trusted),
-            Some("derive" | "enclose" | "split" | "branch") => {
+            Some("derive" | "enclose" | "split" | "branch" | "residues") => {
                 (position(number)?, Evidence::Argument(argument(evidence, &names, 0)?))
             }
             _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
@@ -280,6 +286,19 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
         ("decide", &[name, then, otherwise]) => {
             let sides = [argument(then, names, depth + 1)?, argument(otherwise, names, depth + 1)?];
             Argument::Decide(variable(name, names)?, sides.into())
+        }
+        ("residues", [modulus, hypotheses @ ..]) => {
+            let hypothesis = |text: Sexp| match tagged(text) {
+                ("hypothesis", parts) if parts.len() == 2 => constraint(parts[0], parts[1], names),
+                _ => Err(expected(text, "a hypothesis")),
+            };
+            Argument::Residues(Residues {
+                modulus: modulus
+                    .text()
+                    .parse()
+                    .map_err(|_| expected(*modulus, "a small modulus"))?,
+                hypotheses: all(hypotheses, hypothesis)?,
+            })
         }
         ("propagate", &[rest]) => Argument::Propagate(argument(rest, names, depth + 1)?.into()),
         ("branch", &[term, below, above]) => {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::evidence::VERSION;
 use super::{
     Argument, Certificate, Checked, Enclosure, Evidence, Instance, Lemma, Location, Model,
-    Multiplier, Names, Point, Rule, Support, Taylor,
+    Multiplier, Names, Point, Residues, Rule, Support, Taylor,
 };
 use crate::algebra::{Constraint, End, Monomial, Poly, Rational, Sort};
 use crate::problem::{Assertion, Induction, Outside};
@@ -26,9 +26,21 @@ pub fn write(checked: &Checked, check: u64, names: &Names) -> String {
                     let values = values.iter().map(|value| format!(" {}", poly(value, names)));
                     format!("(instantiate {}{})", position + 1, values.format(""))
                 });
+            let congruences = refutation.consequences.congruences.iter();
+            let congruences = congruences.map(|pair| {
+                format!("(congruence {})", pair.map(|var| names.symbol(var)).join(" "))
+            });
             let instances = refutation.instances.iter().map(|it| instance(it, assertions, names));
             let last = argument(&refutation.argument, names, 1);
-            ("unsat", inductions.chain(instantiations).chain(instances).chain([last]).collect())
+            (
+                "unsat",
+                inductions
+                    .chain(instantiations)
+                    .chain(congruences)
+                    .chain(instances)
+                    .chain([last])
+                    .collect(),
+            )
         }
     };
     let body: String = lines.iter().map(|line| format!("\n  {line}")).collect();
@@ -114,6 +126,17 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
     match it {
         Argument::Evident => "(evident)".into(),
         Argument::Lemma(it) => lemma(it, names, depth + 1),
+        Argument::Residues(Residues { modulus, hypotheses }) => {
+            let hypothesis = |it: &Constraint| {
+                format!(
+                    "{}(hypothesis {} {})",
+                    new_line(depth + 1),
+                    it.relation.symbol(),
+                    poly(&it.poly, names)
+                )
+            };
+            format!("(residues {modulus}{})", hypotheses.iter().map(hypothesis).format(""))
+        }
         Argument::Cases(index, cases) => format!("(cases {}{})", index + 1, each(cases)),
         Argument::Decide(var, sides) => {
             format!("(decide {}{})", names.symbol(*var), each(&sides[..]))

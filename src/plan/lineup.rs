@@ -157,7 +157,7 @@ impl Planner<'_> {
             Purpose::BetterFunctions => self.on_functions().collect(),
             Purpose::ProofByFunctions { is_sat } => {
                 let useless: &[Name] = match is_sat {
-                    true => &[Name::Instances, Name::Induction, Name::Quotients],
+                    true => &[Name::Instances, Name::Induction, Name::Quotients, Name::Unfolding],
                     false => &[Name::Rankings, Name::Polynomials, Name::Templates],
                 };
                 let has_evidence = self.features.offered.contains(Name::SpacersEvidence)
@@ -307,6 +307,9 @@ impl Planner<'_> {
         let is_second = self.purpose == Purpose::Answer
             && self.second_backend().is_some_and(|other| other.start == Start::First);
         let after_unknown = match (is_ours, script.is_steered) {
+            (false, true) if features.offered.contains(Name::Unfolding) => {
+                Some(times::AFTER_UNKNOWN)
+            }
             (false, true) => Some(times::AFTER_STEERED_UNKNOWN),
             (false, false) if features.offered.contains(Name::Templates) => {
                 Some(times::AFTER_UNKNOWN_ON_FUNCTIONS)
@@ -363,6 +366,7 @@ impl Planner<'_> {
             Slot::new(Name::Instances, Start::Normal, instances),
             Slot::new(Name::Induction, Start::Normal, 8),
             Slot::new(Name::Quotients, Start::Normal, 8),
+            Slot::new(Name::Unfolding, Start::Early, 32),
         ];
         slots.into_iter().filter(|slot| {
             // The coefficients of a template are no divisors.

@@ -15,6 +15,7 @@ pub enum Name {
     Instances,
     Induction,
     Quotients,
+    Unfolding,
     /// It replaces the trusted steps of another's answer by proofs.
     Certifier,
     /// It has Spacer give the model or the counterexample behind its answer.
@@ -68,7 +69,7 @@ impl Name {
     /// Those that hand a backend the user's script.
     pub const ON_THE_SCRIPT: [Name; 2] = [Name::PassThrough, Name::SecondBackend];
     /// Those that look for unknown functions, or refute them.
-    pub const ON_FUNCTIONS: [Name; 9] = [
+    pub const ON_FUNCTIONS: [Name; 10] = [
         Name::Horn,
         Name::Spacer,
         Name::Rankings,
@@ -78,6 +79,7 @@ impl Name {
         Name::Instances,
         Name::Induction,
         Name::Quotients,
+        Name::Unfolding,
     ];
     /// Those that run under `--quick`.
     pub const CHEAP: [Name; 5] =
@@ -102,6 +104,7 @@ impl Name {
             Name::Instances => "instances",
             Name::Induction => "induction",
             Name::Quotients => "quotients",
+            Name::Unfolding => "unfolding",
             Name::Certifier => "certifier",
             Name::Evaluation => "evaluation",
             Name::LastModel => "last-model",

@@ -105,11 +105,8 @@ pub fn for_an_ascent(slowest: Duration) -> Duration {
     for_a_probe(slowest) * 6
 }
 
-/// For an ascent by turns, in units of about a microsecond. One shape of several gets less than the
-/// user's own problem.
-pub fn work_on_turns(is_the_users: bool) -> u64 {
-    if is_the_users { 8_000_000 } else { 4_000_000 }
-}
+/// For an ascent by turns, in units of about a microsecond.
+pub const WORK_ON_TURNS: u64 = 7_000_000;
 
 pub(super) fn for_a_bound(ascent: Duration) -> Duration {
     (ascent / 4).max(millis(150))

@@ -3,6 +3,8 @@
 //! Two applications have one variable only if their arguments are the same polynomials. That is not enough
 //! for the step of an induction, where `p(x mod m)` has to be `p(x)` while `x` is below `m`.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::{Assertion, Definition, Formula};
@@ -28,6 +30,15 @@ impl Congruence {
             applications: Vec::new(),
             terms: FxHashSet::default(),
         }
+    }
+
+    /// What holds of two applications in the `assertions`. `None` unless they are of one declared function.
+    pub fn between(&self, pair: [Var; 2], assertions: &[Arc<Assertion>]) -> Option<Formula> {
+        let terms = || assertions.iter().flat_map(|assertion| assertion.defined_unknowns());
+        let [a, b] = pair.map(|var| Some((var, &terms().find(|(other, _)| *other == var)?.1)));
+        let is_declared =
+            matches!(a?.1, Definition::Foreign(name, ..) if self.functions.contains(&**name));
+        lemma(a?, b?).filter(|_| is_declared)
     }
 
     /// What holds of the new applications in `assertion` and the earlier ones, where one of two has such

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Outside, polarity};
 use crate::algebra::{Poly, Sort};
-use crate::smtlib::{Op, Term, TermId, Terms};
+use crate::smtlib::{Function, Op, Term, TermId, Terms};
 
 /// A variable of an `exists` inside a `forall`, and the variables bound outside on which it may depend.
 pub struct Choice {
@@ -89,4 +89,30 @@ pub fn instantiate(root: &Term, universals: &[TermId], values: &[Poly]) -> Optio
 
 fn variables(terms: &Terms, quantifier: TermId) -> &[TermId] {
     terms.arguments(quantifier).split_last().map_or(&[], |(_, variables)| variables)
+}
+
+/// The function that an axiom defines, and for each variable of the axiom the position of its argument. The
+/// axiom equates an application to all of its variables with a term, perhaps under premises.
+pub fn defined_function(axiom: &Term) -> Option<(&Function, Vec<usize>)> {
+    let (Op::Forall, [variables @ .., body]) =
+        (axiom.op(axiom.root()), axiom.arguments(axiom.root()))
+    else {
+        return None;
+    };
+    let equation = if *axiom.op(*body) == Op::Or { *axiom.arguments(*body).last()? } else { *body };
+    let has_one_quantifier = axiom.ids().filter(|it| *axiom.op(*it) == Op::Forall).count() == 1;
+    (*axiom.op(equation) == Op::Equal && has_one_quantifier).then_some(())?;
+    axiom.arguments(equation).iter().map(|side| axiom.application(*side)).find_map(|side| {
+        let (Op::Apply(function), arguments) = (axiom.op(side), axiom.arguments(side)) else {
+            return None;
+        };
+        let fits = |(argument, sort): (&TermId, &Sort)| {
+            *sort != Sort::Bool && axiom.sort(*argument) == *sort
+        };
+        (arguments.len() == variables.len()
+            && arguments.iter().zip(&function.parameters).all(fits))
+        .then_some(())?;
+        let order = variables.iter().map(|variable| arguments.iter().position(|it| it == variable));
+        Some((&**function, order.collect::<Option<_>>()?))
+    })
 }

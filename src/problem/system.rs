@@ -40,17 +40,19 @@ pub struct Consequences {
     /// Each has its [counter](System::counter).
     pub inductions: Vec<Induction>,
     pub instantiations: Vec<Instantiation>,
+    /// Applications of one declared function, by their variables, that agree if their arguments do.
+    pub congruences: Vec<[Var; 2]>,
 }
 
 impl Consequences {
     pub fn is_empty(&self) -> bool {
-        self.inductions.is_empty() && self.instantiations.is_empty()
+        self.inductions.is_empty() && self.instantiations.is_empty() && self.congruences.is_empty()
     }
 }
 
 impl From<Vec<Instantiation>> for Consequences {
     fn from(instantiations: Vec<Instantiation>) -> Self {
-        Consequences { inductions: Vec::new(), instantiations }
+        Consequences { instantiations, ..Consequences::default() }
     }
 }
 
@@ -199,7 +201,7 @@ impl System {
     }
 
     /// A system that has all of this one's models: its assertions but for the objectives, and after them
-    /// an assertion for each induction, and then for each instantiation.
+    /// an assertion for each induction, for each instantiation, and for each congruence.
     pub fn instantiate(&self, consequences: &Consequences) -> Result<System, ScriptError> {
         let (mut assertions, mut supply, mut glossary) =
             (self.assertions.clone(), self.supply.clone(), self.glossary());
@@ -242,6 +244,13 @@ impl System {
             let lemmas = congruence.lemmas(added);
             let added = Arc::make_mut(added);
             added.formula = Formula::and([added.formula.clone(), lemmas]);
+        }
+        for pair in &consequences.congruences {
+            let lemma = congruence.between(*pair, &self.assertions);
+            let lemma = lemma.ok_or_else(|| {
+                Place::START.error("a congruence is not about one declared function")
+            })?;
+            assertions.push(Assertion::of(lemma, Place::START).into());
         }
         Ok(System { supply, ..System::of(assertions) })
     }

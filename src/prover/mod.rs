@@ -3,7 +3,8 @@
 //! The [`Prover`] picks the facts that may matter ([`relevance`]), and turns them into systems of plain
 //! polynomials: by [`elimination`] of variables and denominators, by squaring [`roots`] away, and by
 //! [`homogeneity`]. It attacks each system with the [`ideal`] of its equations, with [`products`] of its
-//! facts, by [`subdivision`] of its domain or its [`finite`] values, and with sums of squares. Each step is recorded in a
+//! facts, by [`subdivision`] of its domain or its [`finite`] values, and with sums of squares. Facts about
+//! [`integers`] come before all that. Each step is recorded in a
 //! [`derivation`] for the checker. Constraints with `sin`, `exp` and their kin go through [`analytic`] first.
 
 pub mod analytic;
@@ -12,6 +13,7 @@ mod elimination;
 mod finite;
 mod homogeneity;
 mod ideal;
+mod integers;
 mod products;
 mod relevance;
 mod roots;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::Derivation;
 use super::elimination::Solving;
 use super::finite::by_values;
+use super::integers::as_integers;
 use super::roots::Squaring;
 use super::subdivision::by_subdivision;
 use super::{by_products, relevance, sampling};
@@ -70,6 +71,11 @@ impl<'a> Prover<'a> {
     }
 
     fn refute_view(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+        if effort <= 2
+            && let Some(argument) = as_integers(&facts, 10 * work(effort), self.stop)
+        {
+            return Some(argument);
+        }
         let mut derivation = Derivation::new(facts.clone());
         if let Some((equation, [below, above])) =
             derivation.implied_equation().or_else(|| derivation.product_of_roots())
@@ -172,7 +178,7 @@ impl<'a> Prover<'a> {
     }
 
     fn spend(&self, facts: &[Constraint], effort: usize) -> Option<Argument> {
-        let (stop, work) = (self.stop, BASE_WORK * 6usize.pow(effort as u32));
+        let (stop, work) = (self.stop, work(effort));
         let degree = facts.iter().map(|it| it.poly.degree()).max().filter(|_| !stop())?;
         log::debug!("effort {} on {} facts of degree {degree}", effort + 1, facts.len());
         let lemma = |proof: Proof| Argument::Lemma(Lemma::new(proof, |at| facts[at].clone()));
@@ -210,4 +216,8 @@ impl<'a> Prover<'a> {
             .or_else(squares)
             .or_else(products)
     }
+}
+
+fn work(effort: usize) -> usize {
+    BASE_WORK * 6usize.pow(effort as u32)
 }

@@ -2,9 +2,9 @@
 
 use std::ops::BitOr;
 
-use crate::algebra::Poly;
-use crate::problem::{Assertion, Definition, Entry, Outside, Statement};
-use crate::smtlib::{Op, Sexp};
+use crate::algebra::{Poly, Sort};
+use crate::problem::{Assertion, Definition, Entry, Outside, Statement, defined_function};
+use crate::smtlib::{Op, Sexp, Term};
 
 #[derive(Clone, Copy, Default)]
 pub struct Contents(u16);
@@ -32,6 +32,10 @@ pub enum Content {
     Nonlinear,
     /// Anything but linear arithmetic with declared functions and arrays, without quantifiers.
     NotPlain,
+    /// An axiom that defines a function by a product or a quotient.
+    Wrapper,
+    /// An application of a declared function to two numbers, not both of which are constant.
+    Operation,
 }
 
 impl BitOr for Contents {
@@ -122,5 +126,25 @@ impl Contents {
             .with(Content::OtherTheory, origin.is_none_or(|origin| origin.exact().is_none()))
             .with(Content::Nonlinear, is_nonlinear)
             .with(Content::NotPlain, !is_plain)
+            .with(Content::Wrapper, origin.is_some_and(|origin| is_wrapper(&origin.term)))
+            .with(
+                Content::Operation,
+                assertion.defined_unknowns().any(|(_, term)| is_operation(term)),
+            )
     }
+}
+
+fn is_wrapper(axiom: &Term) -> bool {
+    defined_function(axiom).is_some()
+        && axiom.has(|op| matches!(op, Op::Multiply | Op::Divide | Op::IntegerDivide | Op::Modulo))
+}
+
+fn is_operation(term: &Definition) -> bool {
+    let Definition::Foreign(_, arguments, result) = term else {
+        return false;
+    };
+    *result != Sort::Bool
+        && arguments.len() <= 2
+        && arguments.iter().all(|(_, sort)| sort == result)
+        && arguments.iter().any(|(it, _)| it.degree() > 0)
 }

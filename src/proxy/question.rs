@@ -120,6 +120,11 @@ impl Question {
         selectors.chain(self.assumptions.iter().map(|term| term.text.clone()))
     }
 
+    /// Whether it may apply a function that an axiom defines by nonlinear arithmetic.
+    pub fn has_wrapped_arithmetic(&self) -> bool {
+        self.has(Content::Wrapper) && self.has(Content::Operation)
+    }
+
     pub fn has(&self, content: Content) -> bool {
         (self.contents | self.transcript.contents()).has(content)
     }

@@ -60,7 +60,9 @@ impl Solver {
         Outline {
             is_native: !question.has(Content::Outside),
             is_plain: !question.has(Content::NotPlain),
-            has_work_for_us: question.has(Content::Nonlinear) || may_have_functions,
+            has_work_for_us: question.has(Content::Nonlinear)
+                || question.has_wrapped_arithmetic()
+                || may_have_functions,
             has_objectives: question.has(Content::Objective)
                 && !question.transcript.is_left_to_backend,
             offered: offers

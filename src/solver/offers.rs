@@ -11,7 +11,7 @@ use crate::problem::{Definition, Outside};
 use crate::proxy::{Content, PassThrough, Question, SecondBackend, SharedMirror};
 use crate::solver::synthesis::{
     Grids, Growth, HornClauses, Pieces, Polynomials, Quotients, Rankings, Recurrences, Spacer,
-    Subsolver, suits_polynomials,
+    Subsolver, Unfolding, suits_polynomials,
 };
 use crate::strategy::{Extras, Portfolio};
 
@@ -89,6 +89,18 @@ impl Solver {
     }
 
     pub(super) fn on_functions(&mut self, query: Query, limits: &Limits) -> Vec<(Name, Shared)> {
+        let (system, question) = (query.system(), query.question());
+        let has_arithmetic = question.has_wrapped_arithmetic()
+            || (question.has(Content::Nonlinear) && question.has(Content::Operation));
+        let may_unfold =
+            has_arithmetic && !system.functions.is_empty() && system.objectives.is_empty();
+        let mut offers = self.for_definitions(query, limits);
+        offers.extend(may_unfold.then(|| (Name::Unfolding, shared(Unfolding))));
+        offers
+    }
+
+    /// Those that look for definitions, or for the points at which there are none.
+    fn for_definitions(&mut self, query: Query, limits: &Limits) -> Vec<(Name, Shared)> {
         if query.question().has(Content::Quantifier) && query.system().is_native() {
             return vec![(Name::Quotients, shared(Quotients))];
         }
@@ -116,7 +128,9 @@ impl Solver {
             return offers;
         }
         // With an objective, `templates` begins with this search.
-        if suits_polynomials(query.system()) && query.system().objectives.is_empty() {
+        let is_in_templates = !query.system().objectives.is_empty()
+            && self.portfolio.engine.settings.selects(Name::Templates);
+        if suits_polynomials(query.system()) && !is_in_templates {
             offers.push((Name::Polynomials, shared(Polynomials(subsolver.clone()))));
         }
         offers.extend([

@@ -82,6 +82,7 @@ impl Counterexample {
         Consequences {
             inductions: self.loops.iter().map(induction).collect(),
             instantiations: self.instances.iter().map(instantiation).unique().collect(),
+            congruences: Vec::new(),
         }
     }
 }

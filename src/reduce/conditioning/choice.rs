@@ -11,6 +11,9 @@ use super::units::units;
 use crate::algebra::Poly;
 use crate::problem::Entailment;
 
+/// Beyond this degree a change of variables makes the numbers long, and the problem is too large for floats.
+const MAX_DEGREE: usize = 24;
+
 /// One for entailments that share their variables. The unknowns satisfy the linear `equations`.
 pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
     if !needs_frame(entailments.iter()) {
@@ -32,10 +35,8 @@ pub fn frame_for(entailments: &[Entailment], equations: &[&Poly]) -> Frame {
 }
 
 /// Linear programs are solved exactly, and quadratic forms have their origin. The cone solver scales those.
-pub(super) fn needs_frame<'a>(
-    mut entailments: impl Iterator<Item = &'a Entailment> + Clone,
-) -> bool {
+pub(super) fn needs_frame<'a>(entailments: impl Iterator<Item = &'a Entailment> + Clone) -> bool {
     let hypotheses = entailments.clone().flat_map(|it| &it.hypotheses);
     hypotheses.flat_map(|it| it.poly.terms()).any(|(monomial, _)| monomial.bound_degree() != 2)
-        && entailments.any(|it| it.degree() > 1)
+        && (2..=MAX_DEGREE).contains(&entailments.map(Entailment::degree).max().unwrap_or(0))
 }

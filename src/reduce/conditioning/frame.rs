@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::algebra::{Constraint, Poly, Rational, Valuation, Var};
 use crate::certificate::{Multiplier, Proof};
 
-/// A shift is left out where it could expand the polynomials to more terms than this.
-const MAX_TERMS: f64 = 400_000.0;
+/// A shift is left out where it could expand each term to more than so many, with some to spare.
+const MAX_GROWTH: f64 = 100.0;
+const SPARE_TERMS: f64 = 2000.0;
 
 /// Each variable `x` is `centre + unit * y`, where the new variable `y` has the name of the old.
 #[derive(Clone, Default)]
@@ -70,8 +71,10 @@ impl Frame {
             if self.old_in_new.contains_key(&var) { 1.0 + exponent as f64 } else { 1.0 }
         };
         let monomials = polys.iter().flat_map(|poly| poly.terms()).map(|(monomial, _)| monomial);
+        let count = monomials.clone().count() as f64;
         let terms: f64 = monomials.map(|it| it.powers().map(growth).product::<f64>()).sum();
-        (terms <= MAX_TERMS).then(|| polys.iter().map(|poly| self.enter(poly)).collect())
+        (terms <= MAX_GROWTH * count + SPARE_TERMS)
+            .then(|| polys.iter().map(|poly| self.enter(poly)).collect())
     }
 
     /// The hypotheses in the new variables, and the factor by which each has been brought to a size near 1.

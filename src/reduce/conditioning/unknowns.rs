@@ -94,16 +94,17 @@ pub fn forced(entailments: &[&Entailment], atoms: &[&Constraint]) -> BTreeMap<Va
             let own: Poly = own.map(|(it, number)| (it.split_bound().1, number.clone())).collect();
             own.substitute(|var| solved.get(&var))
         };
-        let surrounds = |premise: &Constraint| {
+        let surrounds = |premise: &Constraint, dimension: usize| {
             let value = coefficient(&premise.poly, &Monomial::one());
             let is_positive = value
                 .as_constant()
                 .map_or_else(|| positive.contains(&value.primitive()), |it| it.is_positive());
-            !premise.is_equality() && (is_positive || is_puncture(&premise.poly))
+            !premise.is_equality() && (is_positive || is_puncture(&premise.poly, dimension))
         };
         for (entailment, tangent) in &tangents {
             if coefficient(tangent, &Monomial::one()).is_zero()
-                && entailment.premises().iter().all(surrounds)
+                && let dimension = entailment.bound_vars().len()
+                && entailment.premises().iter().all(|it| surrounds(it, dimension))
             {
                 let slopes = tangent
                     .vars()
@@ -131,11 +132,12 @@ fn tangent(entailment: &Entailment) -> Option<Poly> {
 
 /// Whether `poly >= 0` leaves out no more than a small ball around the origin. People write that where they
 /// mean all points but the origin.
-fn is_puncture(poly: &Poly) -> bool {
+fn is_puncture(poly: &Poly, dimension: usize) -> bool {
     let depth = -poly.constant_term().to_f64();
-    poly.variable_terms().iter().all(|(monomial, coefficient)| {
-        matches!(monomial.vars(), [x, y] if x == y && x.is_bound())
-            && coefficient.is_positive()
-            && depth <= PUNCTURE * coefficient.to_f64()
-    })
+    poly.variable_terms().len() == dimension
+        && poly.variable_terms().iter().all(|(monomial, coefficient)| {
+            matches!(monomial.vars(), [x, y] if x == y && x.is_bound())
+                && coefficient.is_positive()
+                && depth <= PUNCTURE * coefficient.to_f64()
+        })
 }

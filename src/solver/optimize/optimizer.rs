@@ -140,7 +140,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             if self.problem.unknowns().iter().any(|var| var.sort() == Sort::Int) {
                 return false;
             }
-            if self.is_peak(value, effort) {
+            if self.probe_above(value, effort) {
                 return true;
             }
         }
@@ -166,11 +166,12 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             return false;
         };
         self.adopt(found, &value);
-        self.is_peak(value, Effort::Full)
+        self.probe_above(value, Effort::Full)
     }
 
-    /// Looks for ever closer bounds on a local optimum. Tells whether nothing better has turned up.
-    fn is_peak(&mut self, value: Rational, effort: Effort) -> bool {
+    /// Looks for ever closer bounds on a local optimum. Tells whether the search may end, which it may
+    /// unless a probe has found a much better model.
+    fn probe_above(&mut self, value: Rational, effort: Effort) -> bool {
         if !self.prober.wants_bounds {
             return true;
         }
@@ -185,12 +186,13 @@ impl<'a, 'b> Optimizer<'a, 'b> {
                 return true;
             }
         }
-        // So small a gain is left to chance, and so is not taken.
-        if probe == Outcome::Infeasible
-            && self.value() == Some(value)
-            && self.improve(effort) == Outcome::Better
-        {
-            (self.incumbent, self.reached) = peak;
+        // So small a gain is left to chance, and is taken only if it leads to the exact optimum.
+        if probe == Outcome::Infeasible && self.value() == Some(value) {
+            let last =
+                (0..MAX_RESTARTS).map(|_| self.improve(effort)).find(|it| *it != Outcome::Better);
+            if last != Some(Outcome::Infeasible) && !self.is_over() {
+                (self.incumbent, self.reached) = peak;
+            }
         }
         probe != Outcome::Better || self.is_over()
     }
@@ -219,7 +221,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         // Turns end by their work, so that they reach the same value on every run.
         let (time, work) = match self.problem.is_convex() {
             true => (times::for_an_ascent(self.prober.slowest), u64::MAX),
-            false => (Duration::MAX, times::work_on_turns(self.prober.wants_bounds)),
+            false => (Duration::MAX, times::WORK_ON_TURNS),
         };
         let limits = self.limits_at_most(time);
         let (gain, wants_bounds) = (self.gain.clone(), self.prober.wants_bounds);

@@ -35,7 +35,7 @@ impl Strategy for Growth {
             *lock(&task.interim) = best.as_ref().map(|it| it.checked.clone());
         };
         let mut has_polynomials = false;
-        if !objectives.is_empty() && task.settings.selects(Name::SumsOfSquares) {
+        if !objectives.is_empty() && task.settings.selects(Name::Polynomials) {
             let subsolver = Subsolver {
                 limits: Limits { deadline: end, ..self.0.limits.clone() },
                 ..self.0.clone()

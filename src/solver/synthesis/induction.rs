@@ -38,7 +38,10 @@ impl Strategy for Recurrences {
                 let others =
                     constants.iter().filter(|it| **it != constant).map(|it| Poly::from(*it));
                 let instantiations = instances(system, &near.chain(others).collect_vec());
-                match refute(task, Consequences { inductions, instantiations }) {
+                match refute(
+                    task,
+                    Consequences { inductions, instantiations, congruences: Vec::new() },
+                ) {
                     Err(Failure::Exhausted) => {}
                     outcome => return outcome,
                 }

@@ -88,9 +88,13 @@ fn grid(
 
 /// `unsat` from the inductions, and as few of the instantiations as will do.
 pub fn refute(task: &Task, consequences: Consequences) -> Result<Verdict, Failure> {
-    let Consequences { inductions, instantiations } = consequences;
+    let Consequences { inductions, instantiations, .. } = consequences;
     let relax = |instantiations| {
-        let consequences = Consequences { inductions: inductions.clone(), instantiations };
+        let consequences = Consequences {
+            inductions: inductions.clone(),
+            instantiations,
+            congruences: Vec::new(),
+        };
         Instances::new(&task.problem.system, consequences).ok_or(Failure::Exhausted)
     };
     let mut oracle = Oracle::new(&task.backends);

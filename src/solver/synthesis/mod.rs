@@ -24,6 +24,7 @@ mod ranking;
 mod search;
 mod shape;
 mod trials;
+mod unfolding;
 mod witnesses;
 
 pub use growth::Growth;
@@ -35,3 +36,4 @@ pub use polynomials::{Polynomials, suits as suits_polynomials};
 pub use quotients::Quotients;
 pub use ranking::Rankings;
 pub use search::Subsolver;
+pub use unfolding::Unfolding;

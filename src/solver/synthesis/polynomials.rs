@@ -15,7 +15,7 @@ use super::search::{Subsolver, tidy, unknown_functions, with_templates};
 use super::shape::Shape;
 use crate::algebra::{Monomial, Poly, Sort, Valuation, Var, VarSupply};
 use crate::backend::Failure;
-use crate::engine::{Strategy, Task, Verdict};
+use crate::engine::{Strategy, Task, Verdict, lock};
 use crate::plan::times;
 use crate::problem::{System, UnknownFunction};
 use crate::smtlib::{Function, Op, Term};
@@ -34,6 +34,14 @@ pub struct Polynomials(pub Subsolver);
 
 impl Strategy for Polynomials {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        if !task.problem.system.objectives.is_empty() {
+            let mut best = None;
+            optimize(&self.0, task, &mut |verdict| {
+                *lock(&task.interim) = Some(verdict.checked.clone());
+                best = Some(verdict);
+            })?;
+            return best.ok_or(Failure::Exhausted);
+        }
         let ladder = Ladder::new(task)?;
         let (template, verdict) = ladder.first_model(times::WORK_ON_SHAPES)?;
         ladder.conclude(&self.0, &template, &verdict)

@@ -10,8 +10,10 @@ use crate::reduce::{bounds, frame_for};
 
 const MAX_VARIABLES: usize = 200;
 const MAX_TERMS: usize = 30_000;
-/// A definition is not put in where it could expand the formula by more terms than this.
-const MAX_EXPANSION: f64 = 10_000.0;
+/// A definition is not put in where that could give more terms than that, or a higher degree, or where it
+/// has longer numbers.
+const MAX_DEGREE: usize = 8;
+const MAX_BITS: u64 = 256;
 
 pub struct Program {
     /// A Bool counts as a number that is positive for `true`.
@@ -45,8 +47,8 @@ pub struct Atom {
 }
 
 impl Program {
-    /// `None` if it has an Int, or is too large.
-    pub fn new(formula: &Formula, gain: &Poly) -> Option<Program> {
+    /// `None` if it has an Int, or is too large, or `stop` says so.
+    pub fn new(formula: &Formula, gain: &Poly, stop: &dyn Fn() -> bool) -> Option<Program> {
         let size =
             |formula: &Formula| formula.atoms().map(|it| it.poly.terms().len()).sum::<usize>();
         (size(formula) <= MAX_TERMS && formula.vars().all(|var| var.sort() != Sort::Int))
@@ -59,6 +61,7 @@ impl Program {
         });
         let (mut gain, mut definitions) = (gain.clone(), Vec::new());
         while let Some((var, value)) = definition(&formula, &gain) {
+            (!stop()).then_some(())?;
             formula = formula.map(&mut |leaf| match leaf {
                 Formula::Atom(atom) => Formula::atom(atom.map(|it| it.with_value(var, &value))),
                 _ => leaf.clone(),
@@ -130,10 +133,19 @@ fn definition(formula: &Formula, gain: &Poly) -> Option<(Var, Poly)> {
         linear.filter(move |var| counts[var] == 1).map(move |var| (var, equation))
     });
     let is_moderate = |(var, equation): &(Var, &Poly)| {
-        let monomials = polys().chain([gain]).flat_map(Poly::terms).map(|(it, _)| it);
-        let powers = monomials.flat_map(|it| it.powers()).filter(|(other, _)| other == var);
-        let size = equation.terms().len() as f64 - 1.0;
-        powers.map(|(_, power)| size.powi(power as i32)).sum::<f64>() <= MAX_EXPANSION
+        let (size, mut expansion) = (equation.terms().len() as f64 - 1.0, 0.0);
+        for (monomial, _) in polys().chain([gain]).flat_map(Poly::terms) {
+            let power = monomial.vars().iter().filter(|other| *other == var).count();
+            if power > 0
+                && monomial.degree() + power * (equation.degree() - 1)
+                    > MAX_DEGREE.max(equation.degree()).max(monomial.degree())
+            {
+                return false;
+            }
+            expansion += size.powi(power as i32);
+        }
+        expansion <= MAX_TERMS as f64
+            && equation.terms().iter().all(|(_, it)| it.bits() <= MAX_BITS)
     };
     let (var, equation) = candidates.sorted_by_key(|(var, _)| uses[var]).find(is_moderate)?;
     Some((var, equation.solved_for(var)))

@@ -10,6 +10,7 @@ use crate::sos::sdp::Estimate;
 
 /// How far a coordinate may move to become short.
 const TOLERANCES: [f64; 8] = [0.3, 0.03, 3e-3, 3e-4, 3e-5, 1e-6, 1e-8, 1e-10];
+const TIGHT: f64 = 1e-8;
 /// The terms that are spent on looking for a point at which a root is rational.
 const LOTTERY_WORK: usize = 400_000;
 
@@ -22,12 +23,17 @@ pub struct Rounding<'a> {
 }
 
 impl<'a> Rounding<'a> {
-    pub fn new(program: &'a Program, branch: &[&Atom], point: &'a [f64]) -> Self {
-        let mut equations = branch
-            .iter()
-            .filter(|it| it.exact.is_equality())
-            .unique_by(|it| &it.exact)
-            .collect_vec();
+    /// If it `keeps_edges`, a weak inequality that is tight at the point counts as an equation.
+    pub fn new(
+        program: &'a Program,
+        branch: &[&Atom],
+        point: &'a [f64],
+        keeps_edges: bool,
+    ) -> Self {
+        let is_edge =
+            |atom: &Atom| keeps_edges && !atom.exact.is_strict() && atom.numeric.at(point) < TIGHT;
+        let equations = branch.iter().filter(|it| it.exact.is_equality() || is_edge(it));
+        let mut equations = equations.unique_by(|it| &it.exact).collect_vec();
         let mut solved = Vec::new();
         // A variable that only one equation has is solved for last.
         loop {

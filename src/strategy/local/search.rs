@@ -32,11 +32,12 @@ pub struct LocalSearch;
 impl Strategy for LocalSearch {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let formula = formula(task);
-        let program = Program::new(&formula, &Poly::zero()).ok_or(Failure::Exhausted)?;
+        let program = Program::new(&formula, &Poly::zero(), &|| task.checkpoint().is_err())
+            .ok_or(Failure::Exhausted)?;
         let mut starts = Starts::new(&program, task, WORK, STARTS);
         for _ in 0..MAX_ROUNDINGS {
             let (point, branch) = starts.next().ok_or(Failure::Exhausted)?;
-            let rounding = Rounding::new(&program, &branch, &point);
+            let rounding = Rounding::new(&program, &branch, &point, false);
             let mut points = rounding.short_points().chain(rounding.lucky_points(&mut starts.rng));
             if let Some(values) = points.find(|it| formula.holds_outright(it)) {
                 return certify::with_evidence(task, &values, |_| None);
@@ -49,7 +50,7 @@ impl Strategy for LocalSearch {
 /// The model with the greatest `gain` that the search finds.
 pub fn best_nearby(task: &Task, gain: &Poly) -> Option<Verdict> {
     let formula = formula(task);
-    let program = Program::new(&formula, gain)?;
+    let program = Program::new(&formula, gain, &|| task.checkpoint().is_err())?;
     let (mut starts, mut peaks) =
         (Starts::new(&program, task, WORK_ON_AN_OBJECTIVE, STARTS_ON_AN_OBJECTIVE), Vec::new());
     while let Some((mut point, branch)) = starts.next() {
@@ -73,10 +74,16 @@ pub fn best_nearby(task: &Task, gain: &Poly) -> Option<Verdict> {
         if margin > 0.0 && !maximize(&program.gain, branch, margin, &mut point).0 {
             continue;
         }
-        let rounding = Rounding::new(&program, branch, &point);
+        let rounding = Rounding::new(&program, branch, &point, false);
+        let on_the_edge = (margin == 0.0).then(|| Rounding::new(&program, branch, &point, true));
+        let exact = on_the_edge.iter().flat_map(Rounding::short_points);
         let lucky =
             rounding.lucky_points(&mut starts.rng).take(if margin == 0.0 { usize::MAX } else { 0 });
-        for values in rounding.short_points().chain(lucky).filter(|it| formula.holds_outright(it)) {
+        for values in exact
+            .chain(rounding.short_points())
+            .chain(lucky)
+            .filter(|it| formula.holds_outright(it))
+        {
             best = best.filter(|old| height(old) >= height(&values)).or(Some(values));
             if best.as_ref().is_some_and(is_enough) {
                 break;

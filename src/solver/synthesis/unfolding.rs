@@ -1,0 +1,121 @@
+//! The arithmetic behind a verifier's functions.
+//!
+//! Verifiers hide `*`, `div` and `mod` behind declared functions, each with an axiom that defines it. The instance
+//! of that axiom at each application brings the arithmetic back. Of any other function we add that equal
+//! arguments give equal results. The rest of the prelude stays opaque, so this can only refute.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::algebra::{Poly, Var};
+use crate::backend::Failure;
+use crate::backend::embedded::Decision;
+use crate::certificate::{Argument, Certificate, Refutation};
+use crate::engine::{Strategy, Task, Verdict, prove};
+use crate::problem::{
+    Consequences, Definition, Instantiation, System, by_symbol, defined_function,
+};
+use crate::reduce::{Instances, Reduction};
+use crate::smtlib::print;
+
+/// How deep definitions are followed into each other.
+const DEPTH: usize = 3;
+const MAX_INSTANCES: usize = 300;
+const MAX_CONGRUENCES: usize = 40;
+/// A verifier waits for this search when its goal is false, so it stays below the costly efforts.
+const EFFORTS: usize = 3;
+
+pub struct Unfolding;
+
+impl Strategy for Unfolding {
+    fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
+        let system = &task.problem.system;
+        let (axioms, mut consequences) = (Axioms::of(system), Consequences::default());
+        consequences.congruences = congruences(system, &axioms);
+        let mut relaxed = None::<Instances>;
+        for _ in 0..DEPTH {
+            task.checkpoint()?;
+            let current = relaxed.as_ref().map_or(system, Instances::reduced);
+            let instances = axioms.instances(current, system);
+            if relaxed.is_some() && instances.len() == consequences.instantiations.len() {
+                break;
+            }
+            consequences.instantiations = instances;
+            relaxed =
+                Instances::new(system, consequences.clone()).filter(|_| !consequences.is_empty());
+        }
+        let relaxed = relaxed.ok_or(Failure::Exhausted)?;
+        let refutation = Refutation::new(Vec::new(), Argument::Evident);
+        let formulas = refutation
+            .ground_formulas(&relaxed.reduced().assertions)
+            .map_err(|_| Failure::Rejected)?;
+        let Decision::Unsat(argument) = prove::by_cases(task, &formulas, EFFORTS) else {
+            return task.checkpoint().and(Err(Failure::Exhausted));
+        };
+        let refutation =
+            relaxed.refutation(Refutation { argument, ..refutation }).ok_or(Failure::Exhausted)?;
+        task.conclude(Certificate::Unsat(refutation))
+    }
+}
+
+/// For the name of each defined function: the position of its axiom, and for each variable of that the
+/// position of its argument.
+struct Axioms(FxHashMap<String, (usize, Vec<usize>)>);
+
+impl Axioms {
+    fn of(system: &System) -> Self {
+        let terms = system
+            .assertions
+            .iter()
+            .enumerate()
+            .filter_map(|(at, it)| Some((at, &it.origin.as_ref()?.term)));
+        let defined = terms.filter_map(|(position, term)| {
+            let (function, order) = defined_function(term)?;
+            Some((print::symbol(&function.name), (position, order)))
+        });
+        Axioms(defined.rev().collect())
+    }
+
+    /// Those at the applications in `current` whose arguments the `original` system can name.
+    fn instances(&self, current: &System, original: &System) -> Vec<Instantiation> {
+        let instance = |(_, name, arguments): (Var, &str, Vec<&Poly>)| {
+            let (position, order) = self.0.get(name)?;
+            let values: Vec<Poly> = order
+                .iter()
+                .map(|at| arguments.get(*at).copied().cloned())
+                .collect::<Option<_>>()?;
+            let can_be_named =
+                values.iter().flat_map(Poly::vars).all(|var| original.supply.has_given(var));
+            can_be_named.then_some((*position, values))
+        };
+        applications(current).filter_map(instance).take(MAX_INSTANCES).collect()
+    }
+}
+
+/// The applications outside quantifiers, the newest first: the variable of each, its function and its arguments.
+fn applications(system: &System) -> impl Iterator<Item = (Var, &str, Vec<&Poly>)> {
+    let terms = system
+        .assertions
+        .iter()
+        .rev()
+        .flat_map(|it| it.defined_unknowns())
+        .unique_by(|(var, _)| *var);
+    terms.filter_map(|(var, term)| match term {
+        Definition::Foreign(name, arguments, _) => {
+            Some((*var, &**name, arguments.iter().map(|(it, _)| it).collect()))
+        }
+        _ => None,
+    })
+}
+
+/// Pairs of applications of one declared function without a definition, whose arguments may be equal.
+fn congruences(system: &System, axioms: &Axioms) -> Vec<[Var; 2]> {
+    let declared: FxHashSet<String> = by_symbol(system.functions.iter()).into_keys().collect();
+    let open = applications(system)
+        .filter(|(_, name, _)| declared.contains(*name) && !axioms.0.contains_key(*name));
+    let open = open.take(2 * MAX_CONGRUENCES).collect_vec();
+    let pairs = open.iter().tuple_combinations().filter(|((_, f, xs), (_, g, ys))| {
+        f == g && xs.iter().zip(ys).all(|(x, y)| x == y || (*x - *y).degree() > 0)
+    });
+    pairs.map(|((a, ..), (b, ..))| [*a, *b]).take(MAX_CONGRUENCES).collect()
+}
