@@ -117,7 +117,25 @@ const BRANCH: Example = Example(
          (squares (1) (1 1)) (free (2) -1) (squares (3) (1 1))))",
 );
 
-const EXAMPLES: [Example; 7] = [FARKAS, HANDELMAN, PUTINAR, INSTANCE, FAR, CASES, BRANCH];
+const RESIDUES: Example = Example(
+    "(declare-const n Int) (declare-const q Int) (assert (<= 2 (- (* n n) (* 4 q)) 3))",
+    "(answer unsat) (residues 4
+       (hypothesis >= (+ -2 (* -4 q) (* 1 n n))) (hypothesis >= (+ 3 (* 4 q) (* -1 n n))))",
+);
+
+const CONGRUENCE: Example = Example(
+    "(declare-fun f (Int) Bool) (declare-fun g (Int) Bool) (declare-const a Int) (declare-const b Int)
+     (assert (f a)) (assert (not (f b))) (assert (= a b))",
+    "(answer unsat) (congruence term!1!1 term!2!1) (cases 1
+       (lemma (hypothesis = (+ (* 1 a) (* -1 b))) (hypothesis >= (+ -1 (* -1 a) (* 1 b)))
+         (free (1) 1) (squares (2) (1 1)) (squares () (1 1)))
+       (lemma (hypothesis = (+ (* 1 a) (* -1 b))) (hypothesis >= (+ -1 (* 1 a) (* -1 b)))
+         (free (1) -1) (squares (2) (1 1)) (squares () (1 1)))
+       (evident) (evident))",
+);
+
+const EXAMPLES: [Example; 9] =
+    [FARKAS, HANDELMAN, PUTINAR, INSTANCE, FAR, CASES, BRANCH, RESIDUES, CONGRUENCE];
 
 #[test]
 fn good_certificates_are_proofs() {
@@ -385,6 +403,43 @@ fn cases_that_would_exhaust_the_stack() {
 #[test]
 fn refutation_without_an_argument() {
     refuses(CASES.0, "(answer unsat)", "unsat with an argument");
+}
+
+#[test]
+fn residues_of_a_real() {
+    RESIDUES.refuses_other_script("n Int", "n Real", "not those of whole terms");
+    RESIDUES.refuses_other_script("q Int", "q Real", "not those of whole terms");
+}
+
+#[test]
+fn residues_modulo_another_number() {
+    for modulus in ["2", "3", "5", "8"] {
+        RESIDUES.refuses_edit(
+            "residues 4",
+            &format!("residues {modulus}"),
+            "some residues satisfy",
+        );
+    }
+    RESIDUES.refuses_edit("residues 4", "residues 0", "not those of whole terms");
+    RESIDUES.refuses_edit("residues 4", "residues -4", "a small modulus");
+    RESIDUES.refuses_edit("residues 4", "residues 4000000000", "too many");
+}
+
+#[test]
+fn residues_with_one_bound_or_a_wider_range() {
+    RESIDUES.refuses_edit("(hypothesis >= (+ 3 (* 4 q) (* -1 n n)))", "", "some residues satisfy");
+    RESIDUES.refuses_other_script(") 3))", ") 4))", "hypothesis that is not there");
+    refuses(
+        &replace(RESIDUES.0, ") 3))", ") 4))"),
+        &replace(RESIDUES.1, "(+ 3", "(+ 4"),
+        "some residues satisfy",
+    );
+}
+
+#[test]
+fn congruence_of_two_functions_or_of_constants() {
+    CONGRUENCE.refuses_other_script("(f b)", "(g b)", "not about one declared function");
+    CONGRUENCE.refuses_edit("term!1!1 term!2!1", "a b", "not about one declared function");
 }
 
 #[test]

@@ -24,6 +24,7 @@ pub fn refute_on(
     tried: usize,
     stop: &dyn Fn() -> bool,
 ) -> Option<Proof> {
+    (levels.len() > tried).then_some(())?;
     let mut claim = Entailment::of_emptiness(hypotheses);
     let frame = frame_for(std::slice::from_ref(&claim), &[]);
     let factors;

@@ -1,5 +1,6 @@
 """Dafny and Boogie give the same verdicts with the solver in z3's place, under either name."""
 
+import re
 import shutil
 import subprocess
 
@@ -44,3 +45,19 @@ def test_the_verdict_is_right(binary, root, tmp_path, program, name):
     output = subprocess.run(command, capture_output=True, text=True, timeout=300).stdout
     assert output.strip().endswith(verdict), output
     assert "Prover error" not in output
+
+
+@pytest.mark.skipif(not shutil.which("dafny"), reason="dafny is not installed")
+def test_dafny_verifies_nonlinear_lemmas_that_it_cannot_with_z3(binary, root):
+    def failing_lines(solver, seconds):
+        command = ["dafny", "/compile:0", f"/timeLimit:{seconds}", f"/z3exe:{solver}", "lemmas.dfy"]
+        folder = root / "examples/dafny"
+        output = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+        assert "verifier finished" in output, output
+        return set(re.findall(r"\((\d+),\d+\): (?:Error|Timed out on) BP5003", output))
+
+    lines = (root / "examples/dafny/lemmas.dfy").read_text().splitlines()
+    bodies = [str(number) for number, line in enumerate(lines, 1) if line == "{}"]
+    assert len(bodies) == 6
+    assert failing_lines(binary, 120) == {bodies[-1]}
+    assert failing_lines(shutil.which("z3"), 1) == set(bodies)

@@ -15,9 +15,10 @@ def prove(binary, root, tmp_path, monkeypatch):
     # In place of the user's own configuration, which may register the solver already.
     (tmp_path / "empty.conf").touch()
 
-    def prove(goal):
-        command = ["why3", "-C", tmp_path / "empty.conf", "--extra-config", "why3.conf", "prove"]
-        command += ["-P", "polyqent-smt", "-t", "60", "goals.mlw", "-T", "Goals", "-G", goal]
+    def prove(goal, theory="Goals", prover="polyqent-smt", config="why3.conf", seconds=60):
+        command = ["why3", "-C", tmp_path / "empty.conf", "--extra-config", config, "prove"]
+        command += ["-P", prover, "-t", str(seconds), f"{theory.lower()}.mlw"]
+        command += ["-T", theory, "-G", goal]
         finished = subprocess.run(
             command, cwd=root / "examples/why3", capture_output=True, text=True
         )
@@ -32,3 +33,27 @@ def test_a_nonlinear_goal_is_proved(prove):
 
 def test_a_false_goal_is_not_proved(prove):
     assert "Unknown (sat)" in prove("square_above_itself")
+
+
+LEMMAS = [
+    "sum_of_squares_is_whole",
+    "fifth_power_keeps_last_digit",
+    "remainder_of_product",
+    "remainder_of_remainder",
+    "remainder_by_digits",
+]
+
+
+@pytest.mark.parametrize("lemma", LEMMAS)
+def test_a_lemma_about_remainders_is_proved_that_z3_leaves_open(prove, tmp_path, lemma):
+    assert "Valid" in prove(lemma, "Lemmas")
+    config = tmp_path / "z3.conf"
+    config.write_text(
+        '[prover]\nname = "z3"\nversion = "1"\ncommand = "z3 -smt2 -t:%t000 %f"\ndriver = "z3_471"\n'
+    )
+    reply = prove(lemma, "Lemmas", "z3", config, seconds=1)
+    assert "Unknown" in reply or "Timeout" in reply, reply
+
+
+def test_a_truncated_remainder_may_be_negative(prove):
+    assert "Unknown (sat)" in prove("remainder_is_not_negative", "Lemmas")

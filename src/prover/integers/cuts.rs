@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::whole::divide;
-use crate::algebra::{Constraint, Feasibility, Poly, Rational, Simplex};
+use crate::algebra::{Constraint, Feasibility, Monomial, Poly, Rational, Simplex};
 use crate::certificate::{Argument, Lemma, Proof};
 use crate::prover::derivation::{Derivation, Sum};
 
@@ -35,12 +35,10 @@ struct Cut {
 pub fn by_cuts(facts: &[Constraint], work: usize, stop: &dyn Fn() -> bool) -> Option<Argument> {
     let (mut facts, mut cuts, mut seen) = (facts.to_vec(), Vec::new(), FxHashSet::default());
     let (divisors, mut whole) = (divisors(&facts), whole_inequalities(&facts));
+    let mut refutation = linear_refutation(&facts, work);
     for _ in 0..ROUNDS {
-        if let Some(argument) = linear_refutation(&facts, work) {
-            return Some(cuts.into_iter().rev().fold(argument, |rest, cut: Cut| cut.around(rest)));
-        }
         let known = cuts.len();
-        for divisor in divisors.iter().take_while(|_| !stop()) {
+        for divisor in divisors.iter().take_while(|_| refutation.is_none() && !stop()) {
             for (poly, reasons) in divisor.cuts(&whole) {
                 if cuts.len() < MAX_CUTS
                     && seen.insert((poly.clone(), divisor.poly()))
@@ -52,9 +50,37 @@ pub fn by_cuts(facts: &[Constraint], work: usize, stop: &dyn Fn() -> bool) -> Op
                 }
             }
         }
-        (cuts.len() > known).then_some(())?;
+        if cuts.len() == known {
+            break;
+        }
+        refutation = linear_refutation(&facts, work);
     }
-    None
+    let refutation = refutation.or_else(|| with_products(facts, work).filter(|_| !stop()))?;
+    Some(cuts.into_iter().rev().fold(refutation, |rest, cut: Cut| cut.around(rest)))
+}
+
+/// A linear refutation that may also use each product of two inequalities that brings no new product of variables.
+fn with_products(facts: Vec<Constraint>, work: usize) -> Option<Argument> {
+    let known: FxHashSet<&Monomial> =
+        facts.iter().flat_map(|it| it.poly.terms()).map(|(it, _)| it).collect();
+    let factors =
+        facts.iter().filter(|it| !it.is_equality() && it.poly.degree() > 0).unique().collect_vec();
+    let is_useful = |(a, b): &(&&Constraint, &&Constraint)| {
+        let mut pairs = a
+            .poly
+            .variable_terms()
+            .iter()
+            .rev()
+            .cartesian_product(b.poly.variable_terms().iter().rev());
+        pairs.all(|((a, _), (b, _))| known.contains(&a.times(b)))
+    };
+    let mut derivation = Derivation::new(facts.clone());
+    for (a, b) in factors.iter().tuple_combinations().filter(is_useful).take(MAX_CUTS) {
+        let product = derivation.derive(Sum::of([*a, *b]))?;
+        derivation.facts.push(product);
+    }
+    let refutation = linear_refutation(&derivation.facts, work)?;
+    Some(derivation.close(refutation))
 }
 
 /// Whole polynomials that are not negative, each with the fact that says so.

@@ -33,7 +33,12 @@ pub fn centre(
     };
     let mut plain = natural_origin(polys).filter(is_near).unwrap_or_default();
     if plain.iter().next().is_none() {
-        let off_centre = hull.iter().filter(|(_, [low, high])| !(low * high).is_negative());
+        // A template of a high degree needs the middle. A claim may be tight at short points, and keeps those.
+        let has_unknowns = polys.iter().any(|it| !it.is_concrete());
+        let off_centre = hull.iter().filter(|(_, [low, high])| {
+            let distance = low.clone().max(-high);
+            if has_unknowns { !distance.is_negative() } else { distance > high - low }
+        });
         plain =
             off_centre.map(|(var, [low, high])| (*var, (low + high) / Rational::from(2))).collect();
     }

@@ -162,3 +162,69 @@ fn problems_with_quotients_get_no_wrong_answer() {
     println!("confirmed {confirmed:?} as unsat and as sat");
     assert!(confirmed.iter().all(|it| *it > count / 50), "{confirmed:?}");
 }
+
+/// A polynomial in `a`, `n` and `k` with remainders and quotients by any terms.
+fn whole_term(rng: &mut Rng, depth: usize) -> String {
+    if depth == 0 || one_in(rng, 5) {
+        return if one_in(rng, 4) {
+            numeral(rng.i64(-3..=6))
+        } else {
+            pick(rng, &["a", "n", "k"]).to_string()
+        };
+    }
+    match pick(rng, &["+", "-", "*", "*", "mod", "mod", "div"]) {
+        operator @ ("mod" | "div") => {
+            format!("({operator} {} {})", whole_term(rng, depth - 1), divisor(rng))
+        }
+        operator => {
+            format!("({operator} {} {})", whole_term(rng, depth - 1), whole_term(rng, depth - 1))
+        }
+    }
+}
+
+fn divisor(rng: &mut Rng) -> &'static str {
+    pick(rng, &["k", "k", "k", "(- k)", "(* k n)", "(+ k 1)", "2", "3", "4", "(- 6)", "0"])
+}
+
+/// Most lemmas compare a term with one that is congruent to it, so that many are true, and the others nearly so.
+#[test]
+fn integer_lemmas_that_are_proved_hold_at_all_small_points() {
+    let mut solver = start(&["--strategy=inequalities", "--backend=none", "--timeout=0.3"]);
+    let (first, count, mut proved) = (setting("SEED", 0), setting("LEMMAS", 150), 0);
+    for seed in first..first + count {
+        let rng = &mut Rng::with_seed(seed);
+        let ([x, y], [m, other]) =
+            ([0; 2].map(|_| whole_term(rng, 2)), [0; 2].map(|_| divisor(rng)));
+        let (operator, inner) =
+            (pick(rng, &["+", "-", "*"]), if one_in(rng, 4) { other } else { m });
+        let goal = match rng.u8(..4) {
+            0 => format!(
+                "({} (mod (* {x} (+ {x} {y})) {m}) {})",
+                pick(rng, &["distinct", "<="]),
+                rng.u8(..4)
+            ),
+            1 => format!("(= (div (+ {x} (* {y} {inner})) {m}) (+ (div {x} {m}) {y}))"),
+            _ => format!(
+                "(= (mod ({operator} (mod {x} {inner}) {y}) {m}) (mod ({operator} {x} {y}) {m}))"
+            ),
+        };
+        let premise = pick(
+            rng,
+            &["(> k 0)", "(< k 0)", "(distinct k 0)", "(>= k 0)", "(and (> k 0) (> n 0))"],
+        );
+        let script = format!(
+            "(reset) (declare-const a Int) (declare-const n Int) (declare-const k Int) (assert (not (=> {premise} {goal}))) (check-sat)"
+        );
+        if solver.ask(&script) == "unsat" {
+            let lemma = parse(&format!("(=> {premise} {goal})")).remove(0);
+            let mut worlds = itertools::iproduct!(-5..=5, -5..=5, -5..=5, [0.0, 1.0, -7.0]);
+            let fails = |&(a, n, k, open): &(i32, i32, i32, f64)| {
+                World([a, n, k].map(f64::from), open).value(&lemma) != 1.0
+            };
+            assert_eq!(worlds.find(fails), None, "{seed}: {script}");
+            proved += 1;
+        }
+    }
+    println!("{proved} of {count} lemmas are proved");
+    assert!(proved > count / 20, "{proved}");
+}

@@ -4,6 +4,7 @@ mod cases;
 mod control;
 mod functions;
 mod horn;
+mod integers;
 mod matrices;
 mod optima;
 mod optimisation;
