@@ -413,7 +413,7 @@ fn residues_of_a_real() {
 
 #[test]
 fn residues_modulo_another_number() {
-    for modulus in ["2", "3", "5", "8"] {
+    for modulus in ["2", "3", "5", "6"] {
         RESIDUES.refuses_edit(
             "residues 4",
             &format!("residues {modulus}"),
