@@ -8,8 +8,10 @@ mod cuts;
 mod residues;
 mod whole;
 
+use itertools::Itertools;
+
 use super::derivation::Derivation;
-use crate::algebra::{Constraint, Sort};
+use crate::algebra::{Constraint, Poly, Sort, Var};
 use crate::certificate::Argument;
 
 /// More facts than this are not one lemma.
@@ -23,8 +25,35 @@ pub fn as_integers(facts: &[Constraint], work: usize, stop: &dyn Fn() -> bool) -
     (facts.len() <= MAX_FACTS && facts.iter().any(is_product)).then_some(())?;
     let mut derivation = Derivation::new(facts.to_vec());
     derivation.solve_wholly(stop);
-    let facts = &derivation.facts;
+    let facts = &without_idle_quotients(derivation.facts.clone());
     let argument =
         cuts::by_cuts(facts, work, stop).or_else(|| residues::by_residues(facts, work))?;
     Some(derivation.close(argument))
+}
+
+/// Without each pair `0 <= p - q * d < d` whose quotient no other fact has, since that holds of some `q`. The
+/// branches of an `ite` that are not taken leave many.
+fn without_idle_quotients(mut facts: Vec<Constraint>) -> Vec<Constraint> {
+    let is_idle = |var: &Var, facts: &[Constraint]| {
+        let Some([a, b]) = facts.iter().filter(|it| it.poly.has_var(*var)).collect_array() else {
+            return false;
+        };
+        let divisor = &(&a.poly + &b.poly) + &Poly::one();
+        !(a.is_equality() || b.is_equality() || divisor.has_var(*var))
+            && matches!(&a.poly.coefficients(*var)[..], [_, it] if *it == divisor || it.is_opposite(&divisor))
+    };
+    for var in facts
+        .iter()
+        .flat_map(|it| it.poly.vars())
+        .sorted_unstable()
+        .dedup()
+        .collect_vec()
+        .into_iter()
+        .rev()
+    {
+        if is_idle(&var, &facts) {
+            facts.retain(|it| !it.poly.has_var(var));
+        }
+    }
+    facts
 }
