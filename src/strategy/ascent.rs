@@ -69,6 +69,10 @@ fn ascend_branches(
         let Some(mut maximum) = ascent.run(&attempt.levels, idle_levels, &mut check) else {
             continue;
         };
+        // The bound on large matrices comes from their dual program, which needs no instances to start from.
+        if task.problem.has_large_matrices() {
+            maximum.obstacles.clear();
+        }
         let obstacles = branch.entailments.iter().zip(&mut maximum.obstacles);
         for (entailment, points) in obstacles.take_while(|_| wants_bounds && !budget.stop()) {
             if let Some(climber) = Climber::new(&entailment.instantiate(&maximum.values)) {

@@ -9,6 +9,9 @@ use crate::sos::sdp::{self, Point};
 const MAX_SOLVES: usize = 24;
 const MAX_BALANCINGS: usize = 3;
 const MAX_COPIES: usize = 2000;
+/// Exact elimination takes seconds or minutes on so many rows of this length.
+const MANY_ROWS: usize = 150;
+const DENSE_ROW: usize = 30;
 
 impl Program {
     /// A solution, unless none is found or `stop` says so. Finding none proves nothing.
@@ -55,6 +58,10 @@ impl Program {
             weighted.equations.push(vec![(ONE, Rational::ONE), (copy, -Rational::ONE)]);
         }
         rounding::approximate(self, &weighted.solve_numerically(None, stop)?)
+    }
+
+    fn is_large_and_dense(&self) -> bool {
+        self.equations.iter().filter(|row| row.len() >= DENSE_ROW).count() >= MANY_ROWS
     }
 
     /// The same linear program, posed in the magnitudes that `point` has.
@@ -108,6 +115,10 @@ impl Search<'_, '_> {
         }
         self.solves_left = self.solves_left.checked_sub(1)?;
         let point = program.solve_numerically(None, self.stop)?;
+        // A path that took no step shows nothing, and all that follows would be exact elimination.
+        if !point.interior && point.gap == 1.0 && program.is_large_and_dense() {
+            return None;
+        }
         let faces = Face::suggested_by(&point, &program.layout);
         if (point.interior || faces.is_empty())
             && let Some(solution) = (self.finish)(program, &point)

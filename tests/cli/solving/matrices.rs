@@ -61,6 +61,12 @@ fn each_large_matrix_is_one_block_of_one_program() {
 }
 
 #[test]
+fn a_large_matrix_is_solved_beside_a_polynomial_of_higher_degree() {
+    let quartic = "(>= (+ (* p0_0 x0 x0 x0 x0) 1) (* 4 x0 x0))";
+    assert_proved(&lyapunov(10, -11, |it| format!("(and {} {quartic})", with_margin(it))), "sat");
+}
+
+#[test]
 fn an_unstable_system_has_no_lyapunov_matrix() {
     for states in [3, 6, 12] {
         assert_proved(&lyapunov(states, 4, with_margin), "unsat");
