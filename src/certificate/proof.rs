@@ -156,7 +156,7 @@ impl Proof {
     }
 }
 
-fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
+pub(super) fn multiply(a: &Poly, b: &Poly) -> Result<Poly, Flaw> {
     check_size(a, b).map(|()| a * b)
 }
 

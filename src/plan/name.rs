@@ -25,6 +25,8 @@ pub enum Name {
     Simplex,
     FirstInstances,
     Inequalities,
+    Enclosures,
+    FinerEnclosures,
     LocalSearch,
     Linear,
     Products,
@@ -42,15 +44,17 @@ pub enum Name {
 
 impl Name {
     /// Those that work on the translated assertions alone.
-    pub const MEMBERS: [Name; 17] = [
+    pub const MEMBERS: [Name; 19] = [
         Name::LastModel,
         Name::Simplex,
         Name::FirstInstances,
+        Name::Enclosures,
         Name::Inequalities,
         Name::LocalSearch,
         Name::Linear,
         Name::Products,
         Name::SumsOfSquares,
+        Name::FinerEnclosures,
         Name::Counterexamples,
         Name::Invariants,
         Name::Widening,
@@ -104,6 +108,8 @@ impl Name {
             Name::Simplex => "simplex",
             Name::FirstInstances => "first-instances",
             Name::Inequalities => "inequalities",
+            Name::Enclosures => "enclosures",
+            Name::FinerEnclosures => "finer-enclosures",
             Name::LocalSearch => "local-search",
             Name::Linear => "linear",
             Name::Products => "products",
