@@ -195,15 +195,18 @@ impl Builder {
         if self.terms > MAX_TERMS {
             return None;
         }
-        let multiplier: FxHashSet<Monomial> = match kind {
-            Kind::Free => basis.iter().cloned().collect(),
-            _ => (0..basis.len())
-                .flat_map(|i| basis[..=i].iter().map(move |m| (i, m)))
-                .map(|(i, m)| m.times(&basis[i]))
-                .collect(),
-        };
+        // Most levels that are too large show it early, so the size is looked at as it grows.
+        let mut multiplier = FxHashSet::default();
+        for (i, monomial) in basis.iter().enumerate() {
+            match kind {
+                Kind::Free => multiplier.extend([monomial.clone()]),
+                _ => multiplier.extend(basis[..=i].iter().map(|other| other.times(monomial))),
+            }
+            (multiplier.len() <= self.max_equations || generator.poly.is_zero()).then_some(())?;
+        }
         for (monomial, _) in generator.poly.terms() {
             self.support.extend(multiplier.iter().map(|other| other.times(monomial)));
+            (self.support.len() <= self.max_equations).then_some(())?;
         }
         self.open.push(OpenSummand { generator, kind, basis });
         (self.support.len() <= self.max_equations).then_some(())
