@@ -119,7 +119,7 @@ impl<'a> MatrixInequality<'a> {
             Term { i, j, coefficient: -coefficient.to_f64() * weight, factors: factors.collect() }
         };
         let terms = self.negated_goal.poly.terms().iter().map(term).collect_vec();
-        let draws = DRAWS.min(MAX_WORK / terms.len().max(1) + 1);
+        let draws = DRAWS.min(MAX_WORK / (terms.len() + self.order().pow(2)) + 1);
         let worst = |magnitude: i32| {
             let points = std::iter::repeat_with(|| self.draw(magnitude, rng)).take(draws);
             let failing = points.filter_map(|point| Some((self.violation(&terms, &point)?, point)));

@@ -8,6 +8,9 @@ use crate::engine::{Key, Task, Verdict, points};
 use crate::problem::Formula;
 use crate::sos::{Dual, MatrixInequality, solve_dual};
 
+/// The dual of a matrix is dense even if that is sparse, and has an instance for each entry.
+const MAX_ORDER: usize = 100;
+
 /// `unsat`, if the conjuncts of the problem that are convex have a matrix among them and contradict each other.
 pub fn refute_matrices(task: &Task) -> Option<Verdict> {
     task.settings.is_unconfined().then_some(())?;
@@ -17,7 +20,8 @@ pub fn refute_matrices(task: &Task) -> Option<Verdict> {
             match conjunct {
                 Formula::Atom(atom) if atom.poly.degree() <= 1 => constraints.push(atom),
                 &Formula::Entailment(index) => {
-                    if let Some(inequality) = MatrixInequality::of(&assertion.entailments[index]) {
+                    let inequality = MatrixInequality::of(&assertion.entailments[index]);
+                    if let Some(inequality) = inequality.filter(|it| it.order() <= MAX_ORDER) {
                         keys.push((position, index));
                         inequalities.push(inequality);
                     }

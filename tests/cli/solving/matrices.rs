@@ -75,6 +75,14 @@ fn an_unstable_system_has_no_lyapunov_matrix() {
 }
 
 #[test]
+fn a_system_with_stable_and_unstable_modes_has_no_bounded_lyapunov_matrix() {
+    let bounded = |parts: [&str; 3]| {
+        format!("(and {} (<= {} (* 1000 {})))", with_margin(parts), parts[0], parts[2])
+    };
+    assert_proved(&lyapunov(6, 0, bounded), "unsat");
+}
+
+#[test]
 fn constraints_on_the_unknowns_take_part_in_a_refutation() {
     let bounded = |bound: &str| {
         lyapunov(6, -7, |parts| {
