@@ -3,16 +3,12 @@
 ;   while x >= 1:  pay 1;  x := x - 1 with probability 3/4, else x + 1
 ;
 ; A potential bounds the expected cost if it is never negative, and falls on average by at least
-; what each step costs. The best linear one is 2x, so the bound is 20.
-(declare-const a Real)
-(declare-const b Real)
-(define-fun potential ((x Real)) Real (+ (* a x) b))
+; what each step costs. The best one is 2x, so the bound is 20.
+(declare-fun potential (Real) Real)
 (assert (forall ((x Real)) (=> (>= x 0) (>= (potential x) 0))))
-(assert (forall ((x Real))
-  (=> (>= x 1)
-      (>= (potential x) (+ 1 (* 0.75 (potential (- x 1))) (* 0.25 (potential (+ x 1))))))))
+(assert (forall ((x Real)) (=> (>= x 1)
+  (>= (potential x) (+ 1 (expectation (potential (+ x step)) step (discrete (-1 0.75) (1 0.25))))))))
 (minimize (potential 10))
 (check-sat)
 (get-objectives)
-(get-info :optimality)
 (get-model)

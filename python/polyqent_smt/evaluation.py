@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from .from_sympy import by_symbols, exact, exponent
+from .from_sympy import by_symbols, distributions, exact, exponent
 from .logic import Holds
 from .trampoline import Call, gather, run
 
@@ -49,6 +49,12 @@ class _Evaluator:
                 return (yield self.value(sympy.Subs(*by_symbols(term)), bound))
             function = yield self.value(term.expr, bound | set(term.variables))
             return (yield self.value(function.diff(*term.variables), bound))
+        if isinstance(term, sympy.Integral):
+            return (yield from self._integral(term, bound))
+        if distributions.is_moment(term):
+            return (yield from self._expectation(*distributions.mean_of(term), bound))
+        if distributions.is_random(term):
+            return term
         inner = bound | set(getattr(term, "bound_symbols", ()))
         if isinstance(term, sympy.Subs):
             point = yield gather(self.value(it, bound) for it in term.point)
@@ -69,6 +75,23 @@ class _Evaluator:
         if isinstance(term, Holds):
             return arguments[0]
         return term.func(*arguments) if arguments else term
+
+    def _integral(self, term: sympy.Integral, bound: Bound) -> Call[sympy.Basic]:
+        *inner, (symbol, *limits) = term.limits
+        body = sympy.Integral(term.function, *inner) if inner else term.function
+        ends = yield gather(self.value(it, bound) for it in limits)
+        return sympy.integrate((yield self.value(body, bound | {symbol})), (symbol, *ends))
+
+    def _expectation(
+        self, body: sympy.Expr, variables: list[sympy.Expr], bound: Bound
+    ) -> Call[sympy.Basic]:
+        value = yield self.value(body, bound)
+        for variable in variables:
+            law, dummy = distributions.of(variable), sympy.Dummy()
+            parameters = yield gather(self.value(it, bound) for it in law.parameters)
+            law = distributions.Distribution(law.name, tuple(parameters))
+            value = distributions.mean(value.xreplace({variable: dummy}), dummy, law)
+        return value
 
     def _piecewise(self, term: sympy.Piecewise, bound: Bound) -> Call[sympy.Basic]:
         """A case that does not apply may have no value, so it is left out."""

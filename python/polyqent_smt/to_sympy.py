@@ -10,7 +10,7 @@ import sympy
 from .smtlib.sexp import Sexp, name, render
 from .trampoline import Call, gather, run
 
-_ATOMS = {"true": sympy.true, "false": sympy.false, "oo": sympy.oo}
+_ATOMS = {"true": sympy.true, "false": sympy.false, "oo": sympy.oo, "real.pi": sympy.pi}
 _MAX_NESTED_CASES = 16
 _OPERATORS: dict[str, Callable[..., sympy.Basic]] = {
     "+": sympy.Add,
@@ -19,6 +19,8 @@ _OPERATORS: dict[str, Callable[..., sympy.Basic]] = {
     "/": lambda first, *rest: first / sympy.Mul(*rest),
     "^": sympy.Pow,
     "abs": sympy.Abs,
+    **{word: getattr(sympy, word) for word in ("exp", "log", "sin", "cos", "tan", "tanh")},
+    **{f"arc{word}": getattr(sympy, f"a{word}") for word in ("sin", "cos", "tan")},
     "div": lambda a, b: (a - sympy.Mod(a, abs(b))) / b,
     "mod": lambda a, b: sympy.Mod(a, abs(b)),
     "to_int": sympy.floor,

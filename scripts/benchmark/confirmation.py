@@ -13,6 +13,8 @@ from . import process, smtlib
 
 # Skolemising first lets z3 pick its complete procedure, which it would not do after a `push`.
 _CHECK = "(check-sat-using (then simplify snf default))"
+# z3's `sat` means nothing where it approximates a function.
+_APPROXIMATED = re.compile(r"\((exp|log|a?(sin|cos|tan)h?)\s|[\s(]pi[\s)]")
 _EXPONENT_NUMERAL = re.compile(r"(?<=[\s()])(-?)(\d+\.?\d*[eE][-+]?\d+)(?=[\s()])")
 
 
@@ -36,7 +38,7 @@ def confirm(script: str, model: Mapping[str, str], z3: Path, limit: float) -> Co
         return Confirmation.CONFIRMED
     if any(answer.startswith("(error") for answer in answers):
         return Confirmation.UNCHECKED
-    if "sat" not in answers:
+    if "sat" not in answers or _APPROXIMATED.search(script):
         return Confirmation.TIMED_OUT if run.timed_out else Confirmation.UNCHECKED
 
     # Division by zero and functions without a value are z3's to interpret, so an assertion that

@@ -118,9 +118,9 @@ def test_functions_predicates_and_truth_values_are_found():
 @pytest.mark.parametrize(
     ("constraint", "named"),
     [
-        (sympy.sin(x) > 0, r"sin\(x\)"),
-        (x > sympy.pi, "pi"),
-        (2**x > 1, r"2\*\*x"),
+        (sympy.gamma(x) > 0, r"gamma\(x\)"),
+        (x > sympy.EulerGamma, "EulerGamma"),
+        (sympy.Integral(x, x) > 1, "two finite limits"),
         (x == y, "Eq"),
         (x + 1, r"x \+ 1"),
         (Symbol("e", even=True) > 0, "e is even"),

@@ -15,10 +15,10 @@ def output_of(root, *arguments):
     return subprocess.check_output([sys.executable, *arguments], env=environment, text=True)
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(6))
 def test_each_part_of_the_tutorial_runs(root, number):
     blocks = re.findall(r"```python\n(.*?)```", (root / "docs/tutorial.md").read_text(), re.DOTALL)
-    assert len(blocks) == 4
+    assert len(blocks) == 6
     assert "assert " in blocks[number]
     assert output_of(root, "-c", blocks[number])
 

@@ -38,6 +38,20 @@ def power(script: Script, base: Sorted, exponent: Fraction) -> Sorted:
     return Sorted(value, sort, base.is_number)
 
 
+def analytic(script: Script, name: str, operands: list[Sorted]) -> Sorted:
+    """An application of one of the values of `ANALYTIC`."""
+    script.operators.add(name)
+    value = script.apply(name, *(it.term for it in operands))
+    return Sorted(value, "Real", all(it.is_number for it in operands))
+
+
+def real_power(script: Script, base: Sorted, exponent: Sorted) -> Sorted:
+    """The solver would round a power of two Ints."""
+    real = script.apply("to_real", base.term) if base.sort == "Int" else base.term
+    value = script.apply("^", real, exponent.term)
+    return Sorted(value, "Real", base.is_number and exponent.is_number)
+
+
 def _operator(name: str) -> Callable[..., Term]:
     return lambda script, *operands: script.apply(name, *operands)
 
@@ -77,4 +91,28 @@ FUNCTIONS: dict[type, Callable[..., Term]] = {
     sympy.Min: _best("<="),
     sympy.Max: _best(">="),
     sympy.Mod: _mod,
+}
+
+ANALYTIC: dict[type, str] = {
+    type(sympy.pi): "real.pi",
+    **{
+        getattr(sympy, name): name
+        for name in [
+            "exp",
+            "log",
+            "sin",
+            "cos",
+            "tan",
+            "sec",
+            "csc",
+            "cot",
+            "sinh",
+            "cosh",
+            "tanh",
+            "asin",
+            "acos",
+            "atan",
+            "atan2",
+        ]
+    },
 }

@@ -11,9 +11,9 @@ from sympy.logic import boolalg
 
 from ..errors import UnsupportedError
 from ..logic import Exists, ForAll, Holds, Quantifier, describe
-from ..smtlib.script import Binder, Declaration, Name, Script, Term
+from ..smtlib.script import Binder, Declaration, Form, Name, Script, Term
 from ..trampoline import Call, gather, run
-from . import arithmetic
+from . import arithmetic, distributions
 from .floats import exact, exponent
 from .signature import Signature, Sorted, name_of
 
@@ -35,6 +35,7 @@ _CONNECTIVES = {
     sympy.ITE: "ite",
 }
 _NUMBERS = (sympy.Rational, sympy.Float)
+_RANDOM = "sympy.stats"
 
 
 def assertions(formulas: Sequence[sympy.Basic]) -> Script:
@@ -57,6 +58,9 @@ class _Translator:
         self._terms: dict[int, tuple[sympy.Basic, Sorted]] = {}
 
     def finish(self, command: str, roots: list[Term]) -> Script:
+        for name in self._script.constants(roots):
+            if name.library == _RANDOM:
+                raise UnsupportedError(f"the random variable {name.text} is outside an Expectation")
         self._script.declarations = self._signature.declarations(roots) + self._definitions
         self._script.commands = [(command, it) for it in roots]
         return self._script
@@ -108,6 +112,19 @@ class _Translator:
             return arithmetic.apply(script, term, (yield gather(map(self.term, term.args))))
         if kind is sympy.Pow and isinstance(term.exp, _NUMBERS):
             return arithmetic.power(script, (yield self.term(term.base)), exponent(term.exp))
+        if kind is sympy.Pow:
+            return arithmetic.real_power(script, *(yield gather(map(self.term, term.args))))
+        if kind in arithmetic.ANALYTIC:
+            operands = yield gather(map(self.term, term.args))
+            return arithmetic.analytic(script, arithmetic.ANALYTIC[kind], operands)
+        if term is sympy.E:
+            return arithmetic.analytic(script, "exp", [(yield self.term(sympy.S.One))])
+        if kind is sympy.Integral:
+            return (yield from self._integral(term))
+        if distributions.is_moment(term):
+            return (yield from self._expectation(*distributions.mean_of(term)))
+        if distributions.is_random(term):
+            return Sorted(script.term(_random_name(term)), "Real")
         if kind is sympy.Piecewise and term.args[-1].cond is sympy.true:
             return (yield from self._piecewise(term))
         if kind is sympy.Derivative and all(it.is_Integer for _, it in term.variable_count):
@@ -147,6 +164,34 @@ class _Translator:
             derivative = self._script.apply("derivative", derivative, variable)
         return Sorted(derivative, "Real")
 
+    def _integral(self, integral: sympy.Integral) -> Call[Sorted]:
+        value = (yield self.term(integral.function)).term
+        for symbol, *limits in integral.limits:
+            if len(limits) != 2 or any(it.is_infinite for it in limits):
+                raise UnsupportedError(
+                    f"{describe(integral)} is not supported: it needs two finite limits"
+                    " (for a random variable, write Expectation and not E)"
+                )
+            if not isinstance(symbol, sympy.Symbol) or symbol.is_integer:
+                raise UnsupportedError(f"an integral is over a real symbol, not over {symbol}")
+            ends = yield gather(map(self.term, limits))
+            value = self._bind("integral", name_of(symbol), value, tuple(it.term for it in ends))
+        return Sorted(value, "Real")
+
+    def _expectation(self, body: sympy.Expr, variables: list[sympy.Expr]) -> Call[Sorted]:
+        value = (yield self.term(body)).term
+        for variable in variables:
+            law = distributions.of(variable)
+            terms = [it.term for it in (yield gather(map(self.term, law.parameters)))]
+            parameters = zip(terms[::2], terms[1::2]) if law.name == "discrete" else terms
+            distribution = (law.name, *parameters)
+            value = self._bind("expectation", _random_name(variable), value, (distribution,))
+        return Sorted(value, "Real")
+
+    def _bind(self, keyword: str, name: Name, body: Term, parameters: tuple[Form, ...]) -> Term:
+        self._script.operators.add(keyword)
+        return self._script.term(Binder(keyword, ((name, "Real"),), body, parameters=parameters))
+
     def _substitution(
         self, body: sympy.Expr, symbols: Sequence[sympy.Symbol], point: Sequence[sympy.Expr]
     ) -> Call[Sorted]:
@@ -156,7 +201,7 @@ class _Translator:
         values = dict(zip(map(name_of, symbols), (yield gather(map(self.term, point)))))
         nodes = [script.terms[it] for it in script.subterms([value.term])]
         if any(isinstance(it, Binder) for it in nodes):
-            raise UnsupportedError("a quantifier in a Subs is not supported")
+            raise UnsupportedError("a quantifier or an integral in a Subs is not supported")
         names = [it for it in nodes if isinstance(it, Name) and signature.is_symbol(it)]
         for name, argument in values.items():
             if name in names and (signature.sort(name), argument.sort) == ("Int", "Real"):
@@ -167,6 +212,10 @@ class _Translator:
         self._definitions.append(Declaration((function,), definition))
         arguments = [values[it].term if it in values else script.term(it) for it in names]
         return Sorted(script.apply(function, *arguments), value.sort)
+
+
+def _random_name(variable: sympy.Expr) -> Name:
+    return Name(str(variable.symbol), variable, _RANDOM)
 
 
 def by_symbols(term: sympy.Derivative) -> tuple[sympy.Expr, list[sympy.Dummy], list[sympy.Expr]]:

@@ -18,7 +18,7 @@ _RESERVED = re.compile(
     r"|assert|echo|exit|pop|push|reset|(check|declare|define|get|set)-.*"
     r"|BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING"
     r"|complement|concat|const|default|intersection|is|map|select|setminus|store|subset|union"
-    r"|extract|repeat|fp|int2bv|bv.*|(char|fp|int|re|seq|set|str)\..*"
+    r"|extract|repeat|fp|int2bv|bv.*|(char|fp|int|re|real|seq|set|str)\..*"
     r"|Array|BitVec|Bool|Float\d+|FloatingPoint|Int|List|Real|RegEx|RegLan|RoundingMode|Seq|Set"
     r"|String|Unicode"
 )

@@ -82,6 +82,9 @@ class _Printer:
         variables = yield self.layout(binder.variables, None)
         inner = _Scope(scope, self._script.bound_by(binder))
         inner.body = yield self._term(binder.body, inner)
+        if binder.parameters:
+            parameters = yield self.layout(binder.parameters, scope)
+            return [binder.keyword, inner, variables[0][0], *parameters]
         attributes = yield self.layout(binder.attributes, None)
         return [binder.keyword, variables, ["!", inner, *attributes] if attributes else inner]
 

@@ -40,6 +40,8 @@ class Binder:
     """Each with its sort."""
     body: Term
     attributes: tuple[Form, ...] = ()
+    parameters: tuple[Form, ...] = ()
+    """The limits of an integral or the distribution of an expectation, outside its scope."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,11 @@ class Script:
             mask = self._bits.get(node, 0) if isinstance(node, Name) else 0
             for part in _parts(node):
                 mask |= self._masks[part]
-            self._masks.append(mask & ~self.bound_by(node) if isinstance(node, Binder) else mask)
+            if isinstance(node, Binder):
+                mask &= ~self.bound_by(node)
+                for part in _parts(node.parameters):
+                    mask |= self._masks[part]
+            self._masks.append(mask)
         return self._masks[term]
 
     def constants(self, roots: list[Term]) -> list[Name]:
@@ -126,7 +132,7 @@ def digits(number: int) -> str:
 
 def _parts(node: Form | Binder) -> list[Term]:
     if isinstance(node, Binder):
-        return [node.body, *_parts(node.attributes)]
+        return [node.body, *_parts(node.attributes), *_parts(node.parameters)]
     if isinstance(node, tuple):
         return [part for item in node for part in _parts(item)]
     return [node] if isinstance(node, int) else []

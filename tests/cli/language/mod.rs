@@ -1,6 +1,7 @@
 //! The commands, terms and symbols of a script, and how it is saved.
 
 mod backend_text;
+mod calculus;
 mod commands;
 mod one_meaning;
 mod rules;

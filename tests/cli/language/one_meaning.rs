@@ -140,7 +140,7 @@ fn no_alias_shows_in_a_reply() {
 fn a_backend_that_approximates_still_refutes() {
     expect(
         &["--backend=z3"],
-        "(declare-const x Real) (push) (assert (= (sin x) x 0.0)) (check-sat) (assert (< 1 x 0)) (check-sat) (pop)
+        "(declare-const x Real) (push) (assert (= (asinh x) x 0.0)) (check-sat) (assert (< 1 x 0)) (check-sat) (pop)
         (declare-fun f (Real) Real) (assert (forall ((log Real)) (> (f log) 0))) (check-sat)
         > unknown
         > unsat

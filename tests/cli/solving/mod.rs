@@ -1,5 +1,6 @@
 //! What the strategies decide and optimise.
 
+mod analytic;
 mod cases;
 mod functions;
 mod horn;

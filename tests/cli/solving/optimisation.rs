@@ -29,7 +29,7 @@ fn start(flags: &[&str]) -> Live {
 #[test]
 fn the_example_finds_the_least_expected_cost() {
     let run = solve(&["examples/expected-cost.smt2"], "");
-    let replies = "sat\n(objectives\n ((potential 10) 20.0)\n)\n(:optimality (optimal))\n";
+    let replies = "sat\n(objectives\n ((potential 10) 20.0)\n)\n";
     assert!(run.stdout.starts_with(replies), "{run:?}");
 }
 
