@@ -37,6 +37,12 @@ pub const SHORTEST_SLICE: Duration = millis(10);
 /// cannot be checked, and some clients cannot read it.
 pub const FOR_A_PLAIN_MODEL: Duration = millis(100);
 
+/// For the conic program of a dense convex problem to have all cores, before the other strategies join. It is
+/// a few times what a goal with so many `monomials` takes.
+pub(super) fn for_dense(monomials: usize) -> Duration {
+    Duration::from_micros(4 * (monomials.min(1000) as u64).pow(2)).max(2 * HEAD_START)
+}
+
 /// The length of a turn, in a race of this age. Without a favourite, the first turn of most strategies
 /// includes starting a backend.
 pub fn slice(age: Duration, has_favourite: bool) -> Duration {
@@ -97,6 +103,12 @@ pub fn for_a_probe(slowest: Duration) -> Duration {
 
 pub fn for_an_ascent(slowest: Duration) -> Duration {
     for_a_probe(slowest) * 6
+}
+
+/// For an ascent by turns, in units of about a microsecond. One shape of several gets less than the
+/// user's own problem.
+pub fn work_on_turns(is_the_users: bool) -> u64 {
+    if is_the_users { 8_000_000 } else { 4_000_000 }
 }
 
 pub(super) fn for_a_bound(ascent: Duration) -> Duration {

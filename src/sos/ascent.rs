@@ -100,7 +100,7 @@ impl<'a> Ascent<'a> {
             };
             let has_risen = self.value() - before > 4.0 * tolerance(before);
             // Numbers as multipliers seldom reach far.
-            if has_risen || (maximum.is_none() && levels.len() > 1) {
+            if has_risen || (maximum.is_none() && (levels.len() > 1 || levels[0].has_squares())) {
                 (maximum, idle) = (obstacles.or(maximum), 0);
             } else if maximum.is_some() {
                 idle += 1;
@@ -205,7 +205,11 @@ impl<'a> Ascent<'a> {
         while history.len() < MAX_TURNS && self.value() < MAX_GAIN && !self.budget.stop() {
             self.adopt(&current, offer);
             let now = self.value();
-            log::debug!("turn {}: {now}, stride {stride}", history.len());
+            log::debug!(
+                "turn {}: {now}, stride {stride}, work left {}",
+                history.len(),
+                self.budget.left()
+            );
             history.push(now);
             if history
                 .iter()

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cegis::refute_matrices;
 use super::nonconvex::{Proposal, Search, integral};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::backend::Failure;
@@ -26,8 +27,8 @@ pub struct SumsOfSquares;
 impl Strategy for SumsOfSquares {
     fn run(&mut self, task: &Task) -> Result<Verdict, Failure> {
         let stop = || task.checkpoint().is_err();
-        match sos::sdp::watch_memory(|| Attempt::new(task, None).search(&Budget::unlimited(&stop)))
-        {
+        let search = || Attempt::new(task, None).search(&Budget::unlimited(&stop));
+        match sos::sdp::watch_memory(|| search().or_else(|| refute_matrices(task))) {
             (Some(verdict), _) => Ok(verdict),
             (None, true) => task.checkpoint().and(Err(Failure::Memory)),
             (None, false) => task.checkpoint().and(Err(Failure::Exhausted)),
@@ -52,7 +53,10 @@ pub struct Attempt {
 impl Attempt {
     pub fn new(task: &Task, objective: Option<Var>) -> Self {
         let (settings, highest) = (&task.settings, task.problem.degree());
-        let levels = Level::allowed(settings.theorem, settings.degrees(highest).sat, highest);
+        let levels = match settings.theorem {
+            None if task.problem.has_large_matrices() => vec![Level::LADDER[1]],
+            theorem => Level::allowed(theorem, settings.degrees(highest).sat, highest),
+        };
         let (mut places, mut entailments, mut proofs) =
             (Vec::new(), Vec::new(), FxHashMap::default());
         let asserted = task.problem.assertions().iter().flat_map(|it| it.formula.asserted_atoms());

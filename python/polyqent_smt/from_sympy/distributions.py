@@ -67,7 +67,7 @@ def of(variable: sympy.Expr) -> Distribution:
 
 
 def mean(body: sympy.Expr, variable: sympy.Symbol, distribution: Distribution) -> sympy.Expr:
-    """The exact expectation. For a continuous distribution, `body` is a polynomial in `variable`."""
+    """The exact expectation. Unless the values are discrete, `body` must be a polynomial."""
     parameters = distribution.parameters
     if distribution.name == "discrete":
         pairs = zip(parameters[::2], parameters[1::2])

@@ -2,8 +2,10 @@
 
 mod analytic;
 mod cases;
+mod control;
 mod functions;
 mod horn;
+mod matrices;
 mod optima;
 mod optimisation;
 mod pieces;
@@ -13,3 +15,4 @@ mod search;
 mod sos;
 mod strategies;
 mod theorems;
+mod units;
