@@ -312,10 +312,14 @@ impl Planner<'_> {
                 Some(times::AFTER_UNKNOWN_ON_FUNCTIONS)
             }
             (false, false) => Some(times::AFTER_UNKNOWN),
-            (true, true) if !script.has_time_limit => Some(times::AFTER_UNKNOWN),
-            (true, false) if features.is_analytic && features.shape == Shape::Goal => {
+            (true, _)
+                if features.is_analytic
+                    && features.shape == Shape::Goal
+                    && !script.has_time_limit =>
+            {
                 Some(times::AFTER_UNKNOWN_ON_ANALYTIC_TERMS)
             }
+            (true, true) if !script.has_time_limit => Some(times::AFTER_UNKNOWN),
             (true, _) => None,
         };
         let slot =

@@ -184,7 +184,7 @@ def draw_term(rng, names, depth):
 
 
 def draw_problem(rng):
-    """A term, its box, and a threshold near its greatest value there. `None` if that is huge."""
+    """A term, its box, and a threshold near its greatest value there. `None` if it is dropped."""
     names = rng.choice([[], ["x"], ["x"], ["x"], ["x", "y"]])
     term = f"({rng.choice([*FUNCTIONS])} {draw_term(rng, names, rng.randint(0, 1))})"
     term = f"({rng.choice('+-*')} {term} {draw_term(rng, names, rng.randint(0, 2))})"
@@ -197,7 +197,8 @@ def draw_problem(rng):
         values = [value(tree, point, open_value) for point in grid for open_value in (0, 5)]
     except OverflowError:
         return None
-    if max(map(abs, values)) > 1e9:
+    # A problem that turns on an open value is seldom decided, so most of those are dropped.
+    if max(map(abs, values)) > 1e9 or (values[::2] != values[1::2] and rng.random() < 0.8):
         return None
     gap = rng.choice([-1, 1]) * Fraction(1, 10 ** rng.randint(0, 3 if names else 30))
     return term, tree, box, max(values), fraction(max(values[::2])) + gap

@@ -44,6 +44,8 @@ pub struct Choices {
     pub order: Vec<usize>,
     /// Whether cases are picked before numbers.
     pub cases_first: bool,
+    /// Whether an open value is zero. Otherwise it is not a number, and an atom that has it fails.
+    pub takes_open_values: bool,
     /// For each variable, where its value is between its bounds, from 0 to 1. `None` is the simplest one.
     pub positions: Vec<Option<f64>>,
     /// The same for each disjunction.
@@ -188,7 +190,10 @@ impl Program {
 
 impl<'a> Run<'a> {
     pub fn objective(&self) -> f64 {
-        self.evaluate(&self.program.objective).map_or(f64::NEG_INFINITY, |(value, _)| value)
+        self.evaluate(&self.program.objective)
+            .map(|(value, _)| value)
+            .filter(|it| it.is_finite())
+            .unwrap_or(f64::MIN)
     }
 
     /// The value, and the size of the terms.
@@ -300,9 +305,8 @@ impl<'a> Run<'a> {
                     .flatten()
                     .flat_map(|(_, vars)| vars)
                     .all(|it| self.is_rational[*it]));
-        // A model does without open values, as other solvers would not agree with it.
-        self.penalty += f64::from(value.is_nan());
-        self.assign(var, if value.is_nan() { 0.0 } else { value }, Step::Term);
+        let is_zero = value.is_nan() && self.choices.takes_open_values;
+        self.assign(var, if is_zero { 0.0 } else { value }, Step::Term);
         Some(())
     }
 
@@ -325,7 +329,7 @@ impl<'a> Run<'a> {
                 vars.iter().all(|var| self.is_rational[*var]);
         }
         let var = open.filter(|var| self.program.terms[*var].is_none() && slope != 0.0)?;
-        let zero = -rest / slope;
+        let zero = Some(-rest / slope).filter(|it: &f64| it.is_finite())?;
         let is_whole =
             self.program.vars[var].sort() == Sort::Real || (zero - zero.round()).abs() < 1e-9;
         Some((

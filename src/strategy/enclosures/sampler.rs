@@ -10,6 +10,8 @@ const DIGITS: i32 = 12;
 const PATIENCE: usize = 40;
 /// So many solutions are offered in one search, before the fault is taken to be rounding.
 const MAX_OFFERS: usize = 12;
+/// One restart in so many may rest on an open value, with which other solvers need not agree.
+const OPEN_PERIOD: usize = 15;
 
 pub struct Sampler<'a> {
     pub program: &'a Program,
@@ -47,7 +49,9 @@ impl Sampler<'_> {
                 }
             }
             if offers == MAX_OFFERS
-                || (self.program.inputs().is_empty() && self.program.disjunctions == 0)
+                || (restart >= OPEN_PERIOD
+                    && self.program.inputs().is_empty()
+                    && self.program.disjunctions == 0)
             {
                 break;
             }
@@ -71,6 +75,7 @@ impl Sampler<'_> {
             positions: (0..program.vars.len()).map(&mut position).collect(),
             cases_first: if restart < 4 { restart >= 2 } else { self.rng.usize(..3) == 0 },
             cases: (0..program.disjunctions).map(|_| self.rng.f64()).collect(),
+            takes_open_values: restart % OPEN_PERIOD == OPEN_PERIOD - 1,
             digits: DIGITS,
         }
     }

@@ -63,9 +63,14 @@ fn a_bad_integral_or_function_is_named_and_changes_nothing() {
         ("(exp true)", "must be a number"),
         ("(ite (forall ((u Real [0, x])) (> u 0)) 1 0)", "expected a range"),
     ] {
-        let script = format!("(declare-const x Real) (declare-fun f (Real) Real)\n(assert (> 0 {term} 0)) (check-sat)");
+        let script = format!(
+            "(declare-const x Real) (declare-fun f (Real) Real)\n(assert (> 0 {term} 0)) (check-sat)"
+        );
         let run = solve(&[], script);
-        assert!(run.stdout.starts_with("(error \"line 2 ") && run.stdout.contains(cause), "{term}: {run:?}");
+        assert!(
+            run.stdout.starts_with("(error \"line 2 ") && run.stdout.contains(cause),
+            "{term}: {run:?}"
+        );
         assert_eq!(run.answers(), ["sat"], "{term}");
     }
 }
@@ -133,6 +138,12 @@ fn a_range_of_dreal_bounds_its_variable() {
 
 #[test]
 fn the_explanation_names_the_terms_and_the_rules() {
-    let run = solve(&["--explain", "--backend=none"], "(declare-const x Real) (assert (< (exp x) (+ 1 x))) (check-sat)");
-    assert!(run.stderr.contains("By Taylor's theorem") && run.stderr.contains("stands for exp(x)"), "{run:?}");
+    let run = solve(
+        &["--explain", "--backend=none"],
+        "(declare-const x Real) (assert (< (exp x) (+ 1 x))) (check-sat)",
+    );
+    assert!(
+        run.stderr.contains("By Taylor's theorem") && run.stderr.contains("stands for exp(x)"),
+        "{run:?}"
+    );
 }

@@ -72,7 +72,8 @@ fn functions_and_templates_are_found_around_them() {
 
 #[test]
 fn an_objective_comes_close_to_an_irrational_optimum() {
-    let script = "(declare-const t Real) (assert (forall ((u Real)) (=> (<= 0 u 1) (<= (exp u) t))))
+    let script =
+        "(declare-const t Real) (assert (forall ((u Real)) (=> (<= 0 u 1) (<= (exp u) t))))
         (minimize t) (check-sat) (get-value (t))";
     let run = solve(&["--timeout=300"], script);
     let value = number(run.stdout.lines().nth(1).unwrap());
@@ -91,13 +92,18 @@ fn no_refutation_assumes_an_open_value_and_no_model_a_free_one() {
     ] {
         assert_ne!(answer(satisfiable), "unsat\n", "{satisfiable}");
     }
-    assert_ne!(answer("(forall ((u Real)) (=> (< u 0) (= (log u) 0 (- (log u) t) (- t 1))))"), "sat\n");
+    assert_ne!(
+        answer("(forall ((u Real)) (=> (< u 0) (= (log u) 0 (- (log u) t) (- t 1))))"),
+        "sat\n"
+    );
+    proof(&asserting("(and (< x 0) (= y (ite (> x 0) (log x) (sin x))))"), "sat");
     proof(&asserting("(and (= x y) (distinct (log x) (log y)))"), "unsat");
 }
 
 #[test]
 fn no_strategy_takes_a_function_for_a_free_variable() {
-    let script = asserting("(and (= (* t t) 2) (> (sin x) 1.5) (forall ((u Real)) (>= (* u u) (- y))))");
+    let script =
+        asserting("(and (= (* t t) 2) (> (sin x) 1.5) (forall ((u Real)) (>= (* u u) (- y))))");
     for strategy in ["quantified", "nonlinear", "linear", "counterexamples", "sums-of-squares"] {
         assert_ne!(final_answer(&["--strategy", strategy], &script), "sat", "{strategy}");
     }
@@ -111,7 +117,9 @@ fn no_strategy_takes_a_function_for_a_free_variable() {
 #[test]
 fn a_changed_enclosure_or_value_is_refused() {
     let check = |name: &str, old: &str, new: &str| {
-        let read = |ending| std::fs::read_to_string(format!("tests/fixtures/v3/analytic/{name}.{ending}")).unwrap();
+        let read = |ending| {
+            std::fs::read_to_string(format!("tests/fixtures/v3/analytic/{name}.{ending}")).unwrap()
+        };
         let (certificate, file) = (read("cert"), tempfile::NamedTempFile::new().unwrap());
         assert!(certificate.contains(old), "{name} has no {old}");
         std::fs::write(&file, certificate.replace(old, new)).unwrap();
@@ -121,7 +129,11 @@ fn a_changed_enclosure_or_value_is_refused() {
     check("rules", "(law term!1!1 term!1!2)", "(law term!1!2 term!1!2)");
     check("rules", "(lower term!1!3 -oo oo 0 2 40 1 1)", "(lower term!1!1 -oo oo 0 2 40 1 1)");
     check("rules", "(upper term!1!1 0 oo 0 1 40 0 1)", "(upper term!1!1 -oo oo 0 1 40 0 1)");
-    check("rules", "(upper term!1!1 0 oo 0 1 40 0 1) (hypothesis >= (* 1 x))", "(upper term!1!1 0 oo 0 1 40 0 1)");
+    check(
+        "rules",
+        "(upper term!1!1 0 oo 0 1 40 0 1) (hypothesis >= (* 1 x))",
+        "(upper term!1!1 0 oo 0 1 40 0 1)",
+    );
     check("rules", "(hypothesis >= (* 1 x))", "(hypothesis >= (+ -1 (* 1 x)))");
     check("rules", "(intervals 0 1)", "(intervals 0 -1)");
     check("rules", "(fact >= (* 1 x x x)", "(fact > (* 1 x x x)");
