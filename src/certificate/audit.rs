@@ -10,7 +10,9 @@ use super::{Checked, Invalid, check};
 use crate::algebra::Sort;
 use crate::problem::script::{Effect, Examiner, Grammar, Posed, Response, Script};
 use crate::problem::{Assumption, Dialect, Stack};
-use crate::smtlib::{Command, Extension, Op, Proviso, Reader, ScriptError, Terms, Tree};
+use crate::smtlib::{
+    Command, Declaration, Extension, Op, Proviso, Reader, ScriptError, Terms, Tree, without_ranges,
+};
 
 /// What a valid certificate says of a script.
 pub struct Audit {
@@ -172,6 +174,13 @@ impl Replay {
                 .and_then(|it| Ok((it, Command::parse(it.root())?)));
             let (source, command) = match parsed {
                 Ok((_, Command::Exit)) => break,
+                Ok((source, Command::Declare(Declaration::Function { .. })))
+                    if self.script.stack.dialect.is_algebraic
+                        && !matches!(without_ranges(source.root()).as_deref(), Ok([_])) =>
+                {
+                    self.left_out.push(source.root().error("this version has no ranges"));
+                    continue;
+                }
                 Ok(parsed) => parsed,
                 Err(error) => {
                     self.left_out.push(error);

@@ -99,8 +99,8 @@ impl Script {
         command: Command,
         examiner: &mut dyn Examiner,
     ) -> Result<(), ScriptError> {
-        if has_range(source.root()) {
-            return self.read_with_ranges(source, command);
+        if has_range(source.root()) && !self.stack.dialect.is_algebraic {
+            return self.read_with_ranges(source);
         }
         let outcome = self.stack.add(source, command);
         if outcome.is_err()
@@ -114,18 +114,8 @@ impl Script {
     }
 
     /// Enters a command that may have dReal's ranges, as the standard ones that say the same.
-    fn read_with_ranges(
-        &mut self,
-        source: &Arc<Tree>,
-        command: Command,
-    ) -> Result<(), ScriptError> {
+    fn read_with_ranges(&mut self, source: &Tree) -> Result<(), ScriptError> {
         let (commands, mark) = (without_ranges(source.root())?, self.stack.mark());
-        if self.stack.dialect.is_algebraic {
-            return match commands.len() {
-                1 => self.stack.add(source, command),
-                _ => Err(source.root().error("a declaration takes no range")),
-            };
-        }
         let mut add = |source: Arc<Tree>| self.stack.add(&source, Command::parse(source.root())?);
         let outcome = commands.into_iter().map(Arc::new).try_for_each(&mut add);
         outcome.inspect_err(|_| self.stack.restore(mark))

@@ -21,7 +21,7 @@ pub fn replies(flags: &[&str], script: &str) -> String {
 #[test]
 fn each_case_has_its_reply() {
     for (name, more, expected) in [
-        ("backend-tolerance", "(get-info :reason-unknown)", "unknown (:reason-unknown incomplete)"),
+        ("backend-tolerance", "", "unsat"),
         ("core-open-power", "", "unsat (a c)"),
         ("declared-sin", "", "sat"),
         ("derivative-opaque", "", "sat"),
