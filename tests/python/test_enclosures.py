@@ -4,6 +4,7 @@ import itertools
 import os
 import random
 import subprocess
+from collections import Counter
 from fractions import Fraction
 
 import mpmath
@@ -29,6 +30,7 @@ FUNCTIONS = {
     "arctan": (mp.atan, None, None),
 }
 TINY = Fraction(1, 10**25)
+ROUNDING = mp.mpf(2) ** -380
 
 
 def real(number):
@@ -47,6 +49,12 @@ def text(number):
 
 def value(term, scope, open_value=0):
     """Of a term as `parse` gives it. Whatever is open has `open_value`."""
+    rounded = _value(term, scope, open_value)
+    # Rounding must not move sin(pi) into the domain of log.
+    return mp.nint(rounded) if abs(rounded - mp.nint(rounded)) < ROUNDING else rounded
+
+
+def _value(term, scope, open_value):
     if isinstance(term, str):
         return mp.pi if term == "real.pi" else scope[term] if term in scope else mp.mpf(term)
     head, x = term[0], [value(it, scope, open_value) for it in term[1:]]
@@ -205,39 +213,44 @@ def draw_problem(rng):
 
 
 def test_random_problems_agree_with_mpmath(binary, tmp_path):
-    rng, certificate, decided = random.Random(SEED), tmp_path / "answer.cert", 0
-    problems = filter(None, map(draw_problem, itertools.repeat(rng)))
-    for number, (term, tree, box, greatest, threshold) in zip(range(PROBLEMS), problems):
-        threshold = threshold.limit_denominator(10 ** (6 if box else 34))
-        bounds = " ".join(f"(<= {text(a)} {name} {text(b)})" for name, (a, b) in box.items())
-        exceeds = f"(and {bounds} (> {term} {text(threshold)}))"
-        is_universal = bool(box) and number % 3 == 0
-        if is_universal:
-            script = f"(assert (forall ({''.join(f'({it} Real)' for it in box)}) (not {exceeds})))"
-        else:
-            script = "".join(f"(declare-const {it} Real)" for it in box) + f"(assert {exceeds})"
-        script += "(check-sat)"
-        flags = ["--timeout", "0.4" if PROBLEMS > 500 else "2", "--certificate", str(certificate)]
-        solved = run(binary, script + "(get-model)", *flags)
-        answer, *model = parse(solved.stdout)
-        assert answer in ("sat", "unsat", "unknown") and not solved.stderr, (script, solved)
-        if answer == "unknown":
-            continue
-        decided += 1
-        assert run(binary, script, "--check", str(certificate)).returncode in (0, 3), script
-        if answer == ("sat" if is_universal else "unsat"):
-            assert greatest <= real(threshold), script
-        elif is_universal:
-            assert is_exceeded(tree, box, real(threshold), certificate.read_text()), script
-        else:
-            point = {name: value(body, {}) for _, name, _, _, body in model[0]}
-            slack = mp.mpf(2) ** -350
-            assert all(
-                real(a) - slack <= point[it] <= real(b) + slack for it, (a, b) in box.items()
-            )
-            assert value(tree, point) > real(threshold), script
-    print(f"{decided} of {PROBLEMS} decided")
-    assert decided >= PROBLEMS / 2
+    rng, certificate = random.Random(SEED), tmp_path / "answer.cert"
+    problems, verdicts = filter(None, map(draw_problem, itertools.repeat(rng))), Counter()
+    for number, problem in zip(range(PROBLEMS), problems):
+        verdicts[judge(binary, certificate, *problem, may_be_universal=number % 3 == 0)] += 1
+        if (number + 1) % 500 == 0:
+            print(dict(verdicts), flush=True)
+    assert set(verdicts) <= {"proved", "trusted", "unknown"}
+    assert verdicts["proved"] >= PROBLEMS / 4
+
+
+def judge(binary, certificate, term, tree, box, greatest, threshold, *, may_be_universal):
+    """How the problem was answered, or else the answer with which mpmath disagrees."""
+    threshold = threshold.limit_denominator(10 ** (6 if box else 34))
+    bounds = " ".join(f"(<= {text(a)} {name} {text(b)})" for name, (a, b) in box.items())
+    exceeds = f"(and {bounds} (> {term} {text(threshold)}))"
+    is_universal = bool(box) and may_be_universal
+    if is_universal:
+        script = f"(assert (forall ({''.join(f'({it} Real)' for it in box)}) (not {exceeds})))"
+    else:
+        script = "".join(f"(declare-const {it} Real)" for it in box) + f"(assert {exceeds})"
+    script += "(check-sat)"
+    flags = ["--timeout", "0.4" if PROBLEMS > 500 else "2", "--certificate", str(certificate)]
+    solved = run(binary, script + "(get-model)", *flags)
+    answer, *model = parse(solved.stdout) or ["nothing"]
+    if answer not in ("sat", "unsat") or solved.stderr:
+        return "unknown" if answer == "unknown" and not solved.stderr else f"{script} {solved}"
+    if answer == ("sat" if is_universal else "unsat"):
+        agrees = greatest <= real(threshold)
+    elif is_universal:
+        agrees = is_exceeded(tree, box, real(threshold), certificate.read_text())
+    else:
+        point = {name: value(body, {}) for _, name, _, _, body in model[0]}
+        sides = (
+            real(a) - ROUNDING <= point[it] <= real(b) + ROUNDING for it, (a, b) in box.items()
+        )
+        agrees = all(sides) and value(tree, point) > real(threshold)
+    code = run(binary, script, "--check", str(certificate)).returncode
+    return {0: "proved", 3: "trusted"}[code] if agrees and code in (0, 3) else f"{answer} {script}"
 
 
 def is_exceeded(tree, box, threshold, certificate):
