@@ -21,7 +21,7 @@ pub fn replies(flags: &[&str], script: &str) -> String {
 #[test]
 fn each_case_has_its_reply() {
     for (name, more, expected) in [
-        ("backend-tolerance", "(get-info :reason-unknown)", "unknown (:reason-unknown incomplete)"),
+        ("backend-tolerance", "", "unsat"),
         ("core-open-power", "", "unsat (a c)"),
         ("declared-sin", "", "sat"),
         ("derivative-opaque", "", "sat"),
@@ -140,7 +140,7 @@ fn no_alias_shows_in_a_reply() {
 fn a_backend_that_approximates_still_refutes() {
     expect(
         &["--backend=z3"],
-        "(declare-const x Real) (push) (assert (= (sin x) x 0.0)) (check-sat) (assert (< 1 x 0)) (check-sat) (pop)
+        "(declare-const x Real) (push) (assert (= (asinh x) x 0.0)) (check-sat) (assert (< 1 x 0)) (check-sat) (pop)
         (declare-fun f (Real) Real) (assert (forall ((log Real)) (> (f log) 0))) (check-sat)
         > unknown
         > unsat
@@ -165,7 +165,7 @@ fn a_derivative_sees_through_names_and_refuses_what_it_cannot_see_into() {
         "(declare-const a Real) (declare-const s String) (assert (> (! (+ a (str.len s)) :named n) 0))
         (assert (= (derivative n a) 1)) (reset) (declare-const a Real)
         (assert (= a (derivative (/ (as a Real) 2.0) a))) (check-sat) (get-value (a))
-        > (error \"line 2 column 13: derivative takes only polynomials and declared Real functions of them\")
+        > (error \"line 2 column 13: derivative takes only polynomials, powers, analytic functions and declared Real functions of them\")
         > sat
         > ((a (/ 1.0 2.0)))",
     );
