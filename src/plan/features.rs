@@ -43,6 +43,14 @@ pub struct Features {
     pub script: ScriptFeatures,
 }
 
+impl Features {
+    /// Whether it is convex, and so large that its conic program comes before all else.
+    pub fn is_dense(&self) -> bool {
+        const MANY_MONOMIALS: usize = 50;
+        self.is_native && (self.monomials >= MANY_MONOMIALS || self.has_large_matrices)
+    }
+}
+
 /// What matters of the user's own commands, and of the backend that would get them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ScriptFeatures {

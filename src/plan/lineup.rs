@@ -9,8 +9,6 @@ use crate::positivity::Theorem;
 const SMALL: usize = 120;
 /// Beyond so many variables, a quantifier-free problem is more likely an encoding than an inequality.
 const MANY_VARIABLES: usize = 40;
-/// From so many monomials in a goal on, a convex problem is for its conic program before all else.
-const DENSE: usize = 50;
 /// More than all the strategies have that look for coefficients of a template.
 const LARGE_SHARE: u32 = 48;
 
@@ -79,7 +77,7 @@ pub fn plan(features: &Features, settings: &Settings, history: &History, purpose
         }
     }
     slots.sort_by_key(|slot| slot.start);
-    let is_conic_first = |slot: &Slot| slot.name == Name::SumsOfSquares && planner.is_dense();
+    let is_conic_first = |slot: &Slot| slot.name == Name::SumsOfSquares && features.is_dense();
     let alone = match has_favourite {
         true => Some(times::alone(history.time)),
         false => slots.iter().any(is_conic_first).then(|| times::for_dense(features.monomials)),
@@ -142,7 +140,7 @@ impl Planner<'_> {
             | Purpose::PlainModel { .. }
             | Purpose::Witnesses
             | Purpose::Definitions => all().collect(),
-            Purpose::Probe(Probe::BeforeAscent) if self.is_dense() => Vec::new(),
+            Purpose::Probe(Probe::BeforeAscent) if self.features.is_dense() => Vec::new(),
             Purpose::Probe(Probe::Linear | Probe::BeforeAscent) => members(cheap).collect(),
             Purpose::Probe(Probe::Bound { .. }) => {
                 Vec::from_iter(self.member(Name::Counterexamples))
@@ -207,7 +205,7 @@ impl Planner<'_> {
                 (Start::Normal, 4, 4)
             }
             Name::Inequalities => (Start::InProcess, 32, 32),
-            Name::SumsOfSquares if self.is_dense() => (Start::First, 96, 96),
+            Name::SumsOfSquares if self.features.is_dense() => (Start::First, 96, 96),
             // A conic program is likely to find a model, and instances are what shows that there is none.
             Name::SumsOfSquares if features.is_conic => (Start::InProcess, 32, 96),
             Name::Counterexamples if features.is_conic => (Start::Normal, 8, 24),
@@ -344,11 +342,6 @@ impl Planner<'_> {
             false => Start::First,
         };
         suits.then(|| Slot::new(Name::SecondBackend, start, LARGE_SHARE))
-    }
-
-    fn is_dense(&self) -> bool {
-        let features = self.features;
-        features.is_native && (features.monomials >= DENSE || features.has_large_matrices)
     }
 
     fn is_horn(&self) -> bool {

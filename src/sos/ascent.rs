@@ -108,7 +108,8 @@ impl<'a> Ascent<'a> {
             if self.value() >= MAX_GAIN && !is_convex {
                 return None;
             }
-            if idle == patience || self.budget.stop() {
+            let has_squares = levels.last().is_some_and(Level::has_squares);
+            if (idle == patience && maximum.is_some() && has_squares) || self.budget.stop() {
                 break;
             }
         }

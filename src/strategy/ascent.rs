@@ -13,18 +13,28 @@ use crate::sos::{Ascent, Budget, Maximum};
 /// For the values of the unknowns that name an `abs`, a `min` or a `max`.
 const MAX_WORK: usize = 1_000_000;
 
-/// Shows `offer` models with an ever greater `gain`, from the values of one. If it `wants_bounds`, the points
+/// How far up the levels an ascent goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    /// To the first with squares, which is likely to reach the optimum already.
+    FirstLevel,
+    /// For one shape of a template, where a higher degree is a better use of the time than a higher level.
+    Shape,
+    Optimum,
+}
+
+/// Shows `offer` models with an ever greater `gain`, from the values of one. Unless the `aim` is a shape, the points
 /// that stand in the way of more are left as instances, for the refutation that is to follow.
 pub fn ascend(
     task: &Task,
     gain: &Poly,
     start: &Valuation,
     budget: &Budget,
-    wants_bounds: bool,
+    aim: Aim,
     offer: &mut dyn FnMut(Verdict),
 ) -> Option<Maximum> {
     let Some(epigraphs) = Epigraphs::new(&task.problem.system, gain) else {
-        return ascend_branches(task, gain, start, budget, wants_bounds, offer);
+        return ascend_branches(task, gain, start, budget, aim, offer);
     };
     let solve =
         |formulas: &[Formula]| match embedded::decide(formulas, MAX_WORK, None, &task.cancellation)
@@ -39,14 +49,7 @@ pub fn ascend(
             .into_iter()
             .for_each(&mut *offer);
     };
-    ascend_branches(
-        &task.about(epigraphs.reduced()),
-        gain,
-        start,
-        budget,
-        wants_bounds,
-        &mut carry_back,
-    )
+    ascend_branches(&task.about(epigraphs.reduced()), gain, start, budget, aim, &mut carry_back)
 }
 
 fn ascend_branches(
@@ -54,13 +57,16 @@ fn ascend_branches(
     gain: &Poly,
     start: &Valuation,
     budget: &Budget,
-    wants_bounds: bool,
+    aim: Aim,
     offer: &mut dyn FnMut(Verdict),
 ) -> Option<Maximum> {
     let attempt = Attempt::new(task, gain.vars().next());
     let (branches, start) = (attempt.branches(budget), attempt.conditioned.new_values(start));
-    // For a template, a higher degree is a better use of the time than a higher level.
-    let idle_levels = if wants_bounds { 2 } else { 1 };
+    let idle_levels = match aim {
+        Aim::FirstLevel => 0,
+        Aim::Shape => 1,
+        Aim::Optimum => 2,
+    };
     let (mut maxima, mut rng) = (Vec::new(), fastrand::Rng::with_seed(0));
     for branch in &branches {
         let mut check =
@@ -74,7 +80,7 @@ fn ascend_branches(
             maximum.obstacles.clear();
         }
         let obstacles = branch.entailments.iter().zip(&mut maximum.obstacles);
-        for (entailment, points) in obstacles.take_while(|_| wants_bounds && !budget.stop()) {
+        for (entailment, points) in obstacles.take_while(|_| aim != Aim::Shape && !budget.stop()) {
             if let Some(climber) = Climber::new(&entailment.instantiate(&maximum.values)) {
                 points.extend(climber.tightest(&mut rng));
             }

@@ -20,7 +20,7 @@ mod small_queries;
 mod sums_of_squares;
 mod widening;
 
-pub use ascent::ascend;
+pub use ascent::{Aim, ascend};
 pub use local::best_nearby;
 pub use portfolio::{Extras, Portfolio};
 pub use sums_of_squares::Attempt;

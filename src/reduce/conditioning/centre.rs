@@ -149,15 +149,31 @@ fn natural_origin(polys: &[&Poly]) -> Option<Valuation> {
             break;
         }
     }
-    let measure = |polys: &mut dyn Iterator<Item = &Poly>| {
+    let (before, there) = (Measure::of(curved.iter().copied()), Measure::of(shifted.iter()));
+    if there.terms <= 0.75 * before.terms {
+        return Some(origin);
+    }
+    (there.terms <= before.terms && there.bits < before.bits - 4.0).then_some(())?;
+    // It is only roughly the middle. A whole point that does as well leaves short zeros short.
+    let whole: Valuation =
+        origin.iter().map(|(var, it)| (var, it.round_to(&Rational::ONE))).collect();
+    let nearby = Frame::new(&whole, &BTreeMap::new()).try_enter(&curved)?;
+    Some(if Measure::of(nearby.iter()).bits < there.bits + 2.0 { whole } else { origin })
+}
+
+struct Measure {
+    terms: f64,
+    /// The mean binary logarithm of the coefficients.
+    bits: f64,
+}
+
+impl Measure {
+    fn of<'a>(polys: impl Iterator<Item = &'a Poly>) -> Measure {
         let logarithms =
             polys.flat_map(Poly::terms).map(|(_, it)| it.to_f64().abs().log2()).collect_vec();
-        (logarithms.len() as f64, logarithms.iter().sum::<f64>() / logarithms.len() as f64)
-    };
-    let (terms_before, size_before) = measure(&mut curved.iter().copied());
-    let (terms, size) = measure(&mut shifted.iter());
-    (terms <= 0.75 * terms_before || (terms <= terms_before && size < size_before - 4.0))
-        .then_some(origin)
+        let terms = logarithms.len() as f64;
+        Measure { terms, bits: logarithms.iter().sum::<f64>() / terms }
+    }
 }
 
 /// For each monomial just below the highest degree, its coefficient after a shift, as a linear polynomial

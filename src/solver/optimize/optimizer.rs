@@ -18,7 +18,7 @@ use crate::plan::{Name, times};
 use crate::problem::{Assertion, Formula, Objective};
 use crate::smtlib::{Direction, Place};
 use crate::sos::Budget;
-use crate::strategy::{ascend, best_nearby};
+use crate::strategy::{Aim, ascend, best_nearby};
 
 /// A gain that gallops beyond so many bits is not followed further.
 const MAX_BITS: u64 = 128;
@@ -132,8 +132,25 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         if self.is_over() {
             return true;
         }
+        // The higher levels of a dense problem cost more than a bound that shows them to be needless.
+        if self.prober.wants_bounds
+            && self.problem.features().is_dense()
+            && !self.problem.has_large_matrices()
+            && let Some((value, effort)) = self.ascend(Aim::FirstLevel)
+        {
+            self.probe_above(value.clone(), effort);
+            if self.is_over()
+                || self
+                    .gap()
+                    .is_some_and(|gap| gap <= LocalOptimum::tolerance(&value) * Rational::from(4))
+            {
+                return true;
+            }
+            self.ceiling.clone_from(&self.bound);
+        }
+        let aim = if self.prober.wants_bounds { Aim::Optimum } else { Aim::Shape };
         for _ in 0..MAX_RESTARTS {
-            let Some((value, effort)) = self.ascend() else {
+            let Some((value, effort)) = self.ascend(aim) else {
                 return false;
             };
             // An ascent leaves the Ints as they are.
@@ -213,7 +230,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     }
 
     /// The gain at the local optimum, if there is one, and what probes beyond it deserve.
-    fn ascend(&mut self) -> Option<(Rational, Effort)> {
+    fn ascend(&mut self, aim: Aim) -> Option<(Rational, Effort)> {
         let (start, task) =
             (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
         let values =
@@ -224,7 +241,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
             false => (Duration::MAX, times::WORK_ON_TURNS),
         };
         let limits = self.limits_at_most(time);
-        let (gain, wants_bounds) = (self.gain.clone(), self.prober.wants_bounds);
+        let gain = self.gain.clone();
         let mut offer = |verdict: Verdict| {
             let value = verdict.checked.model().map(|it| gain.evaluate(&it.values));
             if let Some(value) = value.filter(|it| Some(it) > self.reached.as_ref()) {
@@ -233,7 +250,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
         };
         let stop = || task.checkpoint().is_err();
         let maximum = supervise(&limits, &task.cancellation, || {
-            ascend(&task, &gain, &values, &Budget::new(work, &stop), wants_bounds, &mut offer)
+            ascend(&task, &gain, &values, &Budget::new(work, &stop), aim, &mut offer)
         })?;
         let brief = Effort::AfterAscent(start.elapsed());
         Some((

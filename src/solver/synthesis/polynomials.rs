@@ -21,7 +21,7 @@ use crate::problem::{System, UnknownFunction};
 use crate::smtlib::{Function, Op, Term};
 use crate::solver::optimize::gain;
 use crate::sos::Budget;
-use crate::strategy::{Attempt, ascend};
+use crate::strategy::{Aim, Attempt, ascend};
 
 /// The work of translating a template, for each of its coefficients.
 const WORK_PER_COEFFICIENT: u64 = 500;
@@ -69,7 +69,7 @@ pub fn optimize(
         let (before, mut best) = (gain.evaluate(&values).to_f64(), None::<Verdict>);
         let height =
             |verdict: &Verdict| verdict.checked.model().map(|it| gain.evaluate(&it.values));
-        ascend(ladder.reduced(&template)?, &gain, &values, &budget, false, &mut |verdict| {
+        ascend(ladder.reduced(&template)?, &gain, &values, &budget, Aim::Shape, &mut |verdict| {
             best = best.take().filter(|old| height(old) >= height(&verdict)).or(Some(verdict));
         });
         if let Some(best) = best
