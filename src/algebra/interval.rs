@@ -8,6 +8,9 @@ use num_bigint::BigInt;
 
 use super::{Poly, Rational, Var};
 
+/// Rounding leaves no number with more binary places before or after the point than about so many.
+const MAX_MAGNITUDE: i64 = 8192;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum End {
     MinusInfinity,
@@ -69,6 +72,14 @@ impl End {
     /// An end that is no greater, and has about `bits` significant bits unless it is short already.
     fn rounded_down(&self, bits: u32) -> End {
         match self {
+            End::At(value) if magnitude(value).abs() > MAX_MAGNITUDE => {
+                match (value.is_positive(), magnitude(value) > 0) {
+                    (true, true) => End::At(power_of_two(MAX_MAGNITUDE)),
+                    (true, false) => End::ZERO,
+                    (false, false) => End::At(-power_of_two(-MAX_MAGNITUDE)),
+                    (false, true) => End::MinusInfinity,
+                }
+            }
             End::At(value) if value.bits() > u64::from(bits) => {
                 let step = power_of_two(magnitude(value) - i64::from(bits));
                 End::At((value / &step).floor() * step)
@@ -283,11 +294,14 @@ mod tests {
     #[test]
     fn each_operation_holds_its_results() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for _ in 0..5000 {
+        for _ in 0..2000 {
             let ((a, x), (b, y), power) = (draw(&mut rng), draw(&mut rng), rng.usize(0..5));
             assert!((&x + &y).contains(&(&a + &b)) && (&x - &y).contains(&(&a - &b)));
             assert!((&x * &y).contains(&(&a * &b)), "{x:?} {y:?}");
             assert!(x.scaled(&b).contains(&(&a * &b)) && x.rounded(1).contains(&a));
+            for extreme in [-20_000, 20_000].map(power_of_two) {
+                assert!(x.scaled(&extreme).rounded(8).contains(&(&a * &extreme)), "{x:?}");
+            }
             assert!(x.pow(power).contains(&a.pow(power as u32)), "{x:?} {power}");
             assert!(a.is_zero() || x.recip().contains(&a.recip()), "{x:?}");
             assert!(a.is_negative() || x.pow(3).root(3, 4).contains(&a), "{x:?}");

@@ -4,6 +4,7 @@
 //!
 //! - Loose spellings of numbers and operators, `divisible`, `min` and `max` are spelled out.
 //! - A [power](super::power) of a known sort goes with our meaning, an open one as an uninterpreted function.
+//! - `asin` and `acos` go as an uninterpreted function outside their domain.
 //! - The names of a `let` with several bindings are made unique.
 //! - A symbol of the user's gets an [alias] if a backend may have its own use for the name.
 //!
@@ -13,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::alias::{self, PREFIX, may_be_built_in};
+use super::alias::{self, OPEN_POWER, PREFIX, may_be_built_in};
 use super::operator::is_operator;
 use super::power::{self, Computed, Form, Operand, Power};
 use super::signature::Taken;
@@ -401,6 +402,8 @@ impl<'s, 'a> Resolver<'s, 'a> {
             (_, "to_real") if self.may_convert_real(list) => {
                 self.replace(function, "+ 0.0");
             }
+            (_, "asin" | "arcsin") if self.has_open => self.inverse_sine(list, function, 1),
+            (_, "acos" | "arccos") if self.has_open => self.inverse_sine(list, function, 2),
             (_, "min") => self.extremum(list, function, "<="),
             (_, "max") => self.extremum(list, function, ">="),
             (_, "implies") => self.replace(function, "=>"),
@@ -410,6 +413,23 @@ impl<'s, 'a> Resolver<'s, 'a> {
             _ if self.is_bound(name) => {}
             // An array may be applied as a function, and a list of terms may look like an application.
             _ => self.atom(function),
+        }
+    }
+
+    /// z3 gives these functions their ranges everywhere. No power of a positive base is open, so the function for
+    /// open powers is free at the base `tag`.
+    fn inverse_sine(&mut self, list: Sexp, function: Sexp, tag: u8) {
+        let (name, [x, _]) = (function.text(), power::operands());
+        self.built_in(name);
+        if let Some([_, argument]) = list.exactly() {
+            let (is_inside, open) =
+                (format!("(<= (- 1) {x} 1)"), format!("({OPEN_POWER} {tag}.0 (* 1.0 {x}))"));
+            self.replace(function, "let (");
+            self.wrap(argument, format!("({x} "), ")");
+            self.append(
+                list,
+                format!(") (ite {is_inside} ({name} (ite {is_inside} (* 1.0 {x}) 0.0)) {open})"),
+            );
         }
     }
 

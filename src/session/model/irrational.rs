@@ -1,6 +1,6 @@
 //! The value of a term that has analytic functions, or constants whose values have them.
 
-use crate::algebra::{Poly, Role, Sort, Var};
+use crate::algebra::{Poly, Rational, Role, Sort, Var};
 use crate::certificate::{Evaluator, Model, value_text};
 use crate::problem::{Assertion, Glossary, translate};
 use crate::session::last_check::LastCheck;
@@ -39,14 +39,17 @@ impl Session {
         let value = evaluator
             .value(&(&Poly::from(result) - &atom.poly))
             .filter(|_| is_only && atom.poly.has_var(result))?;
-        Some(match value.as_constant() {
-            Some(number) => self.present(&number, sort),
-            None if self.options.decimal => Value::Other(print::decimal(
-                &evaluator.range(&value).middle()?,
-                self.decimal_places(),
-            )),
-            None => Value::Other(value_text(&evaluator, &value)?),
-        })
+        if let Some(number) = value.as_constant() {
+            return Some(self.present(&number, sort));
+        }
+        // Only an interval that is much narrower than the last digit gives a decimal.
+        let (range, places) = (evaluator.range(&value), self.decimal_places());
+        let is_narrow =
+            |width: Rational| width * Rational::from(10).pow(places + 3) < Rational::ONE;
+        Some(Value::Other(match self.options.decimal && range.width().is_some_and(is_narrow) {
+            true => print::decimal(&range.middle()?, places),
+            false => value_text(&evaluator, &value)?,
+        }))
     }
 
     pub(super) fn evaluate_constant(&self, var: Var, model: &Model) -> Option<Value> {

@@ -12,6 +12,7 @@ use crate::smtlib::{
 };
 
 const DECIMAL_PLACES: u32 = 10;
+const INEXACT: &str = "the value of this cannot be computed exactly";
 
 impl Session {
     /// The value of one term, for the `command` that asks for it.
@@ -118,6 +119,11 @@ impl Session {
                 return Ok(value);
             }
         }
+        // A backend would answer from an approximation.
+        let is_analytic = term.is_some_and(|term| term.has(|op| matches!(op, Op::Analytic(_))));
+        if !offered.model.exact.is_empty() || (is_analytic && is_native && offered.is_whole) {
+            return Err(sexp.error(INEXACT));
+        }
         let text = spell(self);
         self.ask_for_value(&text, sort).map_err(|cause| doubt.unwrap_or_else(|| sexp.error(cause)))
     }
@@ -167,7 +173,7 @@ impl Session {
             Some(&definitions.iter().find(|it| it.name == *function.name)?.body)
         };
         let term = term.interpreted(body)?;
-        self.evaluate(&term, model).ok_or("the value of this cannot be computed exactly".into())
+        self.evaluate(&term, model).ok_or(INEXACT.into())
     }
 
     /// A quantified part is decided by a check of its own, with the model's values asserted.

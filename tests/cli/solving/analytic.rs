@@ -141,3 +141,33 @@ fn a_changed_enclosure_or_value_is_refused() {
     check("values", "(exact y (* 1 term!2!1))", "(value y -4/5)");
     check("values", "(value x 5/2)", "(exact x (* 1 y))");
 }
+
+#[test]
+fn an_inverse_sine_outside_its_domain_is_open_for_backends_too() {
+    for claim in [
+        "(= (asin 2) 5)",
+        "(> (asin x) 2)",
+        "(< (acos x) (- 1))",
+        "(and (> x 1) (= (asin x) 7) (= (acos x) 9))",
+    ] {
+        let run =
+            solve(&["--timeout=2"], format!("(declare-const x Real) (assert {claim}) (check-sat)"));
+        assert!(matches!(run.answers()[..], ["sat" | "unknown"]), "{claim}: {run:?}");
+    }
+}
+
+#[test]
+fn a_value_that_intervals_cannot_settle_is_not_guessed() {
+    let script = "(declare-const x Real) (declare-const y Real) (assert (= x (log 100))) (assert (= y (* 2 (log 10))))
+        (check-sat) (get-value ((< x y))) (get-value ((> (sin (^ (sin (^ (exp (- 4000)) 500)) 500)) 0)))
+        (set-option :pp.decimal true) (get-value ((sin (exp 200)))) (get-value (x))";
+    let replies = solve(&[], script).stdout;
+    let [answer, order, tiny, wide, narrow] = replies.lines().collect::<Vec<_>>()[..] else {
+        panic!("{replies}");
+    };
+    assert!(
+        answer == "sat" && [order, tiny].iter().all(|it| it.contains("cannot be computed exactly")),
+        "{replies}"
+    );
+    assert_eq!((wide, narrow), ("(((sin (exp 200)) (sin (exp 200.0))))", "((x 4.6051701859?))"));
+}
