@@ -71,11 +71,6 @@ impl<'a> Prover<'a> {
     }
 
     fn refute_view(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
-        if effort <= 2
-            && let Some(argument) = as_integers(&facts, 10 * work(effort), self.stop)
-        {
-            return Some(argument);
-        }
         let mut derivation = Derivation::new(facts.clone());
         if let Some((equation, [below, above])) =
             derivation.implied_equation().or_else(|| derivation.product_of_roots())
@@ -95,6 +90,11 @@ impl<'a> Prover<'a> {
             if let Some(argument) = derivation.by_ideal(BASE_WORK, self.stop) {
                 return Some(derivation.close(argument));
             }
+        }
+        if effort <= 2
+            && let Some(argument) = as_integers(&facts, 10 * work(effort), self.stop)
+        {
+            return Some(argument);
         }
         let mut forms: Vec<Derivation> = Vec::new();
         for solving in [Solving::Definitions, Solving::Any] {

@@ -29,11 +29,16 @@ impl Basis {
         let hypotheses = entailments.iter().flat_map(|it| &it.hypotheses).map(|it| &it.poly);
         let linear = hypotheses
             .filter(|it| it.terms().iter().all(|(m, _)| m.degree() <= m.bound_degree() + 1));
-        for poly in linear.sorted_by_cached_key(|it| {
-            Reverse(it.vars().filter(|var| !var.is_bound()).unique().count())
-        }) {
+        // The template itself comes first: it has all coefficients, and the fewest terms.
+        let order =
+            |poly: &&Poly| (Reverse(coefficients(poly).unique().count()), poly.terms().len());
+        for poly in linear.sorted_by_cached_key(order) {
             let rank = |var: &Var| (uses.get(var).copied(), Reverse(*var));
             let pivots = basis.pivots(poly, rank);
+            // A bound on a template, or on its rate, is an unknown in its own right.
+            if pivots.len() == 1 && coefficients(poly).any(|var| var != pivots[0].0) {
+                continue;
+            }
             let takes_numbers = is_shifted && pivots.len() > 1;
             for (var, form) in pivots {
                 let is_kept = |(monomial, _): &&(Monomial, Rational)| match monomial.vars() {
@@ -73,6 +78,12 @@ impl Basis {
         }
         pivots
     }
+}
+
+/// The unknowns that multiply bound variables.
+fn coefficients(poly: &Poly) -> impl Iterator<Item = Var> {
+    let monomials = poly.terms().iter().map(|(it, _)| it).filter(|it| it.bound_degree() > 0);
+    monomials.flat_map(|it| it.vars()[it.bound_degree()..].iter().copied())
 }
 
 /// Values for the unknowns that the `atoms` fix, and for those that must vanish because a goal is tight at

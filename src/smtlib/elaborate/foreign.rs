@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::state::{Elaborator, Fault};
 use crate::algebra::Sort;
+use crate::smtlib::calculus::{is_analytic_constant, is_analytic_function};
 use crate::smtlib::operator::is_operator;
 use crate::smtlib::theories::{is_foreign_function, is_indexed_operator, is_standard_operator};
 use crate::smtlib::{ForeignSort, Function, Kind, Meaning, Op, Reading, Sexp, TermId, print};
@@ -91,6 +92,16 @@ impl<'a> Elaborator<'_, 'a> {
                 let fits = self.signature.terms.certainly_fit(&self.results[first..], &parameters);
                 let is_certain = fits && result.is_known();
                 self.opaque(&text(), result, is_certain, first)
+            }
+            // So certificates before version 3 read them.
+            (None, 0 | 1)
+                if (if count == 0 {
+                    is_analytic_constant(name)
+                } else {
+                    is_analytic_function(name) && !name.ends_with('2')
+                }) && terms.are_arithmetic_arguments(arguments, &[Sort::Real][..count]) =>
+            {
+                self.opaque(&text(), ForeignSort::Ours(Sort::Real), true, first)
             }
             (None, _) => {
                 let (result, fits) =

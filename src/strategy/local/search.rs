@@ -18,6 +18,8 @@ const WORK_ON_AN_OBJECTIVE: usize = 20_000_000;
 /// The most starts for each variable.
 const STARTS: usize = 400;
 const STARTS_ON_AN_OBJECTIVE: usize = 20;
+/// How far from the centre a variable without bounds starts, from start to start.
+const SPREADS: [f64; 7] = [1.0, 3.0, 1.0, 10.0, 0.3, 100.0, 10_000.0];
 /// The room that inequalities are given while a model is sought, from start to start.
 const MARGINS: [f64; 3] = [1e-2, 1e-3, 1e-5];
 /// The room that they keep at an optimum, until that can be rounded.
@@ -162,8 +164,7 @@ impl<'a> Starts<'a> {
     }
 
     fn start(&mut self, number: usize) -> Vec<f64> {
-        let (count, spread) =
-            (self.program.vars.len(), [1.0, 3.0, 1.0, 10.0, 0.3, 100.0][number % 6]);
+        let (count, spread) = (self.program.vars.len(), SPREADS[number % SPREADS.len()]);
         let moves = 0.1 + 0.4 * self.rng.f64();
         let coordinate = |at: usize| match &self.closest {
             Some((closest, _)) if self.rng.f64() > moves.max(1.0 / count as f64) => closest[at],

@@ -11,7 +11,7 @@
 (declare-const b Int)
 (declare-const c Int)
 (declare-const label Bool)
-(assert (not (=> (and (> a 1) (> b 1) (> c 1) label) (> (Mul (Mul a b) c) c))))
+(assert (not (=> (and (> a 1) (> b 1) (> c 1) label) (> (Mul (Mul a b) c) (* 5 c)))))
 (set-option :rlimit 30000000)
 (check-sat)
 (set-option :rlimit 0)

@@ -156,7 +156,7 @@ fn a_semidefinite_program_that_does_not_fit_is_memout() {
     let [binders, sum, powers] = ["(x# Real)", "x#", "(^ x# 4)"].map(|it| repeat(it, 14).join(" "));
     let large = format!("(forall ({binders}) (>= (+ a (^ (+ 1 {sum}) 4) {powers}) (* x0 x1 x2)))");
     let small = "(forall ((x Real)) (>= (+ a (^ x 4)) x))";
-    let mut solver = Live::start(&mut capped_at(200, &["--strategy=sums-of-squares"]));
+    let mut solver = Live::start(&mut capped_at(120, &["--strategy=sums-of-squares"]));
     solver.send("(declare-const a Real)");
     let mut check = |claim: &str, request: &str| {
         solver.ask(&format!("(push) (assert {claim}) (check-sat) {request} (pop)"))
