@@ -154,7 +154,11 @@ fn natural_origin(polys: &[&Poly]) -> Option<Valuation> {
         return Some(origin);
     }
     (there.terms <= before.terms && there.bits < before.bits - 4.0).then_some(())?;
-    // It is only roughly the middle. A whole point that does as well leaves short zeros short.
+    if shifted.iter().any(|it| range(it) > 2.0 * NARROW_RANGE) {
+        return Some(origin);
+    }
+    // The units are right, and it is only roughly the middle. A whole point that does as well leaves short
+    // zeros short.
     let whole: Valuation =
         origin.iter().map(|(var, it)| (var, it.round_to(&Rational::ONE))).collect();
     let nearby = Frame::new(&whole, &BTreeMap::new()).try_enter(&curved)?;

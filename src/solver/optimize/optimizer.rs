@@ -233,8 +233,7 @@ impl<'a, 'b> Optimizer<'a, 'b> {
     fn ascend(&mut self, aim: Aim) -> Option<(Rational, Effort)> {
         let (start, task) =
             (Instant::now(), self.prober.portfolio.engine.task(self.problem.clone()));
-        let values =
-            self.incumbent.checked.model().filter(|it| it.irrational.is_empty())?.values.clone();
+        let values = self.incumbent.checked.model()?.values.clone();
         // Turns end by their work, so that they reach the same value on every run.
         let (time, work) = match self.problem.is_convex() {
             true => (times::for_an_ascent(self.prober.slowest), u64::MAX),

@@ -4,8 +4,8 @@ use super::{ONE, Program, Solution, rounding};
 use crate::algebra::{Rational, sparse_row};
 use crate::sos::sdp::Point;
 
-/// How often a step back is made eight times as long.
-const RETREATS: i32 = 5;
+/// The steps back that are tried, as multiples of the first.
+const RETREATS: [f64; 7] = [1.0, 2.0, 4.0, 16.0, 64.0, 512.0, 4096.0];
 
 /// A larger program takes too long to be reduced to the face of its optimum.
 const MAX_ATTAINING: usize = 5000;
@@ -47,7 +47,7 @@ impl Program {
             {
                 return Some(solution);
             }
-            let steps = (0..RETREATS).map(|retreat| shortfall * 8f64.powi(retreat));
+            let steps = RETREATS.into_iter().map(|retreat| shortfall * retreat);
             let stepped_back = |step: f64| {
                 let target = rounding::shortest_between(value - step, value - step / 2.0)?;
                 let point = blend(&best, inner, (value - target.to_f64()) / (value - low));
