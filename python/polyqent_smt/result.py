@@ -94,14 +94,27 @@ class Result:
 
     def verify(self) -> bool:
         """Whether a new run of the checker proves the answer, with no trusted step."""
+        return self.certificate is not None and self._check(self.certificate).returncode == 0
+
+    def to_lean(self) -> str:
+        """A Lean 4 file that states what the script claims, and proves it with no library.
+
+        Raises `ValueError`, which names the obstacle, if there is no certificate, or it has a
+        trusted step or a construct that is not exported.
+        """
         if self.certificate is None:
-            return False
+            raise ValueError(f"no export to Lean: the answer {self.answer} has no certificate")
+        checker = self._check(self.certificate, "--export", "lean")
+        if checker.returncode != 0:
+            raise ValueError(checker.stderr.decode().strip().removeprefix("error: "))
+        return checker.stdout.decode()
+
+    def _check(self, certificate: str, *flags: str) -> subprocess.CompletedProcess[bytes]:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "certificate")
-            path.write_text(self.certificate, encoding="utf-8")
-            command = [binary_path(), "--check", str(path)]
-            checker = subprocess.run(command, input=self.script.encode(), capture_output=True)
-        return checker.returncode == 0
+            path.write_text(certificate, encoding="utf-8")
+            command = [binary_path(), "--check", str(path), *flags]
+            return subprocess.run(command, input=self.script.encode(), capture_output=True)
 
     def plot(
         self,

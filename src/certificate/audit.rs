@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::lean::{self, Refusal};
 use super::read::{Stored, unreadable};
 use super::{Checked, Invalid, check};
 use crate::algebra::Sort;
 use crate::problem::script::{Effect, Examiner, Grammar, Posed, Response, Script};
-use crate::problem::{Assumption, Dialect, Stack};
-use crate::smtlib::{Command, Extension, Op, Proviso, Reader, ScriptError, Terms, Tree};
+use crate::problem::{Assumption, Dialect, Stack, System};
+use crate::smtlib::{Command, Extension, Op, Proviso, Reader, ScriptError, Signature, Terms, Tree};
 
 /// What a valid certificate says of a script.
 pub struct Audit {
@@ -18,6 +19,19 @@ pub struct Audit {
     pub claim: String,
     /// What rests on the word of a backend. With none, the answer is proved.
     pub trusted: Vec<String>,
+    system: Arc<System>,
+    signature: Signature,
+    checked: Checked,
+}
+
+impl Audit {
+    /// The script's claim with its proof, as a Lean 4 file.
+    pub fn to_lean(&self) -> Result<String, Refusal> {
+        match self.trusted.first() {
+            Some(step) => Err(Refusal::Trusted(step.clone())),
+            None => lean::export(&self.claim, &self.system, &self.signature, &self.checked),
+        }
+    }
 }
 
 type Commands = [Result<Arc<Tree>, ScriptError>];
@@ -145,7 +159,8 @@ impl Replay {
             }
         }
         let claim = format!("the {name} on line {line} is {}", answers[usize::from(!is_sat)]);
-        Ok(Audit { claim, trusted })
+        let signature = std::mem::take(&mut self.script.stack.signature);
+        Ok(Audit { claim, trusted, system, signature, checked })
     }
 
     /// Goes on with the script that a check poses, and gives the one that has the check.

@@ -15,6 +15,8 @@ pub enum Mode {
     /// One answer in PolyQEnt's layout.
     PolyQEnt,
     Check(PathBuf),
+    /// Check the certificate, and print it for Lean.
+    Export(PathBuf),
     VersionOfZ3,
 }
 
@@ -68,6 +70,14 @@ fn command() -> Command {
                 .help("Check a certificate against the script, without solving"),
         )
         .arg(
+            Arg::new("export")
+                .long("export")
+                .value_name("FORMAT")
+                .value_parser(["lean"])
+                .requires("check")
+                .help("With --check, print the script's claim and its proof for a proof assistant"),
+        )
+        .arg(
             Arg::new("verbose")
                 .short('v')
                 .long("verbose")
@@ -108,6 +118,7 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
         say(&format!("warning: the backend {missing} is not found"));
     }
     let mode = match path("check") {
+        Some(certificate) if matches.contains_id("export") => Mode::Export(certificate),
         Some(certificate) => Mode::Check(certificate),
         None if path("smt2").or(path("second")).is_some()
             || options.persona == Persona::PolyQEnt =>

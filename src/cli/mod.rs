@@ -15,7 +15,7 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 use crate::backend::{run_launcher_if_asked, stop_backends_with_us};
-use crate::certificate::{Audit, audit};
+use crate::certificate::{Audit, Invalid, Refusal, audit};
 use crate::engine::memory;
 use crate::session::{Interrupt, Options, Persona, Session};
 use arguments::{Invocation, Mode};
@@ -25,6 +25,7 @@ use stderr::say;
 const FAILURE: u8 = 1;
 const USAGE: u8 = 2;
 const VALID_BUT_TRUSTED: u8 = 3;
+const NOT_EXPORTED: u8 = 4;
 const INTERRUPTED: i32 = 130;
 
 /// The whole of the `polyqent-smt` executable.
@@ -62,6 +63,7 @@ fn run() -> Result<u8, String> {
     };
     let converse = match mode {
         Mode::Check(certificate) => return Ok(check(open(&certificate)?, input, options)),
+        Mode::Export(certificate) => return Ok(export(open(&certificate)?, input, options)),
         Mode::VersionOfZ3 => {
             let version = Session::new(options).version_of_z3();
             let _ = writeln!(io::stdout(), "Z3 version {version} - {} bit", usize::BITS);
@@ -90,16 +92,35 @@ fn handle_interrupts(interrupt: &Interrupt) {
         .and_then(|_| flag::register(SIGINT, interrupt.is_requested.clone()));
 }
 
-fn check(certificate: File, script: impl Read, options: Options) -> u8 {
+fn verdict(certificate: File, script: impl Read, options: Options) -> Result<Audit, Invalid> {
     let mut errors = Vec::new();
     let verdict =
         audit(certificate, script, options.dialect, options.persona == Persona::Z3, &mut errors);
     for error in errors {
         say(&format!("warning: a command of the script is left out: {error}"));
     }
-    let (report, code) = match verdict {
+    verdict
+}
+
+/// Nothing but the file goes to stdout.
+fn export(certificate: File, script: impl Read, options: Options) -> u8 {
+    let (cause, code) = match verdict(certificate, script, options).map(|audit| audit.to_lean()) {
+        Ok(Ok(text)) => match io::stdout().write_all(text.as_bytes()) {
+            Ok(()) => return 0,
+            Err(error) => (format!("cannot write it: {error}"), FAILURE),
+        },
+        Ok(Err(refusal @ Refusal::Trusted(_))) => (refusal.to_string(), VALID_BUT_TRUSTED),
+        Ok(Err(refusal)) => (refusal.to_string(), NOT_EXPORTED),
+        Err(invalid) => (format!("the certificate is invalid: {invalid}"), FAILURE),
+    };
+    say(&format!("error: no export to Lean: {cause}"));
+    code
+}
+
+fn check(certificate: File, script: impl Read, options: Options) -> u8 {
+    let (report, code) = match verdict(certificate, script, options) {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
-        Ok(Audit { claim, trusted }) => match &trusted[..] {
+        Ok(Audit { claim, trusted, .. }) => match &trusted[..] {
             [] => (format!("proved: {claim}"), 0),
             steps => {
                 let list = steps.join("\ntrusted: ");
