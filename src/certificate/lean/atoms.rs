@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::Name;
 use super::expression::{Division, Expr, Head, Node, Operation, Operator};
-use super::identity::{DECIDE, term};
+use super::identity::{DECIDE, MAX_VARIABLES, term};
 use super::notation::typed;
 use super::operations;
 use super::refusal::Refusal;
@@ -63,16 +63,19 @@ impl Atoms {
     }
 
     /// The lines that define `ρ`, and say what each of its entries is.
-    pub fn context(&self) -> String {
+    pub fn context(&self) -> Result<String, Refusal> {
+        if self.all.len() > MAX_VARIABLES {
+            return Err(Refusal::TooLarge);
+        }
         let entries =
             self.all.iter().map(|atom| typed(&atom.clone().cast(Sort::Real))).collect_vec();
         let (first, rest) = entries.split_first().map_or(("0", &[][..]), |(a, rest)| (a, rest));
-        let mut text = format!("let ρ : Lean.RArray R := context 0 {first} [{}];", rest.join(", "));
+        let mut text = format!("let ρ : Lean.RArray R := context 0 {first} [{}]", rest.join(", "));
         for (index, atom) in self.all.iter().enumerate() {
             let (rules, atom) = (rules(atom.sort), typed(atom));
-            text += &format!("\n  have ν{index} := {rules}.var ρ {index} {atom} rfl;");
+            text += &format!("\n  have ν{index} := {rules}.var ρ {index} {atom} rfl");
         }
-        text
+        Ok(text)
     }
 
     pub fn expression(&self, poly: &Poly, sort: Sort) -> Result<Expr, Refusal> {
@@ -265,7 +268,7 @@ impl Atoms {
 
 fn is_open(base: &Rational, exponent: &Rational) -> bool {
     (base.is_zero() && exponent.is_negative())
-        || (base.is_negative() && operations::parts(exponent).1 % 2 == 0)
+        || (base.is_negative() && operations::parts(exponent).1.is_multiple_of(2))
 }
 
 fn decision(condition: &Expr, decided: &Decided) -> Result<(bool, Name), Obstacle> {

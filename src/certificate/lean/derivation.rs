@@ -68,8 +68,13 @@ impl<'a> Lines<'a> {
     fn add(&mut self, text: String) -> Name {
         let name = self.supply.name();
         self.supply.spend(text.len());
-        self.lines.push((Some(name), format!("have {name} {text};")));
+        self.lines.push((Some(name), format!("have {name} {text}")));
         name
+    }
+
+    /// Goes on with the body of a function that ends `text`.
+    pub fn enter(&mut self, text: String) {
+        self.keep(format!("refine {text} => ?_"));
     }
 
     /// A line that binds variables.
@@ -90,6 +95,7 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// Tactics, one on each line. Unlike nested terms, Lean finishes each before it reads the next.
 pub struct Derivation {
     pub text: String,
     uses: BTreeSet<Name>,
@@ -99,8 +105,8 @@ pub struct Derivation {
 pub type Attempt = Result<Option<Derivation>, Refusal>;
 
 impl Derivation {
-    pub fn new(text: String) -> Self {
-        Derivation { uses: names_in(&text).collect(), text }
+    pub fn new(term: String) -> Self {
+        Derivation { uses: names_in(&term).collect(), text: format!("exact {term}") }
     }
 
     /// By the `count` cases of a disjunction, which `reason` proves. `case` gets the position of each and
@@ -124,7 +130,7 @@ impl Derivation {
         let mut whole = Derivation::new(format!("cases{count} ({reason})"));
         for (name, Derivation { text, uses }) in cases {
             supply.spend(text.len() / 16);
-            whole.text += &format!(" (fun {name} =>\n  {text})");
+            whole.text += &format!(" (fun {name} => by\n  {text})");
             whole.uses.extend(uses);
         }
         Ok(Some(whole))

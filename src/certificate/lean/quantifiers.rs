@@ -12,6 +12,7 @@ use super::cases::{Hypothesis, Tableau};
 use super::connectives::{Shape, Signed, shape};
 use super::derivation::{Attempt, Derivation, Lines, Name, Supply};
 use super::expression::{Expr, Node, Operation, Operator, Quantifier, Substitution, Symbol};
+use super::identity::SHORTHANDS;
 use super::notation::typed;
 use super::refusal::Refusal;
 use super::variables::{Variables, Vocabulary};
@@ -123,7 +124,7 @@ impl Refuter<'_> {
             let (value, fact) =
                 (Expr::symbol(&fresh(self.supply, variable.sort)), self.supply.name());
             let rule = if truth { "" } else { "Classical.not_forall.mp " };
-            lines.keep(format!("obtain ({rule}{name}) fun {value} {fact} =>"));
+            lines.enter(format!("obtain ({rule}{name}) fun {value} {fact}"));
             for var in uses.iter().filter_map(|it| it.names.get(&variable.id)) {
                 case.variables.insert(*var, value.clone());
             }
@@ -181,7 +182,8 @@ impl Refuter<'_> {
         }
         let mut tableau = Tableau { atoms: &mut atoms, arguments: &arguments, supply: self.supply };
         let end = tableau.refute(case.ground)?;
-        lines.keep(atoms.context());
+        lines.keep(atoms.context()?);
+        lines.keep(SHORTHANDS.into());
         self.zeroed.borrow_mut().extend(atoms.zeroed);
         Ok(end.map(|end| lines.before(end)))
     }

@@ -142,8 +142,8 @@ impl Replay<'_> {
         let monomials = confined.iter().flat_map(|(poly, _)| poly.terms()).map(|(it, _)| it);
         for index in monomials.flat_map(Monomial::vars).map(|var| var.index()).unique() {
             let atom = typed(&self.atoms.all[index]);
-            lines.keep(format!(
-                "residue {modulus} {DECIDE} {atom} fun r{index} below{index} like{index} =>"
+            lines.enter(format!(
+                "residue {modulus} {DECIDE} {atom} fun r{index} below{index} like{index}"
             ));
             binders += &format!("∀ r{index} : Nat, r{index} < {modulus} → ");
             arguments += &format!(" r{index} below{index}");

@@ -83,7 +83,7 @@ impl Prover<'_> {
             let proof =
                 derivation.ok_or(Refusal::Unmatched(format!("the assertion on line {line}")))?.text;
             text += &format!(
-                "\n  -- line {line}\n  And.intro (Classical.byContradiction fun {name} =>\n  {proof}) <|"
+                "\n  -- line {line}\n  And.intro (Classical.byContradiction fun {name} => by\n  {proof}) <|"
             );
         }
         Ok(text + " True.intro")
@@ -185,7 +185,7 @@ impl Prover<'_> {
         };
         let derivation = refuter.refute(&hypotheses, variables)?;
         Ok(format!(
-            "{text} => (\n  {})",
+            "{text} => (by\n  {})",
             derivation.ok_or(Refusal::Unmatched("the script".into()))?.text
         ))
     }

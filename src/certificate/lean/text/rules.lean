@@ -13,18 +13,23 @@ inductive Term where
   | add (a b : Term)
   | mul (a b : Term)
 
-/-- Summands `c * x_i * x_j * ...`, written `.p c [i, j, ...]`, or with `.m` for `-c`. -/
+/-- A natural number that needs no instance. -/
+scoped macro:max "#" n:num : term => `(nat_lit $n)
+
+/-- Summands with a plus or a minus. Four digits stand for a factor, so `10003` is `x_0 * x_2`. -/
 inductive Sum where
   | nil
-  | p (coefficient : Nat) (variables : List Nat) (rest : Sum)
-  | m (coefficient : Nat) (variables : List Nat) (rest : Sum)
+  | p (coefficient : Nat) (factors : Nat) (rest : Sum)
+  | m (coefficient : Nat) (factors : Nat) (rest : Sum)
 
-def product (c : Int) (variables : List Nat) : Expr :=
-  variables.rec (.num c) fun i _ rest => .mul (.var i) rest
+def monomial (factors : Nat) : Expr :=
+  factors.rec (motive := fun _ => Nat → Expr) (fun _ => .natCast 1) (fun _ rest code =>
+    (Nat.beq code 0).rec (.mul (.var (Nat.sub (Nat.mod code 10000) 1)) (rest (Nat.div code 10000)))
+      (.natCast 1)) factors
 
 def Sum.expr (s : Sum) : Expr :=
-  s.rec (.num 0) (fun c xs _ rest => .add (product (.ofNat c) xs) rest)
-    (fun c xs _ rest => .add (product (.negOfNat c) xs) rest)
+  s.rec (.num 0) (fun c xs _ rest => .add (.mul (.natCast c) (monomial xs)) rest)
+    (fun c xs _ rest => .add (.mul (.neg (.natCast c)) (monomial xs)) rest)
 
 def poly (denominator : Nat) (s : Sum) : Term := .leaf s.expr denominator
 def number (n : Int) (d : Nat) : Term := .leaf (.num n) d
@@ -41,16 +46,47 @@ def Term.num (t : Term) : Expr :=
       (.mul (.natCast (Nat.div a.den (Nat.gcd a.den b.den))) f))
     (fun _ _ e f => .mul e f)
 
-def times (p q : CommRing.Poly) : CommRing.Poly :=
-  p.rec (fun k => q.mulConst_k k) fun k m _ rest => (q.mulMon_k k m).combine_k rest
+/-- A polynomial in Horner's form, from some variable `x` on. It is `low + x * high`, where `low` has only
+later variables. A number is `plus - minus`, since the kernel is fast on natural numbers alone. -/
+inductive Horner where
+  | zero
+  | const (plus minus : Nat)
+  | node (low high : Horner)
 
-def expand (e : Expr) : CommRing.Poly :=
-  e.rec .num (fun k => .num (.ofNat k)) .num .ofVar (fun _ p => p.mulConst_k (-1))
-    (fun _ _ p q => p.combine_k q) (fun a b _ _ => (a.sub b).toPoly) (fun _ _ p q => times p q)
-    (fun a k _ => (a.pow k).toPoly)
+namespace Horner
+def addConst (a b : Nat) (q : Horner) : Horner :=
+  q.rec (const a b) (fun c d => const (Nat.add a c) (Nat.add b d)) fun _ high low _ => node low high
+
+def add (p : Horner) : Horner → Horner :=
+  p.rec (fun q => q) addConst fun low high addLow addHigh q =>
+    q.rec (node low high) (fun c d => node (addLow (const c d)) high)
+      fun c d _ _ => node (addLow c) (addHigh d)
+
+def scale (a b : Nat) (q : Horner) : Horner :=
+  q.rec zero (fun c d => const (Nat.add (Nat.mul a c) (Nat.mul b d)) (Nat.add (Nat.mul a d) (Nat.mul b c)))
+    fun _ _ low high => node low high
+
+/-- Applies `f` to the coefficient of each power of the first variable. -/
+def map (f : Horner → Horner) (q : Horner) : Horner :=
+  q.rec zero (fun c d => node (f (const c d)) zero) fun low _ _ high => node (f low) high
+
+def mul (p : Horner) : Horner → Horner :=
+  p.rec (fun _ => zero) (fun a b => (Nat.beq a (Nat.succ b)).rec (scale a b) fun q => q)
+    fun _ _ mulLow mulHigh q => add (map mulLow q) (node zero (mulHigh q))
+
+def var (i : Nat) : Horner := i.rec (node zero (const 1 0)) fun _ p => node p zero
+def int (k : Int) : Horner := k.rec (const · 0) fun n => const 0 (Nat.succ n)
+
+def vanishes (p : Horner) : Bool := p.rec true Nat.beq fun _ _ low high => low.rec false high
+end Horner
+
+def expand (e : Expr) : Horner :=
+  e.rec .int (.const · 0) .int .var (fun _ p => p.scale 0 1) (fun _ _ => .add)
+    (fun _ _ p q => p.add (q.scale 0 1)) (fun _ _ => .mul)
+    fun _ n p => n.rec (.const 1 0) fun _ power => power.mul p
 
 /-- Whether two terms expand to the same polynomial. -/
-def same (a b : Term) : Bool := Nat.blt 0 (a.sub b).den && (expand (a.sub b).num).beq' (.num 0)
+def same (a b : Term) : Bool := Nat.blt 0 (a.sub b).den && (expand (a.sub b).num).vanishes
 
 inductive Sign where | zero | pos | nonneg | any
 
@@ -90,27 +126,104 @@ def Term.value (ρ : Context R) : Term → R
   | .add a b => a.value ρ + b.value ρ
   | .mul a b => a.value ρ * b.value ρ
 
-theorem denote_times (ρ : Context R) (p q) : (times p q).denote ρ = p.denote ρ * q.denote ρ := by
-  induction p with
-  | num k =>
-    show (q.mulConst_k k).denote ρ = _
-    simp [CommRing.Poly.denote_mulConst, CommRing.Poly.denote]
-  | add k m p ih =>
-    show ((q.mulMon_k k m).combine_k (times p q)).denote ρ = _
-    simp [CommRing.Poly.denote_combine, CommRing.Poly.denote_mulMon, CommRing.Poly.denote, ih,
-      Ring.zsmul_eq_intCast_mul, Semiring.right_distrib]
+namespace Horner
+def value (ρ : Context R) (i : Nat) : Horner → R
+  | zero => 0
+  | const a b => (a : R) - (b : R)
+  | node low high => low.value ρ (i + 1) + ρ.get i * high.value ρ i
 
-theorem denote_expand (ρ : Context R) (e : Expr) : (expand e).denote ρ = e.denote ρ := by
+attribute [local simp] value Semiring.natCast_add Semiring.natCast_mul Semiring.natCast_zero
+  Semiring.natCast_one
+variable (ρ : Context R)
+
+theorem value_add (p q : Horner) (i) : (p.add q).value ρ i = p.value ρ i + q.value ρ i := by
+  induction p generalizing q i with
+  | zero => exact (AddCommMonoid.zero_add _).symm
+  | const a b =>
+    induction q generalizing i with
+    | zero => exact (Semiring.add_zero _).symm
+    | const c d => show ((a + c : Nat) : R) - (b + d : Nat) = _; simp; grobner
+    | node c d ih => show ((const a b).add c).value ρ _ + _ = _; rw [ih]; exact Semiring.add_assoc ..
+  | node a b low high =>
+    cases q with
+    | zero => exact (Semiring.add_zero _).symm
+    | const c d => show (a.add _).value ρ _ + _ = _; simp [low]; grobner
+    | node c d => show (a.add c).value ρ _ + _ * (b.add d).value ρ _ = _; simp [low, high]; grobner
+
+theorem value_scale (a b) (q : Horner) (i) : (q.scale a b).value ρ i = (a - b) * q.value ρ i := by
+  induction q generalizing i with
+  | zero => exact (Semiring.mul_zero _).symm
+  | const c d => show ((a * c + b * d : Nat) : R) - (a * d + b * c : Nat) = _; simp; grobner
+  | node c d low high =>
+    show (c.scale a b).value ρ _ + _ * (d.scale a b).value ρ _ = _; simp [low, high]; grobner
+
+theorem value_map {f : Horner → Horner} {x i} (h : ∀ q, (f q).value ρ (i + 1) = x * q.value ρ (i + 1))
+    (q : Horner) : (q.map f).value ρ i = x * q.value ρ i := by
+  induction q with
+  | zero => exact (Semiring.mul_zero _).symm
+  | const c d =>
+    show (f _).value ρ _ + _ * 0 = _; rw [h, Semiring.mul_zero]; exact Semiring.add_zero _
+  | node c d _ high =>
+    show (f c).value ρ _ + _ * (d.map f).value ρ _ = _
+    rw [h, high, value, Semiring.left_distrib, CommSemiring.mul_left_comm]
+
+theorem value_mul (p q : Horner) (i) : (p.mul q).value ρ i = p.value ρ i * q.value ρ i := by
+  induction p generalizing q i with
+  | zero => exact (Semiring.zero_mul _).symm
+  | const a b =>
+    show value ρ i ((Nat.beq a (b + 1)).rec (motive := fun _ => Horner → Horner) (scale a b) (·) q) = _
+    cases h : Nat.beq a (b + 1)
+    · exact value_scale ..
+    · simp [Nat.eq_of_beq_eq_true h]; grobner
+  | node a b low high =>
+    show ((q.map a.mul).add (node zero (b.mul q))).value ρ i = _
+    rw [value_add, value_map ρ (low · _), value, value, value, high, AddCommMonoid.zero_add,
+      Semiring.right_distrib, Semiring.mul_assoc]
+
+theorem value_var (j i) : (var j).value ρ i = ρ.get (i + j) := by
+  induction j generalizing i with
+  | zero => show (node zero (const 1 0)).value ρ i = _; simp; grobner
+  | succ j ih =>
+    show (var j).value ρ _ + _ * 0 = _
+    rw [ih, Semiring.mul_zero, Semiring.add_zero, Nat.add_right_comm]; rfl
+
+theorem value_int (k i) : (int k).value ρ i = k := by
+  cases k with
+  | ofNat n => show (const n 0).value ρ i = (n : Int); simp [Ring.intCast_natCast]; grobner
+  | negSucc n =>
+    show (const 0 (n + 1)).value ρ i = (-(n + 1 : Nat) : Int)
+    rw [Ring.intCast_neg, Ring.intCast_natCast, value, Semiring.natCast_zero, Ring.sub_eq_add_neg,
+      AddCommMonoid.zero_add]
+
+theorem value_vanishes {p : Horner} (h : p.vanishes) (i) : p.value ρ i = 0 := by
+  induction p generalizing i with
+  | zero => rfl
+  | const a b => exact Nat.eq_of_beq_eq_true h ▸ AddCommGroup.sub_self _
+  | node a b low high =>
+    have h : a.vanishes.rec false b.vanishes = true := h
+    cases first : a.vanishes <;> rw [first] at h
+    · contradiction
+    · rw [value, low first, high h, Semiring.mul_zero, Semiring.add_zero]
+
+theorem value_expand (e : Expr) : (expand e).value ρ 0 = e.denote ρ := by
+  have minus (p : Horner) : (p.scale 0 1).value ρ 0 = -p.value ρ 0 := by simp [value_scale]; grobner
   induction e with
-  | neg a ih =>
-    show ((expand a).mulConst_k (-1)).denote ρ = -a.denote ρ
-    simp [CommRing.Poly.denote_mulConst, ih, Ring.intCast_neg, Ring.intCast_one, Ring.neg_mul,
-      Semiring.one_mul]
-  | add a b p q =>
-    show ((expand a).combine_k (expand b)).denote ρ = a.denote ρ + b.denote ρ
-    simp [CommRing.Poly.denote_combine, p, q]
-  | mul a b p q => exact (denote_times ρ (expand a) (expand b)).trans (by rw [p, q]; rfl)
-  | _ => exact Eq.trans (by rfl) (Expr.denote_toPoly ρ _)
+  | num k => exact (value_int ..).trans (CommRing.denoteInt_eq k).symm
+  | natCast n => exact (value_int ρ n 0).trans (Ring.intCast_natCast n)
+  | intCast k => exact value_int ..
+  | var i => exact (value_var ..).trans (congrArg _ (Nat.zero_add i))
+  | neg a p => exact (minus _).trans (congrArg _ p)
+  | add a b p q => exact (value_add ..).trans (congr (congrArg _ p) q)
+  | sub a b p q =>
+    show ((expand a).add ((expand b).scale 0 1)).value ρ 0 = a.denote ρ - b.denote ρ
+    rw [value_add, minus, p, q, Ring.sub_eq_add_neg]
+  | mul a b p q => exact (value_mul ..).trans (congr (congrArg _ p) q)
+  | pow a n p =>
+    show _ = a.denote ρ ^ n
+    induction n with
+    | zero => exact (value_int ρ 1 0).trans (Ring.intCast_one.trans (Semiring.pow_zero _).symm)
+    | succ n ih => exact (value_mul ..).trans ((congr (congrArg _ ih) p).trans (Semiring.pow_succ ..).symm)
+end Horner
 
 theorem value_number (ρ : Context R) (n d) : (number n d).value ρ = (n : R) / (d : R) :=
   congrArg (· / (d : R)) (CommRing.denoteInt_eq n)
@@ -192,10 +305,10 @@ theorem clear (ρ : Context R) (t : Term) (h : t.den ≠ 0) : t.num.denote ρ = 
       CommSemiring.mul_left_comm (a.value ρ)]
 
 theorem value_eq (ρ : Context R) {a b : Term} (h : same a b) : a.value ρ = b.value ρ := by
-  simp only [same, Bool.and_eq_true, Nat.blt_eq, CommRing.Poly.beq'_eq] at h
+  simp only [same, Bool.and_eq_true, Nat.blt_eq] at h
   have zero := clear ρ _ (Nat.ne_of_gt h.1)
-  rw [← denote_expand, h.2] at zero
-  have zero := Field.of_mul_eq_zero (zero.symm.trans Ring.intCast_zero)
+  rw [← Horner.value_expand, Horner.value_vanishes ρ h.2] at zero
+  have zero := Field.of_mul_eq_zero zero.symm
   have zero := zero.resolve_left (Preorder.ne_of_lt (OrderedRing.pos_natCast_of_pos _ h.1)).symm
   exact AddCommGroup.sub_eq_zero_iff.mp ((Ring.sub_eq_add_neg _ _).trans zero)
 
