@@ -3,3 +3,4 @@
 pub mod certificates;
 mod claims;
 mod fixtures;
+mod lean;

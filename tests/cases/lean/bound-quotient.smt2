@@ -1,0 +1,5 @@
+(set-info :status sat)
+(declare-const c Real)
+(assert (<= c 2))
+(assert (forall ((x Real)) (=> (>= x 1) (<= (/ 1 (* x x)) c))))
+(check-sat)

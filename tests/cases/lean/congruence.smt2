@@ -1,0 +1,7 @@
+(set-info :status unsat)
+(declare-fun f (Real) Real)
+(declare-const x Real)
+(declare-const y Real)
+(assert (<= (* (- x y) (- x y)) 0))
+(assert (< (f x) (f y)))
+(check-sat)

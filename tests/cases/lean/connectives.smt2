@@ -1,0 +1,8 @@
+(set-info :status unsat)
+(declare-const p Bool)
+(declare-const q Bool)
+(declare-const x Real)
+(assert (xor p q))
+(assert (= p (> x 0)))
+(assert (ite q (> x 1) (< (abs x) (ite p 0 1))))
+(check-sat)

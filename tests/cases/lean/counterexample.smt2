@@ -1,0 +1,7 @@
+(set-info :status unsat)
+(set-logic HORN)
+(declare-fun inv (Int Bool) Bool)
+(assert (inv 0 true))
+(assert (forall ((i Int) (b Bool)) (=> (inv i b) (inv (+ i 1) (not b)))))
+(assert (forall ((i Int) (b Bool)) (=> (and (inv i b) b) (< i 2))))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-info :status unsat)
+(declare-const x Real)
+(declare-const n Int)
+(assert (< n x (+ n 1)))
+(assert (distinct (to_int x) n))
+(check-sat)

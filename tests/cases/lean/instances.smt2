@@ -1,0 +1,5 @@
+(set-info :status unsat)
+(declare-const t Real)
+(assert (exists ((w Real)) (< t w 1)))
+(assert (forall ((x Real)) (=> (<= 0 x 2) (<= (* x x) t))))
+(check-sat)

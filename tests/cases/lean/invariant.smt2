@@ -1,0 +1,7 @@
+(set-info :status sat)
+(set-logic HORN)
+(declare-fun inv (Int Int) Bool)
+(assert (inv 0 0))
+(assert (forall ((i Int) (s Int)) (=> (inv i s) (inv (+ i 1) (+ s i)))))
+(assert (forall ((i Int) (s Int)) (=> (inv i s) (>= s 0))))
+(check-sat)

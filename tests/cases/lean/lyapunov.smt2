@@ -1,0 +1,5 @@
+(set-info :status sat)
+(declare-fun V (Real Real) Real)
+(assert (forall ((x Real) (y Real)) (>= (V x y) (+ (* x x) (* y y)))))
+(assert (forall ((x Real) (y Real)) (<= (V (+ (* 0.5 x) y) (* 0.5 y)) (V x y))))
+(check-sat)

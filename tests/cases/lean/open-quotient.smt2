@@ -1,0 +1,5 @@
+(set-info :status unsat)
+(declare-const x Real)
+(assert (> (/ x 0.0) 1))
+(assert (< (/ (+ x 0) 0.0) 1))
+(check-sat)

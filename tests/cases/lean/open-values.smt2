@@ -1,0 +1,6 @@
+(set-info :status sat)
+(declare-const x Real)
+(declare-const n Int)
+(assert (and (= x 0) (= n 0)))
+(assert (and (= (/ 1 x) 0) (= (mod 5 n) 0) (= (sqrt (- x 1)) 0)))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-info :status unsat)
+(declare-const x Real)
+(declare-const y Real)
+(assert (> x y 0))
+(assert (< (/ x y) 1))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-info :status unsat)
+(declare-const a Int)
+(declare-const b Int)
+(assert (< b 0))
+(assert (distinct (mod (* a b) b) 0))
+(check-sat)

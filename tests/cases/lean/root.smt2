@@ -1,0 +1,5 @@
+(set-info :status unsat)
+(declare-const x Real)
+(assert (>= x 0))
+(assert (> (* 2 (sqrt x)) (+ x 1)))
+(check-sat)

@@ -1,0 +1,7 @@
+(set-info :status sat)
+(declare-const x Real)
+(declare-const n Int)
+(assert (and (= x 4) (= n (- 7))))
+(assert (= (+ (sqrt x) (/ 1 x) (^ x (- 1))) 2.5))
+(assert (and (= (div n 2) (- 4)) (= (mod 9 n) 2) (= (to_int (/ x 3)) 1)))
+(check-sat)
