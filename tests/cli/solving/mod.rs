@@ -1,9 +1,11 @@
 //! What the strategies decide and optimise.
 
+mod analytic;
 mod cases;
 mod control;
 mod functions;
 mod horn;
+mod integers;
 mod matrices;
 mod optima;
 mod optimisation;
