@@ -77,9 +77,13 @@ impl Prover<'_> {
                 supply: &self.supply,
                 zeroed: &self.zeroed,
             };
+            // The terms of a negation have the values put in already.
+            let value = |var: Var| (var, Expr::value(&model.values.get(var), var.sort()));
+            let operands = assertion.definitions.iter().flat_map(|(_, term)| term.vars());
+            let unknowns = operands.filter(|var| !var.is_bound()).map(value).collect();
             let (name, line) = (self.supply.name(), asserted.line);
             let negation = ((asserted.formula.substitute(&images)?, false), name);
-            let derivation = refuter.refute(&[(negation, vec![usage])], Variables::default())?;
+            let derivation = refuter.refute(&[(negation, vec![usage])], unknowns)?;
             let proof =
                 derivation.ok_or(Refusal::Unmatched(format!("the assertion on line {line}")))?.text;
             text += &format!(

@@ -2,4 +2,5 @@
 (declare-const c Real)
 (assert (<= c 2))
 (assert (forall ((x Real)) (=> (>= x 1) (<= (/ 1 (* x x)) c))))
+(assert (forall ((x Real)) (=> (>= (* x x) 1) (<= (* x (/ c x)) 2))))
 (check-sat)
