@@ -48,9 +48,8 @@ LEMMAS = [
 def test_a_lemma_about_remainders_is_proved_that_z3_leaves_open(prove, tmp_path, lemma):
     assert "Valid" in prove(lemma, "Lemmas")
     config = tmp_path / "z3.conf"
-    config.write_text(
-        '[prover]\nname = "z3"\nversion = "1"\ncommand = "z3 -smt2 -t:%t000 %f"\ndriver = "z3_471"\n'
-    )
+    lines = ['name = "z3"', 'version = "1"', 'command = "z3 -t:%t000 %f"', 'driver = "z3_471"']
+    config.write_text("\n".join(["[prover]", *lines, ""]))
     reply = prove(lemma, "Lemmas", "z3", config, seconds=1)
     assert "Unknown" in reply or "Timeout" in reply, reply
 
