@@ -126,7 +126,7 @@ fn an_objective_is_improved_over_the_shapes() {
 #[test]
 fn an_explanation_shows_the_witness() {
     let script = "(assert (forall ((x Real)) (exists ((u Real)) (= (+ u (* x x)) 0)))) (check-sat)";
-    let explanation = solve(&["--explain"], script).stderr;
+    let explanation = solve(&["--explain", "--strategy=templates"], script).stderr;
     assert!(
         explanation.contains("(define-witness u!1!1 ((x Real)) Real (* (- 1.0) x x))"),
         "{explanation}"
