@@ -75,8 +75,8 @@ def test_a_shared_sympy_term_is_written_once():
 
 
 def test_a_shared_term_is_refused_without_being_printed():
-    term = sympy.Pow(2, doubled(x, 100), evaluate=False)
-    with pytest.raises(UnsupportedError, match="Pow"):
+    term = sympy.gamma(doubled(x, 100), evaluate=False)
+    with pytest.raises(UnsupportedError, match="gamma"):
         Problem(sympy.Rel(y, term, "==", evaluate=False)).solve()
 
 
