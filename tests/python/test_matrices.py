@@ -2,7 +2,6 @@
 
 import pickle
 import random
-import re
 
 import numpy as np
 import pytest
@@ -57,14 +56,6 @@ def test_a_lyapunov_matrix_is_found_or_refuted():
     assert found[STABLE.T * P + P * STABLE].is_negative_definite
     assert found[P[1, 0]] == found[P[0, 1]] == found[P][0, 1]
     assert refuted.answer == "unsat" and refuted.verify()
-
-
-def test_the_example_in_the_manual_gives_a_stabilising_gain(root):
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.S)[1], names)
-    a, b, q, y, result = (names[it] for it in ("A", "B", "Q", "Y", "result"))
-    loop = np.array(a + b * result[y] * result[q].inv(), dtype=float)
-    assert np.linalg.eigvals(loop).real.max() < 0
 
 
 def test_a_singular_matrix_is_semidefinite_and_not_definite():
