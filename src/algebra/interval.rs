@@ -4,8 +4,6 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use num_bigint::BigInt;
-
 use super::{Poly, Rational, Var};
 
 /// Rounding leaves no number with more binary places before or after the point than about so many.
@@ -74,24 +72,19 @@ impl End {
         match self {
             End::At(value) if magnitude(value).abs() > MAX_MAGNITUDE => {
                 match (value.is_positive(), magnitude(value) > 0) {
-                    (true, true) => End::At(power_of_two(MAX_MAGNITUDE)),
+                    (true, true) => End::At(Rational::power_of_two(MAX_MAGNITUDE)),
                     (true, false) => End::ZERO,
-                    (false, false) => End::At(-power_of_two(-MAX_MAGNITUDE)),
+                    (false, false) => End::At(-Rational::power_of_two(-MAX_MAGNITUDE)),
                     (false, true) => End::MinusInfinity,
                 }
             }
             End::At(value) if value.bits() > u64::from(bits) => {
-                let step = power_of_two(magnitude(value) - i64::from(bits));
+                let step = Rational::power_of_two(magnitude(value) - i64::from(bits));
                 End::At((value / &step).floor() * step)
             }
             _ => self.clone(),
         }
     }
-}
-
-pub fn power_of_two(exponent: i64) -> Rational {
-    let power = Rational::from(BigInt::from(1) << exponent.unsigned_abs());
-    if exponent < 0 { power.recip() } else { power }
 }
 
 /// A number `m` with `2^(m-1) < |value| < 2^(m+1)`, unless `value` is zero.
@@ -193,9 +186,9 @@ impl Interval {
     pub fn root(&self, degree: u32, bits: u32) -> Interval {
         // The whole root of the whole part of a number is less than 1 below the number's root.
         let around = |value: &Rational| {
-            let step = power_of_two(magnitude(value) / i64::from(degree) - i64::from(bits));
-            let whole = (value / step.pow(degree)).floor().to_big().to_integer();
-            let below = Rational::from(whole.nth_root(degree)) * &step;
+            let step =
+                Rational::power_of_two(magnitude(value) / i64::from(degree) - i64::from(bits));
+            let below = (value / step.pow(degree)).whole_root(degree) * &step;
             let above = if below.pow(degree) == *value { below.clone() } else { &below + step };
             (End::At(below), End::At(above))
         };

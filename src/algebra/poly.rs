@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Monomial, Rational, Sort, Valuation, Var};
+use super::{Monomial, Rational, Sort, Valuation, Var, product};
 
 /// A polynomial: distinct monomials in rising order, none with coefficient zero. The default is 0.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -388,11 +388,7 @@ impl Mul for &Poly {
         if let ([(m, a)], many) | (many, [(m, a)]) = (self.terms(), other.terms()) {
             return Poly(many.iter().map(|(n, b)| (m.times(n), a * b)).collect());
         }
-        let mut terms = Vec::with_capacity(self.0.len() * other.0.len());
-        for (m, a) in &self.0 {
-            terms.extend(other.0.iter().map(|(n, b)| (m.times(n), a * b)));
-        }
-        terms.into()
+        product::terms(self.terms(), other.terms()).into()
     }
 }
 

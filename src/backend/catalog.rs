@@ -259,7 +259,7 @@ fn locate(executable: &str) -> Option<PathBuf> {
     if executable.contains(std::path::is_separator) {
         return Path::new(executable).is_file().then(|| executable.into());
     }
-    let own = std::env::current_exe().ok();
+    let own = std::env::current_exe().and_then(|path| path.canonicalize()).ok();
     let beside = own.as_deref().and_then(Path::parent).map(Path::to_owned);
     let path = std::env::var_os("PATH").unwrap_or_default();
     let folders = beside

@@ -9,7 +9,7 @@ pub enum Failure {
     /// The same, with what it does not go beyond.
     #[error("{0}")]
     Limit(String),
-    #[error("the checker refused what it found")]
+    #[error("what it proposed does not hold exactly")]
     Rejected,
     #[error("its encoding would be too large")]
     TooLarge,

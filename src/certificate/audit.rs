@@ -88,7 +88,7 @@ pub fn audit(
 ) -> Result<Audit, Invalid> {
     let texts: Result<Vec<_>, _> = Reader::new(certificate).take(2).collect();
     let [text] = &texts.map_err(unreadable)?[..] else {
-        return Err(Invalid("the file must hold one certificate and nothing else".into()));
+        return Err(Invalid("the file after --check must hold one certificate and nothing else; the script comes last".into()));
     };
     let stored = Stored::new(text.root())?;
     let dialect =

@@ -413,12 +413,13 @@ fn check_argument(
         Argument::Lemma(lemma) => {
             lemma.refutes(facts.constraints.iter().copied()).map_err(|it| it.to_string())
         }
-        Argument::Residues(it)
-            if !it.hypotheses.iter().all(|it| facts.constraints.contains(&it)) =>
+        Argument::Residues(_) | Argument::Subdivide(_)
+            if !argument.hypotheses().iter().all(|it| facts.constraints.contains(it)) =>
         {
             Err(Flaw::MissingHypothesis.to_string())
         }
         Argument::Residues(it) => Ok(it.check(residues::MAX_WORK)?),
+        Argument::Subdivide(it) => Ok(it.check()?),
         Argument::Cases(index, arguments) => match facts.disjunctions.get(*index) {
             Some(cases) => each(cases, arguments),
             None => Err("its cases are not those of a known disjunction".into()),

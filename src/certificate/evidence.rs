@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::analytic::{Enclosure, Evaluator};
-use super::{Instance, Lemma, Residues, Step};
+use super::{Instance, Lemma, Residues, Step, Subdivision};
 use crate::algebra::{Constraint, Poly, Valuation, Var};
 use crate::problem::{Consequences, Definition, Formula};
 use crate::smtlib::Interpretation;
@@ -68,6 +68,8 @@ pub enum Argument {
     Lemma(Lemma),
     /// No residues modulo a number satisfy some of them.
     Residues(Residues),
+    /// Some of them fail on each cell of the domain.
+    Subdivide(Box<Subdivision>),
     /// An argument for each part of the disjunction with this number.
     Cases(usize, Vec<Argument>),
     /// Arguments for a Bool being true, and being false.
@@ -110,6 +112,7 @@ impl Argument {
             Argument::Evident | Argument::Trusted(_) => Vec::new(),
             Argument::Lemma(lemma) => lemma.hypotheses.iter().collect(),
             Argument::Residues(residues) => residues.hypotheses.iter().collect(),
+            Argument::Subdivide(subdivision) => subdivision.premises().collect(),
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
                 cases.iter().flat_map(Argument::hypotheses).collect()
             }
@@ -128,19 +131,22 @@ impl Argument {
         }
     }
 
-    /// Visits the lemmas that close its cases.
-    pub fn for_each_lemma(&mut self, visit: &mut dyn FnMut(&mut Lemma)) {
+    /// Visits the arguments that close its cases.
+    pub fn for_each_end(&mut self, visit: &mut dyn FnMut(&mut Argument)) {
         match self {
-            Argument::Evident | Argument::Residues(_) | Argument::Trusted(_) => {}
-            Argument::Lemma(lemma) => visit(lemma),
+            Argument::Evident
+            | Argument::Lemma(_)
+            | Argument::Residues(_)
+            | Argument::Subdivide(_)
+            | Argument::Trusted(_) => visit(self),
             Argument::Cases(_, cases) | Argument::Split(_, cases) => {
-                cases.iter_mut().for_each(|it| it.for_each_lemma(visit))
+                cases.iter_mut().for_each(|it| it.for_each_end(visit))
             }
             Argument::Branch(_, sides) | Argument::Decide(_, sides) => {
-                sides.iter_mut().for_each(|it| it.for_each_lemma(visit))
+                sides.iter_mut().for_each(|it| it.for_each_end(visit))
             }
             Argument::Derive(_, rest) | Argument::Enclose(_, rest) | Argument::Propagate(rest) => {
-                rest.for_each_lemma(visit)
+                rest.for_each_end(visit)
             }
         }
     }
@@ -150,6 +156,7 @@ impl Argument {
         match self {
             Argument::Evident | Argument::Trusted(_) => {}
             Argument::Lemma(lemma) => lemma.rewrite(change),
+            Argument::Subdivide(subdivision) => subdivision.rewrite(change),
             Argument::Residues(residues) => {
                 residues.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly))
             }

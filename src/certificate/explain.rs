@@ -213,6 +213,19 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
             let hypotheses = hypotheses.iter().map(|it| comparison(it, names)).join(" and ");
             lines.push(format!("{indent}No residues modulo {modulus} allow {hypotheses}."))
         }
+        Argument::Subdivide(subdivision) => {
+            const MAX_SUMMANDS: usize = 200;
+            let is_short = subdivision.summands() <= MAX_SUMMANDS;
+            if let Some(lemmas) = is_short.then(|| subdivision.as_lemmas()).flatten() {
+                return explain_argument(&lemmas, names, indent, lines);
+            }
+            lines.push(format!(
+                "{indent}On each of {} cells of the domain, the signs of its Bernstein coefficients exclude one of these:",
+                subdivision.cells.count()
+            ));
+            let hypotheses = subdivision.hypotheses.iter();
+            lines.extend(hypotheses.map(|it| format!("{indent}  {}", comparison(it, names))));
+        }
         Argument::Cases(_, cases) => {
             for (index, case) in cases.iter().enumerate() {
                 lines.push(format!("{indent}Case {} of {}:", index + 1, cases.len()));
@@ -270,6 +283,8 @@ fn explain_argument(argument: &Argument, names: &Names, indent: &str, lines: &mu
 fn identity(lemma: &Lemma, goal: Option<usize>, names: &Names) -> String {
     let is_left = |summand: &&Summand| goal.is_some_and(|goal| summand.factors == [goal]);
     let (left, right): (Vec<_>, Vec<_>) = lemma.proof.summands.iter().partition(is_left);
+    let joined = joined(&left);
+    let left = joined.as_ref().map_or(left, |summand| vec![summand]);
     let side = |summands: Vec<&Summand>, sign: Rational| {
         let product = |summand: &Summand| {
             let factors =
@@ -285,6 +300,16 @@ fn identity(lemma: &Lemma, goal: Option<usize>, names: &Names) -> String {
         if summands.is_empty() { "0".into() } else { summands.into_iter().map(product).join(" + ") }
     };
     format!("{} = {}", side(left, -Rational::ONE), side(right, Rational::ONE))
+}
+
+/// One summand for several that are numbers times the same factors.
+fn joined(summands: &[&Summand]) -> Option<Summand> {
+    let number = |summand: &&Summand| match &summand.multiplier {
+        Multiplier::Squares(squares) => Poly::sum_of_squares(squares).as_constant(),
+        Multiplier::Free(_) => None,
+    };
+    let multiplier = Multiplier::weight(summands.iter().map(number).sum::<Option<_>>()?);
+    Some(Summand { factors: summands.first()?.factors.clone(), multiplier })
 }
 
 fn multiplier(multiplier: &Multiplier, names: &Names) -> String {

@@ -16,6 +16,7 @@ mod names;
 mod proof;
 mod read;
 mod residues;
+mod subdivision;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -33,4 +34,5 @@ pub use lean::Refusal;
 pub use names::Names;
 pub use proof::{Lemma, Multiplier, Proof, Step, Summand};
 pub use residues::Residues;
+pub use subdivision::{Axis, Cell, Cells, Split, Subdivision};
 pub use write::write;

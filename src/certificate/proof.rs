@@ -33,7 +33,7 @@ pub enum Multiplier {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Flaw {
-    #[error("it uses a hypothesis that is not there")]
+    #[error("it uses a hypothesis that is not there, so it may be about other values or another script")]
     MissingHypothesis,
     #[error("a square has a negative weight")]
     NegativeWeight,

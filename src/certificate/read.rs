@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Crossing, Enclosure, Evidence, Instance, Invalid, Lemma, Location,
-    Model, Multiplier, Names, Point, Proof, Refutation, Residues, Rule, Step, Summand, Support,
-    Taylor, with_consequences, with_definitions,
+    Argument, Axis, Cells, Certificate, Crossing, Enclosure, Evidence, Instance, Invalid, Lemma,
+    Location, Model, Multiplier, Names, Point, Proof, Refutation, Residues, Rule, Split, Step,
+    Subdivision, Summand, Support, Taylor, with_consequences, with_definitions,
 };
 use crate::algebra::{Constraint, End, Interval, Monomial, Poly, Rational, Relation, Sort, Var};
 use crate::problem::{
@@ -220,7 +219,7 @@ fn support(parts: &[Sexp], assertion: &Assertion, names: &Names) -> Parsed<Suppo
         let names = names.within(assertion, entailment(number, assertion)?);
         Ok(match evidence.head() {
             Some("trusted") => (position(number)?, Evidence::Trusted),
-            Some("derive" | "enclose" | "split" | "branch" | "residues") => {
+            Some("derive" | "enclose" | "split" | "branch" | "residues" | "subdivide") => {
                 (position(number)?, Evidence::Argument(argument(evidence, &names, 0)?))
             }
             _ => (position(number)?, Evidence::Lemma(lemma(evidence, &names)?)),
@@ -273,7 +272,25 @@ fn instance(text: Sexp, assertions: &[Arc<Assertion>], names: &Names) -> Parsed<
     Ok(Instance { assertion: position(outer)?, entailment: position(inner)?, location })
 }
 
+fn cells(text: Sexp, depth: usize) -> Parsed<Cells> {
+    let (tag, parts) = tagged(text);
+    let (split, holds, fails) = match (tag, &parts[..]) {
+        _ if depth > MAX_CASE_DEPTH => return Err(text.error("the cells nest too deep")),
+        _ if text.kind() == Kind::Number => return Ok(Cells::Against(position(text)?)),
+        ("sign", &[axis, holds, fails]) => (Split::Sign(position(axis)?), holds, fails),
+        ("cut", &[i, j, ratio, holds, fails]) => {
+            (Split::Cut([position(i)?, position(j)?], number(ratio)?), holds, fails)
+        }
+        _ => return Err(expected(text, "a sign, a cut, or the number of a hypothesis")),
+    };
+    Ok(Cells::Split(split, [cells(holds, depth + 1)?, cells(fails, depth + 1)?].into()))
+}
+
 fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
+    let hypothesis = |text: Sexp| match tagged(text) {
+        ("hypothesis", parts) if parts.len() == 2 => constraint(parts[0], parts[1], names),
+        _ => Err(expected(text, "a hypothesis")),
+    };
     let (tag, arguments) = tagged(text);
     Ok(match (tag, &arguments[..]) {
         _ if depth > MAX_CASE_DEPTH => return Err(text.error("the cases nest too deep")),
@@ -287,18 +304,21 @@ fn argument(text: Sexp, names: &Names, depth: usize) -> Parsed<Argument> {
             let sides = [argument(then, names, depth + 1)?, argument(otherwise, names, depth + 1)?];
             Argument::Decide(variable(name, names)?, sides.into())
         }
-        ("residues", [modulus, hypotheses @ ..]) => {
-            let hypothesis = |text: Sexp| match tagged(text) {
-                ("hypothesis", parts) if parts.len() == 2 => constraint(parts[0], parts[1], names),
-                _ => Err(expected(text, "a hypothesis")),
+        ("residues", [modulus, hypotheses @ ..]) => Argument::Residues(Residues {
+            modulus: modulus.text().parse().map_err(|_| expected(*modulus, "a small modulus"))?,
+            hypotheses: all(hypotheses, hypothesis)?,
+        }),
+        ("subdivide", &[axes, hypotheses, all_cells]) => {
+            let axis = |text: Sexp| match tagged(text) {
+                ("free", parts) if parts.len() == 1 => poly(parts[0], names).map(Axis::Free),
+                _ => hypothesis(text).map(Axis::Bound),
             };
-            Argument::Residues(Residues {
-                modulus: modulus
-                    .text()
-                    .parse()
-                    .map_err(|_| expected(*modulus, "a small modulus"))?,
-                hypotheses: all(hypotheses, hypothesis)?,
-            })
+            let hypotheses = hypotheses.expect_list("hypotheses")?.items().map(hypothesis);
+            Argument::Subdivide(Box::new(Subdivision {
+                axes: axes.expect_list("axes")?.items().map(axis).collect::<Parsed<_>>()?,
+                hypotheses: hypotheses.collect::<Parsed<_>>()?,
+                cells: cells(all_cells, depth)?,
+            }))
         }
         ("propagate", &[rest]) => Argument::Propagate(argument(rest, names, depth + 1)?.into()),
         ("branch", &[term, below, above]) => {
@@ -422,11 +442,7 @@ fn poly(text: Sexp, names: &Names) -> Parsed<Poly> {
 fn number(text: Sexp) -> Parsed<Rational> {
     let word = Some(text.text())
         .filter(|word| text.kind() == Kind::Number && word.len() <= MAX_NUMBER_BYTES);
-    let value = word.and_then(|word| match word.parse::<i64>() {
-        Ok(whole) => Some(whole.into()),
-        Err(_) => word.parse::<BigRational>().ok().map(Rational::from),
-    });
-    value.ok_or_else(|| expected(text, "a whole number or a fraction"))
+    word.and_then(Rational::parse).ok_or_else(|| expected(text, "a whole number or a fraction"))
 }
 
 /// The text counts from 1.

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::evidence::VERSION;
 use super::{
-    Argument, Certificate, Checked, Enclosure, Evidence, Instance, Lemma, Location, Model,
-    Multiplier, Names, Point, Residues, Rule, Support, Taylor,
+    Argument, Axis, Cells, Certificate, Checked, Enclosure, Evidence, Instance, Lemma, Location,
+    Model, Multiplier, Names, Point, Residues, Rule, Split, Support, Taylor,
 };
 use crate::algebra::{Constraint, End, Monomial, Poly, Rational, Sort};
 use crate::problem::{Assertion, Induction, Outside};
@@ -123,19 +123,28 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
     let each = |cases: &[Argument]| -> String {
         cases.iter().map(|case| new_line(depth + 1) + &argument(case, names, depth + 1)).collect()
     };
+    let hypothesis = |it: &Constraint| {
+        let (relation, poly) = (it.relation.symbol(), poly(&it.poly, names));
+        format!("{}(hypothesis {relation} {poly})", new_line(depth + 1))
+    };
     match it {
         Argument::Evident => "(evident)".into(),
         Argument::Lemma(it) => lemma(it, names, depth + 1),
         Argument::Residues(Residues { modulus, hypotheses }) => {
-            let hypothesis = |it: &Constraint| {
-                format!(
-                    "{}(hypothesis {} {})",
-                    new_line(depth + 1),
-                    it.relation.symbol(),
-                    poly(&it.poly, names)
-                )
-            };
             format!("(residues {modulus}{})", hypotheses.iter().map(hypothesis).format(""))
+        }
+        Argument::Subdivide(subdivision) => {
+            let axis = |axis: &Axis| match axis {
+                Axis::Bound(bound) => hypothesis(bound),
+                Axis::Free(free) => format!("{}(free {})", new_line(depth + 1), poly(free, names)),
+            };
+            format!(
+                "(subdivide ({}) ({}){}{})",
+                subdivision.axes.iter().map(axis).format(""),
+                subdivision.hypotheses.iter().map(hypothesis).format(""),
+                new_line(depth + 1),
+                cells(&subdivision.cells)
+            )
         }
         Argument::Cases(index, cases) => format!("(cases {}{})", index + 1, each(cases)),
         Argument::Decide(var, sides) => {
@@ -223,6 +232,17 @@ fn poly(poly: &Poly, names: &Names) -> String {
         [] => "0".into(),
         [only] => term(only),
         terms => format!("(+ {})", terms.iter().map(term).format(" ")),
+    }
+}
+
+fn cells(it: &Cells) -> String {
+    let (split, [holds, fails]) = match it {
+        Cells::Against(hypothesis) => return (hypothesis + 1).to_string(),
+        Cells::Split(split, sides) => (split, sides.each_ref().map(cells)),
+    };
+    match split {
+        Split::Sign(axis) => format!("(sign {} {holds} {fails})", axis + 1),
+        Split::Cut([i, j], ratio) => format!("(cut {} {} {ratio} {holds} {fails})", i + 1, j + 1),
     }
 }
 

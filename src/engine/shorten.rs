@@ -1,45 +1,64 @@
 //! Fewer summands, for evidence that a person is to read.
 //!
 //! A solution from inside the cone uses every product that it may. A few of them are contradictory
-//! already, and the simplex method finds such a few.
+//! already, and the simplex method finds such a few. A subdivision into many cells may give way to one identity.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use crate::algebra::{Constraint, Feasibility, Poly, Rational, Relation, Simplex};
-use crate::certificate::{Certificate, Evidence, Lemma, Multiplier, Proof, Summand, Support};
+use crate::certificate::{
+    Argument, Certificate, Evidence, Lemma, Multiplier, Proof, Subdivision, Summand, Support,
+};
+use crate::prover::Prover;
 
 /// Lemmas with so many squares are worth the work, and can be done in it.
 const SQUARES: std::ops::Range<usize> = 12..1500;
 const MANY_SQUARES: usize = 100;
+/// A subdivision with no more summands in its lemmas is short enough.
+const FEW_SUMMANDS: usize = 30;
+/// The [`length`] of such a summand.
+const SUMMAND_LENGTH: u64 = 60;
 /// For all lemmas of a certificate together.
 const MAX_WORK: usize = 10_000_000;
 
 /// Tells whether anything has changed.
 pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
     let (mut work, mut has_changed) = (MAX_WORK, false);
-    let mut visit = |lemma: &mut Lemma| {
-        if let Some(shorter) =
-            thinned(lemma, &mut work, stop).filter(|it| length(it) < length(lemma))
+    let mut visit = |argument: &mut Argument| {
+        if let Argument::Subdivide(subdivision) = argument
+            && let Some(lemma) = identity(subdivision, stop)
+        {
+            (*argument, has_changed) = (Argument::Lemma(lemma), true);
+        }
+        if let Argument::Lemma(lemma) = argument
+            && let Some(shorter) = thinned(lemma, &mut work, stop)
+            && length(&shorter) < length(lemma)
         {
             (*lemma, has_changed) = (shorter, true);
         }
     };
     match certificate {
-        Certificate::Unsat(refutation) => refutation.argument.for_each_lemma(&mut visit),
+        Certificate::Unsat(refutation) => refutation.argument.for_each_end(&mut visit),
         Certificate::Sat(model) => {
             for support in &mut model.support {
                 if let Support::Negation(argument) = support {
-                    Arc::make_mut(argument).for_each_lemma(&mut visit);
+                    Arc::make_mut(argument).for_each_end(&mut visit);
                 }
                 let Support::Entailments(all) = support else {
                     continue;
                 };
                 for evidence in Arc::make_mut(all).values_mut() {
                     match evidence {
-                        Evidence::Lemma(lemma) => visit(lemma),
-                        Evidence::Argument(argument) => argument.for_each_lemma(&mut visit),
+                        Evidence::Lemma(lemma) => {
+                            let mut argument = Argument::Lemma(lemma.clone());
+                            visit(&mut argument);
+                            if let Argument::Lemma(shorter) = argument {
+                                *lemma = shorter;
+                            }
+                        }
+                        Evidence::Argument(argument) => argument.for_each_end(&mut visit),
                         Evidence::Trusted => {}
                     }
                 }
@@ -47,6 +66,13 @@ pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
         }
     }
     has_changed
+}
+
+/// One lemma in place of a subdivision, if it is shorter than the lemmas for all cells.
+fn identity(subdivision: &Subdivision, stop: &dyn Fn() -> bool) -> Option<Lemma> {
+    (subdivision.summands() > FEW_SUMMANDS).then_some(())?;
+    let lemma = Prover::new(stop).by_one_identity(subdivision.premises().cloned().collect())?;
+    (length(&lemma) < SUMMAND_LENGTH * subdivision.summands() as u64).then_some(lemma)
 }
 
 /// A summand for each square, without its weight.

@@ -1,4 +1,6 @@
-//! Square roots: variables `r >= 0` with an equation `c * r^2 = p`.
+//! Roots: variables `r >= 0` with an equation `c * r^k = p`.
+
+use std::iter::repeat_n;
 
 use itertools::Itertools;
 
@@ -6,12 +8,15 @@ use super::derivation::{Derivation, Sum};
 use crate::algebra::{Constraint, Poly, Rational, Var};
 use crate::certificate::Argument;
 
-/// Each root that goes doubles the degree.
-const MAX_TERMS_TO_SQUARE: usize = 150;
+/// Each square root that goes doubles the degree. This limit holds at the least effort, and then the next.
+const MAX_TERMS_TO_SQUARE: [usize; 2] = [150, 700];
+const MAX_DEGREE: usize = 6;
 const MAX_ROOTS: usize = 16;
 
 struct Root {
     var: Var,
+    /// The exponent `k`.
+    degree: usize,
     /// Where its equation is among the facts.
     position: usize,
     equation: Constraint,
@@ -30,6 +35,23 @@ pub enum Squaring {
     Stuck,
 }
 
+/// `k`, if the equation has the form `c * var^k = p`.
+fn degree_as_root(equation: &Constraint, var: Var) -> Option<usize> {
+    let coefficients = equation.poly.coefficients(var);
+    let degree = Some(coefficients.len() - 1).filter(|it| (2..=MAX_DEGREE).contains(it))?;
+    coefficients[1..degree].iter().all(Poly::is_zero).then_some(degree)
+}
+
+/// `greater^k - smaller^k`, from the `fact` about `greater - smaller`.
+fn between_powers(fact: &Constraint, [greater, smaller]: [&Constraint; 2], k: usize) -> Sum {
+    (0..k).fold(Sum::default(), |sum, i| {
+        sum.plus(
+            Rational::ONE,
+            repeat_n(greater, i).chain(repeat_n(smaller, k - 1 - i)).chain([fact]),
+        )
+    })
+}
+
 impl Derivation {
     /// Newest first.
     fn roots(&mut self) -> Vec<Root> {
@@ -38,11 +60,11 @@ impl Derivation {
             self.facts.clone().iter().enumerate().filter(|(_, it)| it.is_equality())
         {
             if let Some(var) = fact.poly.vars().max()
-                && matches!(&fact.poly.coefficients(var)[..], [_, linear, _] if linear.is_zero())
+                && let Some(degree) = degree_as_root(fact, var)
                 && let Some(sign) = self.sign(&var.into())
                 && let Some([equation, leading]) = self.oriented(fact, var)
             {
-                roots.push(Root { var, position, equation, leading, sign });
+                roots.push(Root { var, degree, position, equation, leading, sign });
             }
         }
         roots.sort_by_key(|root| std::cmp::Reverse(root.var));
@@ -56,7 +78,7 @@ impl Derivation {
         let radicand = |root: &Root| -&root.equation.poly.coefficients(root.var)[0];
         let plain = roots
             .iter()
-            .filter(|it| it.leading.poly == Poly::one())
+            .filter(|it| it.degree == 2 && it.leading.poly == Poly::one())
             .map(|it| (it, radicand(it)))
             .collect_vec();
         let pairs = plain.iter().tuple_combinations();
@@ -100,7 +122,10 @@ impl Derivation {
     }
 
     /// Takes the newest root `r` out of one fact `a + b * r`, or drops it if it is in none.
-    pub fn square_a_root_away(&mut self) -> Squaring {
+    pub fn square_a_root_away(&mut self, effort: usize) -> Squaring {
+        if let Some(var) = self.odd_root_of_either_sign() {
+            return Squaring::Needs(Constraint::weak(var.into()));
+        }
         self.reduce_by_roots();
         let Some(root) = self.roots().into_iter().next() else {
             return Squaring::NoRootLeft;
@@ -113,31 +138,45 @@ impl Derivation {
                 && essentials.contains(it)
         };
         let Some(position) = self.facts.iter().enumerate().position(is_user) else {
-            let square = Sum::of([&root.leading, &root.sign, &root.sign]);
-            let radicand = self.derive(square.plus_multiple(-&Poly::one(), &root.equation));
+            let power = Sum::of(repeat_n(&root.sign, root.degree).chain([&root.leading]));
+            let radicand = self.derive(power.plus_multiple(-&Poly::one(), &root.equation));
             self.facts.retain(|it| !it.poly.has_var(root.var));
             self.facts.extend(radicand);
             return Squaring::Progress;
         };
+        if self.facts[position].poly.terms().len() > MAX_TERMS_TO_SQUARE[effort.min(1)] {
+            return Squaring::Stuck;
+        }
         self.square(position, &root).unwrap_or(Squaring::Stuck)
     }
 
+    /// An odd root has the sign of its radicand, which no fact says.
+    fn odd_root_of_either_sign(&mut self) -> Option<Var> {
+        self.facts.clone().iter().filter(|it| it.is_equality()).find_map(|fact| {
+            let var = fact.poly.vars().max()?;
+            let is_odd = degree_as_root(fact, var)? % 2 == 1;
+            let is_open = |poly: Poly| self.sign(&poly).is_none();
+            (is_odd && [Poly::from(var), -&Poly::from(var)].into_iter().all(is_open)).then_some(var)
+        })
+    }
+
     fn square(&mut self, position: usize, root: &Root) -> Option<Squaring> {
-        let fact = Some(self.facts[position].clone())
-            .filter(|it| it.poly.terms().len() <= MAX_TERMS_TO_SQUARE)?;
+        let fact = self.facts[position].clone();
         let [a, b]: [Poly; 2] = fact.poly.coefficients(root.var).try_into().ok()?;
         let product = if fact.is_equality() {
-            Sum::default().plus_multiple(&a - &(&b * &root.sign.poly), &fact)
+            let minus_br = -&(&b * &root.sign.poly);
+            let cofactor = (0..root.degree).map(|i| &a.pow(i) * &minus_br.pow(root.degree - 1 - i));
+            Sum::default().plus_multiple(cofactor.sum(), &fact)
         } else if let Some(minus_b) = self.sign(&-&b) {
-            let plus = |times: i64| Sum::of([&fact]).plus(times.into(), [&minus_b, &root.sign]);
-            let (a, conjugate) = (self.derive(plus(1))?, self.derive(plus(2))?);
-            self.facts.push(a);
-            Sum::of([&fact, &conjugate])
+            let smaller = self.derive(Sum::of([&minus_b, &root.sign]))?;
+            let a = self.derive(Sum::of([&fact]).plus(Rational::ONE, [&smaller]))?;
+            self.facts.push(a.clone());
+            between_powers(&fact, [&a, &smaller], root.degree)
         } else if self.sign(&b).is_none() {
             return Some(Squaring::Needs(Constraint::weak(b)));
         } else if let Some(minus_a) = self.sign(&-&a) {
-            let conjugate = self.derive(Sum::of([&fact]).plus(2.into(), [&minus_a]))?;
-            Sum::of([&fact, &conjugate])
+            let greater = self.derive(Sum::of([&fact]).plus(Rational::ONE, [&minus_a]))?;
+            between_powers(&fact, [&greater, &minus_a], root.degree)
         } else if self.positive(&a).is_some() {
             self.facts.remove(position);
             return Some(Squaring::Progress);

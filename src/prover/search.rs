@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 use super::derivation::Derivation;
 use super::elimination::Solving;
 use super::finite::by_values;
+use super::homogeneity::scale_equation;
 use super::integers::as_integers;
 use super::roots::Squaring;
 use super::subdivision::by_subdivision;
 use super::{by_products, relevance, sampling};
-use crate::algebra::{Constraint, Feasibility, Role, Simplex, Var};
+use crate::algebra::{Constraint, Feasibility, Form, Role, Simplex, Var};
 use crate::certificate::{Argument, Lemma, Proof};
 use crate::sos::{self, Level};
 
@@ -52,18 +53,7 @@ impl<'a> Prover<'a> {
             return Some(whole.close(argument));
         }
         relevance::views(&whole.facts).into_iter().find_map(|view| {
-            // The theorems are about bound variables.
-            let vars = view
-                .iter()
-                .flat_map(|at| whole.facts[*at].poly.vars())
-                .sorted_unstable()
-                .dedup()
-                .collect_vec();
-            let bound = |var: Var| {
-                Var::new(Role::Bound, var.sort(), vars.partition_point(|other| *other < var))
-            };
-            let facts =
-                view.iter().map(|at| whole.facts[*at].map(|poly| poly.renamed(bound))).collect();
+            let (facts, vars) = as_bound(view.iter().map(|at| &whole.facts[*at]));
             let mut argument = self.refute_view(facts, effort)?;
             argument.rewrite(&|poly| poly.renamed(|var| vars[var.index()]));
             Some(argument)
@@ -96,6 +86,15 @@ impl<'a> Prover<'a> {
         {
             return Some(argument);
         }
+        if let Some(position) = scale_equation(&facts) {
+            let mut derivation = Derivation::new(facts.clone());
+            let scale = derivation.facts.remove(position);
+            derivation.eliminate(Solving::Definitions, self.stop);
+            let facts = derivation.facts.clone();
+            if let Some(argument) = self.without_roots(facts, Some(&scale), effort, MAX_SPLITS) {
+                return Some(derivation.close(argument));
+            }
+        }
         let mut forms: Vec<Derivation> = Vec::new();
         for solving in [Solving::Definitions, Solving::Any] {
             let mut derivation = Derivation::new(facts.clone());
@@ -104,7 +103,8 @@ impl<'a> Prover<'a> {
             if forms.iter().any(|other| other.facts == derivation.facts) {
                 continue;
             }
-            if let Some(argument) = self.without_roots(derivation.facts.clone(), effort, MAX_SPLITS)
+            if let Some(argument) =
+                self.without_roots(derivation.facts.clone(), None, effort, MAX_SPLITS)
             {
                 return Some(derivation.close(argument));
             }
@@ -120,9 +120,11 @@ impl<'a> Prover<'a> {
             .find_map(|form| self.attack(form.essentials(), effort).map(|it| form.close(it)))
     }
 
+    /// Squares the roots away. An equation for the `scale` is kept aside, to make the rest homogeneous.
     fn without_roots(
         &mut self,
         facts: Vec<Constraint>,
+        scale: Option<&Constraint>,
         effort: usize,
         splits: usize,
     ) -> Option<Argument> {
@@ -131,7 +133,7 @@ impl<'a> Prover<'a> {
             if let Some(argument) = derivation.evident_contradiction() {
                 break argument;
             }
-            match derivation.square_a_root_away() {
+            match derivation.square_a_root_away(effort) {
                 _ if (self.stop)() => return None,
                 Squaring::Progress => {}
                 Squaring::Stuck => return None,
@@ -140,6 +142,7 @@ impl<'a> Prover<'a> {
                     let case = |side| {
                         self.without_roots(
                             [&derivation.facts[..], &[side]].concat(),
+                            scale,
                             effort,
                             splits,
                         )
@@ -151,6 +154,9 @@ impl<'a> Prover<'a> {
                 Squaring::NoRootLeft => {
                     let facts = derivation.essentials();
                     derivation.facts.clone_from(&facts);
+                    if let Some(scale) = scale {
+                        break self.at_any_scale(facts, scale, effort)?;
+                    }
                     let homogeneous = derivation
                         .homogenize()
                         .and_then(|()| self.attack(derivation.essentials(), effort));
@@ -159,6 +165,58 @@ impl<'a> Prover<'a> {
             }
         };
         Some(derivation.close(argument))
+    }
+
+    /// Makes the facts homogeneous with the equation for their `scale`.
+    fn at_any_scale(
+        &mut self,
+        facts: Vec<Constraint>,
+        scale: &Constraint,
+        effort: usize,
+    ) -> Option<Argument> {
+        let mut derivation = Derivation::new(facts);
+        derivation.lift_all(scale)?;
+        let facts = derivation.essentials();
+        derivation.facts.clone_from(&facts);
+        let mixed = facts.iter().filter(|it| !it.poly.is_homogeneous()).count();
+        let argument = match derivation.two_degrees() {
+            _ if mixed == 0 => {
+                let nonzero = derivation.nonzero(scale)?;
+                self.attack([facts, vec![nonzero]].concat(), effort)?
+            }
+            Some((position, equation)) if mixed == 1 && scale.poly.degree() == 2 => {
+                let mut case = |case: Constraint| {
+                    let mut derivation = Derivation::new(facts.clone());
+                    derivation.compare_parts(position, &case)?;
+                    let argument = derivation
+                        .evident_contradiction()
+                        .or_else(|| self.at_any_scale(derivation.facts.clone(), scale, effort))?;
+                    Some(derivation.close(argument))
+                };
+                let cases = Argument::split(&equation).into_iter().map(&mut case);
+                Argument::Split(equation, cases.collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        Some(derivation.close(argument))
+    }
+
+    /// A lemma against the facts, from the cheaper sums of squares.
+    pub fn by_one_identity(&self, facts: Vec<Constraint>) -> Option<Lemma> {
+        const MAX_TERMS: f64 = 250.0;
+        let (bound, vars) = as_bound(facts.iter());
+        let degree = bound.iter().map(|it| it.poly.degree()).max()?;
+        let is_homogeneous = bound.iter().all(|it| it.poly.is_homogeneous());
+        (Form::size(vars.len() + usize::from(!is_homogeneous), degree) <= MAX_TERMS)
+            .then_some(())?;
+        let levels = match is_homogeneous {
+            true => &[Level::homogeneous(0), Level::homogeneous(1)][..],
+            false => &Level::LADDER[..RUNGS[2]],
+        };
+        let proof = sos::refute(bound.clone(), levels, self.stop)?;
+        let mut lemma = Lemma::new(proof, |at| bound[at].clone());
+        lemma.rewrite(&|poly| poly.renamed(|var| vars[var.index()]));
+        Some(lemma)
     }
 
     fn attack(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
@@ -216,6 +274,16 @@ impl<'a> Prover<'a> {
             .or_else(squares)
             .or_else(products)
     }
+}
+
+/// The facts over bound variables, which is what the theorems are about, and what each of those stands for.
+fn as_bound<'a>(
+    facts: impl Iterator<Item = &'a Constraint> + Clone,
+) -> (Vec<Constraint>, Vec<Var>) {
+    let vars = facts.clone().flat_map(|it| it.poly.vars()).sorted_unstable().dedup().collect_vec();
+    let bound =
+        |var: Var| Var::new(Role::Bound, var.sort(), vars.partition_point(|other| *other < var));
+    (facts.map(|fact| fact.map(|poly| poly.renamed(bound))).collect(), vars)
 }
 
 fn work(effort: usize) -> usize {

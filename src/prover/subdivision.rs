@@ -1,34 +1,28 @@
 //! Splitting the domain until, on each cell, some fact has the wrong sign term by term.
 //!
-//! A cell is a simplex, of which some vertices may lie at infinity. It is bounded by linear *forms*, and
-//! each fact is kept as a homogeneous polynomial in those: its Bernstein form. Splitting an edge puts
-//! `f - g` in place of a form `f`. For symmetric inequalities that is the method of ordering the variables,
-//! and it makes a vertex of the point at which they are tight.
+//! A [`Cell`] is a simplex, of which some vertices may lie at infinity, and its longest edge is split first. For
+//! symmetric inequalities that is the method of ordering the variables, and it makes a vertex of the point at
+//! which they are tight.
 
 use itertools::Itertools;
 
-use super::derivation::Sum;
-use crate::algebra::{Constraint, Poly, Rational, Var};
-use crate::certificate::Argument;
+use crate::algebra::{Constraint, Exponents, Form, Rational, Var};
+use crate::certificate::{Argument, Axis, Cell, Cells, Split, Subdivision};
 
 const MAX_VARIABLES: usize = 9;
 const MAX_DEPTH: usize = 40;
 /// The most terms that a fact can come to have.
 const MAX_TERMS: f64 = 6000.0;
+/// Forms with no more terms are tried on a cell before the others are computed for it.
+const FEW_TERMS: usize = 100;
+/// So many additions of coefficients count as one operation on a term.
+const ADDITIONS: usize = 8;
 
-#[derive(Clone)]
-struct Cell {
-    /// The form that each coordinate stands for. The last may be `1 > 0`, which needs no stating.
-    forms: Vec<Constraint>,
-    /// Opposite each form, in the coordinates of the first cell.
-    vertices: Vec<Vec<f64>>,
-    /// The facts that may still fail here, by position, in the coordinates.
-    facts: Vec<(usize, Poly)>,
-}
+/// The vertex opposite each axis of a cell, in the coordinates of the first cell.
+type Vertices = Vec<Vec<f64>>;
 
 struct Search<'a> {
     facts: &'a [Constraint],
-    coordinates: Vec<Var>,
     work_left: usize,
     stop: &'a dyn Fn() -> bool,
 }
@@ -39,203 +33,140 @@ pub fn by_subdivision(
     stop: &dyn Fn() -> bool,
 ) -> Option<Argument> {
     let vars = facts.iter().flat_map(|it| it.poly.vars()).sorted_unstable().dedup().collect_vec();
-    let degree = facts.iter().map(|it| it.poly.degree()).max()?;
     let is_homogeneous = facts.iter().all(|it| it.poly.is_homogeneous());
-    let dimension = vars.len().checked_sub(usize::from(is_homogeneous))?;
-    let terms: f64 = (1..=dimension).map(|k| (degree + k) as f64 / k as f64).product();
+    let degree = facts.iter().map(|it| it.poly.degree()).max()?;
+    let terms = Form::size(vars.len() + usize::from(!is_homogeneous), degree);
     if vars.len() > MAX_VARIABLES || terms > MAX_TERMS {
         return None;
     }
-    let last = *vars.last()?;
-    let one = (!is_homogeneous).then(|| Var::new(last.role(), last.sort(), last.index() + 1));
-    let mut search = Search {
-        facts,
-        coordinates: vars.iter().copied().chain(one).collect(),
-        work_left: work,
-        stop,
-    };
-    search.start(&vars, one, Vec::new())
+    let axes = vars.iter().map(|var| axis(*var, facts));
+    let axes = axes.chain((!is_homogeneous).then(Axis::one)).collect_vec();
+    let unit = |i: usize| (0..axes.len()).map(|j| f64::from(i == j)).collect();
+    let vertices = (0..axes.len()).map(unit).collect();
+    let mut search = Search { facts, work_left: work.saturating_mul(ADDITIONS), stop };
+    let mut cells = search.refute(Cell::whole(&axes, facts)?, vertices, 0)?;
+    let used = (0..facts.len()).filter(|position| cells.uses(*position)).collect_vec();
+    renumber(&mut cells, &used);
+    let hypotheses = used.into_iter().map(|position| facts[position].clone()).collect();
+    let subdivision = Subdivision { axes, hypotheses, cells };
+    match subdivision.cells {
+        Cells::Against(_) => subdivision.as_lemmas(),
+        Cells::Split(..) => Some(Argument::Subdivide(subdivision.into())),
+    }
+}
+
+/// A bound on the variable, from below if there is one.
+fn axis(var: Var, facts: &[Constraint]) -> Axis {
+    let is_bound =
+        |it: &&Constraint| !it.is_equality() && it.poly.degree() == 1 && it.poly.vars().eq([var]);
+    let rank = |it: &&Constraint| (it.poly.coefficient(&var.into()).is_positive(), it.is_strict());
+    let bound = facts.iter().filter(is_bound).max_by_key(rank);
+    bound.cloned().map_or(Axis::Free(var.into()), Axis::Bound)
+}
+
+fn renumber(cells: &mut Cells, used: &[usize]) {
+    match cells {
+        Cells::Against(position) => *position = used.partition_point(|other| other < position),
+        Cells::Split(_, sides) => sides.iter_mut().for_each(|side| renumber(side, used)),
+    }
 }
 
 impl Search<'_> {
-    /// The first cell has a bound on each variable for its forms. One without any is split at zero.
-    fn start(
-        &mut self,
-        vars: &[Var],
-        one: Option<Var>,
-        mut forms: Vec<Constraint>,
-    ) -> Option<Argument> {
-        while let Some(&var) = vars.get(forms.len()) {
-            let is_bound = |it: &&Constraint| {
-                !it.is_equality() && it.poly.degree() == 1 && it.poly.vars().eq([var])
-            };
-            let Some(bound) = self
-                .facts
-                .iter()
-                .filter(is_bound)
-                .max_by_key(|it| it.poly.coefficient(&var.into()).is_positive())
-            else {
-                let sign = Constraint::weak(var.into());
-                let sides = Argument::split(&sign)
-                    .into_iter()
-                    .map(|side| self.start(vars, one, [&forms[..], &[side]].concat()));
-                return Some(Argument::Split(sign, sides.collect::<Option<_>>()?));
-            };
-            forms.push(bound.clone());
+    fn refute(&mut self, mut cell: Cell, vertices: Vertices, depth: usize) -> Option<Cells> {
+        if let Some(closed) = self.closed(&cell) {
+            return Some(closed);
         }
-        let unit = one.map_or(Poly::one(), Poly::from);
-        let image = |(var, form): (&Var, &Constraint)| {
-            let shifted = &Poly::from(*var) - &unit.scaled(&form.poly.constant_term());
-            shifted.scaled(&form.poly.coefficient(&(*var).into()).recip())
+        (depth < MAX_DEPTH && !(self.stop)()).then_some(())?;
+        let (split, depth) = match cell.axes.iter().position(|axis| axis.bound().is_none()) {
+            Some(free) => (Split::Sign(free), depth),
+            None => {
+                // A fact that holds on all of the cell is of no more use.
+                cell.forms.retain(|(at, form)| {
+                    self.facts[*at].is_equality() || form.signs().any(|(_, sign)| sign.is_lt())
+                });
+                (linear_cut(&cell).or_else(|| longest_edge(&cell, &vertices))?, depth + 1)
+            }
         };
-        let images = vars.iter().zip(&forms).map(image).collect_vec();
-        let in_coordinates = |fact: &Constraint| {
-            let degree = fact.poly.degree();
-            let terms = fact.poly.terms().iter().map(|(monomial, coefficient)| {
-                let filled =
-                    monomial.vars().iter().copied().chain(one.into_iter().cycle()).take(degree);
-                (filled.collect(), coefficient.clone())
-            });
-            terms
-                .collect::<Poly>()
-                .substitute(|var| images.get(vars.iter().position(|it| *it == var)?))
+        let mut side = |holds: bool| {
+            let is_small = |form: &Form| form.signs().len() <= FEW_TERMS;
+            let mut part = cell.part(&split, holds, |_, form| is_small(form))?;
+            if self.closed(&part).is_none() {
+                part.forms.extend(cell.part(&split, holds, |_, form| !is_small(form))?.forms);
+            }
+            self.spend(&part, depth)?;
+            self.refute(part, moved(&vertices, &split, holds), depth)
         };
-        let facts = self.facts.iter().map(in_coordinates).enumerate().collect();
-        forms.extend(one.map(|_| Constraint::strict(Poly::one())));
-        let vertices = (0..forms.len())
-            .map(|i| (0..forms.len()).map(|j| f64::from(i == j)).collect())
-            .collect();
-        self.refute(Cell { forms, vertices, facts }, 0)
+        let sides = [side(true)?, side(false)?];
+        Some(Cells::Split(split, sides.into()))
     }
 
-    fn refute(&mut self, mut cell: Cell, depth: usize) -> Option<Argument> {
-        if let Some(argument) =
-            cell.facts.iter().find_map(|(at, poly)| self.close(&cell, &self.facts[*at], poly))
-        {
-            return Some(argument);
-        }
-        cell.facts.retain(|(at, poly)| {
-            self.facts[*at].is_equality() || poly.terms().iter().any(|(_, it)| it.is_negative())
-        });
-        let work = cell
-            .facts
-            .iter()
-            .map(|(_, poly)| poly.terms().len() * (1 + poly.degree()) * (1 + depth / 4))
-            .sum();
-        self.work_left =
-            self.work_left.checked_sub(work).filter(|_| depth < MAX_DEPTH && !(self.stop)())?;
-        let (i, j, ratio) = self.linear_cut(&cell).or_else(|| self.longest_edge(&cell))?;
-        let cut = Constraint::weak(&cell.forms[i].poly - &cell.forms[j].poly.scaled(&ratio));
-        let above =
-            self.refute(self.part(&cell, [i, j], &ratio, Rational::ONE, cut.clone()), depth + 1)?;
-        let below =
-            self.part(&cell, [j, i], &ratio.recip(), ratio.recip(), Constraint::strict(-&cut.poly));
-        Some(Argument::Split(cut, vec![above, self.refute(below, depth + 1)?]))
+    fn closed(&self, cell: &Cell) -> Option<Cells> {
+        let fails = |(at, form): &&(usize, Form)| cell.excludes(self.facts[*at].relation, form);
+        cell.forms.iter().find(fails).map(|(at, _)| Cells::Against(*at))
     }
 
-    /// The part of a cell that has `form` for its form number `i`. The old one is `scale` times that, plus
-    /// `ratio` times form number `j`.
-    fn part(
-        &self,
-        cell: &Cell,
-        [i, j]: [usize; 2],
-        ratio: &Rational,
-        scale: Rational,
-        form: Constraint,
-    ) -> Cell {
-        let (x, y) = (self.coordinates[i], self.coordinates[j]);
-        let old = &Poly::from(x).scaled(&scale) + &Poly::from(y).scaled(ratio);
-        let rewrite = |poly: &Poly| {
-            poly.coefficients(x).iter().rev().fold(Poly::zero(), |sum, it| &(&sum * &old) + it)
-        };
-        let (mut forms, mut vertices) = (cell.forms.clone(), cell.vertices.clone());
-        forms[i] = form;
-        vertices[j] = cell.vertices[j]
-            .iter()
-            .zip(&cell.vertices[i])
-            .map(|(a, b)| a + ratio.to_f64() * b)
-            .collect();
-        vertices[i].iter_mut().for_each(|it| *it *= scale.to_f64());
-        Cell {
-            forms,
-            vertices,
-            facts: cell.facts.iter().map(|(at, poly)| (*at, rewrite(poly))).collect(),
-        }
+    /// Counts the work that has gone into a cell. Its numbers are longer the deeper it lies.
+    fn spend(&mut self, cell: &Cell, depth: usize) -> Option<()> {
+        const FOR_A_CELL: usize = 500;
+        let additions = |form: &Form| form.signs().len() * (2 + form.degree() / cell.axes.len());
+        let work: usize = cell.forms.iter().map(|(_, form)| additions(form)).sum();
+        self.work_left = self.work_left.checked_sub(FOR_A_CELL + work * (1 + depth / 16))?;
+        Some(())
     }
+}
 
-    fn index(&self, coordinate: &Var) -> usize {
-        self.coordinates.partition_point(|other| other < coordinate)
+/// The vertices of one side of a split.
+fn moved(vertices: &Vertices, split: &Split, holds: bool) -> Vertices {
+    let mut moved = vertices.clone();
+    if let Split::Cut(..) = split {
+        let ([i, j], scale, ratio) = split.old_axis(holds);
+        let (scale, ratio) = (scale.to_f64(), ratio.to_f64());
+        moved[j] = vertices[j].iter().zip(&vertices[i]).map(|(a, b)| a + ratio * b).collect();
+        moved[i].iter_mut().for_each(|it| *it *= scale);
     }
+    moved
+}
 
-    /// The lemma against `fact`, if as `poly` it has the wrong sign in each term.
-    fn close(&self, cell: &Cell, fact: &Constraint, poly: &Poly) -> Option<Argument> {
-        let is_flipped =
-            fact.is_equality() && poly.terms().first().is_some_and(|(_, it)| it.is_positive());
-        let is_strict = |vars: &[Var]| vars.iter().all(|it| cell.forms[self.index(it)].is_strict());
-        if poly.terms().iter().any(|(_, it)| it.is_positive() != is_flipped)
-            || !(fact.is_strict() || poly.terms().iter().any(|(it, _)| is_strict(it.vars())))
-        {
-            return None;
-        }
-        let mut sum = if is_flipped {
-            Sum::default().plus_multiple(-&Poly::one(), fact)
-        } else {
-            Sum::of([fact])
-        };
-        for (monomial, coefficient) in poly.terms() {
-            let forms = monomial.vars().iter().map(|it| &cell.forms[self.index(it)]);
-            sum = sum.plus(coefficient.abs(), forms.filter(|it| it.poly != Poly::one()));
-        }
-        Some(Argument::Lemma(sum.into_lemma()))
-    }
+/// The axes that a monomial has.
+fn support(exponents: &Exponents) -> impl Iterator<Item = usize> + Clone {
+    (0..exponents.len()).filter(|at| exponents[*at] > 0)
+}
 
-    /// An edge, and the ratio of its forms at which a linear fact ceases to hold.
-    fn linear_cut(&self, cell: &Cell) -> Option<(usize, usize, Rational)> {
-        cell.facts.iter().filter(|(_, poly)| poly.degree() == 1).find_map(|(_, poly)| {
-            let (inside, rise) = poly.terms().iter().find(|(_, it)| it.is_positive())?;
-            let (outside, fall) = poly.terms().iter().find(|(_, it)| it.is_negative())?;
-            Some((self.index(&inside.vars()[0]), self.index(&outside.vars()[0]), -(fall / rise)))
-        })
-    }
+/// A cut of an edge, at the point where a linear fact ceases to hold.
+fn linear_cut(cell: &Cell) -> Option<Split> {
+    cell.forms.iter().filter(|(_, form)| form.degree() == 1).find_map(|(_, form)| {
+        let (inside, rise) = form.terms().filter(|(_, it)| it.is_positive()).last()?;
+        let (outside, fall) = form.terms().filter(|(_, it)| it.is_negative()).last()?;
+        Some(Split::Cut([support(inside).next()?, support(outside).next()?], -(fall / rise)))
+    })
+}
 
-    /// The longest edge that a positive term has a part in. `None` if all facts may hold at a vertex.
-    fn longest_edge(&self, cell: &Cell) -> Option<(usize, usize, Rational)> {
-        let nonlinear =
-            || cell.facts.iter().filter(|(_, poly)| poly.degree() > 1).map(|(_, poly)| poly);
-        let at_vertex = |poly: &Poly, var: Var| {
-            poly.coefficient(&std::iter::repeat_n(var, poly.degree()).collect())
-        };
-        if self
-            .coordinates
-            .iter()
-            .any(|var| nonlinear().all(|poly| at_vertex(poly, *var).is_positive()))
-        {
-            return None;
+/// A cut of the longest edge that a positive term has a part in. `None` if all facts may hold at a vertex.
+fn longest_edge(cell: &Cell, vertices: &Vertices) -> Option<Split> {
+    // Sets of axes are bit masks.
+    let (mut may_hold, mut neighbours) = (u32::MAX, vec![0_u32; vertices.len()]);
+    for (_, form) in cell.forms.iter().filter(|(_, form)| form.degree() > 1) {
+        let mut holds = 0;
+        for (exponents, _) in form.signs().filter(|(_, sign)| sign.is_gt()) {
+            let axes: u32 = support(exponents).map(|at| 1 << at).sum();
+            holds |= if axes.is_power_of_two() { axes } else { 0 };
+            support(exponents).for_each(|at| neighbours[at] |= axes);
         }
-        let positive = nonlinear().flat_map(Poly::terms).filter(|(_, it)| it.is_positive());
-        let edges = positive.flat_map(|(it, _)| {
-            it.powers()
-                .map(|(var, _)| self.index(&var))
-                .collect_vec()
-                .into_iter()
-                .tuple_combinations()
-        });
-        let size = |i: usize| cell.vertices[i].iter().sum::<f64>();
-        let length = |&(i, j): &(usize, usize)| -> f64 {
-            cell.vertices[i]
-                .iter()
-                .zip(&cell.vertices[j])
-                .map(|(a, b)| (a / size(i) - b / size(j)).powi(2))
-                .sum()
-        };
-        let (i, j) = edges.unique().max_by(|a, b| length(a).total_cmp(&length(b)))?;
-        // The sum of two vertices soon meets each short rational point, but of very unequal ones is no middle.
-        let doublings = (size(j) / size(i)).log2().trunc().clamp(-30.0, 30.0) as i32;
-        let ratio = if doublings.abs() < 2 {
-            Rational::ONE
-        } else {
-            Rational::from(2).pow(doublings.unsigned_abs())
-        };
-        Some((i, j, if doublings < 0 { ratio.recip() } else { ratio }))
+        may_hold &= holds;
     }
+    (may_hold == 0).then_some(())?;
+    let edges =
+        (0..vertices.len()).tuple_combinations().filter(|(i, j)| neighbours[*i] >> j & 1 == 1);
+    let size = |i: usize| vertices[i].iter().sum::<f64>();
+    let length = |&(i, j): &(usize, usize)| -> f64 {
+        let ends = vertices[i].iter().zip(&vertices[j]);
+        ends.map(|(a, b)| (a / size(i) - b / size(j)).powi(2)).sum()
+    };
+    let (i, j) = edges.max_by(|a, b| length(a).total_cmp(&length(b)))?;
+    // The sum of two vertices soon meets each short rational point, but of very unequal ones is no middle.
+    let doublings = (size(j) / size(i)).log2().trunc().clamp(-30.0, 30.0) as i64;
+    Some(Split::Cut(
+        [i, j],
+        Rational::power_of_two(if doublings.abs() < 2 { 0 } else { doublings }),
+    ))
 }

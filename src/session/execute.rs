@@ -116,6 +116,7 @@ impl Session {
         let text = if value.is_list() { value.to_string() } else { value.content() };
         let outcome = self.options.set_from_script(&key.text()[1..], &text, &value.to_string());
         outcome.map_err(|cause| value.error(cause))?;
+        self.diagnostics.extend(super::options::misdirected(&key.text()[1..]));
         self.configure();
         self.script.set_option(key, value)
     }

@@ -114,10 +114,7 @@ impl Session {
 fn reason_unknown(last: &LastCheck) -> &'static str {
     let theirs = last.reason_of_backend().unwrap_or_default();
     match &last.outcome {
-        Err(gave_up) if gave_up.reason == Reason::Timeout => "timeout",
-        _ if ["timeout", "canceled", "resource"].iter().any(|word| theirs.contains(word)) => {
-            "timeout"
-        }
+        _ if last.is_out_of_time() => "timeout",
         _ if theirs.contains("memo") => "memout",
         Err(gave_up) if gave_up.reason == Reason::Memory => "memout",
         Err(gave_up) if gave_up.attempts.iter().any(|it| it.failure == Failure::Memory) => "memout",

@@ -67,6 +67,13 @@ impl LastCheck {
         self.outcome.as_ref().is_err_and(|gave_up| gave_up.reason == Reason::Interrupted)
     }
 
+    /// Whether a limit on time or resources has ended it, here or in the backend.
+    pub fn is_out_of_time(&self) -> bool {
+        let theirs = self.reason_of_backend().unwrap_or_default();
+        self.outcome.as_ref().is_err_and(|gave_up| gave_up.reason == Reason::Timeout)
+            || ["timeout", "canceled", "resource"].iter().any(|word| theirs.contains(word))
+    }
+
     pub fn checked(&self) -> Option<&Arc<Checked>> {
         self.outcome.as_ref().ok().map(|decided| &decided.checked)
     }

@@ -208,7 +208,7 @@ impl Options {
         match find_in_script(key) {
             Some(spec) if spec.name == "backend" && !BACKEND_NAMES.contains(&value) => {
                 Err(format!(
-                    "a script may not start commands: backend takes {}",
+                    "backend takes {}, not {value}: a script may not start commands",
                     BACKEND_NAMES.join(", ")
                 ))
             }
@@ -263,6 +263,21 @@ fn find_in_script(key: &str) -> Option<&'static Spec> {
         key => key,
     };
     OPTIONS.iter().find(|spec| spec.reach != Reach::Outside && spec.answers_to(key))
+}
+
+/// A warning about an option that goes to the backend, if it looks meant for us.
+pub fn misdirected(key: &str) -> Option<String> {
+    const SHORTEST_NAME: usize = 6;
+    if find_in_script(key).is_some() {
+        return None;
+    }
+    if let Some(flag) = OPTIONS.iter().find(|spec| spec.answers_to(key)) {
+        return Some(format!("warning: :{key} has no effect in a script; use the flag --{}", flag.name));
+    }
+    let names = OPTIONS.iter().filter(|spec| spec.reach != Reach::Outside).map(|spec| spec.name);
+    let mut names = names.filter(|name| name.len() >= SHORTEST_NAME);
+    let meant = names.find(|name| strsim::osa_distance(name, key) == 1)?;
+    Some(format!("warning: :{key} is no option of ours, and goes to the backend; ours is :{meant}"))
 }
 
 impl Spec {

@@ -79,8 +79,11 @@ impl Display for Answer {
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Value::Real(value) => print::Value(&value.clone().into(), Sort::Real).fmt(f),
-            Value::Int(value) => print::Value(&value.clone().into(), Sort::Int).fmt(f),
+            Value::Real(value) => {
+                let value = Rational::from(value.numer()) / Rational::from(value.denom());
+                print::Value(&value, Sort::Real).fmt(f)
+            }
+            Value::Int(value) => print::Value(&value.into(), Sort::Int).fmt(f),
             Value::Bool(truth) => truth.fmt(f),
             Value::Other(text) => text.fmt(f),
         }

@@ -199,7 +199,12 @@ impl Signature {
             }
             (true, Some("_")) => Ok(None),
             (_, Some(name)) if is_foreign_sort(name) => Ok(None),
-            _ => Err(sexp.error(format!("unknown sort {}", name.brief())).doubtful()),
+            _ => {
+                let is_meant = |ours: &&str| ours.eq_ignore_ascii_case(name.text());
+                let meant = ["Real", "Int", "Bool"].into_iter().find(is_meant);
+                let hint = meant.map_or(String::new(), |ours| format!(": write {ours}"));
+                Err(sexp.error(format!("unknown sort {}{hint}", name.brief())).doubtful())
+            }
         }
     }
 

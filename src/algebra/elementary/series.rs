@@ -2,10 +2,9 @@
 //!
 //! `bits` only tells how narrow an interval should be. It holds the value whatever `bits` is.
 
-use num_bigint::BigInt;
-use num_traits::{One, Zero};
+use dashu_int::IBig;
 
-use crate::algebra::interval::{magnitude, power_of_two};
+use crate::algebra::interval::magnitude;
 use crate::algebra::{Interval, Rational};
 
 /// Beyond this argument, `exp` is only known to be large.
@@ -23,16 +22,16 @@ fn number(value: i64) -> Interval {
 /// The terms are cut to whole units. If one is off by at most 2 units, the next is off by at most
 /// 2/2 + 1. So the first that is cut to zero is at most 2 units, and all after it add up to no more.
 fn sum(x: &Rational, ratio: impl Fn(i64) -> (i64, i64), bits: u32) -> Interval {
-    let (x, bits) = (x.to_big(), bits + 16);
-    let (mut term, mut total, mut count) = (BigInt::one() << bits, BigInt::zero(), 0);
+    let ((numerator, denominator), bits) = (&*x.parts(), bits + 16);
+    let (mut term, mut total, mut count) = (IBig::ONE << bits as usize, IBig::ZERO, 0);
     while !term.is_zero() {
         total += &term;
         count += 1;
         let (p, q) = ratio(count);
-        term = term * x.numer() * p / (x.denom() * q);
+        term = term * numerator * p / (denominator * q);
     }
     let error = if x.is_zero() { 0 } else { 2 * count + 4 };
-    let unit = power_of_two(-i64::from(bits));
+    let unit = Rational::power_of_two(-i64::from(bits));
     Interval::new(Rational::from(&total - error) * &unit, Rational::from(total + error) * unit)
 }
 
@@ -45,12 +44,12 @@ fn halvings(x: &Rational) -> i64 {
 pub fn exp(x: &Rational, bits: u32) -> Interval {
     if x.abs() > Rational::from(MAX_EXPONENT) {
         // Since e > 2.
-        let large = Interval::at_least(power_of_two(MAX_EXPONENT));
+        let large = Interval::at_least(Rational::power_of_two(MAX_EXPONENT));
         return if x.is_positive() { large } else { large.recip() };
     }
     let count = halvings(x);
     let bits = bits + count as u32;
-    let small = sum(&(x * power_of_two(-count)), |k| (1, k), bits);
+    let small = sum(&(x * Rational::power_of_two(-count)), |k| (1, k), bits);
     (0..count).fold(small, |value, _| value.pow(2).rounded(bits))
 }
 
@@ -60,7 +59,7 @@ pub fn sin_cos(x: &Rational, bits: u32) -> [Interval; 2] {
     if count > MAX_HALVINGS {
         return [unit.clone(), unit];
     }
-    let (x, bits) = (x * power_of_two(-count), bits + 2 * count as u32);
+    let (x, bits) = (x * Rational::power_of_two(-count), bits + 2 * count as u32);
     let square = -(&x * &x);
     let mut sin = sum(&square, |k| (1, 2 * k * (2 * k + 1)), bits).scaled(&x);
     let mut cos = sum(&square, |k| (1, (2 * k - 1) * 2 * k), bits);
@@ -79,7 +78,7 @@ pub fn log(x: &Rational, bits: u32) -> Interval {
         sum(&(&z * &z), |k| (2 * k - 1, 2 * k + 1), bits).scaled(&(&z + &z))
     };
     let m = magnitude(x);
-    &near_one(x * power_of_two(-m)) + &near_one(2.into()).scaled(&m.into())
+    &near_one(x * Rational::power_of_two(-m)) + &near_one(2.into()).scaled(&m.into())
 }
 
 /// Up to 1 by Euler's series `x/(1+x^2) * (1 + (2/3) y + (2*4)/(3*5) y^2 + ...)`, in which

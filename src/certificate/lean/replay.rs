@@ -36,6 +36,11 @@ impl Replay<'_> {
                 bounds.combine(lemma, &mut lines).map(|(_, sum)| absurd(&sum))
             }
             Argument::Residues(residues) => self.residues(residues, bounds, &mut lines)?,
+            Argument::Subdivide(subdivision) => {
+                self.supply.spend(STEP.saturating_mul(subdivision.summands()) / 4);
+                self.supply.check()?;
+                subdivision.as_lemmas().map_or(Ok(None), |lemmas| self.follow(&lemmas, bounds))?
+            }
             Argument::Cases(_, cases) => self.any(cases, bounds)?,
             Argument::Decide(_, sides) => self.any(&sides[..], bounds)?,
             Argument::Propagate(rest) => self.follow(rest, bounds)?,

@@ -1,7 +1,7 @@
 //! Bounds on one term by Taylor's theorem.
 
 use super::cell::{Cell, shortened};
-use crate::algebra::{Constraint, End, Interval, Rational, magnitude, power_of_two};
+use crate::algebra::{Constraint, End, Interval, Rational, magnitude};
 use crate::certificate::{Application, Rule, Taylor};
 
 /// Which Taylor polynomial to bound a function by.
@@ -102,7 +102,8 @@ impl Cell<'_> {
         }
         // A coefficient needs no more bits than the remainder leaves it.
         let scale = t.width().map_or(0, |width| magnitude(&width).min(0));
-        let spread = |k: usize| Interval::within(power_of_two(scale * (order - k) as i64 - 12));
+        let spread =
+            |k: usize| Interval::within(Rational::power_of_two(scale * (order - k) as i64 - 12));
         [true, false].map(|is_lower| {
             let pick = |(k, coefficient): (usize, &Interval)| {
                 let is_exact = coefficient.low == coefficient.high || k == order;
@@ -136,5 +137,5 @@ impl Cell<'_> {
 /// A short number in the middle half of a bounded interval.
 pub fn middle(interval: &Interval) -> Option<Rational> {
     let width = interval.width().filter(Rational::is_positive)?;
-    Some(interval.middle()?.round_to(&power_of_two(3 - magnitude(&width))))
+    Some(interval.middle()?.round_to(&Rational::power_of_two(3 - magnitude(&width))))
 }

@@ -4,9 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Trail;
-use crate::algebra::{
-    Constraint, End, Interval, Monomial, Poly, Rational, Var, magnitude, power_of_two,
-};
+use crate::algebra::{Constraint, End, Interval, Monomial, Poly, Rational, Var, magnitude};
 use crate::certificate::{Application, Argument, Enclosure, Rule, as_bound, centered};
 use crate::prover::derivation::Sum;
 
@@ -229,7 +227,7 @@ pub fn shortened(interval: &Interval) -> Interval {
             let size = magnitude(end);
             if size > MAX_MAGNITUDE {
                 return if end.is_positive() {
-                    End::At(power_of_two(MAX_MAGNITUDE))
+                    End::At(Rational::power_of_two(MAX_MAGNITUDE))
                 } else {
                     End::MinusInfinity
                 };
@@ -239,7 +237,7 @@ pub fn shortened(interval: &Interval) -> Interval {
                 None => size - 2 * WIDTH_BITS,
                 Some(width) => magnitude(width).min(size) - WIDTH_BITS,
             };
-            let step = power_of_two(exponent.max(-MAX_MAGNITUDE));
+            let step = Rational::power_of_two(exponent.max(-MAX_MAGNITUDE));
             End::At((end / &step).floor() * step)
         }
         end => end.clone(),

@@ -3,9 +3,7 @@
 use itertools::Itertools;
 
 use super::cell::{Cell, bound, shortened};
-use crate::algebra::{
-    Constraint, End, Interval, Monomial, Poly, Rational, Var, magnitude, power_of_two,
-};
+use crate::algebra::{Constraint, End, Interval, Monomial, Poly, Rational, Var, magnitude};
 use crate::certificate::Argument;
 use crate::prover::derivation::Sum;
 
@@ -74,7 +72,7 @@ impl Cell<'_> {
         let size = ends.map(magnitude).max().unwrap_or(0) - i64::from(self.bits);
         let width = found.meet(side).width().filter(Rational::is_positive);
         let exponent = width.map_or(size, |width| size.max(magnitude(&width) - 16));
-        found + &Interval::within(power_of_two(exponent))
+        found + &Interval::within(Rational::power_of_two(exponent))
     }
 
     /// Bounds from each fact that describes an ellipsoid, wherever its centre is.

@@ -8,7 +8,7 @@ use crate::smtlib::{ForeignSort, Op, Proviso, TermId, Terms};
 
 pub const DERIVATIVE: &str = "derivative";
 
-const NOT_SMOOTH: &str = "derivative takes only polynomials, powers, analytic functions and declared Real functions of them";
+const NOT_SMOOTH: &str = "derivative takes only polynomials, powers, declared Real functions, and analytic functions other than cot, sec, csc and atan2";
 
 impl Terms {
     /// The derivative, and what it takes for granted while the functions in it have no definitions.

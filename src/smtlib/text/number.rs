@@ -5,7 +5,6 @@ use nom::character::complete::{char, digit0, digit1, i32, one_of};
 use nom::combinator::{all_consuming, opt, verify};
 use nom::sequence::{preceded, separated_pair};
 use nom::{IResult, Parser};
-use num_bigint::BigInt;
 
 use super::{Kind, Sexp};
 use crate::algebra::{Rational, Sort};
@@ -74,8 +73,7 @@ pub fn parse_number(word: &str) -> Result<(Rational, Sort), String> {
 }
 
 fn integer(digits: &str) -> Rational {
-    let big = || digits.parse::<BigInt>().unwrap_or_default().into();
-    digits.parse::<i64>().map_or_else(|_| big(), Rational::from)
+    Rational::parse(digits).unwrap_or_default()
 }
 
 /// A value as solvers print it: a Bool, or a number with `-` and `/`.

@@ -6,7 +6,6 @@
 //! satisfies the equations exactly, and its blocks are given as sums of squares.
 
 mod face;
-mod floats;
 mod optimum;
 mod pivoting;
 mod program;

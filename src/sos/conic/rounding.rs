@@ -1,6 +1,5 @@
 //! From floating point to rationals: round most variables, and derive the rest from the equations.
 
-use super::floats::{exact, power_of_two};
 use super::{ONE, Program, Solution, pivoting, squares};
 use crate::algebra::Rational;
 use crate::sos::sdp::{Block, Estimate, Place, Point};
@@ -72,12 +71,12 @@ fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> 
 /// Rounds to a multiple of a power of two, about `digits` binary places below the unit.
 fn to_digits(estimate: Estimate, digits: i32) -> Option<Rational> {
     let step = power_of_two(estimate.unit) * 0.5_f64.powi(digits);
-    exact((estimate.value / step).round() * step)
+    Rational::from_f64((estimate.value / step).round() * step)
 }
 
 /// The number with the fewest decimal places in an interval, or its lower end.
 pub fn shortest_between(low: f64, high: f64) -> Option<Rational> {
-    let (low, high) = (exact(low)?, exact(high)?);
+    let (low, high) = (Rational::from_f64(low)?, Rational::from_f64(high)?);
     let units = std::iter::successors(Some(Rational::ONE), |it| Some(it * Rational::from(10)));
     Some(
         units
@@ -97,7 +96,7 @@ pub fn recognise(estimate: Estimate, tolerance: f64) -> Option<Rational> {
         let whole = rest.round();
         let next = (whole * current.0 + previous.0, whole * current.1 + previous.1);
         if (next.0 / next.1 - estimate.value).abs() <= tolerance * estimate.unit {
-            return Some(exact(next.0)? / exact(next.1)?);
+            return Some(Rational::from_f64(next.0)? / Rational::from_f64(next.1)?);
         }
         // Keeping the denominator positive flips the sign of what is still to be expanded.
         let sign = next.1.signum();
@@ -105,4 +104,9 @@ pub fn recognise(estimate: Estimate, tolerance: f64) -> Option<Rational> {
         rest = sign / (rest - whole);
     }
     None
+}
+
+/// The greatest power of two that is at most `x`.
+pub fn power_of_two(x: f64) -> f64 {
+    x.log2().floor().exp2()
 }

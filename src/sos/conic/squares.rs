@@ -4,7 +4,7 @@
 //! `L L' + E`, where `L` is a rounded Cholesky factor that leaves `E` diagonally dominant, and so a
 //! sum of squares of binomials.
 
-use super::floats::{exact, power_of_two};
+use super::rounding::power_of_two;
 use crate::algebra::{RankOne, Rational, ldl, sparse_row};
 use crate::sos::sdp::Block;
 
@@ -37,7 +37,7 @@ pub fn decompose(block: Block, values: &[Rational]) -> Option<Vec<RankOne>> {
         }
     }
     let units: Vec<Rational> =
-        scaled.units.iter().map(|&unit| exact(unit)).collect::<Option<_>>()?;
+        scaled.units.iter().map(|&unit| Rational::from_f64(unit)).collect::<Option<_>>()?;
     squares.extend(dominant(rest, &units)?);
     Some(squares)
 }
@@ -109,8 +109,9 @@ impl Scaled {
     /// The columns of `factor`, rounded to multiples of `step` and scaled back.
     fn rounded_columns(&self, factor: &[Vec<f64>], step: f64) -> Option<Vec<RankOne>> {
         let column = |j: usize| {
-            let entry =
-                |i: usize| Some((i, exact((factor[i][j] / step).round() * step * self.units[i])?));
+            let entry = |i: usize| {
+                Some((i, Rational::from_f64((factor[i][j] / step).round() * step * self.units[i])?))
+            };
             let form = sparse_row((j..factor.len()).map(entry).collect::<Option<_>>()?);
             Some(RankOne { weight: Rational::ONE, form })
         };

@@ -304,7 +304,7 @@ fn unknown_is_explained_by_what_was_tried_and_what_resisted() {
         &["--strategy", "counterexamples"],
         script,
         "unknown",
-        &["Tried:\n  counterexamples", "resisted are on lines 2.", "Try next: no forced strategy."],
+        &["Tried:\n  counterexamples", "resisted is on line 2.", "Try next: no forced strategy."],
     );
     let script = "(declare-const n Int)\n(assert (= (^ 2 n) 4))\n(check-sat)";
     assert_explains(
@@ -313,4 +313,32 @@ fn unknown_is_explained_by_what_was_tried_and_what_resisted() {
         "unknown",
         &["The assertion on line 2 is not translated", "Try next: z3 and Yices"],
     );
+}
+
+#[test]
+fn unknown_is_explained_by_its_own_cause() {
+    let goal = "(declare-const x Real)\n(assert (> x 2))\n";
+    let function = "(declare-fun f (Real) Real)\n\
+        (assert (forall ((x Real)) (= (f (+ x 1)) (* 2 (f x)))))\n(assert (= (f 0) 1))\n";
+    #[rustfmt::skip]
+    let cases: [(&[&str], String, &[&str]); 4] = [
+        (&["--backend", "none"], format!("{goal}(assert-frob x)"), &["a command was unsupported"]),
+        (&["--strategy", "horn"], goal.into(), &["no strategy applies", "no forced strategy"]),
+        (&["--backend", "none"], format!("{goal}(assert (> (^ x 1001) 2))"), &["a lower degree"]),
+        (&["--strategy", "rankings"], function.into(), &["No definitions were found for f."]),
+    ];
+    for (flags, script, expected) in cases {
+        let run = solve(&[flags, &["--explain"]].concat(), &format!("{script}(check-sat)"));
+        assert!(run.stdout.ends_with("unknown\n"), "{run:?}");
+        assert!(expected.iter().all(|text| run.stderr.contains(text)), "{run:?}");
+        assert!(!run.stderr.contains("a richer template"), "{run:?}");
+    }
+}
+
+#[test]
+fn an_option_that_looks_meant_for_us_gets_a_warning() {
+    let run = solve(&[], "(set-option :timout 3)(set-option :total-timeout 1)(set-option :smt.mbqi false)");
+    let warnings: Vec<_> = run.stderr.lines().collect();
+    assert!(run.stdout.is_empty() && warnings.len() == 2, "{run:?}");
+    assert!(warnings[0].ends_with("ours is :timeout") && warnings[1].ends_with("--total-timeout"), "{run:?}");
 }

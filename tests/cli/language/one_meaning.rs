@@ -165,7 +165,7 @@ fn a_derivative_sees_through_names_and_refuses_what_it_cannot_see_into() {
         "(declare-const a Real) (declare-const s String) (assert (> (! (+ a (str.len s)) :named n) 0))
         (assert (= (derivative n a) 1)) (reset) (declare-const a Real)
         (assert (= a (derivative (/ (as a Real) 2.0) a))) (check-sat) (get-value (a))
-        > (error \"line 2 column 13: derivative takes only polynomials, powers, analytic functions and declared Real functions of them\")
+        > (error \"line 2 column 13: derivative takes only polynomials, powers, declared Real functions, and analytic functions other than cot, sec, csc and atan2\")
         > sat
         > ((a (/ 1.0 2.0)))",
     );

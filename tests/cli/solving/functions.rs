@@ -144,8 +144,8 @@ fn a_derivative_is_taken_of_polynomials_alone() {
         (push) (assert (forall ((x Real)) (= (derivative (/ (- (^ x 3) (* a x)) 2) x) (- (* 1.5 x x) 2))))
         (check-sat) (get-value (a)) (pop)
         (define-fun derivative ((x Real) (y Real)) Real y) (assert (= a (derivative 0 7))) (check-sat) (get-value (a))
-        > (error \"line 2 column 15: derivative takes only polynomials, powers, analytic functions and declared Real functions of them\")
-        > (error \"line 3 column 19: derivative takes only polynomials, powers, analytic functions and declared Real functions of them\")
+        > (error \"line 2 column 15: derivative takes only polynomials, powers, declared Real functions, and analytic functions other than cot, sec, csc and atan2\")
+        > (error \"line 3 column 19: derivative takes only polynomials, powers, declared Real functions, and analytic functions other than cot, sec, csc and atan2\")
         > (error \"line 4 column 15: argument 2 of derivative must be a Real variable\")
         > sat
         > ((a 4.0))

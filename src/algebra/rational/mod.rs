@@ -1,15 +1,16 @@
 //! Exact rationals that stay in machine words for as long as they fit.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, BitTest, DivEuclid, Gcd};
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// An exact rational number. Division by zero panics, as it does for integers.
 #[derive(Clone, PartialEq, Eq)]
@@ -20,7 +21,7 @@ pub struct Rational(Repr);
 #[derive(Clone, PartialEq, Eq)]
 enum Repr {
     Small(i64, i64),
-    Big(Box<BigRational>),
+    Big(Box<(IBig, IBig)>),
 }
 
 use Repr::{Big, Small};
@@ -42,7 +43,7 @@ impl Rational {
                 Rational(Small(n >> twos, d >> twos))
             }
             (Some(n), Some(d)) => {
-                let gcd = n.gcd(&d);
+                let gcd = n.unsigned_abs().gcd(d.unsigned_abs()) as i64;
                 Rational(Small(n / gcd, d / gcd))
             }
             _ => {
@@ -50,32 +51,84 @@ impl Rational {
                     let twos = (numerator | denominator).trailing_zeros();
                     (numerator >> twos, denominator >> twos)
                 } else {
-                    let gcd = numerator.gcd(&denominator);
+                    let gcd = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i128;
                     (numerator / gcd, denominator / gcd)
                 };
                 match (narrow(n), narrow(d)) {
                     (Some(n), Some(d)) => Rational(Small(n, d)),
-                    _ => Rational(Big(Box::new(BigRational::new_raw(n.into(), d.into())))),
+                    _ => Rational(Big(Box::new((n.into(), d.into())))),
                 }
             }
         }
     }
 
-    pub fn to_big(&self) -> BigRational {
-        match &self.0 {
-            Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
-            Big(big) => (**big).clone(),
+    /// The parts must have no common factor, and the denominator must be positive.
+    fn from_parts(numerator: IBig, denominator: IBig) -> Self {
+        let small = |part: &IBig| i128::try_from(part).ok().and_then(narrow);
+        match (small(&numerator), small(&denominator)) {
+            (Some(n), Some(d)) => Rational(Small(n, d)),
+            _ => Rational(Big(Box::new((numerator, denominator)))),
         }
     }
 
-    fn parts(&self) -> (BigInt, BigInt) {
-        self.to_big().into_raw()
+    /// The numerator, and the denominator, which is positive.
+    pub fn parts(&self) -> Cow<'_, (IBig, IBig)> {
+        match &self.0 {
+            Small(n, d) => Cow::Owned(((*n).into(), (*d).into())),
+            Big(big) => Cow::Borrowed(big),
+        }
+    }
+
+    /// The same number in the type that the public interface has.
+    pub fn to_big(&self) -> BigRational {
+        let (numerator, denominator) = &*self.parts();
+        let convert = |part: &IBig| BigInt::from_signed_bytes_le(&part.to_le_bytes());
+        BigRational::new_raw(convert(numerator), convert(denominator))
     }
 
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
             Small(n, d) => *n as f64 / *d as f64,
-            Big(big) => big.to_f64().unwrap_or(f64::NAN),
+            Big(big) => {
+                // Either part alone may be beyond the range of floats.
+                let leading = |part: &IBig| {
+                    let dropped = length(part).saturating_sub(100);
+                    ((part >> dropped as usize).to_f64().value(), dropped as f64)
+                };
+                let ((n, up), (d, down)) = (leading(&big.0), leading(&big.1));
+                let half = ((up - down) / 2.0).floor();
+                n / d * half.exp2() * (up - down - half).exp2()
+            }
+        }
+    }
+
+    /// The exact value of a finite float.
+    pub fn from_f64(value: f64) -> Option<Rational> {
+        let (mantissa, exponent, sign) = num_traits::Float::integer_decode(value);
+        if mantissa == 0 {
+            return Some(Rational::ZERO);
+        }
+        let twos = mantissa.trailing_zeros();
+        let odd = Rational::from((mantissa >> twos) as i64 * i64::from(sign));
+        value
+            .is_finite()
+            .then(|| odd * Rational::power_of_two(i64::from(exponent) + i64::from(twos)))
+    }
+
+    pub fn power_of_two(exponent: i64) -> Rational {
+        let power = Rational::from(IBig::ONE << exponent.unsigned_abs() as usize);
+        if exponent < 0 { power.recip() } else { power }
+    }
+
+    /// A whole number in decimal digits, or a fraction of two, as `Display` writes them.
+    pub fn parse(text: &str) -> Option<Rational> {
+        let whole = |digits: &str| match digits.parse::<i64>() {
+            Ok(small) => Some(Rational::from(small)),
+            Err(_) => IBig::from_str_radix(digits, 10).ok().map(Rational::from),
+        };
+        match text.split_once('/') {
+            None => whole(text),
+            Some((n, d)) => Some(whole(n)? / whole(d).filter(|d| !d.is_zero())?),
         }
     }
 
@@ -83,7 +136,7 @@ impl Rational {
     pub fn near(value: f64, digits: u32) -> Option<Rational> {
         let step = (value.abs().log2().floor() + 1.0 - f64::from(digits)).exp2();
         let rounded = if step > 0.0 { (value / step).round() * step } else { 0.0 };
-        BigRational::from_float(rounded).filter(|_| value.is_finite()).map(Rational::from)
+        Rational::from_f64(rounded).filter(|_| value.is_finite())
     }
 
     pub fn to_i64(&self) -> Option<i64> {
@@ -96,14 +149,14 @@ impl Rational {
     pub fn numerator(&self) -> Rational {
         match &self.0 {
             Small(n, _) => Rational::from(*n),
-            Big(big) => Rational::from(big.numer().clone()),
+            Big(big) => Rational::from(big.0.clone()),
         }
     }
 
     pub fn denominator(&self) -> Rational {
         match &self.0 {
             Small(_, d) => Rational::from(*d),
-            Big(big) => Rational::from(big.denom().clone()),
+            Big(big) => Rational::from(big.1.clone()),
         }
     }
 
@@ -111,7 +164,7 @@ impl Rational {
     pub fn bits(&self) -> u64 {
         match &self.0 {
             Small(n, d) => u64::from(64 - (n.abs() | d).leading_zeros()),
-            Big(big) => big.numer().bits().max(big.denom().bits()),
+            Big(big) => length(&big.0).max(length(&big.1)),
         }
     }
 
@@ -130,14 +183,14 @@ impl Rational {
     pub fn is_negative(&self) -> bool {
         match &self.0 {
             Small(n, _) => *n < 0,
-            Big(big) => big.is_negative(),
+            Big(big) => big.0 < IBig::ZERO,
         }
     }
 
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Small(_, d) => *d == 1,
-            Big(big) => big.denom().is_one(),
+            Big(big) => big.1.is_one(),
         }
     }
 
@@ -149,14 +202,14 @@ impl Rational {
         match &self.0 {
             Small(0, _) => panic!("division by zero"),
             Small(n, d) => Rational(Small(d * n.signum(), n.abs())),
-            Big(big) => big.recip().into(),
+            Big(big) => Rational(Big(Box::new((&big.1 * big.0.signum(), (&big.0).abs())))),
         }
     }
 
     pub fn floor(&self) -> Rational {
         match &self.0 {
             Small(n, d) => Rational::from(n.div_euclid(*d)),
-            Big(big) => big.floor().into(),
+            Big(big) => (&big.0).div_euclid(&big.1).into(),
         }
     }
 
@@ -178,23 +231,40 @@ impl Rational {
         {
             return None;
         }
-        let big = self.to_big();
-        let root = Rational::from(big.numer().nth_root(degree))
-            / Rational::from(big.denom().nth_root(degree));
+        let root = self.numerator().whole_root(degree) / self.denominator().whole_root(degree);
         (root.pow(degree) == *self).then_some(root)
     }
 
+    /// The root of the whole part, rounded towards zero. An even degree needs a number that is not negative.
+    pub fn whole_root(&self, degree: u32) -> Rational {
+        self.floor().parts().0.nth_root(degree as usize).into()
+    }
+
     pub fn pow(&self, exponent: u32) -> Rational {
-        num_traits::pow::Pow::pow(self.to_big(), exponent).into()
+        let (numerator, denominator) = &*self.parts();
+        Rational::from_parts(numerator.pow(exponent as usize), denominator.pow(exponent as usize))
+    }
+
+    /// A positive unit of which all the numbers are whole multiples, and those multiples.
+    pub fn in_one_unit<'a>(
+        numbers: impl Iterator<Item = &'a Rational> + Clone,
+    ) -> (Rational, impl Iterator<Item = IBig>) {
+        let common = numbers.clone().filter(|it| !it.is_integer()).fold(IBig::ONE, |common, it| {
+            let denominator = &it.parts().1;
+            denominator / gcd(&common, denominator) * common
+        });
+        let unit = Rational::from(common.clone()).recip();
+        let multiple = move |number: &Rational| {
+            let (numerator, denominator) = &*number.parts();
+            &common / denominator * numerator
+        };
+        (unit, numbers.map(multiple))
     }
 
     /// The largest number of which both are whole multiples.
     pub fn gcd(&self, other: &Rational) -> Rational {
-        if let (Small(a, 1), Small(b, 1)) = (&self.0, &other.0) {
-            return a.gcd(b).into();
-        }
-        let ((a, b), (c, d)) = (self.parts(), other.parts());
-        BigRational::new_raw(gcd(&a, &c), &b / gcd(&b, &d) * d).into()
+        let ((a, b), (c, d)) = (&*self.parts(), &*other.parts());
+        Rational::from_parts(gcd(a, c), b / gcd(b, d) * d)
     }
 }
 
@@ -206,34 +276,39 @@ fn wide(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
-/// The binary method of `num-bigint` is slow unless both numbers are of a size.
-fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    let (large, small) = if a.bits() < b.bits() { (b, a) } else { (a, b) };
-    if small.is_zero() {
-        return large.abs();
+fn length(number: &IBig) -> u64 {
+    let (_, words) = number.as_sign_words();
+    words.split_last().map_or(0, |(top, lower)| 8 * size_of_val(lower) + top.bit_len()) as u64
+}
+
+fn gcd(a: &IBig, b: &IBig) -> IBig {
+    let (Some(m), Some(n)) = (a.trailing_zeros(), b.trailing_zeros()) else {
+        return (a + b).abs();
+    };
+    // Whatever was rounded from floating point has a power of two for its denominator.
+    if length(a) == m as u64 + 1 || length(b) == n as u64 + 1 {
+        return IBig::ONE << m.min(n);
     }
-    let rest = large % small;
-    match (small.magnitude().to_u64(), rest.magnitude().to_u64()) {
-        (Some(small), Some(rest)) => small.gcd(&rest).into(),
-        (None, Some(_)) => gcd(small, &rest),
-        _ => small.gcd(&rest),
-    }
+    a.gcd(b).into()
 }
 
 fn sum(x: &Rational, y: &Rational) -> Rational {
     match (&x.0, &y.0) {
+        (Small(a, b), Small(c, d)) if b == d => {
+            Rational::reduced(i128::from(*a) + i128::from(*c), (*b).into())
+        }
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *d) + wide(*c, *b), wide(*b, *d)),
         (Small(0, _), _) => y.clone(),
         (_, Small(0, _)) => x.clone(),
-        _ if x.is_integer() && y.is_integer() => (x.parts().0 + y.parts().0).into(),
+        _ if x.is_integer() && y.is_integer() => (&x.parts().0 + &y.parts().0).into(),
         // Only a factor that the denominators share can cancel (Knuth, TAOCP 4.5.1).
         _ => {
-            let ((a, b), (c, d)) = (x.parts(), y.parts());
-            let shared = gcd(&b, &d);
+            let ((a, b), (c, d)) = (&*x.parts(), &*y.parts());
+            let shared = gcd(b, d);
             let b = b / &shared;
-            let numerator = a * (&d / &shared) + c * &b;
+            let numerator = a * (d / &shared) + c * &b;
             let cancelled = gcd(&numerator, &shared);
-            BigRational::new_raw(numerator / &cancelled, b * (d / cancelled)).into()
+            Rational::from_parts(numerator / &cancelled, b * (d / cancelled))
         }
     }
 }
@@ -243,11 +318,11 @@ fn product(x: &Rational, y: &Rational) -> Rational {
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *c), wide(*b, *d)),
         (Small(1, 1), _) => y.clone(),
         (_, Small(1, 1)) => x.clone(),
-        _ if x.is_integer() && y.is_integer() => (x.parts().0 * y.parts().0).into(),
+        _ if x.is_integer() && y.is_integer() => (&x.parts().0 * &y.parts().0).into(),
         _ => {
-            let ((a, b), (c, d)) = (x.parts(), y.parts());
-            let (first, second) = (gcd(&a, &d), gcd(&c, &b));
-            BigRational::new_raw(a / &first * (c / &second), b / second * (d / first)).into()
+            let ((a, b), (c, d)) = (&*x.parts(), &*y.parts());
+            let (first, second) = (gcd(a, d), gcd(c, b));
+            Rational::from_parts(a / &first * (c / &second), b / second * (d / first))
         }
     }
 }
@@ -299,7 +374,7 @@ impl Neg for &Rational {
     fn neg(self) -> Rational {
         match &self.0 {
             Small(n, d) => Rational(Small(-n, *d)),
-            Big(big) => Rational(Big(Box::new(-&**big))),
+            Big(big) => Rational(Big(Box::new((-&big.0, big.1.clone())))),
         }
     }
 }
@@ -323,12 +398,11 @@ impl Product for Rational {
     }
 }
 
-/// `BigRational` hashes and compares by a recursion that is as deep as the numbers are long.
 impl Hash for Rational {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
             Small(n, d) => (n, d).hash(state),
-            Big(big) => (big.numer(), big.denom()).hash(state),
+            Big(big) => big.hash(state),
         }
     }
 }
@@ -338,7 +412,7 @@ impl Ord for Rational {
         match (&self.0, &other.0) {
             (Small(a, b), Small(c, d)) => wide(*a, *d).cmp(&wide(*c, *b)),
             _ => {
-                let ((a, b), (c, d)) = (self.parts(), other.parts());
+                let ((a, b), (c, d)) = (&*self.parts(), &*other.parts());
                 (a * d).cmp(&(c * b))
             }
         }
@@ -359,7 +433,7 @@ impl Default for Rational {
 
 impl From<i64> for Rational {
     fn from(n: i64) -> Self {
-        Rational::reduced(n.into(), 1)
+        if n == i64::MIN { IBig::from(n).into() } else { Rational(Small(n, 1)) }
     }
 }
 
@@ -369,19 +443,15 @@ impl From<bool> for Rational {
     }
 }
 
-impl From<BigInt> for Rational {
-    fn from(n: BigInt) -> Self {
-        BigRational::from_integer(n).into()
+impl From<IBig> for Rational {
+    fn from(n: IBig) -> Self {
+        Rational::from_parts(n, IBig::ONE)
     }
 }
 
-impl From<BigRational> for Rational {
-    fn from(big: BigRational) -> Self {
-        let small = |part: &BigInt| part.to_i128().and_then(narrow);
-        match (small(big.numer()), small(big.denom())) {
-            (Some(n), Some(d)) => Rational(Small(n, d)),
-            _ => Rational(Big(Box::new(big))),
-        }
+impl From<&BigInt> for Rational {
+    fn from(n: &BigInt) -> Self {
+        IBig::from_le_bytes(&n.to_signed_bytes_le()).into()
     }
 }
 
@@ -390,7 +460,8 @@ impl fmt::Display for Rational {
         match &self.0 {
             Small(n, 1) => n.fmt(f),
             Small(n, d) => write!(f, "{n}/{d}"),
-            Big(big) => big.fmt(f),
+            Big(big) if big.1.is_one() => big.0.fmt(f),
+            Big(big) => write!(f, "{}/{}", big.0, big.1),
         }
     }
 }
@@ -402,34 +473,4 @@ impl fmt::Debug for Rational {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn agrees_with_big_rationals_around_the_word_boundary() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut part = || match rng.u8(..7) {
-            0 => i64::MAX - rng.i64(0..3),
-            1 => i64::MIN + rng.i64(0..3),
-            2 => rng.i64(..) | 1,
-            3 => 1 << rng.u32(..63),
-            _ => rng.i64(1..20),
-        };
-        for _ in 0..5000 {
-            let x = Rational::new(part(), part()) * Rational::from(part());
-            let y = Rational::new(part(), part());
-            let (a, b) = (x.to_big(), y.to_big());
-            assert_eq!(&x + &y, (&a + &b).into());
-            assert_eq!(&x - &y, (&a - &b).into());
-            assert_eq!(&x * &y, (&a * &b).into());
-            assert_eq!(&x / &y, (&a / &b).into());
-            assert_eq!((&x + &y) - &x, y);
-            assert_eq!((&x * &y) / &x, y);
-            assert!((&x - &x).is_zero() && (&x * Rational::ZERO).denominator().is_one());
-            assert!((&x / x.gcd(&y)).gcd(&(&y / x.gcd(&y))).is_one());
-            assert_eq!(x.cmp(&y), a.cmp(&b));
-            assert_eq!(x.floor(), a.floor().into());
-            assert_eq!(x.ceil(), a.ceil().into());
-        }
-    }
-}
+mod tests;

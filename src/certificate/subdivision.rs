@@ -1,0 +1,278 @@
+//! A domain that is cut into cells, on each of which some hypothesis has the wrong sign term by term.
+//!
+//! A cell has an *axis* for each variable: a linear polynomial, whose sign may be known. Each hypothesis is kept as
+//! a homogeneous polynomial in the axes, which is its Bernstein form. Where no axis is negative, a form with no
+//! positive term is not positive either. A split puts another axis in place of one, and rewrites the forms.
+
+use std::cmp::Ordering;
+
+use itertools::Itertools;
+
+use super::{Argument, Lemma, Multiplier, Proof, Summand};
+use crate::algebra::{Constraint, Exponents, Form, Poly, Rational, Relation};
+
+/// The most terms that a form may have.
+const MAX_TERMS: f64 = 20_000.0;
+const MAX_AXES: usize = 16;
+
+#[derive(Clone, Debug)]
+pub struct Subdivision {
+    /// Each is linear in a variable of its own. The last may be `1 > 0`, which allows terms of any degree.
+    pub axes: Vec<Axis>,
+    pub hypotheses: Vec<Constraint>,
+    pub cells: Cells,
+}
+
+#[derive(Clone, Debug)]
+pub enum Axis {
+    /// One that is known not to be negative.
+    Bound(Constraint),
+    Free(Poly),
+}
+
+#[derive(Clone, Debug)]
+pub enum Cells {
+    /// One cell, on which the hypothesis at this position fails.
+    Against(usize),
+    /// The cells on which the split's constraint holds, and those on which it does not.
+    Split(Split, Box<[Cells; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Split {
+    /// The axis at this position is not negative.
+    Sign(usize),
+    /// The first axis is at least this positive multiple of the second.
+    Cut([usize; 2], Rational),
+}
+
+#[derive(Clone)]
+pub struct Cell {
+    pub axes: Vec<Axis>,
+    /// Hypotheses by position, each in terms of the axes.
+    pub forms: Vec<(usize, Form)>,
+}
+
+impl Axis {
+    pub fn poly(&self) -> &Poly {
+        match self {
+            Axis::Bound(bound) => &bound.poly,
+            Axis::Free(poly) => poly,
+        }
+    }
+
+    pub fn bound(&self) -> Option<&Constraint> {
+        match self {
+            Axis::Bound(bound) => Some(bound),
+            Axis::Free(_) => None,
+        }
+    }
+
+    pub fn one() -> Axis {
+        Axis::Bound(Constraint::strict(Poly::one()))
+    }
+
+    fn is_one(&self) -> bool {
+        self.bound().is_some_and(|bound| bound.is_strict() && bound.poly == Poly::one())
+    }
+}
+
+impl Cells {
+    pub fn count(&self) -> usize {
+        match self {
+            Cells::Against(_) => 1,
+            Cells::Split(_, sides) => sides.iter().map(Cells::count).sum(),
+        }
+    }
+
+    pub fn uses(&self, hypothesis: usize) -> bool {
+        match self {
+            Cells::Against(position) => *position == hypothesis,
+            Cells::Split(_, sides) => sides.iter().any(|side| side.uses(hypothesis)),
+        }
+    }
+}
+
+impl Subdivision {
+    /// All that it takes as known.
+    pub fn premises(&self) -> impl Iterator<Item = &Constraint> {
+        let bounds = self.axes.iter().filter(|axis| !axis.is_one()).filter_map(Axis::bound);
+        bounds.chain(&self.hypotheses)
+    }
+
+    pub fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
+        for axis in &mut self.axes {
+            let (Axis::Bound(Constraint { poly, .. }) | Axis::Free(poly)) = axis;
+            *poly = change(poly);
+        }
+        self.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly));
+    }
+
+    /// Succeeds only if the premises have no common real solution.
+    pub fn check(&self) -> Result<(), &'static str> {
+        let cell = Cell::whole(&self.axes, &self.hypotheses)
+            .ok_or("its hypotheses cannot be written in its axes")?;
+        self.fold(&self.cells, &cell, &|_, _, _| (), &|_, _| ())
+            .ok_or("a cell is not closed by the signs of the terms of its hypothesis")
+    }
+
+    /// The same argument as splits, with a lemma for each cell.
+    pub fn as_lemmas(&self) -> Option<Argument> {
+        let split = |constraint, sides: [Argument; 2]| Argument::Split(constraint, sides.into());
+        self.fold(&self.cells, &Cell::whole(&self.axes, &self.hypotheses)?, &Cell::lemma, &split)
+    }
+
+    /// About how many summands those lemmas have.
+    pub fn summands(&self) -> usize {
+        let degree = self.hypotheses.iter().map(|it| it.poly.degree()).max().unwrap_or(0);
+        self.cells.count().saturating_mul(Form::size(self.axes.len(), degree) as usize)
+    }
+
+    /// Goes through the `cells` within `cell`. It fails unless each is closed.
+    fn fold<T>(
+        &self,
+        cells: &Cells,
+        cell: &Cell,
+        closed: &impl Fn(&Cell, &Constraint, &Form) -> T,
+        split: &impl Fn(Constraint, [T; 2]) -> T,
+    ) -> Option<T> {
+        match cells {
+            Cells::Against(position) => {
+                let (_, form) = cell.forms.iter().find(|(other, _)| other == position)?;
+                let hypothesis = &self.hypotheses[*position];
+                cell.excludes(hypothesis.relation, form).then(|| closed(cell, hypothesis, form))
+            }
+            Cells::Split(how, sides) => {
+                let side = |holds: bool, cells: &Cells| {
+                    let part = cell.part(how, holds, |position, _| cells.uses(position))?;
+                    self.fold(cells, &part, closed, split)
+                };
+                Some(split(
+                    cell.constraint(how)?,
+                    [side(true, &sides[0])?, side(false, &sides[1])?],
+                ))
+            }
+        }
+    }
+}
+
+impl Cell {
+    /// The whole domain, unless the axes do not suit the hypotheses or a form would be too large.
+    pub fn whole(axes: &[Axis], hypotheses: &[Constraint]) -> Option<Cell> {
+        let one = axes.last().filter(|_| axes.len() <= MAX_AXES)?.is_one().then(|| axes.len() - 1);
+        let linear = |axis: &Axis| match axis.poly().variable_terms() {
+            [(monomial, slope)] if monomial.degree() == 1 => {
+                Some((monomial.vars()[0], slope.clone(), axis.poly().constant_term()))
+            }
+            _ => None,
+        };
+        let lines: Vec<_> =
+            axes[..one.unwrap_or(axes.len())].iter().map(linear).collect::<Option<_>>()?;
+        lines.iter().map(|(var, ..)| var).all_unique().then_some(())?;
+        let form = |poly: &Poly| {
+            let degree = u8::try_from(poly.degree()).ok()?;
+            (Form::size(axes.len(), degree.into()) <= MAX_TERMS).then_some(())?;
+            let mut terms = Vec::new();
+            for (monomial, coefficient) in poly.terms() {
+                let mut exponents = Exponents::from_elem(0, axes.len());
+                for (var, times) in monomial.powers() {
+                    exponents[lines.iter().position(|(other, ..)| *other == var)?] = times as u8;
+                }
+                if monomial.degree() < poly.degree() {
+                    exponents[one?] = degree - monomial.degree() as u8;
+                }
+                terms.push((exponents, coefficient));
+            }
+            // So far the coordinates are the variables, each of which is `(axis - offset) / slope`.
+            let mut form = Form::new(axes.len(), degree, &terms);
+            for (i, (_, slope, offset)) in lines.iter().enumerate() {
+                match offset.is_zero() {
+                    true => form.stretch(i, &slope.recip()),
+                    false => form.substitute([i, one?], &slope.recip(), &-(offset / slope)),
+                }
+            }
+            Some(form)
+        };
+        let forms = hypotheses.iter().enumerate().map(|(at, it)| Some((at, form(&it.poly)?)));
+        Some(Cell { axes: axes.to_vec(), forms: forms.collect::<Option<_>>()? })
+    }
+
+    fn constraint(&self, split: &Split) -> Option<Constraint> {
+        let axis = |position: &usize| self.axes.get(*position).map(Axis::poly);
+        match split {
+            Split::Sign(i) => Some(Constraint::weak(axis(i)?.clone())),
+            Split::Cut([i, j], ratio) if i != j && ratio.is_positive() => {
+                Some(Constraint::weak(axis(i)? - &axis(j)?.scaled(ratio)))
+            }
+            Split::Cut(..) => None,
+        }
+    }
+
+    /// The part on which the split's constraint `holds` or fails, with the forms that it is to `keep`.
+    pub fn part(
+        &self,
+        split: &Split,
+        holds: bool,
+        keep: impl Fn(usize, &Form) -> bool,
+    ) -> Option<Cell> {
+        let constraint = self.constraint(split)?;
+        let bound = if holds { constraint } else { Constraint::strict(-&constraint.poly) };
+        let (edge, scale, ratio) = split.old_axis(holds);
+        let mut axes = self.axes.clone();
+        axes[edge[0]] = Axis::Bound(bound);
+        let kept = self.forms.iter().filter(|(position, form)| keep(*position, form));
+        let mut forms = kept.cloned().collect_vec();
+        forms.iter_mut().for_each(|(_, form)| form.substitute(edge, &scale, &ratio));
+        Some(Cell { axes, forms })
+    }
+
+    /// Whether the signs of its terms keep the form from having this relation to zero.
+    pub fn excludes(&self, relation: Relation, form: &Form) -> bool {
+        let is_strict = |exponents: &Exponents| {
+            let mut powers = exponents.iter().zip(&self.axes);
+            powers
+                .all(|(times, axis)| *times == 0 || axis.bound().is_some_and(Constraint::is_strict))
+        };
+        let never = |sign: Ordering| form.signs().all(|(_, other)| other != sign);
+        let always = |sign: Ordering| {
+            never(sign.reverse()) && form.signs().any(|(it, other)| other == sign && is_strict(it))
+        };
+        self.axes.iter().all(|axis| axis.bound().is_some())
+            && match relation {
+                Relation::Strict => never(Ordering::Greater),
+                Relation::Weak => always(Ordering::Less),
+                Relation::Equal => always(Ordering::Less) || always(Ordering::Greater),
+            }
+    }
+
+    /// The identity behind a form that the cell excludes.
+    fn lemma(&self, hypothesis: &Constraint, form: &Form) -> Argument {
+        let multiplier = match form.signs().any(|(_, sign)| sign.is_gt()) {
+            true => Multiplier::Free(-&Poly::one()),
+            false => Multiplier::weight(Rational::ONE),
+        };
+        let mut summands = vec![Summand { factors: vec![self.axes.len()], multiplier }];
+        for (exponents, coefficient) in form.terms() {
+            let powers = exponents.iter().enumerate().filter(|(at, _)| !self.axes[*at].is_one());
+            let factors = powers.flat_map(|(at, times)| std::iter::repeat_n(at, (*times).into()));
+            let multiplier = Multiplier::weight(coefficient.abs());
+            summands.push(Summand { factors: factors.collect(), multiplier });
+        }
+        let known =
+            |at: usize| self.axes.get(at).and_then(Axis::bound).unwrap_or(hypothesis).clone();
+        Argument::Lemma(Lemma::new(Proof { summands }, known))
+    }
+}
+
+impl Split {
+    /// `([i, j], scale, ratio)`: on this side, the axis `i` is replaced. The old one is `scale` times the new
+    /// one, plus `ratio` times the axis `j`.
+    pub fn old_axis(&self, holds: bool) -> ([usize; 2], Rational, Rational) {
+        match (self, holds) {
+            (Split::Sign(i), true) => ([*i, *i], Rational::ONE, Rational::ZERO),
+            (Split::Sign(i), false) => ([*i, *i], -Rational::ONE, Rational::ZERO),
+            (Split::Cut(edge, ratio), true) => (*edge, Rational::ONE, ratio.clone()),
+            (Split::Cut([i, j], ratio), false) => ([*j, *i], ratio.recip(), ratio.recip()),
+        }
+    }
+}
