@@ -33,7 +33,9 @@ pub enum Multiplier {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Flaw {
-    #[error("it uses a hypothesis that is not there, so it may be about other values or another script")]
+    #[error(
+        "it uses a hypothesis that is not there, so it may be about other values or another script"
+    )]
     MissingHypothesis,
     #[error("a square has a negative weight")]
     NegativeWeight,

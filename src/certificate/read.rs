@@ -278,10 +278,11 @@ fn cells(text: Sexp, depth: usize) -> Parsed<Cells> {
         _ if depth > MAX_CASE_DEPTH => return Err(text.error("the cells nest too deep")),
         _ if text.kind() == Kind::Number => return Ok(Cells::Against(position(text)?)),
         ("sign", &[axis, holds, fails]) => (Split::Sign(position(axis)?), holds, fails),
+        ("positive", &[axis, holds, fails]) => (Split::Positive(position(axis)?), holds, fails),
         ("cut", &[i, j, ratio, holds, fails]) => {
             (Split::Cut([position(i)?, position(j)?], number(ratio)?), holds, fails)
         }
-        _ => return Err(expected(text, "a sign, a cut, or the number of a hypothesis")),
+        _ => return Err(expected(text, "a split of the cell, or the number of a hypothesis")),
     };
     Ok(Cells::Split(split, [cells(holds, depth + 1)?, cells(fails, depth + 1)?].into()))
 }

@@ -566,3 +566,31 @@ fn a_real_argument_is_rounded_for_an_int_parameter() {
     PASSENGER.refuses_other_script("(p m 0)", "(not (p m 0.5))", "no contradiction");
     assert_eq!(verdict(&replace(PASSENGER.0, "(p m 0)", "(p m 0.5)"), PASSENGER.1), Ok(Vec::new()));
 }
+
+const SUBDIVISION: Example = Example(
+    "(declare-const x Real) (assert (< (+ (* x x) 1) (* 2 x)))",
+    "(answer unsat) (subdivide ((free (* 1 x)) (hypothesis > 1))
+       ((hypothesis > (+ -1 (* 2 x) (* -1 x x)))) (sign 1 (cut 1 2 1 1 1) 1))",
+);
+
+#[test]
+fn a_subdivision_with_an_open_cell_or_a_wrong_axis() {
+    assert_eq!(verdict(SUBDIVISION.0, SUBDIVISION.1), Ok(Vec::new()));
+    for cut in
+        ["1", "(cut 1 2 2 1 1)", "(cut 1 1 1 1 1)", "(cut 1 2 -1 1 1)", "(cut 1 3 1 1 1)", "2"]
+    {
+        SUBDIVISION.refuses_edit("(cut 1 2 1 1 1)", cut, "not closed");
+    }
+    for cells in ["(cut 1 2 1 1 1)", "(positive 1 (cut 1 2 1 1 1) 1)"] {
+        SUBDIVISION.refuses_edit("(sign 1 (cut 1 2 1 1 1) 1)", cells, "not closed");
+    }
+    SUBDIVISION.refuses_edit("(free (* 1 x))", "(hypothesis >= (* 1 x))", "not there");
+    SUBDIVISION.refuses_edit("(hypothesis > 1)", "(hypothesis > -1)", "not there");
+    SUBDIVISION.refuses_edit("(hypothesis > 1)", "", "cannot be written");
+    SUBDIVISION.refuses_edit("(free (* 1 x))", "(free (* 1 x x))", "cannot be written");
+    refuses(
+        &replace(SUBDIVISION.0, "(<", "(<="),
+        &replace(SUBDIVISION.1, "> (+ -1", ">= (+ -1"),
+        "not closed",
+    );
+}

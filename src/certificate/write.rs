@@ -135,7 +135,7 @@ fn argument(it: &Argument, names: &Names, depth: usize) -> String {
         }
         Argument::Subdivide(subdivision) => {
             let axis = |axis: &Axis| match axis {
-                Axis::Bound(bound) => hypothesis(bound),
+                Axis::Bound(bound) | Axis::Zero(bound) => hypothesis(bound),
                 Axis::Free(free) => format!("{}(free {})", new_line(depth + 1), poly(free, names)),
             };
             format!(
@@ -242,6 +242,7 @@ fn cells(it: &Cells) -> String {
     };
     match split {
         Split::Sign(axis) => format!("(sign {} {holds} {fails})", axis + 1),
+        Split::Positive(axis) => format!("(positive {} {holds} {fails})", axis + 1),
         Split::Cut([i, j], ratio) => format!("(cut {} {} {ratio} {holds} {fails})", i + 1, j + 1),
     }
 }

@@ -10,6 +10,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
@@ -18,6 +19,7 @@ use crate::backend::{run_launcher_if_asked, stop_backends_with_us};
 use crate::certificate::{Audit, Invalid, Refusal, audit};
 use crate::engine::memory;
 use crate::session::{Interrupt, Options, Persona, Session};
+use crate::smtlib::ScriptError;
 use arguments::{Invocation, Mode};
 use stderr::say;
 
@@ -50,11 +52,12 @@ fn run() -> Result<u8, String> {
         let level = log::LevelFilter::iter()
             .nth(2 + usize::from(verbosity))
             .unwrap_or(log::LevelFilter::Trace);
-        env_logger::Builder::new()
-            .filter_level(level)
-            .format_target(false)
-            .format_timestamp(None)
-            .init();
+        let start = Instant::now();
+        let format = move |output: &mut env_logger::fmt::Formatter, record: &log::Record| {
+            let milliseconds = 1000.0 * start.elapsed().as_secs_f64();
+            writeln!(output, "[{:<5}] {milliseconds:.1} ms: {}", record.level(), record.args())
+        };
+        env_logger::Builder::new().filter_level(level).format(format).init();
     }
     options.shows_progress = verbosity == 0 && io::stderr().is_terminal();
     let input: Box<dyn Read> = match &file {
@@ -92,20 +95,33 @@ fn handle_interrupts(interrupt: &Interrupt) {
         .and_then(|_| flag::register(SIGINT, interrupt.is_requested.clone()));
 }
 
-fn verdict(certificate: File, script: impl Read, options: Options) -> Result<Audit, Invalid> {
+/// The outcome of the check, and why each command that it has left out of the script is wrong.
+fn verdict(
+    certificate: File,
+    script: impl Read,
+    options: Options,
+) -> (Result<Audit, Invalid>, Vec<ScriptError>) {
     let mut errors = Vec::new();
     let verdict =
         audit(certificate, script, options.dialect, options.persona == Persona::Z3, &mut errors);
-    for error in errors {
+    for error in &errors {
         say(&format!("warning: a command of the script is left out: {error}"));
     }
-    verdict
+    (verdict, errors)
 }
 
 /// Nothing but the file goes to stdout.
 fn export(certificate: File, script: impl Read, options: Options) -> u8 {
-    let (cause, code) = match verdict(certificate, script, options).map(|audit| audit.to_lean()) {
-        Ok(Ok(text)) => match io::stdout().write_all(text.as_bytes()) {
+    let (verdict, errors) = verdict(certificate, script, options);
+    let remark = |error: &ScriptError| {
+        format!(
+            "-- The claim leaves out the command on line {}, which is an error.\n",
+            error.place.line
+        )
+    };
+    let remarks: String = errors.iter().map(remark).collect();
+    let (cause, code) = match verdict.map(|audit| audit.to_lean()) {
+        Ok(Ok(text)) => match io::stdout().write_all((remarks + &text).as_bytes()) {
             Ok(()) => return 0,
             Err(error) => (format!("cannot write it: {error}"), FAILURE),
         },
@@ -118,7 +134,7 @@ fn export(certificate: File, script: impl Read, options: Options) -> u8 {
 }
 
 fn check(certificate: File, script: impl Read, options: Options) -> u8 {
-    let (report, code) = match verdict(certificate, script, options) {
+    let (report, code) = match verdict(certificate, script, options).0 {
         Err(invalid) => (format!("invalid: {invalid}"), FAILURE),
         Ok(Audit { claim, trusted, .. }) => match &trusted[..] {
             [] => (format!("proved: {claim}"), 0),

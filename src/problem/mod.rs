@@ -30,7 +30,7 @@ pub use induction::Induction;
 pub use negation::Negation;
 pub use origin::Origin;
 pub use outside::Outside;
-pub use quantifiers::defined_function;
+pub use quantifiers::triggers;
 pub use quantifiers::{choices, universals};
 pub use stack::{Stack, StackMark};
 pub use system::{Consequences, Instantiation, System, by_symbol};

@@ -1,5 +1,7 @@
 //! Putting terms in place of quantified variables.
 
+use rustc_hash::FxHashSet;
+
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
@@ -91,19 +93,37 @@ fn variables(terms: &Terms, quantifier: TermId) -> &[TermId] {
     terms.arguments(quantifier).split_last().map_or(&[], |(_, variables)| variables)
 }
 
-/// The function that an axiom defines, and for each variable of the axiom the position of its argument. The
-/// axiom equates an application to all of its variables with a term, perhaps under premises.
-pub fn defined_function(axiom: &Term) -> Option<(&Function, Vec<usize>)> {
+/// An application, in an axiom, of a function to just the variables of that axiom.
+pub struct Trigger<'a> {
+    pub function: &'a Function,
+    /// For each variable, the position of its argument.
+    pub order: Vec<usize>,
+    /// Whether it is a side of an equation, perhaps under premises.
+    pub is_defined: bool,
+}
+
+/// The triggers of an axiom that is one `forall`.
+pub fn triggers(axiom: &Term) -> Vec<Trigger<'_>> {
     let (Op::Forall, [variables @ .., body]) =
         (axiom.op(axiom.root()), axiom.arguments(axiom.root()))
     else {
-        return None;
+        return Vec::new();
     };
-    let equation = if *axiom.op(*body) == Op::Or { *axiom.arguments(*body).last()? } else { *body };
-    let has_one_quantifier = axiom.ids().filter(|it| *axiom.op(*it) == Op::Forall).count() == 1;
-    (*axiom.op(equation) == Op::Equal && has_one_quantifier).then_some(())?;
-    axiom.arguments(equation).iter().map(|side| axiom.application(*side)).find_map(|side| {
-        let (Op::Apply(function), arguments) = (axiom.op(side), axiom.arguments(side)) else {
+    if axiom.ids().filter(|it| *axiom.op(*it) == Op::Forall).count() > 1 {
+        return Vec::new();
+    }
+    let (mut sides, mut seen, mut conclusions) = (Vec::new(), FxHashSet::default(), vec![*body]);
+    while let Some(conclusion) = conclusions.pop() {
+        let parts = axiom.arguments(conclusion).iter().copied();
+        match axiom.op(conclusion) {
+            _ if !seen.insert(conclusion) => {}
+            Op::Or | Op::And => conclusions.extend(parts),
+            Op::Equal => sides.extend(parts.map(|side| axiom.application(side))),
+            _ => {}
+        }
+    }
+    let trigger = |term: TermId| {
+        let (Op::Apply(function), arguments) = (axiom.op(term), axiom.arguments(term)) else {
             return None;
         };
         let fits = |(argument, sort): (&TermId, &Sort)| {
@@ -113,6 +133,11 @@ pub fn defined_function(axiom: &Term) -> Option<(&Function, Vec<usize>)> {
             && arguments.iter().zip(&function.parameters).all(fits))
         .then_some(())?;
         let order = variables.iter().map(|variable| arguments.iter().position(|it| it == variable));
-        Some((&**function, order.collect::<Option<_>>()?))
-    })
+        Some(Trigger {
+            function,
+            order: order.collect::<Option<_>>()?,
+            is_defined: sides.contains(&term),
+        })
+    };
+    axiom.ids().filter_map(trigger).collect()
 }

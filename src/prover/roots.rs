@@ -13,17 +13,24 @@ const MAX_TERMS_TO_SQUARE: [usize; 2] = [150, 700];
 const MAX_DEGREE: usize = 6;
 const MAX_ROOTS: usize = 16;
 
-struct Root {
-    var: Var,
+pub struct Root {
+    pub var: Var,
     /// The exponent `k`.
-    degree: usize,
+    pub degree: usize,
     /// Where its equation is among the facts.
     position: usize,
-    equation: Constraint,
+    pub equation: Constraint,
     /// That `c` is positive.
-    leading: Constraint,
+    pub leading: Constraint,
     /// That it is not negative.
-    sign: Constraint,
+    pub sign: Constraint,
+}
+
+impl Root {
+    /// The polynomial `p`.
+    pub fn radicand(&self) -> Poly {
+        -&self.equation.poly.coefficients(self.var)[0]
+    }
 }
 
 /// What has come of an attempt to get rid of a root.
@@ -54,7 +61,7 @@ fn between_powers(fact: &Constraint, [greater, smaller]: [&Constraint; 2], k: us
 
 impl Derivation {
     /// Newest first.
-    fn roots(&mut self) -> Vec<Root> {
+    pub fn roots(&mut self) -> Vec<Root> {
         let mut roots = Vec::new();
         for (position, fact) in
             self.facts.clone().iter().enumerate().filter(|(_, it)| it.is_equality())
@@ -75,11 +82,10 @@ impl Derivation {
     /// two ways in which it could fail. It takes the place of the equation of `r`.
     pub fn product_of_roots(&mut self) -> Option<(Constraint, [Argument; 2])> {
         let roots = Some(self.roots()).filter(|all| all.len() <= MAX_ROOTS)?;
-        let radicand = |root: &Root| -&root.equation.poly.coefficients(root.var)[0];
         let plain = roots
             .iter()
             .filter(|it| it.degree == 2 && it.leading.poly == Poly::one())
-            .map(|it| (it, radicand(it)))
+            .map(|it| (it, it.radicand()))
             .collect_vec();
         let pairs = plain.iter().tuple_combinations();
         let (r, s, t, s_squared) = pairs.into_iter().find_map(|((s, p), (t, q))| {

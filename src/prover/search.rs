@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::Derivation;
 use super::elimination::Solving;
+use super::estimates::RootSum;
 use super::finite::by_values;
 use super::homogeneity::scale_equation;
 use super::integers::as_integers;
@@ -17,8 +18,10 @@ use crate::sos::{self, Level};
 
 /// About so many operations on terms are spent on one method at the least effort.
 const BASE_WORK: usize = 30_000;
-/// The most splits on the signs around roots.
-const MAX_SPLITS: usize = 4;
+/// The most splits on the signs around roots, at the least effort and at the others.
+const MAX_SPLITS: [usize; 2] = [4, 8];
+/// The most facts with terms of two degrees, each of which triples the cases.
+const MAX_MIXED: usize = 3;
 /// For each effort, how far up the ladder sums of squares go.
 const RUNGS: [usize; Prover::EFFORTS] = [0, 4, 5, 7, Level::LADDER.len()];
 
@@ -91,7 +94,9 @@ impl<'a> Prover<'a> {
             let scale = derivation.facts.remove(position);
             derivation.eliminate(Solving::Definitions, self.stop);
             let facts = derivation.facts.clone();
-            if let Some(argument) = self.without_roots(facts, Some(&scale), effort, MAX_SPLITS) {
+            if let Some(argument) =
+                self.without_roots(facts, Some(&scale), effort, MAX_SPLITS[effort.min(1)])
+            {
                 return Some(derivation.close(argument));
             }
         }
@@ -103,9 +108,12 @@ impl<'a> Prover<'a> {
             if forms.iter().any(|other| other.facts == derivation.facts) {
                 continue;
             }
-            if let Some(argument) =
-                self.without_roots(derivation.facts.clone(), None, effort, MAX_SPLITS)
-            {
+            if let Some(argument) = self.without_roots(
+                derivation.facts.clone(),
+                None,
+                effort,
+                MAX_SPLITS[effort.min(1)],
+            ) {
                 return Some(derivation.close(argument));
             }
             if sampling::seems_satisfiable(&derivation.essentials()) {
@@ -113,11 +121,40 @@ impl<'a> Prover<'a> {
             }
             forms.push(derivation);
         }
+        if effort == 0
+            && let Some(argument) = self.by_estimates(&facts)
+        {
+            return Some(argument);
+        }
         // Roots and quotients may also do better as variables, at a lower degree.
         forms.push(derivation);
         forms
             .into_iter()
             .find_map(|form| self.attack(form.essentials(), effort).map(|it| form.close(it)))
+    }
+
+    fn by_estimates(&mut self, facts: &[Constraint]) -> Option<Argument> {
+        let mut derivation = Derivation::new(facts.to_vec());
+        derivation.eliminate(Solving::Definitions, self.stop);
+        derivation.reduce_by_roots();
+        let sum = RootSum::of(&mut derivation)?;
+        let Some(face) = sum.face() else {
+            return sum.refute(work(1), self.stop).map(|it| derivation.close(it));
+        };
+        let case = |case: Constraint| {
+            let is_on_face = case.is_equality();
+            let mut derivation = Derivation::new([facts, &[case]].concat());
+            let argument = derivation.evident_contradiction().or_else(|| match is_on_face {
+                true => self.refute_view(derivation.facts.clone(), 0),
+                false => self.by_estimates(&derivation.facts),
+            })?;
+            Some(derivation.close(argument))
+        };
+        // The inside comes first, since that is where it fails if it does.
+        let mut cases: Vec<_> =
+            Argument::split(&face).into_iter().rev().map(case).collect::<Option<_>>()?;
+        cases.reverse();
+        Some(Argument::Split(face, cases))
     }
 
     /// Squares the roots away. An equation for the `scale` is kept aside, to make the rest homogeneous.
@@ -184,7 +221,7 @@ impl<'a> Prover<'a> {
                 let nonzero = derivation.nonzero(scale)?;
                 self.attack([facts, vec![nonzero]].concat(), effort)?
             }
-            Some((position, equation)) if mixed == 1 && scale.poly.degree() == 2 => {
+            Some((position, equation)) if mixed <= MAX_MIXED && scale.poly.degree() == 2 => {
                 let mut case = |case: Constraint| {
                     let mut derivation = Derivation::new(facts.clone());
                     derivation.compare_parts(position, &case)?;
@@ -239,6 +276,7 @@ impl<'a> Prover<'a> {
         let (stop, work) = (self.stop, work(effort));
         let degree = facts.iter().map(|it| it.poly.degree()).max().filter(|_| !stop())?;
         log::debug!("effort {} on {} facts of degree {degree}", effort + 1, facts.len());
+        log::trace!("{facts:?}");
         let lemma = |proof: Proof| Argument::Lemma(Lemma::new(proof, |at| facts[at].clone()));
         let linear = || match Simplex::with(work, facts).solve() {
             Feasibility::Infeasible(weights) => {

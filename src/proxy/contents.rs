@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 
 use crate::algebra::{Poly, Sort};
-use crate::problem::{Assertion, Definition, Entry, Outside, Statement, defined_function};
+use crate::problem::{Assertion, Definition, Entry, Outside, Statement, triggers};
 use crate::smtlib::{Op, Sexp, Term};
 
 #[derive(Clone, Copy, Default)]
@@ -135,7 +135,7 @@ impl Contents {
 }
 
 fn is_wrapper(axiom: &Term) -> bool {
-    defined_function(axiom).is_some()
+    triggers(axiom).iter().any(|trigger| trigger.is_defined)
         && axiom.has(|op| matches!(op, Op::Multiply | Op::Divide | Op::IntegerDivide | Op::Modulo))
 }
 

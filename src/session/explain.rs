@@ -67,11 +67,13 @@ impl Session {
     fn advice(&self, last: &LastCheck, system: &System, gave_up: &GaveUp) -> Vec<String> {
         let (settings, question) = (&self.options.search, &last.request.question);
         let mut failures = gave_up.attempts.iter().map(|attempt| &attempt.failure);
-        let lacks_backend = failures.contains(&Failure::NoBackend) || self.solver.proxy.profile().is_none();
+        let lacks_backend =
+            failures.contains(&Failure::NoBackend) || self.solver.proxy.profile().is_none();
         let is_ours = !gave_up.attempts.is_empty() && !question.has(Content::Outside);
         let is_template = system.assertions.iter().any(|it| !it.entailments.is_empty());
         let is_synthesis = has_sought_functions(gave_up);
-        let is_foreign = question.has(Content::Outside) && !question.has(Content::TooLarge) && !is_synthesis;
+        let is_foreign =
+            question.has(Content::Outside) && !question.has(Content::TooLarge) && !is_synthesis;
         #[rustfmt::skip]
         let advice = [
             (self.is_out_of_resources(last), "a higher :rlimit"),
@@ -148,7 +150,8 @@ fn obstacles(system: &System, gave_up: &GaveUp) -> Vec<String> {
     match &resisting[..] {
         [] => {}
         [line] => lines.push(format!("The assertion that resisted is on line {line}.")),
-        all => lines.push(format!("The assertions that resisted are on lines {}.", all.iter().join(", "))),
+        all => lines
+            .push(format!("The assertions that resisted are on lines {}.", all.iter().join(", "))),
     }
     lines
 }

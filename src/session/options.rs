@@ -272,7 +272,10 @@ pub fn misdirected(key: &str) -> Option<String> {
         return None;
     }
     if let Some(flag) = OPTIONS.iter().find(|spec| spec.answers_to(key)) {
-        return Some(format!("warning: :{key} has no effect in a script; use the flag --{}", flag.name));
+        return Some(format!(
+            "warning: :{key} has no effect in a script; use the flag --{}",
+            flag.name
+        ));
     }
     let names = OPTIONS.iter().filter(|spec| spec.reach != Reach::Outside).map(|spec| spec.name);
     let mut names = names.filter(|name| name.len() >= SHORTEST_NAME);

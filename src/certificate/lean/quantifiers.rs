@@ -61,6 +61,15 @@ struct Case<'u> {
     variables: Variables,
 }
 
+impl<'u> Case<'u> {
+    /// A universal hypothesis waits for the others, since it may be used at their witnesses.
+    fn next(&mut self) -> Option<(Hypothesis, Vec<&'u Use>)> {
+        let is_universal = |((formula, truth), _): &Hypothesis| matches!(formula.node(), Node::Quantified(quantifier, ..) if (*quantifier == Quantifier::Forall) == *truth);
+        let position = self.pending.iter().rposition(|(hypothesis, _)| !is_universal(hypothesis));
+        Some(self.pending.remove(position.or(self.pending.len().checked_sub(1))?))
+    }
+}
+
 impl Refuter<'_> {
     pub fn refute(&self, hypotheses: &[(Hypothesis, Vec<Use>)], variables: Variables) -> Attempt {
         let pending = hypotheses.iter().rev().map(|(it, uses)| (it.clone(), uses.iter().collect()));
@@ -69,7 +78,7 @@ impl Refuter<'_> {
 
     fn close(&self, mut case: Case) -> Attempt {
         let mut lines = Lines::new(self.supply);
-        while let Some((((formula, truth), name), uses)) = case.pending.pop() {
+        while let Some((((formula, truth), name), uses)) = case.next() {
             self.supply.spend(ENTRY);
             self.supply.check()?;
             if !formula.has_quantifier {

@@ -12,7 +12,7 @@ use super::expression::{Expr, Node, Operator, Symbol};
 use super::identity::{DECIDE, term};
 use super::notation::typed;
 use super::refusal::Refusal;
-use crate::algebra::{Constraint, Monomial, Poly, Rational, Relation, Signs, Sort, Var};
+use crate::algebra::{Constraint, Poly, Rational, Relation, Signs, Sort, Var};
 use crate::certificate::evidence::Argument;
 use crate::certificate::proof::{Lemma, Multiplier, Proof, Step, Summand};
 use crate::certificate::residues::Residues;
@@ -61,7 +61,11 @@ impl Replay<'_> {
             Argument::Derive(steps, rest) => {
                 let mut bounds = bounds.clone();
                 steps.iter().try_for_each(|step| self.derive(step, &mut bounds, &mut lines))?;
+                // No lemma can cite a fact that is plainly false.
+                let is_false =
+                    |step: &Step| step.conclusion().is_ok_and(|it| it.truth() == Some(false));
                 self.follow(rest, &bounds)?
+                    .or_else(|| steps.iter().any(is_false).then(|| bounds.conflict())?)
             }
             Argument::Enclose(..) => return Err(Refusal::of("an enclosure")),
             Argument::Trusted(subject) => return Err(Refusal::Trusted(subject.clone())),
@@ -144,8 +148,13 @@ impl Replay<'_> {
         let confined =
             hypotheses.iter().filter_map(|it| Some((&it.poly, width(it)?))).collect_vec();
         let (mut binders, mut arguments) = (String::new(), String::new());
-        let monomials = confined.iter().flat_map(|(poly, _)| poly.terms()).map(|(it, _)| it);
-        for index in monomials.flat_map(Monomial::vars).map(|var| var.index()).unique() {
+        // A quotient has a multiple of the modulus for its coefficient, and needs no cases.
+        let number = Rational::from(i64::from(*modulus));
+        let reduced = |poly: &Poly| -> Poly {
+            poly.terms().iter().filter(|(_, it)| !(it / &number).is_integer()).cloned().collect()
+        };
+        let vars = confined.iter().flat_map(|(poly, _)| reduced(poly).vars().collect_vec());
+        for index in vars.map(|var| var.index()).unique() {
             let atom = typed(&self.atoms.all[index]);
             lines.enter(format!(
                 "residue {modulus} {DECIDE} {atom} fun r{index} below{index} like{index}"
@@ -163,15 +172,15 @@ impl Replay<'_> {
             ) else {
                 return Ok(None);
             };
-            let image = |name: fn(usize) -> String| {
+            let image = |poly: &Poly, name: fn(usize) -> String| {
                 Expr::polynomial(poly, Sort::Int, &|var: Var| named(name(var.index())))
             };
             let width = Expr::value(&width, Sort::Int);
             let limit = self.atoms.plain_value(&width)?.proof;
             let high =
                 format!("IsInt.round (IsInt.sub {limit} {value}) (Has.thus {high} {DECIDE})");
-            let like = congruence(&image(|index| format!("like{index}")));
-            let residue = typed(&image(|index| format!("(r{index} : Int)")));
+            let like = congruence(&image(poly, |index| format!("like{index}")), &number);
+            let residue = typed(&image(&reduced(poly), |index| format!("(r{index} : Int)")));
             binders += &format!("{residue} % {modulus} ≤ {width} → ");
             arguments +=
                 &format!(" (Like.within {} ({low}) ({high}) {like} {DECIDE})", typed(&width));
@@ -180,15 +189,33 @@ impl Replay<'_> {
     }
 }
 
-/// Proves that a polynomial is congruent to that of the residues. Its symbols name the proofs for its atoms.
-fn congruence(expr: &Expr) -> String {
+/// Proves that a polynomial is congruent to that of the residues, less the terms that vanish. Its symbols name the
+/// proofs for its atoms.
+fn congruence(expr: &Expr, modulus: &Rational) -> String {
+    let of = |part| congruence(part, modulus);
     match expr.node() {
         Node::Symbol(symbol) => symbol.name.to_string(),
-        Node::Power(base, times) => format!("(Like.pow {times} {})", congruence(base)),
-        Node::Binary(operator, a, b) => {
-            let rule = if *operator == Operator::Add { "add" } else { "mul" };
-            format!("(Like.{rule} {} {})", congruence(a), congruence(b))
+        Node::Power(base, times) => format!("(Like.pow {times} {})", of(base)),
+        Node::Binary(Operator::Add, a, b) => {
+            let rule = match (vanishes(a, modulus), vanishes(b, modulus)) {
+                (_, true) => "addZero",
+                (true, false) => "zeroAdd",
+                (false, false) => "add",
+            };
+            format!("(Like.{rule} {} {})", of(a), of(b))
         }
+        Node::Binary(_, a, _) if vanishes(a, modulus) => format!("(Like.zeroMul {})", of(a)),
+        Node::Binary(_, a, b) => format!("(Like.mul {} {})", of(a), of(b)),
+        _ if vanishes(expr, modulus) => format!("(Like.zero (a := {}) {DECIDE})", typed(expr)),
         _ => format!("(Like.num {})", typed(expr)),
+    }
+}
+
+/// Whether each term starts with a multiple of the modulus.
+fn vanishes(expr: &Expr, modulus: &Rational) -> bool {
+    match expr.node() {
+        Node::Binary(Operator::Add, a, b) => vanishes(a, modulus) && vanishes(b, modulus),
+        Node::Binary(_, first, _) => vanishes(first, modulus),
+        _ => expr.constant().is_some_and(|number| (number / modulus).is_integer()),
     }
 }

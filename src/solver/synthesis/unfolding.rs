@@ -1,7 +1,7 @@
 //! The arithmetic behind a verifier's functions.
 //!
-//! Verifiers hide `*`, `div` and `mod` behind declared functions, each with an axiom that defines it. The instance
-//! of that axiom at each application brings the arithmetic back. Of any other function we add that equal
+//! Verifiers hide `*`, `div` and `mod` behind declared functions, each with axioms that define it. The instances
+//! of those axioms at each application bring the arithmetic back. Of any other function we add that equal
 //! arguments give equal results. The rest of the prelude stays opaque, so this can only refute.
 
 use itertools::Itertools;
@@ -12,9 +12,7 @@ use crate::backend::Failure;
 use crate::backend::embedded::Decision;
 use crate::certificate::{Argument, Certificate, Refutation};
 use crate::engine::{Strategy, Task, Verdict, prove};
-use crate::problem::{
-    Consequences, Definition, Instantiation, System, by_symbol, defined_function,
-};
+use crate::problem::{Consequences, Definition, Instantiation, System, by_symbol, triggers};
 use crate::reduce::{Instances, Reduction};
 use crate::smtlib::print;
 
@@ -58,37 +56,42 @@ impl Strategy for Unfolding {
     }
 }
 
-/// For the name of each defined function: the position of its axiom, and for each variable of that the
-/// position of its argument.
-struct Axioms(FxHashMap<String, (usize, Vec<usize>)>);
+#[derive(Default)]
+struct Axioms {
+    /// For the name of a function: the position of each axiom that it triggers, and for each variable of that the
+    /// position of its argument.
+    triggered: FxHashMap<String, Vec<(usize, Vec<usize>)>>,
+    /// The names of the functions that some axiom defines.
+    defined: FxHashSet<String>,
+}
 
 impl Axioms {
     fn of(system: &System) -> Self {
-        let terms = system
-            .assertions
-            .iter()
-            .enumerate()
-            .filter_map(|(at, it)| Some((at, &it.origin.as_ref()?.term)));
-        let defined = terms.filter_map(|(position, term)| {
-            let (function, order) = defined_function(term)?;
-            Some((print::symbol(&function.name), (position, order)))
-        });
-        Axioms(defined.rev().collect())
+        let mut axioms = Axioms::default();
+        for (position, assertion) in system.assertions.iter().enumerate() {
+            let all = assertion.origin.as_ref().map_or(Vec::new(), |it| triggers(&it.term));
+            let is_alone = all.len() == 1;
+            for trigger in all {
+                let name = print::symbol(&trigger.function.name);
+                axioms.defined.extend((trigger.is_defined && is_alone).then(|| name.clone()));
+                axioms.triggered.entry(name).or_default().push((position, trigger.order));
+            }
+        }
+        axioms
     }
 
     /// Those at the applications in `current` whose arguments the `original` system can name.
     fn instances(&self, current: &System, original: &System) -> Vec<Instantiation> {
-        let instance = |(_, name, arguments): (Var, &str, Vec<&Poly>)| {
-            let (position, order) = self.0.get(name)?;
-            let values: Vec<Poly> = order
-                .iter()
-                .map(|at| arguments.get(*at).copied().cloned())
-                .collect::<Option<_>>()?;
-            let can_be_named =
-                values.iter().flat_map(Poly::vars).all(|var| original.supply.has_given(var));
-            can_be_named.then_some((*position, values))
-        };
-        applications(current).filter_map(instance).take(MAX_INSTANCES).collect()
+        let mut instances = Vec::new();
+        for (_, name, arguments) in applications(current) {
+            if arguments.iter().flat_map(|it| it.vars()).all(|var| original.supply.has_given(var)) {
+                for (position, order) in self.triggered.get(name).into_iter().flatten() {
+                    let values = order.iter().map(|at| arguments.get(*at).copied().cloned());
+                    instances.extend(values.collect::<Option<_>>().map(|it| (*position, it)));
+                }
+            }
+        }
+        instances.into_iter().unique().take(MAX_INSTANCES).collect()
     }
 }
 
@@ -112,7 +115,7 @@ fn applications(system: &System) -> impl Iterator<Item = (Var, &str, Vec<&Poly>)
 fn congruences(system: &System, axioms: &Axioms) -> Vec<[Var; 2]> {
     let declared: FxHashSet<String> = by_symbol(system.functions.iter()).into_keys().collect();
     let open = applications(system)
-        .filter(|(_, name, _)| declared.contains(*name) && !axioms.0.contains_key(*name));
+        .filter(|(_, name, _)| declared.contains(*name) && !axioms.defined.contains(*name));
     let open = open.take(2 * MAX_CONGRUENCES).collect_vec();
     let pairs = open.iter().tuple_combinations().filter(|((_, f, xs), (_, g, ys))| {
         f == g && xs.iter().zip(ys).all(|(x, y)| x == y || (*x - *y).degree() > 0)

@@ -337,8 +337,14 @@ fn unknown_is_explained_by_its_own_cause() {
 
 #[test]
 fn an_option_that_looks_meant_for_us_gets_a_warning() {
-    let run = solve(&[], "(set-option :timout 3)(set-option :total-timeout 1)(set-option :smt.mbqi false)");
+    let run = solve(
+        &[],
+        "(set-option :timout 3)(set-option :total-timeout 1)(set-option :smt.mbqi false)",
+    );
     let warnings: Vec<_> = run.stderr.lines().collect();
     assert!(run.stdout.is_empty() && warnings.len() == 2, "{run:?}");
-    assert!(warnings[0].ends_with("ours is :timeout") && warnings[1].ends_with("--total-timeout"), "{run:?}");
+    assert!(
+        warnings[0].ends_with("ours is :timeout") && warnings[1].ends_with("--total-timeout"),
+        "{run:?}"
+    );
 }

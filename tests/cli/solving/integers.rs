@@ -13,7 +13,7 @@ const PRELUDE: &str = "(declare-sort T 0) (declare-fun heap (T) T) (declare-fun 
     (assert (forall ((b Int) (a Int)) (=> (distinct b 0) (= (mod a b) (Mod a b)))))";
 
 #[track_caller]
-fn assert_proved(strategy: &str, script: &str) {
+pub fn assert_proved(strategy: &str, script: &str) {
     let replies =
         solve(&["--timeout=300", "--strategy", strategy], format!("{script} (get-proof)")).stdout;
     let certificate =
@@ -92,4 +92,22 @@ fn an_axiom_is_unfolded_only_while_it_is_in_force() {
         > unknown
         ",
     );
+}
+
+#[test]
+fn axioms_unfold_in_any_shape_and_order() {
+    let declared = "(declare-fun f (Int Int) Int) (declare-fun g (Int Int) Int)";
+    let all = |claim: &str| format!("(assert (forall ((a Int) (b Int)) {claim}))");
+    let remainder = "(=> (and (>= x 0) (>= y 0) (> m 0)) (= (f (+ (* m y) x) m) (f x m)))";
+    for (axioms, lemma) in [
+        (all("(=> (>= a 0) (=> (> b 0) (= (f a b) (mod a b))))"), remainder),
+        (all("(= (f a b) (f b a))") + &all("(= (f a b) (* a b))"), "(>= (f x x) x)"),
+        (
+            all("(=> (distinct b 0) (= a (+ (* b (g a b)) (f a b))))")
+                + &all("(=> (and (>= a 0) (> b 0)) (and (<= 0 (f a b)) (< (f a b) b)))"),
+            remainder,
+        ),
+    ] {
+        assert_proved("unfolding", &negation(&format!("{declared} {axioms}"), lemma));
+    }
 }

@@ -5,6 +5,7 @@ mod cases;
 mod control;
 mod functions;
 mod horn;
+mod inequalities;
 mod integers;
 mod matrices;
 mod optima;

@@ -484,6 +484,10 @@ theorem Like.add (p : Like m a x) (q : Like m b y) : Like m (a + b) (x + y) :=
   ⟨by rw [Int.add_emod, p.eq, q.eq, ← Int.add_emod]⟩
 theorem Like.mul (p : Like m a x) (q : Like m b y) : Like m (a * b) (x * y) :=
   ⟨by rw [Int.mul_emod, p.eq, q.eq, ← Int.mul_emod]⟩
+theorem Like.zero (h : a % m = 0 % m) : Like m a 0 := ⟨h⟩
+theorem Like.zeroMul (p : Like m a 0) : Like m (a * b) 0 := Int.zero_mul b ▸ p.mul (.num b)
+theorem Like.addZero (p : Like m a x) (q : Like m b 0) : Like m (a + b) x := Int.add_zero x ▸ p.add q
+theorem Like.zeroAdd (p : Like m a 0) (q : Like m b y) : Like m (a + b) y := Int.zero_add y ▸ p.add q
 theorem Like.pow (n : Nat) (p : Like m a x) : Like m (a ^ n) (x ^ n) :=
   n.rec (by simp only [Nat.zero_eq, Int.pow_zero]; exact .num 1) fun n ih => by
     rw [Int.pow_succ, Int.pow_succ]; exact ih.mul p

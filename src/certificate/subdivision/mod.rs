@@ -4,7 +4,11 @@
 //! a homogeneous polynomial in the axes, which is its Bernstein form. Where no axis is negative, a form with no
 //! positive term is not positive either. A split puts another axis in place of one, and rewrites the forms.
 
-use std::cmp::Ordering;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Ordering::{self, Greater, Less};
+use std::iter::repeat_n;
 
 use itertools::Itertools;
 
@@ -27,6 +31,8 @@ pub struct Subdivision {
 pub enum Axis {
     /// One that is known not to be negative.
     Bound(Constraint),
+    /// The same, in a cell where it is not positive either.
+    Zero(Constraint),
     Free(Poly),
 }
 
@@ -42,6 +48,8 @@ pub enum Cells {
 pub enum Split {
     /// The axis at this position is not negative.
     Sign(usize),
+    /// The axis at this position, which is not negative, is positive.
+    Positive(usize),
     /// The first axis is at least this positive multiple of the second.
     Cut([usize; 2], Rational),
 }
@@ -56,14 +64,14 @@ pub struct Cell {
 impl Axis {
     pub fn poly(&self) -> &Poly {
         match self {
-            Axis::Bound(bound) => &bound.poly,
+            Axis::Bound(bound) | Axis::Zero(bound) => &bound.poly,
             Axis::Free(poly) => poly,
         }
     }
 
     pub fn bound(&self) -> Option<&Constraint> {
         match self {
-            Axis::Bound(bound) => Some(bound),
+            Axis::Bound(bound) | Axis::Zero(bound) => Some(bound),
             Axis::Free(_) => None,
         }
     }
@@ -72,8 +80,16 @@ impl Axis {
         Axis::Bound(Constraint::strict(Poly::one()))
     }
 
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Axis::Zero(_))
+    }
+
+    pub fn is_positive(&self) -> bool {
+        self.bound().is_some_and(Constraint::is_strict)
+    }
+
     fn is_one(&self) -> bool {
-        self.bound().is_some_and(|bound| bound.is_strict() && bound.poly == Poly::one())
+        self.is_positive() && *self.poly() == Poly::one()
     }
 }
 
@@ -102,7 +118,9 @@ impl Subdivision {
 
     pub fn rewrite(&mut self, change: &impl Fn(&Poly) -> Poly) {
         for axis in &mut self.axes {
-            let (Axis::Bound(Constraint { poly, .. }) | Axis::Free(poly)) = axis;
+            let (Axis::Bound(Constraint { poly, .. })
+            | Axis::Zero(Constraint { poly, .. })
+            | Axis::Free(poly)) = axis;
             *poly = change(poly);
         }
         self.hypotheses.iter_mut().for_each(|it| it.poly = change(&it.poly));
@@ -159,6 +177,7 @@ impl Subdivision {
 impl Cell {
     /// The whole domain, unless the axes do not suit the hypotheses or a form would be too large.
     pub fn whole(axes: &[Axis], hypotheses: &[Constraint]) -> Option<Cell> {
+        (!axes.iter().any(Axis::is_zero)).then_some(())?;
         let one = axes.last().filter(|_| axes.len() <= MAX_AXES)?.is_one().then(|| axes.len() - 1);
         let linear = |axis: &Axis| match axis.poly().variable_terms() {
             [(monomial, slope)] if monomial.degree() == 1 => {
@@ -201,6 +220,7 @@ impl Cell {
         let axis = |position: &usize| self.axes.get(*position).map(Axis::poly);
         match split {
             Split::Sign(i) => Some(Constraint::weak(axis(i)?.clone())),
+            Split::Positive(i) => Some(Constraint::strict(axis(i)?.clone())),
             Split::Cut([i, j], ratio) if i != j && ratio.is_positive() => {
                 Some(Constraint::weak(axis(i)? - &axis(j)?.scaled(ratio)))
             }
@@ -216,50 +236,77 @@ impl Cell {
         keep: impl Fn(usize, &Form) -> bool,
     ) -> Option<Cell> {
         let constraint = self.constraint(split)?;
-        let bound = if holds { constraint } else { Constraint::strict(-&constraint.poly) };
         let (edge, scale, ratio) = split.old_axis(holds);
         let mut axes = self.axes.clone();
-        axes[edge[0]] = Axis::Bound(bound);
+        axes[edge[0]] = match (split, holds) {
+            (_, true) => Axis::Bound(constraint),
+            (Split::Positive(i), false) => Axis::Zero(self.axes[*i].bound()?.clone()),
+            (_, false) => Axis::Bound(Constraint::strict(-&constraint.poly)),
+        };
         let kept = self.forms.iter().filter(|(position, form)| keep(*position, form));
         let mut forms = kept.cloned().collect_vec();
         forms.iter_mut().for_each(|(_, form)| form.substitute(edge, &scale, &ratio));
         Some(Cell { axes, forms })
     }
 
+    /// The signs of the terms of a form, less those in which an axis is zero.
+    pub fn signs<'a>(
+        &self,
+        form: &'a Form,
+    ) -> impl Iterator<Item = (&'a Exponents, Ordering)> + use<'a> {
+        let zeros = self.axes.iter().positions(Axis::is_zero).collect_vec();
+        form.signs().filter(move |(exponents, _)| zeros.iter().all(|at| exponents[*at] == 0))
+    }
+
+    /// Whether no term of the form has the opposite of `sign`, and one has that sign on all of the cell.
+    pub fn has_sign(&self, form: &Form, sign: Ordering) -> bool {
+        let is_positive = |exponents: &Exponents| {
+            exponents.iter().zip(&self.axes).all(|(times, axis)| *times == 0 || axis.is_positive())
+        };
+        self.lacks(form, sign.reverse())
+            && self.signs(form).any(|(exponents, other)| other == sign && is_positive(exponents))
+    }
+
+    /// Whether no term of the form has this sign.
+    pub fn lacks(&self, form: &Form, sign: Ordering) -> bool {
+        self.signs(form).all(|(_, other)| other != sign)
+    }
+
     /// Whether the signs of its terms keep the form from having this relation to zero.
     pub fn excludes(&self, relation: Relation, form: &Form) -> bool {
-        let is_strict = |exponents: &Exponents| {
-            let mut powers = exponents.iter().zip(&self.axes);
-            powers
-                .all(|(times, axis)| *times == 0 || axis.bound().is_some_and(Constraint::is_strict))
-        };
-        let never = |sign: Ordering| form.signs().all(|(_, other)| other != sign);
-        let always = |sign: Ordering| {
-            never(sign.reverse()) && form.signs().any(|(it, other)| other == sign && is_strict(it))
-        };
         self.axes.iter().all(|axis| axis.bound().is_some())
             && match relation {
-                Relation::Strict => never(Ordering::Greater),
-                Relation::Weak => always(Ordering::Less),
-                Relation::Equal => always(Ordering::Less) || always(Ordering::Greater),
+                Relation::Strict => self.lacks(form, Greater),
+                Relation::Weak => self.has_sign(form, Less),
+                Relation::Equal => self.has_sign(form, Less) || self.has_sign(form, Greater),
             }
     }
 
-    /// The identity behind a form that the cell excludes.
+    /// The identity behind a form that the cell excludes. Its hypotheses are the bounds on the axes, their
+    /// opposites, and then the one that fails.
     fn lemma(&self, hypothesis: &Constraint, form: &Form) -> Argument {
-        let multiplier = match form.signs().any(|(_, sign)| sign.is_gt()) {
+        let (count, is_flipped) = (self.axes.len(), !self.lacks(form, Greater));
+        let multiplier = match is_flipped {
             true => Multiplier::Free(-&Poly::one()),
             false => Multiplier::weight(Rational::ONE),
         };
-        let mut summands = vec![Summand { factors: vec![self.axes.len()], multiplier }];
+        let mut summands = vec![Summand { factors: vec![2 * count], multiplier }];
         for (exponents, coefficient) in form.terms() {
             let powers = exponents.iter().enumerate().filter(|(at, _)| !self.axes[*at].is_one());
-            let factors = powers.flat_map(|(at, times)| std::iter::repeat_n(at, (*times).into()));
-            let multiplier = Multiplier::weight(coefficient.abs());
-            summands.push(Summand { factors: factors.collect(), multiplier });
+            let mut factors =
+                powers.flat_map(|(at, times)| repeat_n(at, (*times).into())).collect_vec();
+            if coefficient.is_positive() != is_flipped
+                && let Some(zero) = factors.iter_mut().find(|at| self.axes[**at].is_zero())
+            {
+                *zero += count;
+            }
+            summands.push(Summand { factors, multiplier: Multiplier::weight(coefficient.abs()) });
         }
-        let known =
-            |at: usize| self.axes.get(at).and_then(Axis::bound).unwrap_or(hypothesis).clone();
+        let known = |at: usize| match (at / count, &self.axes[at % count]) {
+            (0, Axis::Bound(bound) | Axis::Zero(bound)) => bound.clone(),
+            (1, axis) => Constraint::weak(-axis.poly()),
+            _ => hypothesis.clone(),
+        };
         Argument::Lemma(Lemma::new(Proof { summands }, known))
     }
 }
@@ -269,7 +316,9 @@ impl Split {
     /// one, plus `ratio` times the axis `j`.
     pub fn old_axis(&self, holds: bool) -> ([usize; 2], Rational, Rational) {
         match (self, holds) {
-            (Split::Sign(i), true) => ([*i, *i], Rational::ONE, Rational::ZERO),
+            (Split::Sign(i), true) | (Split::Positive(i), _) => {
+                ([*i, *i], Rational::ONE, Rational::ZERO)
+            }
             (Split::Sign(i), false) => ([*i, *i], -Rational::ONE, Rational::ZERO),
             (Split::Cut(edge, ratio), true) => (*edge, Rational::ONE, ratio.clone()),
             (Split::Cut([i, j], ratio), false) => ([*j, *i], ratio.recip(), ratio.recip()),

@@ -1,0 +1,5 @@
+(set-info :status unsat)
+(declare-fun Mul (Int Int) Int)
+(assert (forall ((x Int) (y Int)) (= (Mul x y) (* x y))))
+(assert (not (forall ((a Int)) (>= (Mul a a) 0))))
+(check-sat)

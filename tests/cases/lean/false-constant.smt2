@@ -1,0 +1,3 @@
+(set-info :status unsat)
+(assert (> (sqrt 2) 1.5))
+(check-sat)
