@@ -15,6 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from . import (
+    ablation,
     cactus,
     conversations,
     family,
@@ -80,6 +81,10 @@ def main() -> int:
         table = scaling.measure(ours, files, options.limit, options.repeat)
         _publish(table, options.out / "scaling.md")
         return 0
+    if options.ablation:
+        table = ablation.measure(ours.command, _choose_problems(options), options.limit)
+        _publish(table, options.out / "ablation.md")
+        return 0
 
     results = _compare(ours, _choose_problems(options), options)
     times = {
@@ -105,6 +110,8 @@ def _choose_problems(options: argparse.Namespace) -> list[Problem]:
 
 def _compare(ours: SmtSolver, chosen: list[Problem], options: argparse.Namespace) -> list[Result]:
     peers = {name: _PEERS[name]() for name in options.peers}
+    if options.baseline:
+        peers["baseline"] = SmtSolver([options.baseline.resolve()])
     z3 = installation.backends() / "z3"
     comparison = Comparison(ours, peers, options.limit, options.repeat, z3, options.confirm_limit)
     # Unrecorded, so that no solver's first time includes loading it from disk.
@@ -183,7 +190,8 @@ def _parse_arguments() -> argparse.Namespace:
     )
     add("--flags", default="", help="for polyqent-smt, as in --flags='--backend z3'")
     add("--binary", type=_existing_path, help="our executable (default: a new release build)")
-    add("--baseline", type=_existing_path, help="another release, for --convex to time as well")
+    add("--baseline", type=_existing_path, help="another release, to time as well")
+    add("--ablation", action="store_true", help="run each file again without its winning strategy")
     add("--out", type=Path, default=installation.TARGET / "bench", help="default: target/bench")
 
     modes = parser.add_argument_group("generated problems").add_mutually_exclusive_group()

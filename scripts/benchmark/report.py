@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from .comparison import Result
@@ -72,7 +72,7 @@ def _speed(results: Sequence[Result]) -> str:
     def speedup(family: Sequence[Result], peer: str) -> str:
         pairs = [(result.answers[OURS], result.answers[peer]) for result in family]
         ratios = [b.seconds / a.seconds for a, b in pairs if a.decided and a.verdict == b.verdict]
-        return f"{statistics.geometric_mean(ratios):.1f}x on {len(ratios)}" if ratios else "-"
+        return f"{statistics.geometric_mean(ratios):.2f}x on {len(ratios)}" if ratios else "-"
 
     rows = [
         [name, median(family), *(speedup(family, peer) for peer in peers)]
@@ -85,7 +85,8 @@ def _speed(results: Sequence[Result]) -> str:
 
 def _against_backends(results: Sequence[Result]) -> list[str]:
     """What a user loses who had the faster backend for each file."""
-    lost, slow, ratios = [], [], []
+    lost, slow = [], []
+    by_family: dict[str, list[float]] = defaultdict(list)
     for result in results:
         ours = result.answers[OURS]
         alone = [a for name, a in result.answers.items() if name in _BACKENDS and a.decided]
@@ -96,14 +97,20 @@ def _against_backends(results: Sequence[Result]) -> list[str]:
         if not ours.decided:
             lost.append(line)
             continue
-        ratios.append(best / ours.seconds)
+        by_family[result.problem.family].append(best / ours.seconds)
         if ours.seconds > 2 * best + 0.03:
             slow.append(line)
+    ratios = [ratio for family in by_family.values() for ratio in family]
     if not ratios:
         return []
+    rows = [
+        [name, len(family), f"{statistics.geometric_mean(family):.2f}"]
+        for name, family in sorted(by_family.items())
+    ]
     mean = statistics.geometric_mean(ratios)
     return [
         f"Our speed over the faster backend's: {mean:.2f}, on {len(ratios)} files.",
+        table(["Family", "Files", "Our speed over the faster backend's"], rows),
         "\n".join([f"Lost to a backend alone: {len(lost)}.", *lost]),
         "\n".join([f"Over twice its time plus 30 ms: {len(slow)}.", *slow]),
     ]

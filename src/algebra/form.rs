@@ -108,7 +108,7 @@ impl Form {
         self.unit = &self.unit / Rational::from(weights[0].clone());
     }
 
-    /// Puts `scale * x[i] + ratio * x[j]` for `x[i]`, where `j` is another coordinate.
+    /// Puts `scale * x[i] + ratio * x[j]` for `x[i]`, where `j` is another coordinate unless the ratio is zero.
     pub fn substitute(&mut self, [i, j]: [usize; 2], scale: &Rational, ratio: &Rational) {
         if ratio.is_zero() {
             return self.stretch(i, scale);

@@ -32,11 +32,13 @@ pub fn script(bytes: &[u8]) {
     }
 }
 
-/// Checks a certificate against a script. A zero byte separates the two.
+/// Checks a certificate against a script, and exports it. A zero byte separates the two.
 pub fn certificate(bytes: &[u8]) {
     let mut parts = bytes.splitn(2, |byte| *byte == 0);
-    if let (Some(certificate), Some(script)) = (parts.next(), parts.next()) {
-        let _ = audit(certificate, script, Default::default(), false, &mut Vec::new());
+    if let (Some(certificate), Some(script)) = (parts.next(), parts.next())
+        && let Ok(audit) = audit(certificate, script, Default::default(), false, &mut Vec::new())
+    {
+        let _ = audit.to_lean();
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU32, AtomicU64};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use itertools::Itertools;
 
@@ -259,7 +259,8 @@ fn locate(executable: &str) -> Option<PathBuf> {
     if executable.contains(std::path::is_separator) {
         return Path::new(executable).is_file().then(|| executable.into());
     }
-    let own = std::env::current_exe().and_then(|path| path.canonicalize()).ok();
+    static OWN: LazyLock<Option<PathBuf>> = LazyLock::new(|| std::env::current_exe().ok());
+    let own = &*OWN;
     let beside = own.as_deref().and_then(Path::parent).map(Path::to_owned);
     let path = std::env::var_os("PATH").unwrap_or_default();
     let folders = beside
@@ -273,7 +274,18 @@ fn locate(executable: &str) -> Option<PathBuf> {
     let ancestors = ancestors();
     files
         .filter(|file| is_executable(file) && !ancestors.contains(file))
-        .find(|file| file.canonicalize().ok() != own)
+        .find(|file| !own.as_deref().is_some_and(|own| is_same_file(own, file)))
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().map(|metadata| (metadata.dev(), metadata.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = Path::canonicalize;
+    identity(first).is_ok_and(|first| identity(second).is_ok_and(|second| first == second))
 }
 
 fn is_executable(file: &Path) -> bool {

@@ -23,7 +23,7 @@ pub use block::{Block, Choice, logic};
 pub use cancellation::{Alarm, Cancellation};
 pub use catalog::{Backends, Need, Profile, Program, Usage};
 pub use failure::Failure;
-pub use job_control::stop_backends_with_us;
+pub use job_control::{kill_backends, stop_backends_with_us};
 pub use launcher::run_launcher_if_asked;
 pub use link::{Chunk, Link, Status};
 pub use oracle::Oracle;

@@ -309,7 +309,6 @@ pub fn without_place(message: &str) -> &str {
 
 impl Drop for Pipe {
     fn drop(&mut self) {
-        self.process.signal(Signal::Kill);
-        self.process.await_exit();
+        self.process.end();
     }
 }

@@ -21,8 +21,16 @@ pub struct Process {
 impl Process {
     /// One that has just been started.
     pub fn register(pid: u32, may_have_children: bool) -> Self {
-        job_control::set_running(pid, true);
-        Process { pid, may_have_children }
+        let process = Process { pid, may_have_children };
+        job_control::register(process);
+        process
+    }
+
+    /// Kills it, and waits until it can be reaped.
+    pub fn end(self) {
+        job_control::forget(self.pid);
+        self.signal(Signal::Kill);
+        self.await_exit();
     }
 }
 
@@ -63,7 +71,7 @@ impl Process {
     }
 
     /// Waits for it once it is killed, without reaping it, which spares `rsmt2` its polling.
-    pub fn await_exit(self) {
+    fn await_exit(self) {
         // SAFETY: the structure is plain data, and outlives the call.
         unsafe {
             let mut info: libc::siginfo_t = std::mem::zeroed();
@@ -100,5 +108,5 @@ impl Process {
         }
     }
 
-    pub fn await_exit(self) {}
+    fn await_exit(self) {}
 }

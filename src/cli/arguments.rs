@@ -99,6 +99,17 @@ pub fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocation, St
     if options.persona == Persona::Z3 && arguments.iter().any(|it| it == "--version") {
         return Ok(Invocation { mode: Mode::VersionOfZ3, file: None, options, verbosity: 0 });
     }
+    // To set the parser up is a tenth of the work on a small problem.
+    let is_file = |word: &OsString| word.as_encoded_bytes().first().is_some_and(|it| *it != b'-');
+    if let [_, files @ ..] = &arguments[..]
+        && files.len() <= 1
+        && files.iter().all(is_file)
+        && parameters.is_empty()
+        && options.persona != Persona::PolyQEnt
+    {
+        let file = files.first().map(PathBuf::from);
+        return Ok(Invocation { mode: Mode::SmtLib, file, options, verbosity: 0 });
+    }
     let matches = command().get_matches_from(arguments);
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned();
 

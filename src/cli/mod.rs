@@ -15,7 +15,7 @@ use std::time::Instant;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use crate::backend::{run_launcher_if_asked, stop_backends_with_us};
+use crate::backend::{kill_backends, run_launcher_if_asked, stop_backends_with_us};
 use crate::certificate::{Audit, Invalid, Refusal, audit};
 use crate::engine::memory;
 use crate::session::{Interrupt, Options, Persona, Session};
@@ -79,6 +79,7 @@ fn run() -> Result<u8, String> {
     handle_interrupts(&session.interrupt);
     stop_backends_with_us();
     let is_clean = converse(&mut session, input) && !session.has_failed_to_write;
+    kill_backends();
     session.leave();
     Ok(if is_clean { 0 } else { FAILURE })
 }

@@ -44,6 +44,10 @@ pub struct Features {
 }
 
 impl Features {
+    pub fn is_linear(&self) -> bool {
+        self.nonlinear_variables.is_none() && self.degree <= 1
+    }
+
     /// Whether it is convex, and so large that its conic program comes before all else.
     pub fn is_dense(&self) -> bool {
         const MANY_MONOMIALS: usize = 50;

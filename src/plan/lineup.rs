@@ -9,8 +9,13 @@ use crate::positivity::Theorem;
 const SMALL: usize = 120;
 /// Beyond so many variables, a quantifier-free problem is more likely an encoding than an inequality.
 const MANY_VARIABLES: usize = 40;
+/// With no more, an inequality is often proved before a backend could start.
+const FEW_VARIABLES: usize = 9;
 /// More than all the strategies have that look for coefficients of a template.
 const LARGE_SHARE: u32 = 48;
+
+/// It keeps a backend from being paused just before it would answer a small problem.
+const BACKENDS_OPENING_SHARE: u32 = 72;
 
 /// More than all the others have on Horn clauses, so that of two processors z3 keeps one.
 const HORN_SHARE: u32 = 200;
@@ -18,6 +23,8 @@ const HORN_SHARE: u32 = 200;
 pub struct Plan {
     /// In the order of their first turns.
     pub slots: Vec<Slot>,
+    /// How long the slots that are inline may take together, before any thread is started.
+    pub inline: Duration,
     /// If set, those that start first run one by one for this long, before the others join.
     pub alone: Option<Duration>,
     pub ending: Ending,
@@ -29,6 +36,8 @@ pub struct Plan {
 pub struct Slot {
     pub name: Name,
     pub start: Start,
+    /// Whether it is tried on the calling thread first.
+    pub is_inline: bool,
     /// Its part of the processor time, relative to the others.
     pub share: u32,
     /// The same during the opening of a race.
@@ -73,16 +82,23 @@ pub fn plan(features: &Features, settings: &Settings, history: &History, purpose
     if has_favourite {
         for slot in &mut slots {
             let is_first = is_favourite(slot.name) || slot.name == Name::LastModel;
+            slot.is_inline = slot.name == Name::LastModel;
             slot.start = if is_first { Start::First } else { slot.start.max(Start::InProcess) };
         }
     }
     slots.sort_by_key(|slot| slot.start);
     let is_conic_first = |slot: &Slot| slot.name == Name::SumsOfSquares && features.is_dense();
-    let alone = match has_favourite {
-        true => Some(times::alone(history.time)),
-        false => slots.iter().any(is_conic_first).then(|| times::for_dense(features.monomials)),
+    let alone = match slots.first().map(|slot| slot.name) {
+        _ if has_favourite => Some(times::alone(history.time)),
+        _ if slots.iter().any(is_conic_first) => Some(times::for_dense(features.monomials)),
+        Some(Name::SecondBackend) if features.is_linear() => Some(times::ALONE_ON_LINEAR),
+        _ => None,
     };
-    Plan { slots, alone, ending: planner.ending(), limit: limit(purpose) }
+    let inline = match features.shape {
+        Shape::Template => times::INLINE_ON_TEMPLATES,
+        Shape::Goal | Shape::Lemma => times::INLINE,
+    };
+    Plan { slots, inline, alone, ending: planner.ending(), limit: limit(purpose) }
 }
 
 fn limit(purpose: Purpose) -> Option<Duration> {
@@ -105,7 +121,15 @@ fn limit(purpose: Purpose) -> Option<Duration> {
 
 impl Slot {
     fn new(name: Name, start: Start, share: u32) -> Slot {
-        Slot { name, start, share, opening_share: share, keeps_limits: false, after_unknown: None }
+        Slot {
+            name,
+            start,
+            is_inline: false,
+            share,
+            opening_share: share,
+            keeps_limits: false,
+            after_unknown: None,
+        }
     }
 }
 
@@ -210,14 +234,29 @@ impl Planner<'_> {
             Name::SumsOfSquares if features.is_conic => (Start::InProcess, 32, 96),
             Name::Counterexamples if features.is_conic => (Start::Normal, 8, 24),
             // These decide most templates at once.
-            Name::Linear | Name::Counterexamples => (Start::Normal, 8, 4),
+            Name::Linear | Name::Counterexamples => (Start::Normal, 48, 4),
             Name::LocalSearch => (Start::Normal, 4, 24),
-            Name::SumsOfSquares | Name::Invariants => (Start::Normal, 4, 4),
-            Name::Widening | Name::SecondOpinion => (Start::Normal, 3, 3),
+            Name::SumsOfSquares => (Start::Normal, 16, 4),
+            Name::Invariants => (Start::Normal, 4, 4),
+            Name::SecondOpinion => (Start::Normal, 12, 3),
+            Name::Widening => (Start::Normal, 6, 3),
             Name::Products | Name::OtherGrid | Name::Nonlinear => (Start::Normal, 2, 2),
             _ => (Start::Normal, 1, 1),
         };
-        Some(Slot { opening_share, ..Slot::new(name, start, share) })
+        let is_inline = match name {
+            _ if start != Start::InProcess || features.is_dense() => false,
+            Name::LastModel => true,
+            Name::Simplex | Name::FirstInstances => {
+                features.shape == Shape::Template || features.nonlinear_variables.is_none()
+            }
+            Name::Inequalities => {
+                features.is_native
+                    && !features.is_analytic
+                    && features.nonlinear_variables <= Some(FEW_VARIABLES)
+            }
+            _ => false,
+        };
+        Some(Slot { is_inline, opening_share, ..Slot::new(name, start, share) })
     }
 
     /// Whether a member is for this problem and these settings.
@@ -298,7 +337,7 @@ impl Planner<'_> {
             _ if !is_ours => (Start::First, LARGE_SHARE),
             // A backend's model is an arbitrary one, where ours is the best of its neighbourhood.
             Shape::Lemma if features.has_objectives && !features.has_terms => (Start::Last, 1),
-            Shape::Goal | Shape::Lemma => (Start::Early, LARGE_SHARE),
+            Shape::Goal | Shape::Lemma => (Start::Early, self.backends_share()),
             Shape::Template if features.has_terms => (Start::Normal, 6),
             Shape::Template => (Start::Last, 1),
         };
@@ -325,7 +364,13 @@ impl Planner<'_> {
         };
         let slot =
             Slot::new(Name::PassThrough, if is_second { Start::Early } else { start }, share);
-        Some(Slot { keeps_limits: script.backend_keeps_limits, after_unknown, ..slot })
+        let opening_share = if is_second { share.max(BACKENDS_OPENING_SHARE) } else { share };
+        Some(Slot {
+            opening_share,
+            keeps_limits: script.backend_keeps_limits,
+            after_unknown,
+            ..slot
+        })
     }
 
     fn second_backend(&self) -> Option<Slot> {
@@ -334,14 +379,20 @@ impl Planner<'_> {
             && features.shape != Shape::Template
             && settings.is_unconfined()
             && settings.selects(Name::SecondBackend);
-        let is_linear = features.nonlinear_variables.is_none() && features.degree <= 1;
-        // In a conversation the main backend is running already. A small linear problem needs none.
-        let start = match self.history.has_checked {
-            true => Start::Normal,
-            false if is_linear && features.is_native => Start::Early,
-            false => Start::First,
-        };
-        suits.then(|| Slot::new(Name::SecondBackend, start, LARGE_SHARE))
+        // In a conversation the main backend is running already.
+        let start = if self.history.has_checked { Start::Normal } else { Start::First };
+        let slot = Slot::new(Name::SecondBackend, start, self.backends_share());
+        suits.then_some(Slot { opening_share: slot.share.max(BACKENDS_OPENING_SHARE), ..slot })
+    }
+
+    /// Of each backend that has the script. We have less to add to them on an encoding, and little on a linear goal.
+    fn backends_share(&self) -> u32 {
+        match self.features.nonlinear_variables {
+            _ if !self.features.is_native => LARGE_SHARE,
+            _ if self.features.is_linear() => 3 * LARGE_SHARE,
+            Some(count) if count > MANY_VARIABLES => 2 * LARGE_SHARE,
+            _ => LARGE_SHARE,
+        }
     }
 
     fn is_horn(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Assertion;
-use crate::algebra::Var;
+use crate::algebra::{Sort, Var};
 use crate::smtlib::{
     Clause, Direction, Extension, Function, Sexp, Spelling, Symbol, Term, Tree, annotated_names,
 };
@@ -13,6 +13,8 @@ use crate::smtlib::{
 pub struct Objective {
     pub direction: Direction,
     pub var: Var,
+    /// That of the term. The variable is a Real wherever the term has a declared function.
+    pub sort: Sort,
 }
 
 pub enum Statement {

@@ -10,8 +10,8 @@ use super::{
 };
 use crate::algebra::{Role, Sort, Var};
 use crate::smtlib::{
-    Clause, Command, Computed, Declaration, Elaborated, Meaning, Op, ScriptError, Sexp, Signature,
-    SignatureMark, Term, Tree,
+    Clause, Command, Computed, Declaration, Direction, Elaborated, Meaning, Op, ScriptError, Sexp,
+    Signature, SignatureMark, Term, Tree,
 };
 
 /// A state of the stack to come back to.
@@ -330,8 +330,8 @@ impl Stack {
                 (Statement::Assertion(assertion.into()), computed)
             }
             Command::Optimize(direction, term) => {
-                let (assertion, var, computed) = self.objective(term)?;
-                (Statement::Objective(assertion.into(), Objective { direction, var }), computed)
+                let (assertion, objective, computed) = self.objective(term, direction)?;
+                (Statement::Objective(assertion.into(), objective), computed)
             }
             _ => return Err(source.root().error("this command adds nothing to the assertions")),
         };
@@ -401,7 +401,11 @@ impl Stack {
     }
 
     /// The claim that a new unknown equals a numeric term. One that is not arithmetic counts as a Real.
-    fn objective(&mut self, sexp: Sexp) -> Result<(Assertion, Var, Computed), ScriptError> {
+    fn objective(
+        &mut self,
+        sexp: Sexp,
+        direction: Direction,
+    ) -> Result<(Assertion, Objective, Computed), ScriptError> {
         let elaborated = self.signature.term(sexp, Sort::Real)?;
         let sort = elaborated.value.as_ref().map_or(Sort::Real, |term| term.sort(term.root()));
         let var = match (&elaborated.traits.foreign, sort) {
@@ -417,7 +421,7 @@ impl Stack {
         };
         let claim = elaborated.map(|term| (sort != Sort::Bool).then(|| equation(term)));
         let (assertion, computed) = self.translate(claim, Some(var), sexp);
-        Ok((assertion, var, computed))
+        Ok((assertion, Objective { direction, var, sort }, computed))
     }
 
     fn translate(

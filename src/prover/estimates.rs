@@ -23,7 +23,7 @@ const DIGITS: u32 = 5;
 
 /// A goal with square roots of homogeneous terms, in variables that are not negative.
 pub struct RootSum {
-    facts: Vec<Constraint>,
+    pub facts: Vec<Constraint>,
     goal: Constraint,
     roots: Vec<Root>,
     /// The signs of the variables that are no roots.
@@ -57,7 +57,7 @@ impl RootSum {
         let radicands = roots.iter().flat_map(|root| [root.leading.poly.clone(), root.radicand()]);
         let radicands = radicands.collect_vec();
         let vars = radicands.iter().flat_map(Poly::vars).sorted_unstable().dedup().collect_vec();
-        let suits = vars.len() <= MAX_VARIABLES
+        let suits = (1..=MAX_VARIABLES).contains(&vars.len())
             && radicands.iter().all(Poly::is_homogeneous)
             && roots.iter().all(|root| root.degree == 2 && !vars.contains(&root.var));
         suits.then_some(())?;
@@ -66,9 +66,13 @@ impl RootSum {
         Some(RootSum { facts, goal, roots, signs })
     }
 
-    /// A variable that may be zero, where an estimate may vanish. That case is for the caller.
-    pub fn face(&self) -> Option<Constraint> {
-        self.signs.iter().find(|it| !it.is_strict()).map(|it| Constraint::equal(it.poly.clone()))
+    /// Assumes that one more variable is positive, and returns the weak sign that it had.
+    pub fn make_a_sign_strict(&mut self) -> Option<Constraint> {
+        let sign = self.signs.iter_mut().find(|it| !it.is_strict())?;
+        let weak = std::mem::replace(sign, Constraint::strict(sign.poly.clone()));
+        self.facts.retain(|it| *it != weak);
+        self.facts.push(sign.clone());
+        Some(weak)
     }
 
     pub fn refute(&self, work: usize, stop: &dyn Fn() -> bool) -> Option<Argument> {

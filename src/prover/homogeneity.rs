@@ -5,10 +5,12 @@
 use itertools::Itertools;
 
 use super::derivation::{Derivation, Sum};
-use crate::algebra::{Constraint, Poly};
+use crate::algebra::{Constraint, Form, Poly};
 
 /// How often a fact is multiplied by a part of the premise that is not a number.
 const MAX_STEPS: usize = 4;
+/// The most terms that a homogeneous fact can come to have.
+const MAX_TERMS: f64 = 2000.0;
 
 /// The position of an equation that only fixes the scale of the variables, such as `a + b + c = 3`. It is the
 /// one in the oldest variables, since the others define quotients and roots.
@@ -81,6 +83,10 @@ impl Derivation {
     fn lift(&mut self, mut goal: Constraint, premise: &Constraint) -> Option<Constraint> {
         let [low, high]: [Poly; 2] = parts(&premise.poly).try_into().ok()?;
         let gap = high.degree() - low.degree();
+        // Lifting makes a fact dense.
+        let vars = goal.poly.vars().chain(high.vars()).unique().count();
+        (goal.poly.is_homogeneous() || Form::size(vars, goal.poly.degree()) <= MAX_TERMS)
+            .then_some(())?;
         let (size, is_low_positive) = match self.positive(&low) {
             Some(size) => (size, true),
             None => (self.positive(&-&low)?, false),

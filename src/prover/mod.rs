@@ -1,6 +1,6 @@
 //! Arguments in several steps that polynomial constraints have no real solution.
 //!
-//! The [`Prover`] picks the facts that may matter ([`relevance`]), and turns them into systems of plain
+//! The [`Prover`] picks the facts that may matter ([`relevance`]), and turns them into [`systems`] of plain
 //! polynomials: by [`elimination`] of variables and denominators, by squaring [`roots`] away or by
 //! [`estimates`] for them, and by [`homogeneity`].
 //! It attacks each system with the [`ideal`] of its equations, with [`products`] of its
@@ -22,6 +22,7 @@ mod roots;
 mod sampling;
 mod search;
 mod subdivision;
+mod systems;
 
 pub use derivation::Derivation;
 pub use products::by_products;

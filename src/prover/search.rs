@@ -4,12 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::derivation::Derivation;
-use super::elimination::Solving;
-use super::estimates::RootSum;
 use super::finite::by_values;
-use super::homogeneity::scale_equation;
 use super::integers::as_integers;
-use super::roots::Squaring;
 use super::subdivision::by_subdivision;
 use super::{by_products, relevance, sampling};
 use crate::algebra::{Constraint, Feasibility, Form, Role, Simplex, Var};
@@ -18,16 +14,12 @@ use crate::sos::{self, Level};
 
 /// About so many operations on terms are spent on one method at the least effort.
 const BASE_WORK: usize = 30_000;
-/// The most splits on the signs around roots, at the least effort and at the others.
-const MAX_SPLITS: [usize; 2] = [4, 8];
-/// The most facts with terms of two degrees, each of which triples the cases.
-const MAX_MIXED: usize = 3;
 /// For each effort, how far up the ladder sums of squares go.
 const RUNGS: [usize; Prover::EFFORTS] = [0, 4, 5, 7, Level::LADDER.len()];
 
 /// It remembers what it has tried, so a call with more effort repeats little.
 pub struct Prover<'a> {
-    stop: &'a dyn Fn() -> bool,
+    pub(super) stop: &'a dyn Fn() -> bool,
     systems: FxHashMap<Vec<Constraint>, Progress>,
 }
 
@@ -63,7 +55,11 @@ impl<'a> Prover<'a> {
         })
     }
 
-    fn refute_view(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+    pub(super) fn refute_view(
+        &mut self,
+        facts: Vec<Constraint>,
+        effort: usize,
+    ) -> Option<Argument> {
         let mut derivation = Derivation::new(facts.clone());
         if let Some((equation, [below, above])) =
             derivation.implied_equation().or_else(|| derivation.product_of_roots())
@@ -89,153 +85,7 @@ impl<'a> Prover<'a> {
         {
             return Some(argument);
         }
-        if let Some(position) = scale_equation(&facts) {
-            let mut derivation = Derivation::new(facts.clone());
-            let scale = derivation.facts.remove(position);
-            derivation.eliminate(Solving::Definitions, self.stop);
-            let facts = derivation.facts.clone();
-            if let Some(argument) =
-                self.without_roots(facts, Some(&scale), effort, MAX_SPLITS[effort.min(1)])
-            {
-                return Some(derivation.close(argument));
-            }
-        }
-        let mut forms: Vec<Derivation> = Vec::new();
-        for solving in [Solving::Definitions, Solving::Any] {
-            let mut derivation = Derivation::new(facts.clone());
-            derivation.eliminate(solving, self.stop);
-            derivation.reduce_by_roots();
-            if forms.iter().any(|other| other.facts == derivation.facts) {
-                continue;
-            }
-            if let Some(argument) = self.without_roots(
-                derivation.facts.clone(),
-                None,
-                effort,
-                MAX_SPLITS[effort.min(1)],
-            ) {
-                return Some(derivation.close(argument));
-            }
-            if sampling::seems_satisfiable(&derivation.essentials()) {
-                return None;
-            }
-            forms.push(derivation);
-        }
-        if effort == 0
-            && let Some(argument) = self.by_estimates(&facts)
-        {
-            return Some(argument);
-        }
-        // Roots and quotients may also do better as variables, at a lower degree.
-        forms.push(derivation);
-        forms
-            .into_iter()
-            .find_map(|form| self.attack(form.essentials(), effort).map(|it| form.close(it)))
-    }
-
-    fn by_estimates(&mut self, facts: &[Constraint]) -> Option<Argument> {
-        let mut derivation = Derivation::new(facts.to_vec());
-        derivation.eliminate(Solving::Definitions, self.stop);
-        derivation.reduce_by_roots();
-        let sum = RootSum::of(&mut derivation)?;
-        let Some(face) = sum.face() else {
-            return sum.refute(work(1), self.stop).map(|it| derivation.close(it));
-        };
-        let case = |case: Constraint| {
-            let is_on_face = case.is_equality();
-            let mut derivation = Derivation::new([facts, &[case]].concat());
-            let argument = derivation.evident_contradiction().or_else(|| match is_on_face {
-                true => self.refute_view(derivation.facts.clone(), 0),
-                false => self.by_estimates(&derivation.facts),
-            })?;
-            Some(derivation.close(argument))
-        };
-        // The inside comes first, since that is where it fails if it does.
-        let mut cases: Vec<_> =
-            Argument::split(&face).into_iter().rev().map(case).collect::<Option<_>>()?;
-        cases.reverse();
-        Some(Argument::Split(face, cases))
-    }
-
-    /// Squares the roots away. An equation for the `scale` is kept aside, to make the rest homogeneous.
-    fn without_roots(
-        &mut self,
-        facts: Vec<Constraint>,
-        scale: Option<&Constraint>,
-        effort: usize,
-        splits: usize,
-    ) -> Option<Argument> {
-        let mut derivation = Derivation::new(facts);
-        let argument = loop {
-            if let Some(argument) = derivation.evident_contradiction() {
-                break argument;
-            }
-            match derivation.square_a_root_away(effort) {
-                _ if (self.stop)() => return None,
-                Squaring::Progress => {}
-                Squaring::Stuck => return None,
-                Squaring::Needs(sign) => {
-                    let splits = splits.checked_sub(1)?;
-                    let case = |side| {
-                        self.without_roots(
-                            [&derivation.facts[..], &[side]].concat(),
-                            scale,
-                            effort,
-                            splits,
-                        )
-                    };
-                    let cases =
-                        Argument::split(&sign).into_iter().map(case).collect::<Option<_>>()?;
-                    break Argument::Split(sign, cases);
-                }
-                Squaring::NoRootLeft => {
-                    let facts = derivation.essentials();
-                    derivation.facts.clone_from(&facts);
-                    if let Some(scale) = scale {
-                        break self.at_any_scale(facts, scale, effort)?;
-                    }
-                    let homogeneous = derivation
-                        .homogenize()
-                        .and_then(|()| self.attack(derivation.essentials(), effort));
-                    break homogeneous.or_else(|| self.attack(facts, effort))?;
-                }
-            }
-        };
-        Some(derivation.close(argument))
-    }
-
-    /// Makes the facts homogeneous with the equation for their `scale`.
-    fn at_any_scale(
-        &mut self,
-        facts: Vec<Constraint>,
-        scale: &Constraint,
-        effort: usize,
-    ) -> Option<Argument> {
-        let mut derivation = Derivation::new(facts);
-        derivation.lift_all(scale)?;
-        let facts = derivation.essentials();
-        derivation.facts.clone_from(&facts);
-        let mixed = facts.iter().filter(|it| !it.poly.is_homogeneous()).count();
-        let argument = match derivation.two_degrees() {
-            _ if mixed == 0 => {
-                let nonzero = derivation.nonzero(scale)?;
-                self.attack([facts, vec![nonzero]].concat(), effort)?
-            }
-            Some((position, equation)) if mixed <= MAX_MIXED && scale.poly.degree() == 2 => {
-                let mut case = |case: Constraint| {
-                    let mut derivation = Derivation::new(facts.clone());
-                    derivation.compare_parts(position, &case)?;
-                    let argument = derivation
-                        .evident_contradiction()
-                        .or_else(|| self.at_any_scale(derivation.facts.clone(), scale, effort))?;
-                    Some(derivation.close(argument))
-                };
-                let cases = Argument::split(&equation).into_iter().map(&mut case);
-                Argument::Split(equation, cases.collect::<Option<_>>()?)
-            }
-            _ => return None,
-        };
-        Some(derivation.close(argument))
+        self.as_polynomials(facts, effort)
     }
 
     /// A lemma against the facts, from the cheaper sums of squares.
@@ -256,7 +106,8 @@ impl<'a> Prover<'a> {
         Some(lemma)
     }
 
-    fn attack(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
+    /// Refutes a system of plain polynomials.
+    pub(super) fn attack(&mut self, facts: Vec<Constraint>, effort: usize) -> Option<Argument> {
         let facts = relevance::irredundant(facts);
         let spent = match self.systems.get(&facts) {
             Some(Progress::Refuted(argument)) => return Some(argument.clone()),
@@ -291,8 +142,11 @@ impl<'a> Prover<'a> {
                 .then(|| Derivation::new(facts.to_vec()))?;
             derivation.by_ideal(work, stop).map(|it| derivation.close(it))
         };
-        let products =
-            || (effort <= 2).then(|| by_products(facts, degree + effort, 10 * work))?.map(lemma);
+        let products = || {
+            (effort <= 2 && !stop())
+                .then(|| by_products(facts, degree + effort, 10 * work))?
+                .map(lemma)
+        };
         let forms = || {
             let is_homogeneous = facts.iter().all(|it| it.poly.is_homogeneous());
             let level = Level::homogeneous(effort.checked_sub(1).filter(|_| is_homogeneous)?);
@@ -324,6 +178,6 @@ fn as_bound<'a>(
     (facts.map(|fact| fact.map(|poly| poly.renamed(bound))).collect(), vars)
 }
 
-fn work(effort: usize) -> usize {
+pub(super) fn work(effort: usize) -> usize {
     BASE_WORK * 6usize.pow(effort as u32)
 }

@@ -205,3 +205,10 @@ def test_replies_are_told_from_prose():
 )
 def test_a_stated_reply_is_compared_up_to_whitespace_and_dots(stated, actual, accepted):
     assert matches(stated, actual) == accepted
+
+
+def test_the_readme_pipes_a_script_into_the_solver(run):
+    (session,) = blocks(ROOT / "README.md", "console").values()
+    command, stated = re.fullmatch(r"\$ (.*polyqent-smt)\n(.*)", session, re.DOTALL).groups()
+    finished = run(["sh", "-c", command], "")
+    assert matches(stated, finished.stdout), finished.stdout + finished.stderr

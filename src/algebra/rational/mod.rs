@@ -35,9 +35,16 @@ impl Rational {
     }
 
     /// `denominator` must be positive. It is a power of two for all that was rounded from floating point.
+    #[inline]
     fn reduced(numerator: i128, denominator: i128) -> Self {
+        match narrow(numerator) {
+            Some(whole) if denominator == 1 => Rational(Small(whole, 1)),
+            _ => Rational::cancelled(numerator, denominator),
+        }
+    }
+
+    fn cancelled(numerator: i128, denominator: i128) -> Self {
         match (narrow(numerator), narrow(denominator)) {
-            (Some(n), Some(1)) => Rational(Small(n, 1)),
             (Some(n), Some(d)) if d.count_ones() == 1 => {
                 let twos = (n | d).trailing_zeros();
                 Rational(Small(n >> twos, d >> twos))
@@ -124,6 +131,7 @@ impl Rational {
     pub fn parse(text: &str) -> Option<Rational> {
         let whole = |digits: &str| match digits.parse::<i64>() {
             Ok(small) => Some(Rational::from(small)),
+            Err(_) if digits.contains('_') => None,
             Err(_) => IBig::from_str_radix(digits, 10).ok().map(Rational::from),
         };
         match text.split_once('/') {
@@ -235,7 +243,7 @@ impl Rational {
         (root.pow(degree) == *self).then_some(root)
     }
 
-    /// The root of the whole part, rounded towards zero. An even degree needs a number that is not negative.
+    /// The root of its floor, rounded towards zero. An even degree needs a number that is not negative.
     pub fn whole_root(&self, degree: u32) -> Rational {
         self.floor().parts().0.nth_root(degree as usize).into()
     }
@@ -292,12 +300,19 @@ fn gcd(a: &IBig, b: &IBig) -> IBig {
     a.gcd(b).into()
 }
 
+#[inline]
 fn sum(x: &Rational, y: &Rational) -> Rational {
     match (&x.0, &y.0) {
         (Small(a, b), Small(c, d)) if b == d => {
             Rational::reduced(i128::from(*a) + i128::from(*c), (*b).into())
         }
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *d) + wide(*c, *b), wide(*b, *d)),
+        _ => big_sum(x, y),
+    }
+}
+
+fn big_sum(x: &Rational, y: &Rational) -> Rational {
+    match (&x.0, &y.0) {
         (Small(0, _), _) => y.clone(),
         (_, Small(0, _)) => x.clone(),
         _ if x.is_integer() && y.is_integer() => (&x.parts().0 + &y.parts().0).into(),
@@ -313,9 +328,16 @@ fn sum(x: &Rational, y: &Rational) -> Rational {
     }
 }
 
+#[inline]
 fn product(x: &Rational, y: &Rational) -> Rational {
     match (&x.0, &y.0) {
         (Small(a, b), Small(c, d)) => Rational::reduced(wide(*a, *c), wide(*b, *d)),
+        _ => big_product(x, y),
+    }
+}
+
+fn big_product(x: &Rational, y: &Rational) -> Rational {
+    match (&x.0, &y.0) {
         (Small(1, 1), _) => y.clone(),
         (_, Small(1, 1)) => x.clone(),
         _ if x.is_integer() && y.is_integer() => (&x.parts().0 * &y.parts().0).into(),

@@ -15,8 +15,9 @@ use itertools::Itertools;
 use super::{Argument, Lemma, Multiplier, Proof, Summand};
 use crate::algebra::{Constraint, Exponents, Form, Poly, Rational, Relation};
 
-/// The most terms that a form may have.
-const MAX_TERMS: f64 = 20_000.0;
+/// The most terms that the forms of a cell may have together.
+const MAX_TERMS: f64 = 200_000.0;
+const MAX_RATIO_BITS: u64 = 512;
 const MAX_AXES: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -131,7 +132,7 @@ impl Subdivision {
         let cell = Cell::whole(&self.axes, &self.hypotheses)
             .ok_or("its hypotheses cannot be written in its axes")?;
         self.fold(&self.cells, &cell, &|_, _, _| (), &|_, _| ())
-            .ok_or("a cell is not closed by the signs of the terms of its hypothesis")
+            .ok_or("a split is malformed, or a cell is not closed by the signs of its terms")
     }
 
     /// The same argument as splits, with a lemma for each cell.
@@ -177,7 +178,9 @@ impl Subdivision {
 impl Cell {
     /// The whole domain, unless the axes do not suit the hypotheses or a form would be too large.
     pub fn whole(axes: &[Axis], hypotheses: &[Constraint]) -> Option<Cell> {
-        (!axes.iter().any(Axis::is_zero)).then_some(())?;
+        let terms: f64 = hypotheses.iter().map(|it| Form::size(axes.len(), it.poly.degree())).sum();
+        (terms <= MAX_TERMS && !axes.iter().any(Axis::is_zero)).then_some(())?;
+        // Without this axis, nothing can fill a term up to its degree, or shift a variable.
         let one = axes.last().filter(|_| axes.len() <= MAX_AXES)?.is_one().then(|| axes.len() - 1);
         let linear = |axis: &Axis| match axis.poly().variable_terms() {
             [(monomial, slope)] if monomial.degree() == 1 => {
@@ -190,7 +193,6 @@ impl Cell {
         lines.iter().map(|(var, ..)| var).all_unique().then_some(())?;
         let form = |poly: &Poly| {
             let degree = u8::try_from(poly.degree()).ok()?;
-            (Form::size(axes.len(), degree.into()) <= MAX_TERMS).then_some(())?;
             let mut terms = Vec::new();
             for (monomial, coefficient) in poly.terms() {
                 let mut exponents = Exponents::from_elem(0, axes.len());
@@ -221,7 +223,9 @@ impl Cell {
         match split {
             Split::Sign(i) => Some(Constraint::weak(axis(i)?.clone())),
             Split::Positive(i) => Some(Constraint::strict(axis(i)?.clone())),
-            Split::Cut([i, j], ratio) if i != j && ratio.is_positive() => {
+            Split::Cut([i, j], ratio)
+                if i != j && ratio.is_positive() && ratio.bits() <= MAX_RATIO_BITS =>
+            {
                 Some(Constraint::weak(axis(i)? - &axis(j)?.scaled(ratio)))
             }
             Split::Cut(..) => None,
@@ -313,7 +317,7 @@ impl Cell {
 
 impl Split {
     /// `([i, j], scale, ratio)`: on this side, the axis `i` is replaced. The old one is `scale` times the new
-    /// one, plus `ratio` times the axis `j`.
+    /// one, plus `ratio` times the axis `j`. Only a cut has a second axis, and else that ratio is zero.
     pub fn old_axis(&self, holds: bool) -> ([usize; 2], Rational, Rational) {
         match (self, holds) {
             (Split::Sign(i), true) | (Split::Positive(i), _) => {

@@ -1,6 +1,7 @@
 //! Racing strategies on the cores there are.
 //!
-//! Each strategy has a thread. Those whose turn it is not are suspended, backends included, so a
+//! The quickest strategies are tried on the calling thread, since most problems need no more time than it takes to start
+//! another. After that each strategy has a thread. Those whose turn it is not are suspended, backends included, so a
 //! slice that ends loses no work. The answer never waits for a loser: it is told to stop, and does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,7 +12,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::{Limits, Progress, Reason, memory};
-use crate::backend::Failure;
+use crate::backend::{Alarm, Cancellation, Failure};
 use crate::engine::{Attempt, Decided, GaveUp, Shared, Task, Verdict, arbitrate, lock};
 use crate::plan::{Ending, Name, Plan, Slot, Start, times};
 use crate::sos::sdp::allow_threads;
@@ -50,14 +51,25 @@ impl Runner {
             (self.strategy.clone(), self.task.clone(), reports.clone());
         let work = move || {
             allow_threads(cores);
-            let outcome = catch_unwind(AssertUnwindSafe(|| lock(&strategy).run(&task)));
+            let outcome = outcome(&strategy, &task);
             drop((strategy, task));
-            let _ = to_scheduler
-                .send((index, outcome.unwrap_or(Err(Failure::Broken("it has a defect".into())))));
+            let _ = to_scheduler.send((index, outcome));
         };
         if std::thread::Builder::new().name(self.slot.name.to_string()).spawn(work).is_err() {
             let _ = reports.send((index, Err(Failure::Broken("no thread can be started".into()))));
         }
+    }
+
+    /// Runs it on this thread. If it is still at work when it is `late`, it is to begin again on its own.
+    fn run_inline(&mut self, limits: &Limits, late: Instant) -> Option<Result<Verdict, Failure>> {
+        let cancellation = Cancellation::by(Alarm { late: Some(late), ..limits.alarm() });
+        cancellation.checkpoint().ok()?;
+        let task = Task { cancellation: cancellation.into(), ..self.task.clone() };
+        let start = Instant::now();
+        let outcome = outcome(&self.strategy, &task);
+        self.time += start.elapsed();
+        self.is_started = outcome.is_ok() || task.checkpoint().is_ok();
+        self.is_started.then_some(outcome)
     }
 
     fn pause(&mut self) {
@@ -93,6 +105,11 @@ impl Runner {
     }
 }
 
+fn outcome(strategy: &Shared, task: &Task) -> Result<Verdict, Failure> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| lock(strategy).run(task)));
+    outcome.unwrap_or(Err(Failure::Broken("it has a defect".into())))
+}
+
 impl Drop for Runner {
     fn drop(&mut self) {
         self.task.cancellation.stop();
@@ -113,8 +130,22 @@ pub fn race(
     let (sender, reports) = mpsc::channel();
     let mut start = Instant::now();
     let mut progress = Progress::since(start);
-    let (mut slice_end, mut counted) = (start, start);
     let (mut answers, mut finish) = (Vec::new(), None);
+    let late = start + times::inline(plan.inline, limits.jobs);
+    let late = limits.budget.map_or(late, |budget| budget.min(late));
+    for runner in runners.iter_mut().filter(|runner| runner.slot.is_inline) {
+        if let Some(decided) = runner.run_inline(limits, late).and_then(|it| runner.end(it)) {
+            finish =
+                wait_after(plan.ending, &decided, start.elapsed()).map(|it| Instant::now() + it);
+            answers.push(decided);
+            break;
+        }
+    }
+    // A backend that is to go first has its head start from now.
+    if runners.first().is_some_and(|runner| runner.slot.start == Start::First) {
+        start = Instant::now();
+    }
+    let (mut slice_end, mut counted) = (start, Instant::now());
     let reason = loop {
         if let Some(outer) = limits.outer.as_ref().filter(|outer| outer.is_paused()) {
             runners.iter_mut().for_each(Runner::pause);

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::one_model::GET_MODEL;
 use crate::algebra::Sort;
-use crate::problem::{Entry, Statement, UnknownFunction};
+use crate::certificate::Model;
+use crate::problem::{Entry, Objective, Statement, UnknownFunction};
 use crate::proxy::{complaint, expressions};
 use crate::session::last_check::LastCheck;
 use crate::session::{Answer, Reply, Session, Value};
@@ -159,11 +160,18 @@ impl Session {
         for ((term, objective), verdict) in objectives.collect_vec().into_iter().zip(verdicts) {
             let value = match verdict.optimality {
                 Optimality::Unbounded => infinity(objective.direction).into(),
-                _ => self.value_of(objective.var, &offered.model).to_string(),
+                _ => self.value_of_objective(objective, &offered.model).to_string(),
             };
             text += &format!("\n ({term} {value})");
         }
         Ok(Reply::Text(text + "\n)"))
+    }
+
+    fn value_of_objective(&mut self, objective: Objective, model: &Model) -> Value {
+        match objective.sort {
+            Sort::Int => self.present(&model.values.get(objective.var), Sort::Int),
+            _ => self.value_of(objective.var, model),
+        }
     }
 
     /// For each objective its term, its value, and a bound beyond which there is no model.
@@ -173,8 +181,8 @@ impl Session {
         let objectives = self.objectives().map(|(entry, it)| (entry.term().to_string(), it));
         let mut triples = Vec::new();
         for ((term, objective), status) in objectives.collect_vec().into_iter().zip(statuses) {
-            let value = self.value_of(objective.var, &offered.model);
-            let bound = status.bound.map(|it| self.present(&it, objective.var.sort()).to_string());
+            let value = self.value_of_objective(objective, &offered.model);
+            let bound = status.bound.map(|it| self.present(&it, objective.sort).to_string());
             triples.push(format!(
                 "({term} {value} {})",
                 bound.unwrap_or(infinity(objective.direction).into())

@@ -44,6 +44,10 @@ pub fn is_analytic_function(name: &str) -> bool {
     form(name).is_some()
 }
 
+pub fn is_unary_analytic_function(name: &str) -> bool {
+    form(name).is_some_and(|form| !matches!(form, Form::Angle))
+}
+
 pub fn is_analytic_constant(name: &str) -> bool {
     matches!(name, "pi" | "real.pi" | "euler")
 }

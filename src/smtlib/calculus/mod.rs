@@ -6,5 +6,5 @@ mod functions;
 mod integral;
 
 pub use derivative::DERIVATIVE;
-pub use functions::{is_analytic_constant, is_analytic_function};
+pub use functions::{is_analytic_constant, is_analytic_function, is_unary_analytic_function};
 pub use integral::{Distribution, EXPECTATION, INTEGRAL};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::state::{Elaborator, Fault};
 use crate::algebra::Sort;
-use crate::smtlib::calculus::{is_analytic_constant, is_analytic_function};
+use crate::smtlib::calculus::{is_analytic_constant, is_unary_analytic_function};
 use crate::smtlib::operator::is_operator;
 use crate::smtlib::theories::{is_foreign_function, is_indexed_operator, is_standard_operator};
 use crate::smtlib::{ForeignSort, Function, Kind, Meaning, Op, Reading, Sexp, TermId, print};
@@ -98,7 +98,7 @@ impl<'a> Elaborator<'_, 'a> {
                 if (if count == 0 {
                     is_analytic_constant(name)
                 } else {
-                    is_analytic_function(name) && !name.ends_with('2')
+                    is_unary_analytic_function(name)
                 }) && terms.are_arithmetic_arguments(arguments, &[Sort::Real][..count]) =>
             {
                 self.opaque(&text(), ForeignSort::Ours(Sort::Real), true, first)

@@ -9,7 +9,8 @@ use super::{Place, ScriptError, Tree};
 const MAX_DEPTH: usize = 1_000_000;
 const MAX_TREE_BYTES: usize = 64 << 20;
 const MAX_TOKEN_BYTES: usize = 1 << 20;
-const CHUNK_BYTES: usize = 64 << 10;
+/// What is read at once. It grows from the first to the second, since most inputs are short.
+const CHUNK_BYTES: [usize; 2] = [4 << 10, 64 << 10];
 
 /// Yields each expression as soon as its last parenthesis has arrived, and reads no further.
 pub struct Reader<R> {
@@ -55,7 +56,7 @@ impl<R: Read> Reader<R> {
         Reader {
             input,
             decoder: Decoder::default(),
-            chunk: vec![0; CHUNK_BYTES],
+            chunk: vec![0; CHUNK_BYTES[0]],
             text: String::new(),
             cursor: Cursor { offset: 0, place: Place::START, after_return: false },
             in_comment: false,
@@ -166,6 +167,9 @@ impl<R: Read> Reader<R> {
         let count = count.inspect_err(|_| self.text.clear());
         let count = count.map_err(|cause| self.cursor.place.error(cause))?;
         self.decoder.decode(&self.chunk[..count], &mut self.text);
+        if count == self.chunk.len() {
+            self.chunk.resize((4 * count).min(CHUNK_BYTES[1]), 0);
+        }
         if self.cursor.place == Place::START && self.text.starts_with('\u{FEFF}') {
             self.text.remove(0);
         }

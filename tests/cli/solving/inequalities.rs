@@ -63,3 +63,12 @@ fn one_identity_takes_the_place_of_many_cells() {
     assert!(!certificate.contains("subdivide"), "{certificate}");
     assert_eq!(check(certificate, &script).code, Some(0));
 }
+
+#[test]
+fn estimates_take_derived_signs_and_leave_constant_roots_alone() {
+    let sum = cyclic("(/ x (sqrt (+ (* x x) (* 8 y z))))");
+    let script = negation("(= w a) (>= w 0) (> b 0) (> c 0)", &format!("(>= {sum} 1)"));
+    assert_proved("inequalities", &format!("(declare-const w Real) {script}"));
+    let goal = "(<= (+ (* (sqrt 2) a) (* (sqrt 3) b)) 2.25)";
+    assert_proved("inequalities", &negation("(<= (+ (* a a) (* b b)) 1)", goal));
+}

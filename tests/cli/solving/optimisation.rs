@@ -232,3 +232,10 @@ fn nonlinear_entailments_keep_exact_and_unbounded_optima() {
     }
     assert_eq!(optimum(&mut solver, &(below("0") + "(minimize a)"), "a").1, "unbounded");
 }
+
+#[test]
+fn an_objective_with_a_function_keeps_its_sort() {
+    let script = "(declare-fun f (Int) Int) (assert (>= (f 0) 3)) (minimize (f 0)) (check-sat) (get-objectives)";
+    let run = crate::harness::solve(&[], script);
+    assert_eq!(run.stdout, "sat\n(objectives\n ((f 0) 3)\n)\n");
+}
