@@ -15,6 +15,9 @@ from pathlib import Path
 from . import report
 from .problems import Problem
 
+# To name the second is to name the first as well.
+_IMPLIED_BY = {"inequalities": "counterexamples"}
+
 
 @dataclass(frozen=True)
 class _Win:
@@ -29,7 +32,8 @@ def measure(command: Sequence[str | Path], problems: Sequence[Problem], limit: f
         win = _solve(command, problem, limit)
         if win is None or win.strategy not in names:
             continue
-        others = [f"--strategy={name}" for name in names if name != win.strategy]
+        left_out = {win.strategy, _IMPLIED_BY.get(win.strategy)}
+        others = [f"--strategy={name}" for name in names if name not in left_out]
         second = _solve([*command, *others], problem, limit)
         slowdowns[win.strategy].append(second.seconds / win.seconds if second else None)
         print(f"{problem.name}: {win}, and without it {second}", file=sys.stderr)

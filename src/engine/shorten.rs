@@ -22,15 +22,24 @@ const FEW_SUMMANDS: usize = 30;
 const SUMMAND_LENGTH: u64 = 60;
 /// For all lemmas of a certificate together.
 const MAX_WORK: usize = 10_000_000;
+const MAX_IDENTITIES: usize = 8;
 
 /// Tells whether anything has changed.
 pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
-    let (mut work, mut has_changed) = (MAX_WORK, false);
+    let (mut work, mut identities_left, mut has_changed) = (MAX_WORK, MAX_IDENTITIES, false);
     let mut visit = |argument: &mut Argument| {
         if let Argument::Subdivide(subdivision) = argument
-            && let Some(lemma) = identity(subdivision, stop)
+            && subdivision.summands() > FEW_SUMMANDS
+            && identities_left > 0
         {
-            (*argument, has_changed) = (Argument::Lemma(lemma), true);
+            // After one failure the evidence stays long in any case.
+            match identity(subdivision, stop) {
+                Some(lemma) => {
+                    (*argument, has_changed) = (Argument::Lemma(lemma), true);
+                    identities_left -= 1;
+                }
+                None => identities_left = 0,
+            }
         }
         if let Argument::Lemma(lemma) = argument
             && let Some(shorter) = thinned(lemma, &mut work, stop)
@@ -70,7 +79,6 @@ pub fn shorten(certificate: &mut Certificate, stop: &dyn Fn() -> bool) -> bool {
 
 /// One lemma in place of a subdivision, if it is shorter than the lemmas for all cells.
 fn identity(subdivision: &Subdivision, stop: &dyn Fn() -> bool) -> Option<Lemma> {
-    (subdivision.summands() > FEW_SUMMANDS).then_some(())?;
     let lemma = Prover::new(stop).by_one_identity(subdivision.premises().cloned().collect())?;
     (length(&lemma) < SUMMAND_LENGTH * subdivision.summands() as u64).then_some(lemma)
 }

@@ -214,15 +214,16 @@ impl Planner<'_> {
             return None;
         }
         let features = self.features;
+        let is_template = features.shape == Shape::Template;
         let (start, opening_share, share) = match name {
             Name::LastModel => (Start::InProcess, 4, 4),
             Name::Simplex | Name::FirstInstances => (Start::InProcess, 1, 1),
-            Name::Enclosures if features.shape == Shape::Template => (Start::Normal, 3, 3),
+            Name::Enclosures if is_template => (Start::Normal, 3, 3),
             Name::Enclosures => (Start::InProcess, 96, 96),
             Name::FinerEnclosures if features.is_conic => (Start::Normal, 8, 48),
             Name::FinerEnclosures => (Start::Normal, 2, 3),
             // The constraints beside a template are seldom contradictory by themselves.
-            Name::Inequalities if features.shape == Shape::Template => (Start::Last, 2, 2),
+            Name::Inequalities if is_template => (Start::Last, 2, 2),
             Name::Inequalities
                 if features.is_native && features.nonlinear_variables > Some(MANY_VARIABLES) =>
             {
@@ -233,13 +234,15 @@ impl Planner<'_> {
             // A conic program is likely to find a model, and instances are what shows that there is none.
             Name::SumsOfSquares if features.is_conic => (Start::InProcess, 32, 96),
             Name::Counterexamples if features.is_conic => (Start::Normal, 8, 24),
-            // These decide most templates at once.
-            Name::Linear | Name::Counterexamples => (Start::Normal, 48, 4),
+            // These decide most templates at once, and most of the others come from the next three.
+            Name::Linear | Name::Counterexamples if is_template => (Start::Normal, 48, 4),
+            Name::SumsOfSquares if is_template => (Start::Normal, 16, 4),
+            Name::SecondOpinion if is_template => (Start::Normal, 12, 3),
+            Name::Widening if is_template => (Start::Normal, 6, 3),
+            Name::Linear | Name::Counterexamples => (Start::Normal, 8, 4),
             Name::LocalSearch => (Start::Normal, 4, 24),
-            Name::SumsOfSquares => (Start::Normal, 16, 4),
-            Name::Invariants => (Start::Normal, 4, 4),
-            Name::SecondOpinion => (Start::Normal, 12, 3),
-            Name::Widening => (Start::Normal, 6, 3),
+            Name::SumsOfSquares | Name::Invariants => (Start::Normal, 4, 4),
+            Name::Widening | Name::SecondOpinion => (Start::Normal, 3, 3),
             Name::Products | Name::OtherGrid | Name::Nonlinear => (Start::Normal, 2, 2),
             _ => (Start::Normal, 1, 1),
         };
@@ -247,7 +250,7 @@ impl Planner<'_> {
             _ if start != Start::InProcess || features.is_dense() => false,
             Name::LastModel => true,
             Name::Simplex | Name::FirstInstances => {
-                features.shape == Shape::Template || features.nonlinear_variables.is_none()
+                is_template || features.nonlinear_variables.is_none()
             }
             Name::Inequalities => {
                 features.is_native

@@ -128,6 +128,16 @@ impl Proxy {
         reply.ok().filter(|text| complaint(text).is_none()).map(|text| text.trim().to_owned())
     }
 
+    /// A script that tells the backend how to search is going to need it.
+    pub fn warm_up(&self) {
+        if self.preamble.steers_the_search()
+            && let Some(mirror) = self.main()
+            && let Ok(mut mirror) = mirror.try_lock()
+        {
+            mirror.warm_up();
+        }
+    }
+
     /// Leaves the lines unfreed, which a process that is about to exit can spare.
     pub fn leave(&mut self) {
         std::mem::forget(std::mem::take(&mut self.transcript));

@@ -118,6 +118,7 @@ impl Session {
         outcome.map_err(|cause| value.error(cause))?;
         self.diagnostics.extend(super::options::misdirected(&key.text()[1..]));
         self.configure();
+        self.solver.proxy.warm_up();
         self.script.set_option(key, value)
     }
 

@@ -1,7 +1,5 @@
 //! The body of a `forall` in conjunctive normal form.
 
-use std::iter::repeat_n;
-
 use rustc_hash::FxHashSet;
 
 use super::circuit::{Circuit, Gate, Wire};
@@ -72,19 +70,31 @@ impl Circuit<'_> {
                 return Err(Outside::Cases);
             }
             let mut longer = Vec::with_capacity(clauses.len() * endings.len());
-            for start in clauses {
-                // The last ending gets `start` itself, so a single one costs no copy.
-                for (mut clause, ending) in repeat_n(start, endings.len()).zip(&endings) {
-                    self.spend_on_structure(1 + (1 + clause.len()) * ending.len() / 4)?;
-                    if !ending.iter().any(|wire| clause.contains(&!*wire)) {
-                        clause.retain(|wire| !ending.contains(wire));
-                        clause.extend(ending);
-                        longer.push(clause);
+            for mut start in clauses {
+                for (position, ending) in endings.iter().enumerate() {
+                    self.spend_on_structure(1 + (1 + start.len()) * ending.len() / 4)?;
+                    if ending.iter().any(|wire| start.contains(&!*wire)) {
+                        continue;
                     }
+                    // The last ending gets `start` itself, so a single one costs no copy.
+                    let mut clause = match position + 1 == endings.len() {
+                        true => std::mem::take(&mut start),
+                        false => with_room(&start, ending.len()),
+                    };
+                    clause.retain(|wire| !ending.contains(wire));
+                    clause.extend(ending);
+                    longer.push(clause);
                 }
             }
             clauses = longer;
         }
         Ok(clauses)
     }
+}
+
+/// A copy with room for so many more wires.
+fn with_room(clause: &[Wire], more: usize) -> Clause {
+    let mut copy = Vec::with_capacity(clause.len() + more);
+    copy.extend(clause);
+    copy
 }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 
 use super::transcript::Line;
 use super::{Transcript, complaint};
-use crate::backend::{Cancellation, Failure, Profile, Program, Usage, Wait};
+use crate::backend::{Cancellation, Failure, Profile, Program, Starting, Usage, Wait};
 use loaded::{Awaited, Held, Loaded};
 
 /// Why a backend does not have a transcript.
@@ -52,6 +52,8 @@ pub struct Mirror {
     program: Arc<Program>,
     usage: Arc<Usage>,
     loaded: Option<Loaded>,
+    /// A process that was started before there was anything to ask it.
+    starting: Option<Starting>,
     /// The options and logics that have ended the process, as commands.
     fatal: FxHashSet<String>,
     /// A line that goes beyond the user's logic, with its position. We have always taken those.
@@ -71,6 +73,7 @@ impl Mirror {
             program,
             usage,
             loaded: None,
+            starting: None,
             fatal: FxHashSet::default(),
             beyond_logic: None,
             obstacle: None,

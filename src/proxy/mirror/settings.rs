@@ -8,6 +8,17 @@ use crate::backend::{Cancellation, Failure, Starting};
 use crate::proxy::{Preamble, complaint};
 
 impl Mirror {
+    /// Lets the process start while we read on.
+    pub fn warm_up(&mut self) {
+        if self.loaded.is_none() && self.starting.is_none() {
+            self.starting = Some(self.start());
+        }
+    }
+
+    fn start(&self) -> Starting {
+        Starting::new(self.program.clone(), self.usage.clone())
+    }
+
     /// Starts the process if need be, and gives it the options that are new and the logic. What it
     /// refuses is left out. Tells whether it has survived that.
     pub(super) fn open(
@@ -18,7 +29,7 @@ impl Mirror {
     ) -> Result<bool, Failure> {
         cancellation.checkpoint()?;
         if self.loaded.is_none() {
-            let pipe = Starting::new(self.program.clone(), self.usage.clone()).finish();
+            let pipe = self.starting.take().unwrap_or_else(|| self.start()).finish();
             self.loaded = Some(Loaded::new(pipe.inspect_err(|_| self.has_refused = true)?));
         }
         let (profile, loaded) = (self.profile(), self.loaded()?);
