@@ -292,7 +292,7 @@ mod tests {
             assert!((&x + &y).contains(&(&a + &b)) && (&x - &y).contains(&(&a - &b)));
             assert!((&x * &y).contains(&(&a * &b)), "{x:?} {y:?}");
             assert!(x.scaled(&b).contains(&(&a * &b)) && x.rounded(1).contains(&a));
-            for extreme in [-20_000, 20_000].map(power_of_two) {
+            for extreme in [-20_000, 20_000].map(Rational::power_of_two) {
                 assert!(x.scaled(&extreme).rounded(8).contains(&(&a * &extreme)), "{x:?}");
             }
             assert!(x.pow(power).contains(&a.pow(power as u32)), "{x:?} {power}");

@@ -1,36 +1,9 @@
-//! Signals for all backends at once.
-//!
-//! A backend has a process group of its own, so at Ctrl-Z the terminal stops only us, and we stop it.
+//! Ctrl-Z. A backend has a process group of its own, so the terminal stops only us, and we stop it.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use super::signals::{Process, Signal};
 
 /// The backends that are not suspended, and zeros. A signal handler may read nothing but atomics.
 static RUNNING: [AtomicU32; 128] = [const { AtomicU32::new(0) }; 128];
-
-/// All that have not been reaped, and whose ids are therefore still theirs.
-static ALIVE: Mutex<Vec<Process>> = Mutex::new(Vec::new());
-
-fn alive() -> MutexGuard<'static, Vec<Process>> {
-    ALIVE.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub(super) fn register(process: Process) {
-    alive().push(process);
-    set_running(process.pid, true);
-}
-
-/// To be called before it is reaped.
-pub(super) fn forget(pid: u32) {
-    alive().retain(|process| process.pid != pid);
-}
-
-/// For the end of the run. They die side by side, where each would else be waited for in turn.
-pub fn kill_backends() {
-    alive().iter().for_each(|process| process.signal(Signal::Kill));
-}
 
 pub(super) fn set_running(pid: u32, is_running: bool) {
     let replace = |old, new| {

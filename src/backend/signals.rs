@@ -1,6 +1,19 @@
 //! Suspending and ending a backend, with whatever a wrapper has started.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use super::job_control;
+
+/// All backends that have not been reaped, and whose ids are therefore still theirs.
+fn alive() -> MutexGuard<'static, Vec<Process>> {
+    static ALIVE: Mutex<Vec<Process>> = Mutex::new(Vec::new());
+    ALIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For the end of the run. They die side by side, where each would else be waited for in turn.
+pub fn kill_backends() {
+    alive().iter().for_each(|process| process.signal(Signal::Kill));
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Signal {
@@ -22,13 +35,14 @@ impl Process {
     /// One that has just been started.
     pub fn register(pid: u32, may_have_children: bool) -> Self {
         let process = Process { pid, may_have_children };
-        job_control::register(process);
+        alive().push(process);
+        job_control::set_running(pid, true);
         process
     }
 
     /// Kills it, and waits until it can be reaped.
     pub fn end(self) {
-        job_control::forget(self.pid);
+        alive().retain(|process| process.pid != self.pid);
         self.signal(Signal::Kill);
         self.await_exit();
     }

@@ -135,7 +135,8 @@ impl Contents {
 }
 
 fn is_wrapper(axiom: &Term) -> bool {
-    triggers(axiom).iter().any(|trigger| trigger.is_defined)
+    // Why3 gives `div` and `mod` by their laws, and not by definitions.
+    triggers(axiom).iter().any(|trigger| trigger.is_defined || trigger.order.len() == 2)
         && axiom.has(|op| matches!(op, Op::Multiply | Op::Divide | Op::IntegerDivide | Op::Modulo))
 }
 

@@ -19,6 +19,8 @@ use crate::certificate::residues::Residues;
 
 /// What one step costs, in bytes of text.
 const STEP: usize = 100;
+/// Lean takes minutes for the identities of a subdivision with more.
+const MAX_SUMMANDS: usize = 30_000;
 
 pub struct Replay<'a> {
     pub atoms: &'a mut Atoms,
@@ -36,9 +38,13 @@ impl Replay<'_> {
                 bounds.combine(lemma, &mut lines).map(|(_, sum)| absurd(&sum))
             }
             Argument::Residues(residues) => self.residues(residues, bounds, &mut lines)?,
+            Argument::Subdivide(subdivision) if subdivision.summands() > MAX_SUMMANDS => {
+                let cells = subdivision.cells.count();
+                return Err(Refusal::of(format!(
+                    "a subdivision of this degree into {cells} cells"
+                )));
+            }
             Argument::Subdivide(subdivision) => {
-                self.supply.spend(STEP.saturating_mul(subdivision.summands()) / 4);
-                self.supply.check()?;
                 subdivision.as_lemmas().map_or(Ok(None), |lemmas| self.follow(&lemmas, bounds))?
             }
             Argument::Cases(_, cases) => self.any(cases, bounds)?,

@@ -222,6 +222,7 @@ impl Cell {
         let axis = |position: &usize| self.axes.get(*position).map(Axis::poly);
         match split {
             Split::Sign(i) => Some(Constraint::weak(axis(i)?.clone())),
+            Split::Positive(i) if self.axes.get(*i)?.is_positive() => None,
             Split::Positive(i) => Some(Constraint::strict(axis(i)?.clone())),
             Split::Cut([i, j], ratio)
                 if i != j && ratio.is_positive() && ratio.bits() <= MAX_RATIO_BITS =>

@@ -328,7 +328,7 @@ fn unknown_is_explained_by_its_own_cause() {
         (&["--strategy", "rankings"], function.into(), &["No definitions were found for f."]),
     ];
     for (flags, script, expected) in cases {
-        let run = solve(&[flags, &["--explain"]].concat(), &format!("{script}(check-sat)"));
+        let run = solve(&[flags, &["--explain"]].concat(), format!("{script}(check-sat)"));
         assert!(run.stdout.ends_with("unknown\n"), "{run:?}");
         assert!(expected.iter().all(|text| run.stderr.contains(text)), "{run:?}");
         assert!(!run.stderr.contains("a richer template"), "{run:?}");
