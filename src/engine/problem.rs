@@ -83,12 +83,27 @@ impl Problem {
             is_conic,
             monomials: if is_conic { self.most_monomials() } else { 0 },
             has_large_matrices: self.has_large_matrices(),
+            has_large_powers: self.has_large_powers(),
             nonlinear_variables: self.has_nonlinear_atom().then(variables),
             has_terms: self.system.has_terms(),
             is_analytic: self.assertions().iter().any(|assertion| assertion.is_analytic()),
             has_objectives: !self.system.objectives.is_empty(),
             ..Features::default()
         }
+    }
+
+    fn has_large_powers(&self) -> bool {
+        const MAX_DEGREE: usize = 16;
+        const MAX_BITS: u64 = 4000;
+        let (mut degree, mut bits) = (0, 0);
+        for assertion in self.assertions() {
+            let hypotheses = assertion.entailments.iter().flat_map(|it| &it.hypotheses);
+            for Constraint { poly, .. } in assertion.formula.atoms().chain(hypotheses) {
+                degree = degree.max(poly.degree());
+                bits = poly.terms().iter().fold(bits, |most, (_, it)| most.max(it.bits()));
+            }
+        }
+        degree > MAX_DEGREE || degree as u64 * bits > MAX_BITS
     }
 
     pub fn is_native(&self) -> bool {

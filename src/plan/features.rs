@@ -30,6 +30,8 @@ pub struct Features {
     pub monomials: usize,
     /// Whether it is a system of matrix inequalities, of which one is large.
     pub has_large_matrices: bool,
+    /// Whether it has such degrees and numbers that to evaluate one polynomial may take long.
+    pub has_large_powers: bool,
     /// If the quantifier-free part is nonlinear, the number of its variables.
     pub nonlinear_variables: Option<usize>,
     /// Whether a variable stands for a term that is no polynomial.

@@ -36,7 +36,7 @@ pub struct Plan {
 pub struct Slot {
     pub name: Name,
     pub start: Start,
-    /// Whether it is tried on the calling thread first.
+    /// Whether it is tried on the calling thread first. Between its checkpoints it then holds up everything.
     pub is_inline: bool,
     /// Its part of the processor time, relative to the others.
     pub share: u32,
@@ -82,7 +82,7 @@ pub fn plan(features: &Features, settings: &Settings, history: &History, purpose
     if has_favourite {
         for slot in &mut slots {
             let is_first = is_favourite(slot.name) || slot.name == Name::LastModel;
-            slot.is_inline = slot.name == Name::LastModel;
+            slot.is_inline = false;
             slot.start = if is_first { Start::First } else { slot.start.max(Start::InProcess) };
         }
     }
@@ -247,8 +247,9 @@ impl Planner<'_> {
             _ => (Start::Normal, 1, 1),
         };
         let is_inline = match name {
-            _ if start != Start::InProcess || features.is_dense() => false,
-            Name::LastModel => true,
+            _ if start != Start::InProcess || features.is_dense() || features.has_large_powers => {
+                false
+            }
             Name::Simplex | Name::FirstInstances => {
                 is_template || features.nonlinear_variables.is_none()
             }

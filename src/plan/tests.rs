@@ -114,6 +114,25 @@ fn the_last_model_takes_the_place_of_the_small_queries() {
 }
 
 #[test]
+fn who_is_tried_on_the_calling_thread() {
+    let inequality = Features { nonlinear_variables: Some(3), ..native(Shape::Goal, 0) };
+    let table = [
+        (native(Shape::Template, 1), "simplex first-instances"),
+        (Features { size: 500, ..native(Shape::Template, 1) }, ""),
+        (Features { has_large_powers: true, ..native(Shape::Template, 1) }, ""),
+        (inequality.clone(), "inequalities"),
+        (Features { nonlinear_variables: Some(20), ..inequality.clone() }, ""),
+        (Features { has_large_powers: true, ..inequality }, ""),
+    ];
+    for (features, expected) in table {
+        let slots =
+            plan(&features, &Settings::default(), &History::default(), Purpose::Answer).slots;
+        let found = slots.iter().filter(|slot| slot.is_inline).map(|slot| slot.name).join(" ");
+        assert_eq!(found, expected, "{features:?}");
+    }
+}
+
+#[test]
 fn how_a_race_ends() {
     let (plain, optimizing) =
         (native(Shape::Lemma, 1), Features { has_objectives: true, ..native(Shape::Lemma, 1) });
