@@ -183,6 +183,15 @@ impl Argument {
     }
 }
 
+impl Subdivision {
+    /// The same argument as splits, with a lemma for each cell.
+    pub fn as_lemmas(&self) -> Option<Argument> {
+        self.fold_lemmas(Argument::Lemma, |constraint, sides| {
+            Argument::Split(constraint, sides.into())
+        })
+    }
+}
+
 impl Refutation {
     /// The subject of a backend's word on the user's own commands, in which we have read nothing.
     pub(super) const SCRIPT: &str = "the script";

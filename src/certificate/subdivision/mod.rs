@@ -12,7 +12,7 @@ use std::iter::repeat_n;
 
 use itertools::Itertools;
 
-use super::{Argument, Lemma, Multiplier, Proof, Summand};
+use super::{Lemma, Multiplier, Proof, Summand};
 use crate::algebra::{Constraint, Exponents, Form, Poly, Rational, Relation};
 
 /// The most terms that the forms of a cell may have together.
@@ -135,10 +135,16 @@ impl Subdivision {
             .ok_or("a split is malformed, or a cell is not closed by the signs of its terms")
     }
 
-    /// The same argument as splits, with a lemma for each cell.
-    pub fn as_lemmas(&self) -> Option<Argument> {
-        let split = |constraint, sides: [Argument; 2]| Argument::Split(constraint, sides.into());
-        self.fold(&self.cells, &Cell::whole(&self.axes, &self.hypotheses)?, &Cell::lemma, &split)
+    /// Combines the lemmas for all cells, from the innermost splits outwards.
+    pub(super) fn fold_lemmas<T>(
+        &self,
+        closed: impl Fn(Lemma) -> T,
+        split: impl Fn(Constraint, [T; 2]) -> T,
+    ) -> Option<T> {
+        let lemma = |cell: &Cell, hypothesis: &Constraint, form: &Form| {
+            closed(cell.lemma(hypothesis, form))
+        };
+        self.fold(&self.cells, &Cell::whole(&self.axes, &self.hypotheses)?, &lemma, &split)
     }
 
     /// About how many summands those lemmas have.
@@ -289,7 +295,7 @@ impl Cell {
 
     /// The identity behind a form that the cell excludes. Its hypotheses are the bounds on the axes, their
     /// opposites, and then the one that fails.
-    fn lemma(&self, hypothesis: &Constraint, form: &Form) -> Argument {
+    fn lemma(&self, hypothesis: &Constraint, form: &Form) -> Lemma {
         let (count, is_flipped) = (self.axes.len(), !self.lacks(form, Greater));
         let multiplier = match is_flipped {
             true => Multiplier::Free(-&Poly::one()),
@@ -312,7 +318,7 @@ impl Cell {
             (1, axis) => Constraint::weak(-axis.poly()),
             _ => hypothesis.clone(),
         };
-        Argument::Lemma(Lemma::new(Proof { summands }, known))
+        Lemma::new(Proof { summands }, known)
     }
 }
 

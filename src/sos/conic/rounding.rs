@@ -70,7 +70,7 @@ fn estimates(program: &Program, values: &[f64], units: &[f64]) -> Vec<Estimate> 
 
 /// Rounds to a multiple of a power of two, about `digits` binary places below the unit.
 fn to_digits(estimate: Estimate, digits: i32) -> Option<Rational> {
-    let step = power_of_two(estimate.unit) * 0.5_f64.powi(digits);
+    let step = squares::power_of_two(estimate.unit) * 0.5_f64.powi(digits);
     Rational::from_f64((estimate.value / step).round() * step)
 }
 
@@ -104,9 +104,4 @@ pub fn recognise(estimate: Estimate, tolerance: f64) -> Option<Rational> {
         rest = sign / (rest - whole);
     }
     None
-}
-
-/// The greatest power of two that is at most `x`.
-pub fn power_of_two(x: f64) -> f64 {
-    x.log2().floor().exp2()
 }

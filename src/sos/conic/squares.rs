@@ -4,7 +4,6 @@
 //! `L L' + E`, where `L` is a rounded Cholesky factor that leaves `E` diagonally dominant, and so a
 //! sum of squares of binomials.
 
-use super::rounding::power_of_two;
 use crate::algebra::{RankOne, Rational, ldl, sparse_row};
 use crate::sos::sdp::Block;
 
@@ -117,4 +116,9 @@ impl Scaled {
         };
         (0..factor.len()).map(column).collect()
     }
+}
+
+/// The greatest power of two that is at most `x`.
+pub fn power_of_two(x: f64) -> f64 {
+    x.log2().floor().exp2()
 }
