@@ -25,6 +25,9 @@ pub struct Plan {
     pub slots: Vec<Slot>,
     /// How long the slots that are inline may take together, before any thread is started.
     pub inline: Duration,
+    /// The same with one job. Those whose work is bounded then run to their end, so that the model does not
+    /// depend on the clock.
+    pub inline_alone: Duration,
     /// If set, those that start first run one by one for this long, before the others join.
     pub alone: Option<Duration>,
     pub ending: Ending,
@@ -98,7 +101,10 @@ pub fn plan(features: &Features, settings: &Settings, history: &History, purpose
         Shape::Template => times::INLINE_ON_TEMPLATES,
         Shape::Goal | Shape::Lemma => times::INLINE,
     };
-    Plan { slots, inline, alone, ending: planner.ending(), limit: limit(purpose) }
+    let is_open_ended = |slot: &Slot| slot.is_inline && slot.name == Name::Inequalities;
+    let inline_alone =
+        if slots.iter().any(is_open_ended) { inline } else { times::HEAD_START_ALONE };
+    Plan { slots, inline, inline_alone, alone, ending: planner.ending(), limit: limit(purpose) }
 }
 
 fn limit(purpose: Purpose) -> Option<Duration> {

@@ -26,11 +26,6 @@ pub(super) const ALONE_AT_LEAST: Duration = millis(100);
 pub(super) const INLINE_ON_TEMPLATES: Duration = millis(12);
 pub(super) const INLINE: Duration = Duration::from_micros(1500);
 
-/// With one job they have longer, as they do for their head start.
-pub fn inline(planned: Duration, jobs: Option<usize>) -> Duration {
-    if jobs == Some(1) && planned > INLINE { HEAD_START_ALONE } else { planned }
-}
-
 /// For the second backend to try a linear problem alone. It takes less than the main one does to start.
 pub(super) const ALONE_ON_LINEAR: Duration = millis(10);
 /// For this long the strategies run in their order, which is all that most problems need.

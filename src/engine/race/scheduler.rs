@@ -131,7 +131,7 @@ pub fn race(
     let mut start = Instant::now();
     let mut progress = Progress::since(start);
     let (mut answers, mut finish) = (Vec::new(), None);
-    let late = start + times::inline(plan.inline, limits.jobs);
+    let late = start + if limits.jobs == Some(1) { plan.inline_alone } else { plan.inline };
     let late = limits.budget.map_or(late, |budget| budget.min(late));
     for runner in runners.iter_mut().filter(|runner| runner.slot.is_inline) {
         if let Some(decided) = runner.run_inline(limits, late).and_then(|it| runner.end(it)) {
